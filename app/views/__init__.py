@@ -1,0 +1,1 @@
+"""Each view draws a frame, and nothing else."""

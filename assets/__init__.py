@@ -1,0 +1,1 @@
+"""Built-in networks and scenarios, and the icon."""

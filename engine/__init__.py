@@ -1,0 +1,1 @@
+"""Online control of distribution grids, with no Qt."""

@@ -1,0 +1,37 @@
+"""The errors that a user can cause. Each message stands alone: what, where, and what to do."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_CHOICES_LISTED = 14
+_MOST_CHARACTERS_QUOTED = 60
+
+
+class InputError(ValueError):
+    """A file, name or value that tieline cannot use."""
+
+
+class Refused(InputError):
+    """An action that cannot be taken. The run goes on without it."""
+
+
+class Cancelled(Exception):
+    """Long work that the user stopped. A progress callback raises it."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= _MOST_CHARACTERS_QUOTED else text[:_MOST_CHARACTERS_QUOTED] + "…"
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> str:
+    """The sentence for a name that is not known, with the nearest one that is."""
+    choices = list(known)
+    by_folded = {choice.casefold(): choice for choice in choices}
+    message = f"unknown {what} {quoted(name)}."
+    for nearest in get_close_matches(name.casefold()[:200], by_folded, n=1):
+        message += f" Did you mean {by_folded[nearest]!r}?"
+    if 0 < len(choices) <= _MOST_CHOICES_LISTED:
+        message += f" Choose from: {', '.join(choices)}."
+    return message

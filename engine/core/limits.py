@@ -1,0 +1,11 @@
+"""The largest inputs that tieline takes. Anything past one is refused before the work starts."""
+
+MAX_FILE_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_BUSES = 200_000
+MAX_BRANCHES = 400_000
+MAX_LOADS = 2_000_000
+MAX_ROUNDS = 1_000_000
+MAX_PROFILE_CELLS = 40_000_000
+MAX_EVENTS = 100_000
+MAX_SEEDS = 10_000

@@ -1,0 +1,1 @@
+"""A fleet of air conditioners that follows a power setpoint."""

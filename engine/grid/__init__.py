@@ -1,0 +1,1 @@
+"""Networks: their model, readers, topology, power flow and layout."""

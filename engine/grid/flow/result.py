@@ -1,0 +1,29 @@
+"""What a power flow gives, and the protocol that each back end follows."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
+
+
+@dataclass(frozen=True, eq=False)
+class Flow(Shared):
+    """A solved AC power flow. Its arrays are never written again."""
+
+    energised: Mask
+    voltage_pu: Floats
+    """Magnitudes; NaN at a dead bus."""
+    angle_rad: Floats
+    current_a: Floats
+    """At each branch's from end, or the to end's in the same terms if that is larger."""
+    loss_kw: float
+    """Lines plus transformers."""
+
+
+class Solver(Protocol):
+    def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
+        """The flow with these branches closed and this demand (net of generation) at each bus.
+
+        None when there is no solution. The result depends on the arguments alone, to the last
+        bit, and not on what was solved before.
+        """

@@ -1,0 +1,1 @@
+"""Where each bus and line is drawn."""

@@ -1,0 +1,97 @@
+"""The network that every reader produces and every solver takes. All of it is immutable."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
+
+BASE_KVA = 1000.0
+"""The power base of every per-unit value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Buses:
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    """Empty where the file gives none."""
+    base_kv: Floats
+    load_kva: Complexes
+    """Demand before generation, as kW + j kvar."""
+    generation_kva: Complexes
+    shunt_pu: Complexes
+    """Admittance to ground."""
+    min_voltage_pu: Floats
+    max_voltage_pu: Floats
+    held_voltage_pu: Floats
+    """The voltage that a generator holds at a PV bus; NaN elsewhere."""
+    position: Floats
+    """The file's own x and y, a row for each bus; NaN where it gives none."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {bus_id: number for number, bus_id in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Branches:
+    """Lines, transformers and couplers, each a π section behind an ideal transformer."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    kinds: tuple[str, ...]
+    """'line', 'transformer' or 'coupler'."""
+    from_bus: Ints
+    to_bus: Ints
+    impedance_pu: Complexes
+    shunt_pu: Complexes
+    """Charging and magnetising admittance, half at each end."""
+    ratio: Complexes
+    """Off-nominal tap and phase shift, at the from end; 1 for a line."""
+    rating_a: Floats
+    """At the from end. NaN where there is none, or only a placeholder."""
+    switchable: Mask
+    normally_closed: Mask
+    opens_at_from: Mask
+    """Whether opening the branch parts its from end. An end left joined keeps it charged."""
+    opens_at_to: Mask
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {branch_id: number for number, branch_id in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    bus: Ints
+    voltage_pu: Complexes
+
+    def __len__(self) -> int:
+        return len(self.bus)
+
+
+@dataclass(frozen=True, eq=False)
+class Network(Shared):
+    name: str
+    buses: Buses
+    branches: Branches
+    sources: Sources
+    notes: tuple[str, ...] = ()
+    """Everything that was converted, assumed or left out, in plain sentences."""
+    bends: dict[int, Floats] = field(default_factory=dict, repr=False)
+    """Corner points of the branches that are not drawn straight, by branch number."""
+
+    @cached_property
+    def base_current_a(self) -> Floats:
+        """One per-unit of current at each branch's from end."""
+        return BASE_KVA / (np.sqrt(3.0) * self.buses.base_kv[self.branches.from_bus])
+
+    def open_ids(self, closed: Mask) -> list[str]:
+        return [self.branches.ids[branch] for branch in np.flatnonzero(~closed)]

@@ -1,0 +1,1 @@
+"""Two truly submodular problems, on which the paper's theorems apply."""

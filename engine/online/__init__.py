@@ -1,0 +1,1 @@
+"""The paper's mathematics: it knows sets, not grids."""

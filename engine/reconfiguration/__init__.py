@@ -1,0 +1,1 @@
+"""Choosing which switches of a network are open, round by round."""

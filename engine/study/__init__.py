@@ -1,0 +1,1 @@
+"""A scenario, and the running of it."""
