@@ -1,0 +1,14 @@
+"""What every view does."""
+
+from typing import Protocol
+
+from tieline.app.theme import Theme
+from tieline.engine.study.frame import Frame
+
+
+class View(Protocol):
+    """A widget that draws a frame. What it shows never depends on the frames drawn before."""
+
+    def show_frame(self, frame: Frame) -> None: ...
+
+    def set_theme(self, theme: Theme) -> None: ...

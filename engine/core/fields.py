@@ -1,0 +1,31 @@
+"""The kinds of value that settings and events hold. Each type carries its own range."""
+
+from dataclasses import dataclass
+from typing import Annotated, TypeAlias
+
+from tieline.engine.core.limits import MAX_LOADS, MAX_ROUNDS
+
+
+@dataclass(frozen=True)
+class Between:
+    low: float
+    high: float
+
+
+class Identifier:
+    """Marks a bus or line id, which a file may write as a number or a string."""
+
+
+Id: TypeAlias = Annotated[str, Identifier]
+Round: TypeAlias = Annotated[int, Between(1, MAX_ROUNDS)]
+Seed: TypeAlias = Annotated[int, Between(0, 2**63 - 1)]
+Count: TypeAlias = Annotated[int, Between(0, 1e9)]
+FleetSize: TypeAlias = Annotated[int, Between(1, MAX_LOADS)]
+Amplitude: TypeAlias = Annotated[float, Between(0, 10)]
+Period: TypeAlias = Annotated[float, Between(1, MAX_ROUNDS)]
+Factor: TypeAlias = Annotated[float, Between(0, 1000)]
+Power: TypeAlias = Annotated[float, Between(-1e9, 1e9)]
+NotNegative: TypeAlias = Annotated[float, Between(0, 1e9)]
+Voltage: TypeAlias = Annotated[float, Between(0, 10)]
+Minutes: TypeAlias = Annotated[float, Between(0.001, 525_600)]
+Hour: TypeAlias = Annotated[float, Between(0, 24)]

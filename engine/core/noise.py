@@ -1,0 +1,26 @@
+"""The noise amplitude in force: a level that stays, and bursts that fade."""
+
+from dataclasses import dataclass, field
+
+from tieline.engine.core.arrays import Floats
+from tieline.engine.core.events import Burst
+
+
+@dataclass
+class NoiseLevel:
+    amplitude: float
+    _bursts: list[tuple[Burst, float | Floats]] = field(default_factory=list)
+
+    def add(self, burst: Burst, reach: float | Floats = 1.0) -> None:
+        """`reach` is 1 where the burst acts and 0 elsewhere."""
+        self._bursts.append((burst, reach))
+
+    def at(self, round_number: int) -> float | Floats:
+        """The amplitude with its bursts. Rounds must be asked for in order."""
+        total: float | Floats = self.amplitude
+        if self._bursts:
+            self._bursts = [(b, r) for b, r in self._bursts if round_number < b.round + b.rounds]
+            for burst, reach in self._bursts:
+                left = 1.0 - (round_number - burst.round) / burst.rounds
+                total = total + burst.amplitude * left * reach
+        return total

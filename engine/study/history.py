@@ -1,0 +1,85 @@
+"""Every round's figures. Rows are only ever appended, so a view of the first n never changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, overload
+
+import numpy as np
+
+from tieline.engine.core.arrays import Floats, frozen
+from tieline.engine.core.problem import Played
+
+_Item = TypeVar("_Item")
+_FIRST_CAPACITY = 512
+
+
+class Prefix(Sequence[_Item], Generic[_Item]):
+    """The first `length` items of a list that may go on growing."""
+
+    def __init__(self, items: list[_Item], length: int) -> None:
+        self._items, self._length = items, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[_Item]: ...
+    def __getitem__(self, index: Any) -> Any:
+        places = range(self._length)[index]
+        return self._items[places] if isinstance(places, int) else [self._items[i] for i in places]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One lane's rounds, from round 1. `track["loss_kw"]` is a read-only array."""
+
+    columns: tuple[str, ...]
+    table: Floats
+    members: Sequence[tuple[str, ...]]
+    spans: tuple[tuple[int, str], ...]
+    """The first round of each algorithm that the lane has run."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, column: str) -> Floats:
+        if column not in self.columns:
+            raise KeyError(f"no column {column!r}; there are: {', '.join(self.columns)}")
+        return self.table[:, self.columns.index(column)]
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self._columns: tuple[str, ...] = ()
+        self._table: Floats = np.empty((0, 0))
+        self._members: list[tuple[str, ...]] = []
+        self._spans: list[tuple[int, str]] = []
+
+    def append(self, played: Played) -> None:
+        count = len(self._members)
+        if count == len(self._table):
+            self._columns = played.row._fields
+            grown = np.empty((max(_FIRST_CAPACITY, 2 * count), len(self._columns)))
+            if count:
+                grown[:count] = self._table
+            self._table = grown
+        self._table[count] = played.row
+        self._members.append(played.members)
+        if not self._spans or self._spans[-1][1] != played.algorithm:
+            self._spans.append((count + 1, played.algorithm))
+
+    def keep(self, rounds: int) -> None:
+        """Forget the later rounds. Copies, because tracks already handed out still show them."""
+        self._table = self._table[:rounds].copy()
+        self._members = self._members[:rounds]
+        self._spans = [span for span in self._spans if span[0] <= rounds]
+
+    def track(self, rounds: int) -> Track:
+        return Track(
+            self._columns,
+            frozen(self._table[:rounds]),
+            Prefix(self._members, rounds),
+            tuple(span for span in self._spans if span[0] <= rounds),
+        )
