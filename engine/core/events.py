@@ -28,6 +28,8 @@ class Event:
     kind: ClassVar[str]
     live_only: ClassVar[bool] = False
     """Whether comparison lanes are spared it."""
+    is_setting: ClassVar[bool] = False
+    """Whether it sets a value that the next of its kind sets again."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
@@ -37,10 +39,14 @@ class Event:
         """A few words, for a mark on a plot and a line in the log."""
         raise NotImplementedError
 
+    def overrides(self, earlier: "Event") -> bool:
+        return self.is_setting and type(earlier) is type(self) and earlier.round == self.round
+
 
 @dataclass(frozen=True, kw_only=True)
 class ChangeAlgorithm(Event):
     kind = "algorithm"
+    is_setting = True
     live_only = True
     algorithm: str
 
@@ -51,6 +57,7 @@ class ChangeAlgorithm(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetNoise(Event):
     kind = "noise"
+    is_setting = True
     amplitude: Amplitude
 
     def label(self) -> str:
@@ -87,11 +94,16 @@ class ScaleLoad(Event):
     """Sets the multiplier of all load, or of the feeder that this line is normally part of."""
 
     kind = "scale"
+    is_setting = True
     factor: Factor
     feeder: Id | None = None
 
     def label(self) -> str:
         return f"{'Load' if self.feeder is None else f'Feeder {self.feeder}'} × {self.factor:g}"
+
+    def overrides(self, earlier: Event) -> bool:
+        same_feeder = isinstance(earlier, ScaleLoad) and earlier.feeder == self.feeder
+        return same_feeder and super().overrides(earlier)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,6 +172,7 @@ class Repair(LineEvent):
 @dataclass(frozen=True, kw_only=True)
 class SetSwitchCost(Event):
     kind = "switch-cost"
+    is_setting = True
     kwh: NotNegative
 
     def label(self) -> str:
@@ -169,6 +182,7 @@ class SetSwitchCost(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetSwitchCap(Event):
     kind = "switch-cap"
+    is_setting = True
     operations: Count | None = None
 
     def label(self) -> str:
@@ -178,6 +192,7 @@ class SetSwitchCap(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetVoltageLimits(Event):
     kind = "voltage-limits"
+    is_setting = True
     low: Voltage
     high: Voltage
 
@@ -191,6 +206,7 @@ class SetVoltageLimits(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetMovable(Event):
     kind = "movable"
+    is_setting = True
     lines: tuple[Id, ...] | None = None
 
     def label(self) -> str:
@@ -201,6 +217,7 @@ class SetMovable(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetLockout(Event):
     kind = "lockout"
+    is_setting = True
     seconds: NotNegative
 
     def label(self) -> str:
@@ -210,6 +227,7 @@ class SetLockout(Event):
 @dataclass(frozen=True, kw_only=True)
 class SetSwitchPrice(Event):
     kind = "switch-price"
+    is_setting = True
     kw: NotNegative
 
     def label(self) -> str:

@@ -27,6 +27,7 @@ class Document:
 
     name: str
     data: bytes = field(repr=False)
+    path: Path | None = field(default=None, compare=False)
 
     @property
     def suffix(self) -> str:
@@ -39,7 +40,9 @@ class Document:
         except UnicodeDecodeError:
             text = self.data.decode("cp1252", errors="replace")
         if "\0" in text:
-            raise InputError(f"{self.name}: this is not a text file. Check that it is the right one.")
+            raise InputError(
+                f"{self.name}: this is not a text file. Check that it is the right one."
+            )
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
     def _encoding(self) -> str:
@@ -64,7 +67,7 @@ def read_document(path: Path) -> Document:
                 f"{path}: the file is {status.st_size / 1e6:,.0f} MB, over the limit of "
                 f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Split it, or leave out what is not needed."
             )
-        return Document(path.name, path.read_bytes())
+        return Document(path.name, path.read_bytes(), path.absolute())
     except InputError:
         raise
     except FileNotFoundError:

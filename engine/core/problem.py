@@ -52,6 +52,8 @@ class Setup(Shared):
 
     rounds: int
     round_s: float
+    size: int
+    """Buses or loads: how many checkpoints fit in memory turns on it."""
     notes: tuple[str, ...] = ()
     """What was converted or assumed in the user's files."""
 

@@ -39,7 +39,10 @@ class Perlin(Shared):
         if cached_cell != cell:
             size = len(self._phase)
             slopes = np.array(
-                [generator(self._seed, self._stream, cell + k).uniform(-1, 1, size) for k in range(3)]
+                [
+                    generator(self._seed, self._stream, cell + k).uniform(-1, 1, size)
+                    for k in range(3)
+                ]
             )
             self._slopes = (cell, slopes)
         return slopes

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tieline.engine.core.events import Event
+from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
 from tieline.engine.core.problem import Entry, Played, Problem, Revealed, Setup
 from tieline.engine.study.history import Track
 from tieline.engine.study.scenario import Scenario
@@ -32,7 +32,8 @@ class Frame:
     lanes: Mapping[str, Played]
     """By the algorithm that each lane began with. The first is live."""
     tracks: Mapping[str, Track]
-    log: Sequence[Entry]
+    outcomes: Sequence[Entry]
+    """What the live lane did, and what was refused."""
     refused: frozenset[Event] = frozenset()
     ghosts: tuple[Ghost, ...] = ()
 
@@ -48,4 +49,24 @@ class Frame:
     def marks(self) -> list[Event]:
         """The events that have taken effect."""
         events = self.scenario.events
-        return [event for event in events if event.round <= self.round and event not in self.refused]
+        return [
+            event for event in events if event.round <= self.round and event not in self.refused
+        ]
+
+    def log(self, newest: int | None = None) -> list[Entry]:
+        """Who did what, and when: the events and their outcomes, oldest first."""
+        start = 0 if newest is None else -newest
+        entries = [
+            Entry(event.round, event.by, self.label(event), lines=_lines(event))
+            for event in self.marks[start:]
+        ]
+        return sorted([*entries, *self.outcomes[start:]], key=lambda entry: entry.round)[start:]
+
+    def label(self, event: Event) -> str:
+        if isinstance(event, ChangeAlgorithm):
+            return f"To {self.problem.algorithms[event.algorithm].name}"
+        return event.label()
+
+
+def _lines(event: Event) -> tuple[str, ...]:
+    return (event.line,) if isinstance(event, LineEvent) else ()

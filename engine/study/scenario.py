@@ -1,0 +1,65 @@
+"""A study, a drill or a talk: all that a run depends on. A field's name is its key in the file."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.events import ChangeAlgorithm, Event, Remark
+from tieline.engine.core.fields import Round
+from tieline.engine.core.limits import MAX_EVENTS
+from tieline.engine.core.settings import Settings, given
+from tieline.engine.study.problems import RECONFIGURATION, problem_named
+
+Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Look:
+    """Where the window stood when the study was saved. It changes no figure."""
+
+    round: Round = 1
+    tab: str | None = None
+    colouring: Colouring = "switches"
+    width_by_current: bool = False
+    region: tuple[float, float, float, float] | None = None
+    """The part of the diagram in view: left, bottom, right, top."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Settings):
+    title: str = ""
+    problem: str = RECONFIGURATION
+    algorithm: str | None = None
+    compare: tuple[str, ...] | None = None
+    events: tuple[Event, ...] = ()
+    window: Look | None = None
+    pinned: tuple["Scenario", ...] = ()
+    """Earlier runs, laid under this one."""
+    alongside: tuple["Scenario", ...] = ()
+    """Studies of other problems, which the window runs on the same clock."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        problem = problem_named(self.problem)
+        if len(self.events) > MAX_EVENTS:
+            raise InputError(f"{len(self.events):,} events are over the limit of {MAX_EVENTS:,}.")
+        swaps = [event.algorithm for event in self.events if isinstance(event, ChangeAlgorithm)]
+        for name in (*self.lanes, *swaps):
+            if name not in problem.algorithms:
+                raise InputError(unknown(f"{problem.id} algorithm", name, problem.algorithms))
+        for event in self.events:
+            if not isinstance(event, (Remark, *problem.events)):
+                raise InputError(
+                    f"the {quoted(event.kind)} event in round {event.round} means nothing in "
+                    f"{problem.id}. Remove it, or change the problem."
+                )
+        problems = [study.problem for study in (self, *self.alongside)]
+        if len(set(problems)) < len(problems):
+            raise InputError("each study alongside must be of a different problem.")
+
+    @property
+    def lanes(self) -> tuple[str, ...]:
+        """The algorithms to run, each once. The first is live."""
+        live, *others = problem_named(self.problem).default_lanes
+        compare = given(self.compare, tuple(others) if self.algorithm is None else ())
+        return tuple(dict.fromkeys((given(self.algorithm, live), *compare)))

@@ -1,0 +1,61 @@
+"""One world and its lanes, played a round at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from time import perf_counter
+
+from tieline.engine.core.cache import METER
+from tieline.engine.core.errors import Refused
+from tieline.engine.core.events import Event
+from tieline.engine.core.problem import Lane, Played, Revealed, World
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    revealed: Revealed
+    played: dict[str, Played]
+    refusals: list[tuple[Event, str]]
+    elapsed_s: list[float]
+    """For each lane, what the round would have taken were it the only one."""
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Outcome":
+        return self
+
+
+@dataclass
+class Stage:
+    world: World
+    lanes: dict[str, Lane]
+    """The first is live."""
+    round: int = 0
+    last: Outcome | None = field(default=None, repr=False)
+
+    def play(self, events: Sequence[Event]) -> Outcome:
+        started = perf_counter()
+        refusals: list[tuple[Event, str]] = []
+        taken = []
+        for event in events:
+            try:
+                self.world.apply(event)
+                taken.append(event)
+            except Refused as reason:
+                refusals.append((event, str(reason)))
+        METER.payer = None
+        revealed = self.world.reveal(self.round + 1)
+        world_s = perf_counter() - started
+
+        played, elapsed_s = {}, []
+        for number, (name, lane) in enumerate(self.lanes.items()):
+            METER.payer, METER.reused_s, started = name, 0.0, perf_counter()
+            for event in taken:
+                if number == 0 or not event.live_only:
+                    try:
+                        lane.apply(event, revealed)
+                    except Refused as reason:
+                        if number == 0:
+                            refusals.append((event, str(reason)))
+            played[name] = lane.play(revealed)
+            elapsed_s.append(world_s + perf_counter() - started + METER.reused_s)
+        self.round += 1
+        self.last = Outcome(revealed, played, refusals, elapsed_s)
+        return self.last
