@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, TypeVar, cast, overload
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Recorder:
             if count:
                 grown[:count] = self._table
             self._table = grown
-        self._table[count] = played.row
+        self._table[count] = cast("tuple[float, ...]", played.row)
         self._members.append(played.members)
         if not self._spans or self._spans[-1][1] != played.algorithm:
             self._spans.append((count + 1, played.algorithm))
