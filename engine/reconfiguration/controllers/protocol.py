@@ -1,0 +1,63 @@
+"""What a controller is told, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from tieline.engine.core.arrays import Mask
+from tieline.engine.core.problem import Algorithm
+from tieline.engine.grid.network import Network
+from tieline.engine.reconfiguration.choices import Choices
+from tieline.engine.reconfiguration.observation import Observation
+from tieline.engine.reconfiguration.rounds import Rules
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What a controller is built from. It is built anew whenever a lane changes to it."""
+
+    network: Network
+    seed: int
+    stream: str
+    """The controller's own random stream: `generator(seed, stream, situation.round)`."""
+    rounds: int
+    round_s: float
+
+
+@dataclass(slots=True)
+class Situation:
+    round: int
+    """The round being decided."""
+    closed: Mask
+    """The present state, which after a fault or an operator's action may not be one of `choices`.
+    `choices.nearest(closed)` is."""
+    choices: Choices
+    rules: Rules
+    seen: Observation
+    """The last round. For a hindsight controller, the round being decided."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """A line for the log: these branches moved, and why, as in "saves 3.2 kW"."""
+
+    branches: tuple[int, ...]
+    why: str
+
+
+@dataclass(slots=True)
+class Decision:
+    closed: Mask
+    """One of the choices, or the present state to hold it. Never written again."""
+    reasons: tuple[Reason, ...] = ()
+
+
+class Controller(Protocol):
+    def decide(self, situation: Situation) -> Decision:
+        """Called at most once a round, in order: from round 2, or with hindsight from round 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkAlgorithm(Algorithm):
+    build: Callable[[Context], Controller]
+    caveat: str = ""
