@@ -1,5 +1,6 @@
 """Colours, type and line sizes. An algorithm has one colour and one dash everywhere."""
 
+import zlib
 from dataclasses import dataclass, replace
 
 
@@ -57,3 +58,61 @@ DARK = Theme(
     danger="#ff6b6b",
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
+
+
+@dataclass(frozen=True)
+class LineStyle:
+    colour: str
+    dash: tuple[float, ...] = ()
+    """Lengths drawn and skipped in turn, in line widths. Empty for a solid line."""
+
+
+_SOLID: tuple[float, ...] = ()
+_DASHED = (4.0, 2.5)
+_LONG = (8.0, 2.5)
+_DOTTED = (1.2, 1.8)
+_DASH_DOT = (5.0, 2.0, 1.2, 2.0)
+_DASH_DOT_DOT = (5.0, 2.0, 1.2, 2.0, 1.2, 2.0)
+
+# On light, then on dark. After the palettes of Okabe and Ito and of Paul Tol. Algorithms that share
+# a dash also differ in colour to the three kinds of dichromat; a test simulates them.
+_BLUE = ("#0072b2", "#56b4e9")
+_ORANGE = ("#c77c00", "#f0a81e")
+_GREEN = ("#00876a", "#35d0a5")
+_VERMILION = ("#c8431a", "#f4713b")
+_PINK = ("#c2609b", "#e892c4")
+_INDIGO = ("#3b2a94", "#9d8cff")
+_WINE = ("#882255", "#e0568c")
+_OLIVE = ("#85851f", "#e6dc5a")
+_SKY = ("#2f9bd0", "#a5e3f7")
+_GREY = ("#7b8594", "#8b96a6")
+_INK = ("#2b3442", "#f2f5f9")
+
+_ALGORITHM_STYLES = {
+    "osga": (_BLUE, _SOLID),
+    "ospgd": (_VERMILION, _SOLID),
+    "exchange": (_GREEN, _LONG),
+    "forecast": (_GREEN, _LONG),
+    "manual": (_INK, _SOLID),
+    "osgga": (_INDIGO, _DASH_DOT),
+    "bogd": (_PINK, _DASH_DOT),
+    "bandit": (_OLIVE, _DASH_DOT_DOT),
+    "random": (_SKY, _DASH_DOT_DOT),
+    "socr": (_WINE, _DASHED),
+    "fixed": (_GREY, _DASHED),
+    "thermostats": (_GREY, _DASHED),
+    "osga-hindsight": (_ORANGE, _DOTTED),
+    "static-hindsight": (_SKY, _DOTTED),
+    "best-hindsight": (_INDIGO, _DOTTED),
+    "optimum": (_INDIGO, _DOTTED),
+}
+_SPARE_COLOURS = (_BLUE, _ORANGE, _GREEN, _VERMILION, _PINK, _INDIGO, _WINE, _OLIVE, _SKY)
+_SPARE_DASHES = ((2.5, 2.5), (8.0, 2.0, 2.5, 2.0), (1.2, 1.8, 1.2, 5.0))
+
+
+def algorithm_style(algorithm_id: str, theme: Theme) -> LineStyle:
+    """An id that is not in the table gets a style of its own, the same in every run."""
+    dash_number, colour_number = divmod(zlib.crc32(algorithm_id.encode()), len(_SPARE_COLOURS))
+    spare = (_SPARE_COLOURS[colour_number], _SPARE_DASHES[dash_number % len(_SPARE_DASHES)])
+    colours, dash = _ALGORITHM_STYLES.get(algorithm_id, spare)
+    return LineStyle(colours[theme.is_dark], dash)
