@@ -10,6 +10,11 @@ from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
 BASE_KVA = 1000.0
 """The power base of every per-unit value."""
 
+DEFAULT_VOLTAGE_LIMITS_PU = (0.95, 1.05)
+
+LINK_REACTANCE_PU = 1e-8
+"""Any smaller and rounding errors would outgrow the voltage drop that it saves."""
+
 
 @dataclass(frozen=True, eq=False)
 class Buses:
@@ -95,3 +100,18 @@ class Network(Shared):
 
     def open_ids(self, closed: Mask) -> list[str]:
         return [self.branches.ids[branch] for branch in np.flatnonzero(~closed)]
+
+    @cached_property
+    def solved_impedance_pu(self) -> Complexes:
+        """Series impedances as the solvers take them: a link with none gets a trace of reactance,
+        so that it has a current of its own and still no loss."""
+        impedance = self.branches.impedance_pu
+        return np.where(np.abs(impedance) < LINK_REACTANCE_PU, 1j * LINK_REACTANCE_PU, impedance)
+
+    @cached_property
+    def has_pv_buses(self) -> bool:
+        return bool(np.isfinite(self.buses.held_voltage_pu).any())
+
+    def joined_ends(self, closed: Mask) -> tuple[Mask, Mask]:
+        """Whether each branch is joined to its from bus, and to its to bus, in this state."""
+        return closed | ~self.branches.opens_at_from, closed | ~self.branches.opens_at_to
