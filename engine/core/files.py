@@ -79,18 +79,32 @@ def read_document(path: Path) -> Document:
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """A scratch file to write, which replaces `path` only if the block ends without an error."""
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".tieline-{os.urandom(6).hex()}{target.suffix}")
-    try:
-        if target.exists() and not target.is_file():
-            raise OSError("it is a folder or a device")
-        scratch.touch(exist_ok=False)
+    with _scratch_for(path) as (scratch, target):
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, rather than after long work."""
+    with _scratch_for(path):
+        pass
+
+
+@contextmanager
+def _scratch_for(path: Path) -> Iterator[tuple[Path, Path]]:
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".tieline-{os.urandom(6).hex()}{target.suffix}"
+    try:
+        if target.exists() and not target.is_file():
+            raise OSError("it is a folder or a device")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError("the file is read-only")
+        scratch.touch(exist_ok=False)
+        yield scratch, target
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({_reason(error)}). "

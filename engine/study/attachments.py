@@ -17,7 +17,7 @@ from tieline.engine.core.limits import MAX_FILE_BYTES
 class Folder:
     """Paths are relative to `path`. A file packed in `packed` is used before one on disk."""
 
-    path: Path
+    path: Path = field(default_factory=Path)
     packed: dict[str, object] = field(default_factory=dict)
     pack_all: bool = False
     _known: dict[str, Document] = field(default_factory=dict)

@@ -2,22 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
 from tieline.engine.core.problem import Entry, Played, Problem, Revealed, Setup
 from tieline.engine.study.history import Track
 from tieline.engine.study.scenario import Scenario
 
+_Event = TypeVar("_Event", bound=Event)
+
 
 @dataclass(frozen=True, eq=False)
 class Ghost:
-    """The live lane of a run that was pinned, or abandoned at a branch."""
+    """A run that was pinned, or abandoned at a branch."""
 
     label: str
-    track: Track
+    tracks: Mapping[str, Track]
     first_round: int = 1
     """Where it parts from the present run."""
     pinned: bool = False
+
+    @property
+    def track(self) -> Track:
+        """Of its live lane."""
+        return next(iter(self.tracks.values()))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,12 +54,30 @@ class Frame:
         return next(iter(self.tracks.values()))
 
     @property
+    def subject(self) -> str:
+        """What is being controlled, in a few words."""
+        network = getattr(self.setup, "network", None)
+        size = self.setup.size
+        return f"{size:,} load{'s' * (size != 1)}" if network is None else str(network.name)
+
+    @property
+    def title(self) -> str:
+        return self.scenario.title or f"{self.problem.name}, {self.subject}"
+
+    @property
     def marks(self) -> list[Event]:
         """The events that have taken effect."""
         events = self.scenario.events
         return [
             event for event in events if event.round <= self.round and event not in self.refused
         ]
+
+    def upcoming(self, kind: type[_Event]) -> _Event | None:
+        """The operator's latest event of this kind that waits for the next round."""
+        for event in reversed(self.scenario.events):
+            if isinstance(event, kind) and event.by == "operator" and event.round == self.round + 1:
+                return event
+        return None
 
     def log(self, newest: int | None = None) -> list[Entry]:
         """Who did what, and when: the events and their outcomes, oldest first."""
@@ -61,6 +87,13 @@ class Frame:
             for event in self.marks[start:]
         ]
         return sorted([*entries, *self.outcomes[start:]], key=lambda entry: entry.round)[start:]
+
+    def notes(self) -> list[str]:
+        """What was assumed about the user's files, and which events had no effect."""
+        refusals = [f"Round {e.round}: {e.text}" for e in self.outcomes if e.kind == "refused"]
+        late = sum(event.round > self.setup.rounds for event in self.scenario.events)
+        after_end = f"{late:,} of the events come after the last round, {self.setup.rounds:,}."
+        return [*self.setup.notes, *refusals, *([after_end] if late else [])]
 
     def label(self, event: Event) -> str:
         if isinstance(event, ChangeAlgorithm):

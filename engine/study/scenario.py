@@ -1,6 +1,6 @@
 """A study, a drill or a talk: all that a run depends on. A field's name is its key in the file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, quoted, unknown
@@ -63,3 +63,23 @@ class Scenario(Settings):
         live, *others = problem_named(self.problem).default_lanes
         compare = given(self.compare, tuple(others) if self.algorithm is None else ())
         return tuple(dict.fromkeys((given(self.algorithm, live), *compare)))
+
+    @property
+    def planned_events(self) -> tuple[Event, ...]:
+        return tuple(event for event in self.events if event.by == "scenario")
+
+    @property
+    def parts(self) -> dict[str, "Scenario"]:
+        """This study and each one alongside, on its own, by problem."""
+        return {s.problem: replace(s, alongside=(), window=None) for s in (self, *self.alongside)}
+
+    def with_part(self, part: "Scenario") -> "Scenario":
+        """The same, with the study of `part`'s problem replaced or added."""
+        main, *others = {**self.parts, part.problem: part}.values()
+        return replace(main, alongside=tuple(others), window=self.window)
+
+    def with_lane(self, algorithm: str) -> "Scenario":
+        live, *others = self.lanes
+        if algorithm in self.lanes:
+            return self
+        return replace(self, algorithm=live, compare=(*others, algorithm))

@@ -69,7 +69,7 @@ def with_keys(
     for key, value in keys.items():
         if key not in known:
             raise InputError(unknown("key", key, known))
-        values[key] = read_field(Scenario, key, value, Folder(Path()), (places or {}).get(key, key))
+        values[key] = read_field(Scenario, key, value, Folder(), (places or {}).get(key, key))
     return replace(scenario, **values)
 
 

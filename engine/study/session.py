@@ -1,21 +1,21 @@
 """A scenario being run: stepping, seeking, and acting on it by adding events."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Remark
 from tieline.engine.core.problem import REGRET_COLUMNS, Entry, Figure, Progress
+from tieline.engine.core.settings import Settings
 from tieline.engine.study.checkpoints import Checkpoints
 from tieline.engine.study.frame import Frame, Ghost
-from tieline.engine.study.history import Prefix, Recorder
+from tieline.engine.study.history import Prefix, Recorder, Track
 from tieline.engine.study.problems import problem_named
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.stage import Outcome, Stage
 
-_MOST_ABANDONED_RUNS = 3
+_MOST_ABANDONED_RUNS = 2
 
 
 class Session:
@@ -23,8 +23,7 @@ class Session:
         """A session that is not `rewindable` keeps no checkpoints, and goes back by replaying."""
         self.scenario = scenario
         self.problem = problem_named(scenario.problem)
-        planned = tuple(event for event in scenario.events if event.by == "scenario")
-        world = self.problem.build(scenario, planned)
+        world = self.problem.build(scenario, scenario.planned_events)
         self.setup = world.setup
         self.reached = 0
         self.ghosts: tuple[Ghost, ...] = ()
@@ -37,7 +36,7 @@ class Session:
         self._refused: frozenset[Event] = frozenset()
         self._elapsed_s = [0.0] * len(scenario.lanes)
         self._rounds_timed = 0
-        self._set_events(scenario.events)
+        self._events_by_round = _by_round(scenario.events)
 
     @property
     def round(self) -> int:
@@ -61,6 +60,8 @@ class Session:
 
     def approach(self, round_number: int) -> None:
         """Jump to the nearest point from which stepping reaches this round."""
+        if round_number == self.round + 1 and not self._is_torn:
+            return
         nearest = self._checkpoints.latest(round_number)
         if self._is_torn or not nearest <= self.round <= round_number:
             self._stage = self._checkpoints.restore(nearest)
@@ -78,35 +79,42 @@ class Session:
         self.seek(self.rounds, progress)
         return self.frame()
 
-    def act(self, event: Event) -> Event:
-        """Add an operator's event from the next round on. After a rewind this branches the run."""
+    def with_action(self, event: Event) -> Scenario:
+        """The scenario with an operator's event added, in force from the next round.
+
+        After a rewind, the operator's later events are dropped: the run branches.
+        """
+        events = self.scenario.events
         if isinstance(event, Remark):
             remark = replace(event, round=max(1, self.round), by="operator")
-            self._set_events((*self.scenario.events, remark))
-            return remark
+            return replace(self.scenario, events=(*events, remark))
         if self.round >= self.rounds:
             raise Refused("The run has ended. Drag the timeline back, or restart it, to act.")
         event = replace(event, round=self.round + 1, by="operator")
         last_kept = self.round if self.reached > self.round else event.round
         kept = [
             earlier
-            for earlier in self.scenario.events
+            for earlier in events
             if earlier.by == "scenario"
             or (earlier.round <= last_kept and not event.overrides(earlier))
         ]
-        self._set_events((*kept, event))
-        if self.reached > self.round:
-            self._abandon_future()
-        return event
+        return replace(self.scenario, events=(*kept, event))
 
-    def withdraw(self, event: Event) -> None:
-        """Take back an operator's event, and return to the round before it."""
-        events = list(self.scenario.events)
-        events.remove(event)
-        self._set_events(events)
-        if event.round <= self.reached:
-            self._forget_after(event.round - 1)
-            self.seek(max(1, min(self.round, event.round - 1)))
+    def act(self, event: Event) -> None:
+        self.revise(self.with_action(event))
+
+    def can_revise(self, scenario: Scenario) -> bool:
+        """Whether this scenario's run differs from ours by nothing but the operator's events."""
+        return _premise(scenario) == _premise(self.scenario)
+
+    def revise(self, scenario: Scenario) -> None:
+        """Take other operator events. The rounds that they change are abandoned, as a ghost."""
+        before, self._events_by_round = self._events_by_round, _by_round(scenario.events)
+        self.scenario = scenario
+        rounds = before.keys() | self._events_by_round.keys()
+        changed = [r for r in rounds if before.get(r) != self._events_by_round.get(r)]
+        if changed and min(changed) <= self.reached:
+            self._abandon_after(min(changed) - 1)
 
     def frame(self) -> Frame:
         """The present round. One must have been played."""
@@ -123,7 +131,7 @@ class Session:
             reached=self.reached,
             revealed=last.revealed,
             lanes=last.played,
-            tracks={name: recorder.track(self.round) for name, recorder in self._recorders.items()},
+            tracks=self._tracks(self.round),
             outcomes=Prefix(self._outcomes, logged),
             refused=self._refused,
             ghosts=self.ghosts,
@@ -140,14 +148,8 @@ class Session:
             figures[name] = {key: _plain(value) for key, value in values.items()}
         return figures
 
-    def _set_events(self, events: Iterable[Event]) -> None:
-        events = tuple(events)
-        if events != self.scenario.events:
-            self.scenario = replace(self.scenario, events=events)
-        self._events_by_round: dict[int, list[Event]] = defaultdict(list)
-        for event in events:
-            if not isinstance(event, Remark):
-                self._events_by_round[event.round].append(event)
+    def _tracks(self, rounds: int) -> dict[str, Track]:
+        return {name: recorder.track(rounds) for name, recorder in self._recorders.items()}
 
     def _record(self, outcome: Outcome) -> None:
         self.reached = self.round
@@ -162,22 +164,32 @@ class Session:
                 self._outcomes.extend(played.log)
         self._rounds_timed += 1
 
-    def _abandon_future(self) -> None:
-        track = next(iter(self._recorders.values())).track(self.reached)
-        ghost = Ghost(f"Abandoned after round {self.round}", track, self.round)
-        abandoned = [*(old for old in self.ghosts if not old.pinned), ghost]
-        pinned = [old for old in self.ghosts if old.pinned]
-        self.ghosts = (*pinned, *abandoned[-_MOST_ABANDONED_RUNS:])
-        self._forget_after(self.round)
-
-    def _forget_after(self, round_number: int) -> None:
+    def _abandon_after(self, round_number: int) -> None:
+        label = f"Abandoned after round {round_number}" if round_number > 1 else "Earlier run"
+        ghost = Ghost(label, self._tracks(self.reached), max(1, round_number))
+        self.ghosts = (*self.ghosts, ghost)[-_MOST_ABANDONED_RUNS:]
         self.reached = round_number
         self._checkpoints.keep(round_number)
         for recorder in self._recorders.values():
             recorder.keep(round_number)
         self._outcomes = [entry for entry in self._outcomes if entry.round <= round_number]
         self._refused = frozenset(e for e in self._refused if e.round <= round_number)
-        self._is_torn = self._is_torn or self.round > round_number
+        if self.round > round_number:
+            self._is_torn = True
+            self.seek(max(1, round_number))
+
+
+def _premise(scenario: Scenario) -> tuple[object, ...]:
+    settings = (getattr(scenario, field.name) for field in fields(Settings))
+    return (scenario.problem, scenario.lanes, scenario.planned_events, *settings)
+
+
+def _by_round(events: Iterable[Event]) -> dict[int, list[Event]]:
+    by_round: dict[int, list[Event]] = {}
+    for event in events:
+        if not isinstance(event, Remark):
+            by_round.setdefault(event.round, []).append(event)
+    return by_round
 
 
 def _plain(value: Figure) -> Figure | None:

@@ -1,0 +1,41 @@
+"""`tieline list`."""
+
+import argparse
+
+from tieline.app.cli.output import print_json, print_table
+from tieline.engine.grid.readers.pandapower_bundled import bundled_names
+from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS
+from tieline.engine.study.problems import PROBLEM_MODULES, problem_named
+from tieline.engine.study.scenario_file import built_in_scenarios, load_scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    networks = {name: "From pandapower" for name in bundled_names()}
+    networks = {**BUILT_IN_NETWORKS, **networks}
+    scenarios = {name: load_scenario(name).title for name in built_in_scenarios()}
+    problems = [problem_named(name) for name in PROBLEM_MODULES]
+    if arguments.json:
+        algorithms = [
+            {"id": a.id, "problem": problem.id, "name": a.full_name}
+            | {"description": a.summary, "hindsight": a.hindsight}
+            for problem in problems
+            for a in problem.algorithms.values()
+        ]
+        listed = {"networks": _entries(networks), "scenarios": _entries(scenarios)}
+        print_json({**listed, "algorithms": algorithms})
+        return
+    sections = {"Networks": networks, "Scenarios": scenarios}
+    for problem in problems:
+        summaries = {a.id: f"{a.name}. {a.summary}" for a in problem.algorithms.values()}
+        sections[f"Algorithms for --problem {problem.id}"] = summaries
+    for number, (title, lines) in enumerate(sections.items()):
+        print("\n" * bool(number) + title)
+        print_table([(f"  {name}", text) for name, text in lines.items()], text_columns=2)
+
+
+def _entries(descriptions: dict[str, str]) -> list[dict[str, str]]:
+    return [{"id": name, "description": text} for name, text in descriptions.items()]

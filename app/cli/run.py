@@ -1,0 +1,94 @@
+"""`tieline run`."""
+
+import argparse
+import textwrap
+from pathlib import Path
+
+from tieline.app.cli.output import (
+    format_figure,
+    note,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+)
+from tieline.app.cli.study_flags import add_study_arguments, study_from
+from tieline.engine.core.files import check_writable
+from tieline.engine.core.spreadsheets import check_table_path
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.results import FIGURE_LABELS, Figures, figure_label, save_results
+from tieline.engine.study.session import Session
+
+_MOST_IDS_PRINTED = 40
+_LINE_WIDTH = 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="write every round to a .csv or .xlsx file"
+    )
+    add_study_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    scenario = study_from(arguments)
+    if arguments.csv is not None:
+        check_table_path(arguments.csv)
+        check_writable(arguments.csv)
+    session = Session(scenario, rewindable=False)
+    with progress_bar("Running") as progress:
+        frame = session.run(progress)
+    notes = frame.notes()
+    for text in notes:
+        note(text)
+    figures = session.figures()
+    if arguments.csv is not None:
+        save_results(arguments.csv, frame, figures)
+    if arguments.json:
+        study = {"problem": scenario.problem, "rounds": frame.round, "seed": scenario.seed}
+        print_json({**study, "algorithms": figures, "notes": notes})
+    else:
+        print_figures(frame, figures)
+
+
+def print_figures(frame: Frame, figures: Figures) -> None:
+    rounds = f"{frame.round:,} round{'s' * (frame.round != 1)}"
+    print(printable(f"{frame.title}: {rounds}, seed {frame.scenario.seed}\n"))
+    first = next(iter(figures.values()))
+    rows = [["", *figures]]
+    lists = []
+    for key in dict.fromkeys(key for key in (*FIGURE_LABELS, *first) if key in first):
+        values = [own[key] for own in figures.values()]
+        if isinstance(first[key], list):
+            lists.append(key)
+        else:
+            cells = (format_figure(value) for value in values if not isinstance(value, list))
+            rows.append([figure_label(key), *cells])
+    print_table(rows)
+    for key in lists:
+        print(f"\n{figure_label(key)}")
+        for name, own in figures.items():
+            _print_remark(name, _some_of(own[key]))
+    remarks = [(name, text) for name in frame.lanes if (text := _remark(frame, name))]
+    if remarks:
+        print("\nNotes")
+    for name, text in remarks:
+        _print_remark(name, text)
+
+
+def _remark(frame: Frame, lane: str) -> str:
+    played, algorithms = frame.lanes[lane], frame.problem.algorithms
+    swaps = [f"Runs {name} from round {first}." for first, name in frame.tracks[lane].spans[1:]]
+    hindsight = "Uses hindsight." if algorithms[played.algorithm].hindsight else ""
+    return " ".join(filter(None, [*swaps, hindsight, played.caveat]))
+
+
+def _some_of(ids: object) -> str:
+    assert isinstance(ids, list)
+    more = len(ids) - _MOST_IDS_PRINTED
+    return (" ".join(ids[:_MOST_IDS_PRINTED]) or "none") + (f" and {more:,} more" * (more > 0))
+
+
+def _print_remark(name: str, text: str) -> None:
+    print(printable(textwrap.fill(f"  {name}: {text}", _LINE_WIDTH, subsequent_indent="    ")))

@@ -1,0 +1,41 @@
+"""From whatever a user names or drops, to the scenario that it stands for."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.core.files import Document
+from tieline.engine.grid.readers.table import (
+    BUILT_IN_NETWORKS,
+    NETWORK_SUFFIXES,
+    load_network,
+)
+from tieline.engine.study.attachments import Folder
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.scenario_file import SUFFIX, built_in_scenarios, load_scenario
+
+OVERVIEW = "overview"
+"""The built-in scenario that the window opens on."""
+
+
+def network_source(name: str | Path) -> str | Document:
+    """A network's name as it stands, or the file that it names."""
+    return Folder().read(name, may_be_name=isinstance(name, str))
+
+
+def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
+    """A scenario, or else `blank` on that network. Either may be a file or a built-in name."""
+    if Path(source).suffix.lower() == SUFFIX or str(source).lower() in built_in_scenarios():
+        return load_scenario(source)
+    network = network_source(source)
+    if isinstance(network, str):
+        try:
+            load_network(network)
+        except InputError:
+            known = [*built_in_scenarios(), *BUILT_IN_NETWORKS]
+            raise InputError(
+                f"{unknown('scenario or network', network, known)} `tieline list` names them all."
+            ) from None
+    elif network.suffix not in NETWORK_SUFFIXES and b"format" in network.data[:4096]:
+        return load_scenario(source)
+    return replace(blank, network=network, title="")

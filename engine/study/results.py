@@ -1,0 +1,80 @@
+"""A run's results as tables."""
+
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from tieline.engine.core.problem import Figure
+from tieline.engine.core.spreadsheets import save_table
+from tieline.engine.study.frame import Frame
+
+Figures = Mapping[str, Mapping[str, Figure | None]]
+"""By algorithm, then by JSON key."""
+
+FIGURE_LABELS = {
+    "mean_loss_kw": "Mean loss, kW",
+    "energy_loss_kwh": "Energy lost, kWh",
+    "unserved_kwh": "Energy not supplied, kWh",
+    "switch_operations": "Switch operations",
+    "min_voltage_pu": "Lowest voltage, pu",
+    "violation_rounds": "Rounds in violation",
+    "failed_rounds": "Rounds with no solution",
+    "loss_kw": "Last round's loss, kW",
+    "unserved_kw": "Last round's unserved load, kW",
+    "open": "Open at the end",
+    "rmse_kw": "Tracking error (RMS), kW",
+    "mean_setpoint_kw": "Mean setpoint, kW",
+    "switchings_per_load_hour": "Switchings per load-hour",
+    "max_discomfort_c": "Furthest outside the deadband, °C",
+    "average_regret": "Time-averaged regret",
+    "alpha": "α",
+    "average_alpha_regret": "Time-averaged α-regret",
+    "regret_bound": "Bound on the α-regret",
+    "variation": "Variation",
+    "ms_per_round": "Time per round, ms",
+}
+
+
+def figure_label(key: str) -> str:
+    return FIGURE_LABELS.get(key, key.replace("_", " ").capitalize())
+
+
+def round_table(frame: Frame) -> tuple[list[str], Iterator[list[object]]]:
+    """A row for each round and lane."""
+    columns = ("regret", *frame.problem.csv_columns)
+    members = [frame.problem.members_column] if frame.problem.members_column else []
+    counts = [isinstance(getattr(frame.live.row, column), int) for column in columns]
+
+    def rows() -> Iterator[list[object]]:
+        series = {name: [track[c] for c in columns] for name, track in frame.tracks.items()}
+        for index in range(frame.round):
+            for name, track in frame.tracks.items():
+                values = (float(column[index]) for column in series[name])
+                cells = [_cell(*pair) for pair in zip(values, counts, strict=True)]
+                yield [index + 1, name, *cells, *(" ".join(track.members[index]) for _ in members)]
+
+    return ["round", "algorithm", *columns, *members], rows()
+
+
+def save_results(path: Path, frame: Frame, figures: Figures) -> None:
+    """CSV holds the rounds. A workbook also holds the summary and the log."""
+    sheets = {"Rounds": round_table(frame)}
+    if path.suffix.lower() == ".xlsx":
+        keys = list(next(iter(figures.values())))
+        summary = ([name, *(_text(own[key]) for key in keys)] for name, own in figures.items())
+        log: Iterator[list[object]] = ([e.round, e.by, e.text] for e in frame.log())
+        sheets |= {
+            "Summary": (["algorithm", *keys], summary),
+            "Log": (["round", "by", "what"], log),
+        }
+    save_table(path, sheets)
+
+
+def _cell(value: float, is_count: bool) -> float | int | None:
+    if not math.isfinite(value):
+        return None
+    return int(value) if is_count else value
+
+
+def _text(figure: Figure | None) -> object:
+    return " ".join(figure) if isinstance(figure, list) else figure
