@@ -1,1 +1,1 @@
-"""The paper's mathematics: it knows sets, not grids."""
+"""Online dynamic submodular minimisation. It knows sets, and nothing about grids."""
