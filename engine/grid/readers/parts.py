@@ -7,6 +7,9 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.network import BASE_KVA, DEFAULT_VOLTAGE_LIMITS_PU, Branches, Buses
 
+ASSUMED_KV = 10.0
+"""For a file in per-unit that gives no voltage. Only currents in amperes depend on it."""
+
 
 def base_ohm(base_kv: float) -> float:
     return base_kv * base_kv * 1000.0 / BASE_KVA

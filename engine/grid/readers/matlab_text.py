@@ -1,0 +1,88 @@
+"""A cursor over the text of a MATLAB file, which knows its blanks, comments and line numbers."""
+
+import re
+
+from tieline.engine.core.errors import InputError, quoted
+
+NUMBER = r"(?:\d++(?:\.(?![*/^]|\.\.)\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"
+COMMENT = r"[%#][^\n]*+"
+NAME = re.compile(r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+", re.ASCII)
+
+_BLANKS = re.compile(rf"(?:[ \t\f]++|\.\.\.[^\n]*+\n?|{COMMENT})*+")
+_BLOCK_MARK = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
+# Word processors and web pages put these in place of plain spaces, minus signs and quotes.
+_TYPESET = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2018": "'", "\u2019": "'"}
+
+_MOST_STEPS = 3_000_000
+_MOST_CELLS = 100_000_000
+
+
+class Cursor:
+    def __init__(self, file_name: str, text: str) -> None:
+        for typeset, plain in _TYPESET.items():
+            text = text.replace(typeset, plain)
+        self.file_name = file_name
+        self.text = _without_block_comments(text)
+        self.at = 0
+        self._steps = 0
+        self._cells = 0
+
+    def take(self, pattern: re.Pattern[str]) -> str | None:
+        """Move past a match that starts just here, and return it."""
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            raise self.error("the file has too many expressions. Save it again with savecase.")
+        if (found := pattern.match(self.text, self.at)) is None:
+            return None
+        self.at = found.end()
+        return found.group()
+
+    def skip_blanks(self) -> bool:
+        """Move past spaces, comments and continuations, but no line end. True if there were any."""
+        return bool(self.take(_BLANKS))
+
+    def accept(self, symbol: str) -> bool:
+        self.skip_blanks()
+        if found := self.text.startswith(symbol, self.at):
+            self.at += len(symbol)
+        return found
+
+    def expect(self, symbol: str) -> None:
+        if not self.accept(symbol):
+            raise self.not_understood()
+
+    @property
+    def ended(self) -> bool:
+        return self.at >= len(self.text)
+
+    def spend(self, cells: float) -> None:
+        """Count numbers about to be made, so that a short file cannot ask for endless work."""
+        if not 0 <= cells <= _MOST_CELLS - self._cells:
+            raise self.error(f"this takes more than {_MOST_CELLS:,} numbers, which is the limit.")
+        self._cells += int(cells)
+
+    def line_at(self, position: int) -> int:
+        return self.text.count("\n", 0, position) + 1
+
+    def error(self, complaint: str) -> InputError:
+        return InputError(f"{self.file_name}, line {self.line_at(self.at)}: {complaint}")
+
+    def not_understood(self) -> InputError:
+        if self.ended:
+            return self.error("the file ends inside a statement. Check that it is complete.")
+        start = self.text.rfind("\n", 0, self.at) + 1
+        line = self.text[start : start + 200].partition("\n")[0]
+        return self.error(
+            f"{quoted(' '.join(line.split()))} is not understood. Only assignments and arithmetic "
+            "are read: correct it, or load the case in MATPOWER and save it with savecase."
+        )
+
+
+def _without_block_comments(text: str) -> str:
+    kept, depth, start = [], 0, 0
+    for mark in _BLOCK_MARK.finditer(text):
+        piece = text[start : mark.start()]
+        kept.append("%\n" * piece.count("\n") if depth else piece)
+        depth = depth + 1 if mark[1] == "{" else max(depth - 1, 0)
+        start = mark.start()
+    return "".join(kept) + ("" if depth else text[start:])
