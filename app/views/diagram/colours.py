@@ -1,0 +1,76 @@
+"""The colours that only the diagram uses."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from tieline.app.theme import Theme
+
+SHADES = 24
+
+
+@dataclass(frozen=True)
+class Colours:
+    dead: str
+    outline: str
+    neutral: str
+    switched: str
+    demand: tuple[str, ...]
+    voltage: tuple[str, ...]
+    loading: tuple[str, ...]
+    hazard: tuple[str, ...]
+    groups: tuple[str, ...]
+    """For feeders and crews. None is red or grey, which mean open and dead."""
+
+
+def _channels(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))
+
+
+@cache
+def blend(colour: str, background: str, share: float) -> str:
+    """An opaque tint: unlike a translucent one, it does not darken where strokes overlap."""
+    pairs = zip(_channels(colour), _channels(background), strict=True)
+    return "#" + bytes(round(share * top + (1 - share) * under) for top, under in pairs).hex()
+
+
+def _ramp(stops: str) -> tuple[str, ...]:
+    channels = np.array([_channels(stop) for stop in stops.split()]).T
+    at = np.linspace(0, channels.shape[1] - 1, SHADES)
+    shades = np.array([np.interp(at, np.arange(len(channel)), channel) for channel in channels]).T
+    return tuple("#" + shade.round().astype(np.uint8).tobytes().hex() for shade in shades)
+
+
+_LIGHT = Colours(
+    dead="#b4bcc8",
+    outline="#2b3a4f",
+    neutral="#5d6b80",
+    switched="#ffd84d",
+    demand=_ramp("#ffffff #9cc7f2 #3b82d6 #154a9e #071d4d"),
+    voltage=_ramp("#b3300b #e8801a #d9b526 #3aa58b #2b7bd1 #3c2f9e"),
+    loading=_ramp("#6db7d6 #3f7fcf #7a4fc0 #c43c8a #e8590c"),
+    hazard=_ramp("#ffffff #d9c2f5 #9a63dd #4d1a96"),
+    groups=tuple(
+        "#0072b2 #e69f00 #009e73 #b5519c #3fb0e6 #8c5a2b #6a4fd0 #8a9a00 #0b6b6b #f08bb4 #1c2f80 "
+        "#5fc46a".split()
+    ),
+)
+_DARK = Colours(
+    dead="#525d6d",
+    outline="#d5deea",
+    neutral="#93a2b8",
+    switched="#a98410",
+    demand=_ramp("#f4f9ff #9cc7f2 #4a90e6 #2158c4 #14308a"),
+    voltage=_ramp("#ff6a3d #ffa63d #ecd75a #4fd0ab #58a9ff #a08cff"),
+    loading=_ramp("#3d7fa6 #5b9bf0 #a583f2 #f06bb5 #ffa04d"),
+    hazard=_ramp("#f7f2ff #d0b3f5 #9a63dd #5f24b8"),
+    groups=tuple(
+        "#4aa3f0 #f5b52e #2fcf9f #e083cc #9be0ff #c9925e #9d8bff #c5d63c #2ba3a3 #ffc2da #5a72e6 "
+        "#a3f0a8".split()
+    ),
+)
+
+
+def colours_of(theme: Theme) -> Colours:
+    return _DARK if theme.is_dark else _LIGHT

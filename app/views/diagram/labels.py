@@ -1,0 +1,154 @@
+"""Ids beside the buses and lines: as many as there is room for, and none on top of another."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QFontMetricsF
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.picture import Element
+from tieline.app.views.diagram.scene import Scene
+from tieline.app.views.diagram.subjects import elements_of
+from tieline.app.views.diagram.text import font, shortened
+
+BUS_LABELS_FROM_PX = 36
+LINE_LABELS_FROM_PX = 52
+NAMES_FROM_PX = 150
+"""The spacing of buses, on screen, at which each kind of label appears."""
+MOST_LABELS = 500
+MOST_SELECTED_LABELS = 12
+_AROUND = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0))
+_BESIDE = ((0, 1), (-1, 0), (0, -1), (1, 0), *_AROUND[:4])
+
+
+class Label(NamedTuple):
+    text: str
+    box: QRectF
+    font: QFont
+    colour: str
+    plated: bool = False
+
+
+class _Room:
+    """Which pixels are taken."""
+
+    def __init__(self, scene: Scene) -> None:
+        width, height = scene.camera.size_px.astype(int).tolist()
+        self._drawn = np.zeros((width, height), bool)
+        self._written = np.zeros((width, height), bool)
+        if not scene.crowded:
+            self._take_network(scene)
+
+    def _take_network(self, scene: Scene) -> None:
+        start, end = scene.segments[scene.segment_shown].transpose(1, 0, 2)
+        counts = (np.linalg.norm(end - start, axis=1) / 3).astype(int) + 1
+        segment = np.repeat(np.arange(len(counts)), counts)
+        share = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]) / counts[segment]
+        points = (start[segment] + share[:, None] * (end - start)[segment]).astype(int)
+        inside = ((points >= 0) & (points < self._drawn.shape)).all(axis=1)
+        self._drawn[tuple(points[inside].T)] = True
+        reach = scene.bus_px * 0.75
+        for x, y in scene.buses[scene.bus_shown].tolist():
+            self._drawn[_cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))] = True
+
+    def is_free(self, box: QRectF, over_lines: bool) -> bool:
+        if not QRectF(0, 0, *self._drawn.shape).contains(box):
+            return False
+        cells = _cells(box)
+        return not (self._written[cells].any() or (not over_lines and self._drawn[cells].any()))
+
+    def take(self, box: QRectF) -> None:
+        self._written[_cells(box.adjusted(-2, -1, 2, 1))] = True
+
+
+def _cells(box: QRectF) -> tuple[slice, slice]:
+    left, top, right, bottom = (max(0, int(edge)) for edge in box.getCoords())
+    return slice(left, right + 1), slice(top, bottom + 1)
+
+
+def place_labels(scene: Scene, selected: Sequence[Element], theme: Theme) -> list[Label]:
+    room, labels = _Room(scene), []
+    sources = [bus for bus in scene.shapes.network.sources.bus.tolist() if scene.bus_shown[bus]]
+    outside = []
+    for bus in sources[:MOST_LABELS]:
+        label = _in_square(scene, bus, theme)
+        if label and room.is_free(label.box, over_lines=True):
+            labels.append(label)
+        else:
+            outside.append(Element("bus", bus))
+        x, y = scene.buses[bus] - scene.source_px
+        room.take(QRectF(x + 2, y + 1, 2 * scene.source_px - 4, 2 * scene.source_px - 2))
+    plated = list(selected) if len(selected) <= MOST_SELECTED_LABELS else []
+    done = {*plated, *(Element("bus", bus) for bus in sources)}
+    strong, plain, slanted = font(theme.px(12), True), font(theme.px(11)), font(theme.px(11))
+    slanted.setItalic(True)
+    wanted = [(element, strong, theme.panel, True) for element in plated]
+    if not scene.crowded:
+        wanted += [(each, strong, theme.text, False) for each in outside if each not in plated]
+    for element in _labelled_at_this_zoom(scene):
+        if element not in done:
+            ink = (plain, theme.text) if element.kind == "bus" else (slanted, theme.muted)
+            wanted.append((element, *ink, False))
+    for element, type_face, colour, on_plate in wanted:
+        text = _text(scene, element, spelt_out=on_plate)
+        for box in _places(scene, element, _size(text, type_face, on_plate), element in done):
+            if room.is_free(box, over_lines=on_plate):
+                room.take(box)
+                labels.append(Label(text, box, type_face, colour, on_plate))
+                break
+    return labels
+
+
+def _labelled_at_this_zoom(scene: Scene) -> list[Element]:
+    spacing_px, elements = scene.spacing_px / scene.scale, []
+    if spacing_px >= BUS_LABELS_FROM_PX:
+        elements += [Element("bus", bus) for bus in np.flatnonzero(scene.bus_shown).tolist()]
+    if spacing_px >= LINE_LABELS_FROM_PX:
+        shown = np.flatnonzero(scene.contains(scene.middles))
+        elements += [Element("line", line) for line in shown.tolist()]
+    return elements[:MOST_LABELS]
+
+
+def _in_square(scene: Scene, bus: int, theme: Theme) -> Label | None:
+    text = shortened(scene.shapes.network.buses.ids[bus])
+    for share in (1.15, 1.0, 0.85):
+        type_face = font(scene.source_px * share, bold=True)
+        box = _size(text, type_face, plated=False)
+        if type_face.pixelSize() >= 8 and box.width() <= 2 * scene.source_px - 1:
+            box.translate(*(scene.buses[bus] - (box.width() / 2, box.height() / 2)))
+            return Label(text, box, type_face, theme.panel)
+    return None
+
+
+def _text(scene: Scene, element: Element, spelt_out: bool) -> str:
+    elements = elements_of(scene.shapes.network, element.kind)
+    text, name = elements.ids[element.number], elements.names[element.number]
+    if text.isdigit() and spelt_out:
+        text = f"{element.kind.capitalize()} {text}"
+    elif text.isdigit() and element.kind == "line":
+        text = f"L{text}"
+    if name and name != text and scene.spacing_px >= NAMES_FROM_PX * scene.scale:
+        text = f"{text} · {name}"
+    return shortened(text, 24)
+
+
+def _size(text: str, type_face: QFont, plated: bool) -> QRectF:
+    pad = 0.8 * type_face.pixelSize() if plated else 0.0
+    width = QFontMetricsF(type_face).horizontalAdvance(text)
+    return QRectF(0, 0, width + pad, type_face.pixelSize() + pad * 0.7)
+
+
+def _places(scene: Scene, element: Element, size: QRectF, marked: bool) -> Iterator[QRectF]:
+    x, y = scene.points(element.kind)[element.number].tolist()
+    if element.kind == "bus":
+        clear_px = max(scene.source_px, scene.bus_px * 1.6) if marked else scene.bus_px
+    else:
+        clear_px = scene.mark_px * 2 if marked else scene.line_px * 1.9
+    for right, down in _AROUND if element.kind == "bus" else _BESIDE:
+        gap = (clear_px + 2) * (0.75 if right and down and not marked else 1.0)
+        yield size.translated(
+            x + right * gap + (right - 1) * size.width() / 2,
+            y + down * gap + (down - 1) * size.height() / 2,
+        )

@@ -1,0 +1,143 @@
+"""Putting a picture on a scene, in as few calls to Qt as will do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import atan2, degrees
+
+import numpy as np
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram import symbols
+from tieline.app.views.diagram.labels import Label
+from tieline.app.views.diagram.picture import Lines, Marks, Picture, Stroke, Symbol
+from tieline.app.views.diagram.scene import Scene
+from tieline.app.views.diagram.text import plate, write
+from tieline.engine.core.arrays import Floats
+
+_BEHIND_BUSES = ("low", "high")
+_SIDE = {"lock": 1.25, "fault": -1.3}
+"""Marks that stand beside their line, so that its gap still shows."""
+_MANY_MARKS = 60
+
+
+def pen_for(stroke: Stroke, line_px: float, pixel_ratio: float = 1.0) -> QPen:
+    if stroke.pattern == "glow":
+        pen = QPen(QColor(stroke.colour), (2.4 * line_px + 6) * stroke.weight)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+        return pen
+    device_px = max(1, round(line_px * stroke.weight * pixel_ratio))
+    pen = QPen(QColor(stroke.colour), device_px / pixel_ratio)
+    if stroke.pattern != "solid":
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        pen.setDashPattern([2.0, 1.2] if pen.widthF() >= 2 else [3.0, 2.0])
+    return pen
+
+
+@dataclass(frozen=True)
+class Painting:
+    painter: QPainter
+    scene: Scene
+    theme: Theme
+    vector: bool
+    """Use no pixmaps."""
+
+    def network(self, picture: Picture, under: Sequence[Lines], over: Sequence[Marks]) -> None:
+        for layer in (*under, *picture.lines):
+            if layer.branches.any():
+                self._lines(layer)
+        self._transformers()
+        behind = [marks for marks in picture.marks if marks.symbol.shape in _BEHIND_BUSES]
+        for marks in behind:
+            self._marks(marks)
+        if self.scene.shows_buses:
+            self._buses(picture)
+        sources = self.scene.buses[self.scene.shapes.network.sources.bus]
+        self._stamp(Symbol("source", self.theme.text), sources, self.scene.source_px)
+        for marks in (*picture.marks, *over):
+            if marks not in behind:
+                self._marks(marks)
+
+    def labels(self, labels: Sequence[Label]) -> None:
+        painter, theme = self.painter, self.theme
+        for label in labels:
+            painter.setFont(label.font)
+            x = label.box.left()
+            if label.plated:
+                plate(painter, label.box, theme.accent, theme.panel, theme)
+                x += 0.4 * label.font.pixelSize()
+            write(painter, x, label.box.center().y(), label.text, label.colour)
+
+    def _lines(self, layer: Lines) -> None:
+        scene, stroke = self.scene, layer.stroke
+        if stroke.pattern == "open":
+            pieces, bars = scene.broken_lines(layer.branches)
+            self._stroke(pieces, stroke)
+            self._stroke(bars, stroke._replace(pattern="solid"))
+        else:
+            self._stroke(scene.whole_lines(layer.branches), stroke)
+
+    def _stroke(self, lines: list[QLineF], stroke: Stroke) -> None:
+        painter, scene = self.painter, self.scene
+        pen = pen_for(stroke, scene.line_px, scene.pixel_ratio)
+        if scene.crowded and stroke.pattern == "glow":
+            pen.setWidthF(pen.widthF() / 2)
+            pen.setCapStyle(Qt.PenCapStyle.SquareCap)
+        elif scene.crowded and stroke.weight < 1.5:
+            pen.setWidthF(1 / scene.pixel_ratio)
+        # A line an odd number of pixels wide is sharp only along the middle of a pixel.
+        shift = round(pen.widthF() * scene.pixel_ratio) % 2 / 2 / scene.pixel_ratio
+        painter.save()
+        painter.translate(shift, shift)
+        painter.setPen(pen)
+        painter.drawLines(lines)
+        painter.restore()
+
+    def _buses(self, picture: Picture) -> None:
+        scene = self.scene
+        points, fill_of = scene.buses[scene.bus_shown], picture.fill_of[scene.bus_shown]
+        for fill in np.flatnonzero(np.bincount(fill_of)).tolist():
+            symbol, at = Symbol("bus", picture.fills[fill]), points[fill_of == fill]
+            symbols.stamp(self.painter, symbol, at, scene.bus_px, self.theme, self.vector)
+
+    def _transformers(self) -> None:
+        painter, scene = self.painter, self.scene
+        shown = np.flatnonzero(scene.shapes.is_transformer & scene.contains(scene.middles))
+        if len(shown) > _MANY_MARKS and not scene.shows_buses:
+            return
+        for (x, y), (right, down) in zip(scene.middles[shown], scene.along[shown], strict=True):
+            painter.save()
+            painter.translate(x, y)
+            painter.rotate(degrees(atan2(down, right)))
+            symbol = Symbol("transformer", self.theme.text)
+            symbols.draw(painter, symbol, 0, 0, scene.mark_px, self.theme)
+            painter.restore()
+
+    def _marks(self, marks: Marks) -> None:
+        if not marks.where.any():
+            return
+        scene, shape = self.scene, marks.symbol.shape
+        points, radius_px = scene.points(marks.kind)[marks.where], scene.mark_px
+        if shape in _SIDE:
+            points = points + _SIDE[shape] * radius_px * scene.across[marks.where]
+        elif shape == "cross":
+            if not scene.shows_buses:
+                return
+            radius_px = scene.bus_px
+        elif shape == "storm":
+            radius_px *= 1.7
+            points = points - (0, radius_px * 0.8 + scene.bus_px)
+        elif shape == "ring":
+            radius_px = max(1.65 * scene.bus_px, 5 * scene.scale)
+        elif marks.kind == "bus":
+            radius_px = max(1.75 * scene.bus_px, 3 * scene.scale)
+        self._stamp(marks.symbol, points, radius_px)
+
+    def _stamp(self, symbol: Symbol, points: Floats, radius_px: float) -> None:
+        points = points[self.scene.contains(points)]
+        if len(points) > _MANY_MARKS and not self.scene.shows_buses:
+            # Marks that would only hide one another, and the lines, are drawn once.
+            cells = points // (3 * radius_px)
+            points = points[np.unique(cells[:, 0] + 1e5 * cells[:, 1], return_index=True)[1]]
+        symbols.stamp(self.painter, symbol, points, radius_px, self.theme, self.vector)

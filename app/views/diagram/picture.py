@@ -1,0 +1,109 @@
+"""What one round looks like, whatever the zoom, and the figures behind it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tieline.engine.core.arrays import Floats, Ints, Mask
+
+Kind = Literal["line", "bus"]
+Colouring = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
+Shape = Literal[
+    "bus", "source", "transformer", "fault", "lock", "overload", "low", "high", "ring", "cross",
+    "storm",
+]  # fmt: skip
+
+
+class Element(NamedTuple):
+    kind: Kind
+    number: int
+
+
+@dataclass(frozen=True)
+class Style:
+    """How the user has asked to see the network."""
+
+    colouring: Colouring = "switches"
+    width_by_current: bool = False
+
+
+class Stroke(NamedTuple):
+    colour: str
+    weight: float = 1.0
+    """A multiple of the ordinary width."""
+    pattern: Literal["solid", "dashed", "open", "glow"] = "solid"
+    """'open' is dashed with a gap; a 'glow' lies under a line, and is wide at any zoom."""
+
+
+class Symbol(NamedTuple):
+    shape: Shape
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    stroke: Stroke
+    branches: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    symbol: Symbol
+    kind: Kind
+    where: Mask
+
+
+class Key(NamedTuple):
+    """An entry of the legend."""
+
+    text: str
+    sample: Stroke | Symbol
+
+
+class Scale(NamedTuple):
+    """A colour bar."""
+
+    title: str
+    unit: str
+    low: float
+    high: float
+    colours: tuple[str, ...]
+
+    def step_of(self, values: Floats) -> Ints:
+        share = np.nan_to_num((values - self.low) / ((self.high - self.low) or 1.0))
+        steps = len(self.colours)
+        return np.clip(share * steps, 0, steps - 1).astype(np.intp)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Picture:
+    lines: Sequence[Lines]
+    """Drawn in order."""
+    fills: Sequence[str]
+    fill_of: Ints
+    """For each bus, its place in `fills`."""
+    marks: Sequence[Marks] = ()
+    keys: tuple[Key, ...]
+    """The same in every round, so that the legend keeps its size and nothing moves."""
+    scale: Scale | None = None
+    notice: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One fact about every line, or every bus. NaN and empty text are no value."""
+
+    kind: Kind
+    title: str
+    values: NDArray[Any]
+    unit: str = ""
+    decimals: int = 1
+
+
+def lines_by_class(strokes: Sequence[Stroke], class_of: Ints, among: Mask) -> list[Lines]:
+    """A layer for each stroke that some of these branches use."""
+    used = np.flatnonzero(np.bincount(class_of[among]))
+    return [Lines(strokes[number], among & (class_of == number)) for number in used]

@@ -1,0 +1,261 @@
+"""How a round of reconfiguration is drawn, in each colouring."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.colours import blend, colours_of
+from tieline.app.views.diagram.picture import (
+    Column,
+    Key,
+    Lines,
+    Marks,
+    Picture,
+    Scale,
+    Stroke,
+    Style,
+    Symbol,
+    lines_by_class,
+)
+from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.grid.flow.result import Flow
+from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+
+GLOW_ROUNDS = 3
+"""A switch that has moved glows for this many rounds, fading."""
+WEIGHTS = (0.5, 0.8, 1.15, 1.55, 2.0, 2.5, 3.0)
+"""Line widths from no current up to the greatest."""
+
+
+class ReconfigurationSubject:
+    def __init__(self, setup: NetworkSetup, loads: Loads, played: NetworkRound) -> None:
+        self.network = setup.network
+        self._setup, self._loads, self._played = setup, loads, played
+        branches = self.network.branches
+        self._live = played.closed & played.energised[branches.from_bus]
+        self._voltage_pu = (
+            played.flow.voltage_pu if played.flow else np.full(len(self.network.buses), np.nan)
+        )
+        self._current_a = self._currents(played.flow)
+        self._rated = bool(np.isfinite(branches.rating_a).any())
+
+    def picture(self, style: Style, theme: Theme) -> Picture:
+        if style.colouring in ("meshed", "tree"):
+            return self._osga_step(style, theme)
+        played, colours = self._played, colours_of(theme)
+        picture, line_colours, colour_of = self._coloured(style, theme)
+        dead, opened = Stroke(colours.dead), Stroke(theme.danger, 0.9, "open")
+        width_of = self._width_classes(self._current_a) if style.width_by_current else None
+        marks, keys = self._marks(theme)
+        overloaded = self._current_a > self.network.branches.rating_a
+        return replace(
+            picture,
+            lines=[
+                *self._glows(theme),
+                Lines(_glow(theme.warning, theme), overloaded),
+                Lines(_glow(theme.danger, theme), played.faulted),
+                Lines(dead, played.closed & ~self._live),
+                Lines(opened, ~played.closed),
+                *_solid_lines(line_colours, colour_of, width_of, self._live),
+            ],
+            fills=(*picture.fills, colours.dead),
+            fill_of=np.where(played.energised, picture.fill_of, len(picture.fills)),
+            marks=[Marks(Symbol("cross", colours.dead), "bus", ~played.energised), *marks],
+            keys=(
+                *picture.keys,
+                Key("Open", opened),
+                Key("Just switched", Stroke(colours.switched, pattern="glow")),
+                *([_width_key(line_colours[0], "current")] if style.width_by_current else []),
+                Key("Dead", Symbol("cross", colours.dead)),
+                *keys,
+            ),
+            notice="" if played.flow else "No power-flow solution in this round",
+        )
+
+    def columns(self) -> list[Column]:
+        played, branches = self._played, self.network.branches
+        state = np.select([self._live, played.closed], ["closed", "closed, dead"], "open")
+        for note, where in (
+            (", no switch", ~branches.switchable),
+            (", locked", played.locked),
+            (", faulted", played.faulted),
+        ):
+            state = np.char.add(state, np.where(where, note, ""))
+        supply = np.select(
+            [~played.energised, *self._out_of_limits()],
+            ["dead", "under its voltage limit", "over its voltage limit"],
+            "supplied",
+        )
+        demand_kva = self._loads.demand_kva
+        return [
+            Column("line", "State", state),
+            Column("line", "Current", self._current_a, "A"),
+            Column("line", "Loading", 100 * self._current_a / branches.rating_a, "%", 0),
+            Column("line", "Meshed current", self._currents(played.meshed_flow), "A"),
+            Column("bus", "State", supply),
+            Column("bus", "Voltage", self._voltage_pu, "pu", 4),
+            Column("bus", "Demand", np.abs(demand_kva), "kVA"),
+            Column("bus", "Active demand", demand_kva.real, "kW"),
+            Column("bus", "Feeder head", np.array([*branches.ids, ""])[played.feeder]),
+        ]
+
+    def _currents(self, flow: Flow | None) -> Floats:
+        return flow.current_a if flow else np.full(len(self.network.branches), np.nan)
+
+    def _by_demand(self, theme: Theme, *keys: Key) -> Picture:
+        top_kva = self._setup.demand_scale_kva
+        scale = Scale("Demand", "kVA", 0.0, top_kva, colours_of(theme).demand)
+        fill_of = scale.step_of(np.abs(self._loads.demand_kva))
+        return Picture(lines=(), fills=scale.colours, fill_of=fill_of, keys=keys, scale=scale)
+
+    def _coloured(self, style: Style, theme: Theme) -> tuple[Picture, tuple[str, ...], Ints]:
+        """The buses and their scale, the colours of live lines, and each line's among them."""
+        colours, branches = colours_of(theme), self.network.branches
+        alike = np.zeros(len(branches), np.intp)
+        if style.colouring == "switches":
+            return self._by_demand(theme, Key("Closed", Stroke(theme.good))), (theme.good,), alike
+        if style.colouring == "feeder":
+            fill_of = self._feeder_ranks() % len(colours.groups)
+            fed = self._played.feeder[branches.to_bus] >= 0
+            key = Key("Closed, a colour for each feeder", Stroke(colours.groups[0]))
+            picture = Picture(lines=(), fills=colours.groups, fill_of=fill_of, keys=(key,))
+            return (
+                picture,
+                colours.groups,
+                fill_of[np.where(fed, branches.to_bus, branches.from_bus)],
+            )
+        if style.colouring == "voltage":
+            scale = self._voltage_scale(theme)
+            fill_of = scale.step_of(self._voltage_pu)
+            colour_of = np.minimum(fill_of[branches.from_bus], fill_of[branches.to_bus])
+        else:
+            scale, colour_of = self._loading_scale(theme)
+            fill_of = np.full(len(self.network.buses), len(scale.colours))
+        # What has no value is drawn in a colour that is not on the bar.
+        shades = (*scale.colours, colours.neutral)
+        if self._played.flow is None:
+            fill_of, colour_of = np.full_like(fill_of, len(shades) - 1), alike + len(shades) - 1
+        keys = [Key("Closed", Stroke(shades[len(shades) // 2]))]
+        if scale.unit == "%" and np.isnan(branches.rating_a).any():
+            keys.append(Key("No rating", Stroke(colours.neutral)))
+        picture = Picture(lines=(), fills=shades, fill_of=fill_of, keys=tuple(keys), scale=scale)
+        return picture, shades, colour_of
+
+    def _feeder_ranks(self) -> Ints:
+        """A number for each bus's feeder that stays the same when another feeder goes dead."""
+        branches, feeder = self.network.branches, self._played.feeder
+        sources = self.network.sources.bus
+        is_head = np.isin(branches.from_bus, sources) | np.isin(branches.to_bus, sources)
+        is_head[feeder[feeder >= 0]] = True
+        ranks: Ints = np.append(np.cumsum(is_head) - 1, 0)[feeder]
+        return ranks
+
+    def _voltage_scale(self, theme: Theme) -> Scale:
+        rules = self._loads.rules
+        low, high = np.median(rules.min_voltage_pu), np.median(rules.max_voltage_pu)
+        # Limits set wide would leave every bus the same colour.
+        low_pu, high_pu = np.clip([low, high], [0.85, 1.0], [0.99, 1.15]).tolist()
+        return Scale("Voltage", "pu", low_pu, high_pu, colours_of(theme).voltage)
+
+    def _loading_scale(self, theme: Theme) -> tuple[Scale, Ints]:
+        shades = colours_of(theme).loading
+        if not self._rated:
+            scale = Scale("Current (no ratings)", "A", 0.0, self._top_current_a(), shades)
+            return scale, scale.step_of(self._current_a)
+        scale = Scale("Loading", "%", 0.0, 100.0, shades)
+        percent = 100 * self._current_a / self.network.branches.rating_a
+        return scale, np.where(np.isnan(percent), len(shades), scale.step_of(percent))
+
+    def _top_current_a(self) -> float:
+        """The greatest current, rounded up coarsely so that the scale seldom changes."""
+        greatest_a = max(float(np.nan_to_num(self._current_a).max(initial=0.0)), 1.0)
+        decade = 10.0 ** np.floor(np.log10(greatest_a))
+        return float(
+            next(step * decade for step in (1, 2, 3, 5, 10) if step * decade >= greatest_a)
+        )
+
+    def _width_classes(self, current_a: Floats) -> Ints:
+        # In per-unit, or the low-voltage side of a transformer would dwarf everything else.
+        current_pu = np.nan_to_num(current_a / self.network.base_current_a)
+        share = current_pu / (current_pu.max(initial=0.0) or 1.0)
+        return np.rint(share**0.7 * (len(WEIGHTS) - 1)).astype(np.intp)
+
+    def _glows(self, theme: Theme) -> list[Lines]:
+        moved = self._played.switched_round
+        ages = np.where(moved > 0, np.maximum(self._loads.round - moved, 0), GLOW_ROUNDS)
+        colour = colours_of(theme).switched
+        return [
+            Lines(Stroke(blend(colour, theme.panel, 1 - age / GLOW_ROUNDS), 1, "glow"), ages == age)
+            for age in reversed(range(GLOW_ROUNDS))
+        ]
+
+    def _out_of_limits(self) -> tuple[Mask, Mask]:
+        rules, slack_pu = self._loads.rules, 1e-9
+        return (
+            self._voltage_pu < rules.min_voltage_pu - slack_pu,
+            self._voltage_pu > rules.max_voltage_pu + slack_pu,
+        )
+
+    def _marks(self, theme: Theme) -> tuple[list[Marks], list[Key]]:
+        low, high = self._out_of_limits()
+        named = {
+            "Fault": Marks(Symbol("fault", theme.danger), "line", self._played.faulted),
+            "Locked": Marks(Symbol("lock", theme.text), "line", self._played.locked),
+            "Voltage past limit": Marks(Symbol("low", theme.warning), "bus", low),
+        }
+        if self._rated:
+            overloaded = self._current_a > self.network.branches.rating_a
+            named["Overload"] = Marks(Symbol("overload", theme.warning), "line", overloaded)
+        return (
+            [*named.values(), Marks(Symbol("high", theme.warning), "bus", high)],
+            [Key(text, marks.symbol) for text, marks in named.items()],
+        )
+
+    def _osga_step(self, style: Style, theme: Theme) -> Picture:
+        """The meshed flow, or its heaviest tree: the two halves of an OSGA round."""
+        played, colours = self._played, colours_of(theme)
+        meshed_a = self._currents(played.meshed_flow)
+        width_of = self._width_classes(meshed_a)
+        opened = Stroke(theme.danger, 0.9, "open")
+        if style.colouring == "meshed":
+            colour, glows = theme.accent, []
+            unavailable = played.locked | played.faulted | ~self.network.branches.switchable
+            closed = played.closed | ~unavailable | (meshed_a > 0)
+            keys = [Key("Every switch closed", Stroke(colour))]
+        else:
+            colour, moving = theme.good, Stroke(colours.switched, pattern="glow")
+            closed = played.closed if played.heaviest_tree is None else played.heaviest_tree
+            glows = [Lines(moving, closed != played.closed)]
+            keys = [
+                Key("Heaviest tree", Stroke(colour)),
+                Key("Left out", opened),
+                Key("Will switch", moving),
+            ]
+        solid = _solid_lines((colour,), np.zeros_like(width_of), width_of, closed)
+        return replace(
+            self._by_demand(theme, *keys, _width_key(colour, "meshed current")),
+            lines=[*glows, Lines(opened, ~closed), *solid],
+            marks=[marks for marks in self._marks(theme)[0] if marks.symbol.shape in _STANDING],
+            notice="" if played.meshed_flow else "The meshed flow has no solution in this round",
+        )
+
+
+_STANDING = ("fault", "lock")
+
+
+def _glow(colour: str, theme: Theme) -> Stroke:
+    return Stroke(blend(colour, theme.panel, 0.3), pattern="glow")
+
+
+def _width_key(colour: str, quantity: str) -> Key:
+    return Key(f"Wider: more {quantity}", Stroke(colour, WEIGHTS[-2]))
+
+
+def _solid_lines(
+    colours: tuple[str, ...], colour_of: Ints, width_of: Ints | None, among: Mask
+) -> list[Lines]:
+    if width_of is None:
+        return lines_by_class([Stroke(colour) for colour in colours], colour_of, among)
+    strokes = [Stroke(colour, weight) for colour in colours for weight in WEIGHTS]
+    return lines_by_class(strokes, colour_of * len(WEIGHTS) + width_of, among)

@@ -1,0 +1,127 @@
+"""The network in pixels, for one size and zoom. It lasts from frame to frame."""
+
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QLineF
+
+from tieline.app.views.diagram.camera import Camera
+from tieline.app.views.diagram.picture import Element, Kind
+from tieline.app.views.diagram.shapes import Shapes
+from tieline.engine.core.arrays import Floats, Mask
+
+CROWD = 1500
+"""With more lines than this in view, they are hairlines, which Qt draws ten times as fast."""
+OVERSCAN_PX = 40
+REACH_PX = 9
+
+
+class Scene:
+    def __init__(self, shapes: Shapes, camera: Camera, scale: float, pixel_ratio: float) -> None:
+        self.shapes, self.camera, self.scale, self.pixel_ratio = shapes, camera, scale, pixel_ratio
+        self.buses = self._snapped(camera.to_px(shapes.position))
+        whole = self._snapped(camera.to_px(shapes.segments))
+        self.segments, self.segment_shown = _clipped(whole, camera.size_px)
+        self.bus_shown = self.contains(self.buses)
+        main = whole[shapes.main_segment]
+        self.middles: Floats = self._snapped(main.mean(axis=1))
+        self.along, self._main_px = _directions(main)
+        self.spacing_px = shapes.spacing * float(np.abs(camera.px_per_unit).min())
+        self.crowded = np.count_nonzero(self.segment_shown) > CROWD
+        self.line_px = float(np.clip(self.spacing_px * 0.085, 1.3 * scale, 3.2 * scale))
+        self.bus_px = float(min(self.spacing_px * 0.21, 8 * scale))
+        """A bus's radius."""
+        self.shows_buses = self.bus_px >= 1.6 and not self.crowded
+        self.mark_px = float(np.clip(self.spacing_px * 0.3, 6.5 * scale, 10 * scale))
+        self.source_px = float(np.clip(self.spacing_px * 0.4, 4.5 * scale, 13 * scale))
+        """Half a source's side."""
+
+    def contains(self, points: Floats) -> Mask:
+        inside = (points > -OVERSCAN_PX) & (points < self.camera.size_px + OVERSCAN_PX)
+        return inside[:, 0] & inside[:, 1]
+
+    def points(self, kind: Kind) -> Floats:
+        return self.middles if kind == "line" else self.buses
+
+    @cached_property
+    def across(self) -> Floats:
+        """A unit vector square to each branch, pointing up or right whichever way it runs."""
+        normal = self.along[:, ::-1] * (1, -1)
+        return np.where((normal[:, 0] >= normal[:, 1])[:, None], normal, -normal)
+
+    def whole_lines(self, branches: Mask) -> list[QLineF]:
+        lines: list[QLineF] = self._lines[
+            branches[self.shapes.branch_of[self.segment_shown]]
+        ].tolist()
+        return lines
+
+    def broken_lines(self, branches: Mask) -> tuple[list[QLineF], list[QLineF]]:
+        """These branches with a gap in the middle, and the bars on either side of each gap."""
+        shapes = self.shapes
+        gapped = branches & self.contains(self.middles)
+        main = shapes.main_segment[gapped]
+        whole = branches[shapes.branch_of] & self.segment_shown
+        whole[main] = False
+        half_gap_px = np.minimum(1.5 * self.line_px, self._main_px[gapped] / 4)[:, None]
+        bar = self.across[gapped] * np.minimum(1.9 * self.line_px, 1.4 * half_gap_px)
+        pieces, bars = [self.segments[whole]], []
+        for end, sign in enumerate((-1, 1)):
+            edge = self._snapped(self.middles[gapped] + sign * half_gap_px * self.along[gapped])
+            pieces.append(np.stack([edge, self.segments[main, end]], axis=1))
+            bars.append(np.stack([edge - bar, edge + bar], axis=1))
+        return _as_lines(np.concatenate(pieces)), _as_lines(np.concatenate(bars))
+
+    def element_at(self, x: float, y: float) -> Element | None:
+        point = np.array([x, y])
+        if not self.contains(point[None])[0] or y > self.camera.size_px[1]:
+            return None
+        to_bus = np.linalg.norm(self.buses - point, axis=1)
+        to_line = np.where(self.segment_shown, _distances(self.segments, point), np.inf)
+        bus = int(to_bus.argmin())
+        radius_px = self.source_px if bus in self.shapes.network.sources.bus else self.bus_px
+        if to_bus[bus] <= radius_px + min(2.0, self.bus_px / 2):
+            return Element("bus", bus)
+        if to_line.min(initial=np.inf) <= REACH_PX * self.scale:
+            # Where lines share a stretch, the one whose switch is nearest is meant.
+            nearest = self.shapes.branch_of[to_line <= to_line.min() + 0.75]
+            to_switch = np.linalg.norm(self.middles[nearest] - point, axis=1)
+            return Element("line", int(nearest[to_switch.argmin()]))
+        return Element("bus", bus) if to_bus[bus] <= REACH_PX * self.scale else None
+
+    @cached_property
+    def _lines(self) -> np.ndarray:
+        lines = _as_lines(self.segments[self.segment_shown])
+        return np.fromiter(lines, object, len(lines))
+
+    def _snapped(self, pixels: Floats) -> Floats:
+        return np.rint(pixels * self.pixel_ratio) / self.pixel_ratio
+
+
+def _as_lines(segments: Floats) -> list[QLineF]:
+    return list(map(QLineF, *segments.reshape(-1, 4).T.tolist()))
+
+
+def _directions(segments: Floats) -> tuple[Floats, Floats]:
+    step = segments[:, 1] - segments[:, 0]
+    length = np.linalg.norm(step, axis=1)
+    return np.where(length[:, None] > 0, step / np.maximum(length, 1e-9)[:, None], (1, 0)), length
+
+
+def _distances(segments: Floats, point: Floats) -> Floats:
+    along, length = _directions(segments)
+    offset = point - segments[:, 0]
+    reach = np.clip((offset * along).sum(axis=1), 0, length)
+    distances: Floats = np.linalg.norm(offset - reach[:, None] * along, axis=1)
+    return distances
+
+
+def _clipped(segments: Floats, size_px: Floats) -> tuple[Floats, Mask]:
+    """The part of each segment that is in view, and whether there is any. Zoomed far in, a long
+    dashed line would otherwise be thousands of unseen dashes."""
+    start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
+    safe_step = np.where(step == 0, 1e-12, step)
+    near, far = (-OVERSCAN_PX - start) / safe_step, (size_px + OVERSCAN_PX - start) / safe_step
+    enters = np.maximum(np.maximum(*np.minimum(near, far).T), 0)
+    leaves = np.minimum(np.minimum(*np.maximum(near, far).T), 1)
+    shares = np.clip(np.column_stack([enters, leaves]), 0, 1)
+    return start[:, None] + shares[:, :, None] * step[:, None], enters <= leaves

@@ -1,0 +1,87 @@
+"""The problems that can be drawn on a network, and the read-outs and tables that they share."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.picture import Column, Element, Kind, Picture, Style
+from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
+from tieline.engine.core.problem import Played
+from tieline.engine.grid.network import Branches, Buses, Network
+from tieline.engine.reconfiguration.rounds import NetworkRound
+from tieline.engine.study.frame import Frame
+
+
+class Subject(Protocol):
+    """One lane's round on a network."""
+
+    network: Network
+
+    def picture(self, style: Style, theme: Theme) -> Picture: ...
+
+    def columns(self) -> list[Column]: ...
+
+
+SUBJECTS: dict[type[Played], Callable[[Any, Any, Any], Subject]] = {
+    NetworkRound: ReconfigurationSubject,
+}
+"""By the type of round; each is built from the setup, what was revealed, and the round."""
+
+
+def subject_of(frame: Frame, played: Played) -> Subject:
+    return SUBJECTS[type(played)](frame.setup, frame.revealed, played)
+
+
+def elements_of(network: Network, kind: Kind) -> Branches | Buses:
+    return network.branches if kind == "line" else network.buses
+
+
+def readout(subject: Subject, element: Element) -> list[tuple[str, str]]:
+    """A heading with the element's name, then its facts, as pairs of plain text."""
+    network, number = subject.network, element.number
+    elements = elements_of(network, element.kind)
+    what = _type_of(network, element).capitalize()
+    name = elements.names[number]
+    rows = [(f"{what} {elements.ids[number]}", "" if name == elements.ids[number] else name)]
+    if element.kind == "line":
+        rows.append(("Between", " and ".join(_ends(network, number))))
+    for column in subject.columns():
+        if column.kind == element.kind and (value := _cell(column.values[number].item())) != "":
+            text = value if isinstance(value, str) else f"{value:,.{column.decimals}f}"
+            rows.append((column.title, f"{text} {column.unit}".strip()))
+    return rows
+
+
+def table(subject: Subject) -> tuple[list[str], list[list[str | float]]]:
+    """A row for each line, then for each bus."""
+    network, columns = subject.network, subject.columns()
+    titles = list(dict.fromkeys(_heading(column) for column in columns))
+    rows: list[list[str | float]] = []
+    for kind in ("line", "bus"):
+        elements = elements_of(network, kind)
+        values = {_heading(each): each.values.tolist() for each in columns if each.kind == kind}
+        for number, (element_id, name) in enumerate(zip(elements.ids, elements.names, strict=True)):
+            ends = _ends(network, number) if kind == "line" else ("", "")
+            cells = [_cell(values[title][number]) if title in values else "" for title in titles]
+            rows.append([_type_of(network, Element(kind, number)), element_id, name, *ends, *cells])
+    return ["element", "id", "name", "from_bus", "to_bus", *titles], rows
+
+
+def _type_of(network: Network, element: Element) -> str:
+    if element.kind == "line":
+        return network.branches.kinds[element.number]
+    return "source" if element.number in network.sources.bus else "bus"
+
+
+def _ends(network: Network, branch: int) -> tuple[str, str]:
+    ids, branches = network.buses.ids, network.branches
+    return ids[branches.from_bus[branch]], ids[branches.to_bus[branch]]
+
+
+def _heading(column: Column) -> str:
+    unit = column.unit.replace("%", "percent")
+    return "_".join(f"{column.title} {unit}".lower().split())
+
+
+def _cell(value: str | float) -> str | float:
+    return value if value == value else ""

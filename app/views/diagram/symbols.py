@@ -1,0 +1,164 @@
+"""The small signs on the diagram, each drawn about the origin with a radius of one."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import ceil
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.colours import blend, colours_of
+from tieline.app.views.diagram.picture import Shape, Symbol
+from tieline.engine.core.arrays import Floats
+
+_ORIGIN = QPointF()
+_REACH = 1.5
+"""No symbol goes further than this from its origin."""
+
+
+def stamp(
+    painter: QPainter, symbol: Symbol, points: Floats, radius_px: float, theme: Theme, vector: bool
+) -> None:
+    """Draw a symbol at each point: as curves, or else from a picture of it, which is quicker."""
+    if vector:
+        for x, y in points.tolist():
+            draw(painter, symbol, x, y, radius_px, theme)
+        return
+    ratio = painter.deviceTransform().m11()
+    sprite = _sprite(symbol, round(radius_px * 4) / 4, theme, ratio)
+    for x, y in (points - sprite.width() / ratio / 2).tolist():
+        painter.drawImage(QPointF(x, y), sprite)
+
+
+def draw(
+    painter: QPainter, symbol: Symbol, x: float, y: float, radius_px: float, theme: Theme
+) -> None:
+    painter.save()
+    painter.translate(x, y)
+    painter.scale(radius_px, radius_px)
+    _SHAPES[symbol.shape](painter, symbol.colour, theme)
+    painter.restore()
+
+
+@lru_cache(maxsize=512)
+def _sprite(symbol: Symbol, radius_px: float, theme: Theme, ratio: float) -> QImage:
+    side = 2 * ceil(_REACH * radius_px * ratio + 1)
+    sprite = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    sprite.setDevicePixelRatio(ratio)
+    sprite.fill(Qt.GlobalColor.transparent)
+    with QPainter(sprite) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw(painter, symbol, side / ratio / 2, side / ratio / 2, radius_px, theme)
+    return sprite
+
+
+def _ink(painter: QPainter, fill: str | None, outline: str | None = None, width: float = 0) -> None:
+    painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
+    if outline is None:
+        painter.setPen(Qt.PenStyle.NoPen)
+        return
+    pen = QPen(QColor(outline), width)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    painter.setPen(pen)
+
+
+def _polygon(painter: QPainter, *corners: tuple[float, float]) -> None:
+    painter.drawPolygon([QPointF(x, y) for x, y in corners])
+
+
+def _disc(painter: QPainter, fill: str | None, outline: str, width: float) -> None:
+    _ink(painter, fill, outline, width)
+    painter.drawEllipse(_ORIGIN, 1.0, 1.0)
+
+
+def _bus(painter: QPainter, colour: str, theme: Theme) -> None:
+    _disc(painter, colour, colours_of(theme).outline, 0.2)
+
+
+def _cross(painter: QPainter, colour: str, theme: Theme) -> None:
+    _disc(painter, colour, colour, 0.34)
+    _ink(painter, None, theme.panel, 0.3)
+    painter.drawLines([QLineF(-0.45, -0.45, 0.45, 0.45), QLineF(-0.45, 0.45, 0.45, -0.45)])
+
+
+def _ring(painter: QPainter, colour: str, theme: Theme) -> None:
+    _disc(painter, None, colour, 0.26)
+
+
+def _source(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour)
+    painter.drawRoundedRect(QRectF(-1, -1, 2, 2), 0.2, 0.2)
+
+
+def _transformer(painter: QPainter, colour: str, theme: Theme) -> None:
+    for fill, outline in ((theme.panel, None), (None, colour)):
+        _ink(painter, fill, outline, 0.17)
+        for x in (-0.38, 0.38):
+            painter.drawEllipse(QPointF(x, 0), 0.62, 0.62)
+
+
+def _bolt(painter: QPainter, colour: str) -> None:
+    _ink(painter, colour)
+    _polygon(
+        painter, (0.25, -0.8), (-0.48, 0.14), (-0.06, 0.14), (-0.25, 0.8), (0.48, -0.18), (0.06, -0.18)
+    )  # fmt: skip
+
+
+def _fault(painter: QPainter, colour: str, theme: Theme) -> None:
+    painter.scale(1.15, 1.15)
+    _disc(painter, colour, theme.panel, 0.14)
+    _bolt(painter, theme.panel)
+
+
+def _lock(painter: QPainter, colour: str, theme: Theme) -> None:
+    for ink, extra in ((theme.panel, 0.3), (colour, 0.0)):
+        _ink(painter, None, ink, 0.22 + extra)
+        painter.drawRoundedRect(QRectF(-0.38, -0.8, 0.76, 1.2), 0.38, 0.38)
+        _ink(painter, ink, ink, 0.1 + extra)
+        painter.drawRoundedRect(QRectF(-0.62, -0.15, 1.24, 0.92), 0.12, 0.12)
+    _ink(painter, theme.panel)
+    painter.drawEllipse(QPointF(0, 0.3), 0.17, 0.17)
+
+
+def _overload(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour, theme.panel, 0.12)
+    _polygon(painter, (0, -1.15), (1.15, 0), (0, 1.15), (-1.15, 0))
+    _ink(painter, None, theme.panel, 0.26)
+    painter.drawLines([QLineF(0, -0.5, 0, 0.08), QLineF(0, 0.5, 0, 0.52)])
+
+
+def _low(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, blend(colour, theme.panel, 0.4), colour, 0.16)
+    _polygon(painter, (-1.12, -0.68), (1.12, -0.68), (0, 1.3))
+
+
+def _high(painter: QPainter, colour: str, theme: Theme) -> None:
+    painter.scale(1, -1)
+    _low(painter, colour, theme)
+
+
+def _storm(painter: QPainter, colour: str, theme: Theme) -> None:
+    for ink, outline in ((theme.panel, theme.panel), (colour, None)):
+        _ink(painter, ink, outline, 0.2)
+        for x, y, radius in ((-0.7, 0.15, 0.5), (-0.1, -0.2, 0.68), (0.65, 0.1, 0.55)):
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+        painter.drawRect(QRectF(-0.7, 0.1, 1.35, 0.55))
+    painter.scale(0.7, 0.7)
+    _bolt(painter, theme.panel)
+
+
+_SHAPES: dict[Shape, Callable[[QPainter, str, Theme], None]] = {
+    "bus": _bus,
+    "cross": _cross,
+    "ring": _ring,
+    "source": _source,
+    "transformer": _transformer,
+    "fault": _fault,
+    "lock": _lock,
+    "overload": _overload,
+    "low": _low,
+    "high": _high,
+    "storm": _storm,
+}

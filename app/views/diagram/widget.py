@@ -1,0 +1,264 @@
+"""The diagram: a network as it stands in one round, to be zoomed, searched and clicked."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QWidget
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram import search, subjects
+from tieline.app.views.diagram.camera import Region, region_between
+from tieline.app.views.diagram.canvas import Canvas
+from tieline.app.views.diagram.picture import Colouring, Element, Kind
+from tieline.app.views.diagram.text import paint_card
+from tieline.engine.core.arrays import Floats
+from tieline.engine.core.problem import Played
+from tieline.engine.study.frame import Frame
+
+COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
+ZOOM_STEP = 1.25
+FOCUS_SPACINGS = 4
+"""How much of the neighbourhood `focus` keeps in view on each side."""
+_PANS = {
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+
+
+class Diagram(QWidget):
+    line_clicked = Signal(str)
+    bus_clicked = Signal(str)
+    context_requested = Signal(str, str, QPoint)
+    """'line' or 'bus', its id, and the place on the screen for a menu."""
+
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._canvas = Canvas(theme)
+        self._frame: Frame | None = None
+        self._state: Played | None = None
+        self._pointer: QPointF | None = None
+        self._pressed_at: QPointF | None = None
+        self._dragging = False
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(240, 180)
+        self.setAccessibleName("Network diagram")
+        self.setAccessibleDescription("+ and − zoom, 0 fits, and Shift with an arrow pans.")
+
+    def sizeHint(self) -> QSize:
+        return QSize(740, 470)
+
+    # What is shown
+
+    def show_frame(self, frame: Frame) -> None:
+        if self._frame is not None and frame.setup is not self._frame.setup:
+            self._state = None
+        self._frame = frame
+        self._canvas.show(subjects.subject_of(frame, self._state or frame.live))
+        self.update()
+
+    def show_state(self, played: Played | None) -> None:
+        """Show this round in place of the live lane's, until given None or another run."""
+        self._state = played
+        if self._frame is not None:
+            self.show_frame(self._frame)
+
+    def set_theme(self, theme: Theme) -> None:
+        self._canvas.theme = theme
+        self.update()
+
+    def set_colouring(self, colouring: Colouring) -> None:
+        if colouring not in COLOURINGS:
+            raise ValueError(f"The colouring must be one of {', '.join(COLOURINGS)}.")
+        self._canvas.style = replace(self._canvas.style, colouring=colouring)
+        self.update()
+
+    def set_width_by_current(self, wanted: bool) -> None:
+        self._canvas.style = replace(self._canvas.style, width_by_current=wanted)
+        self.update()
+
+    def select(self, lines: Iterable[str] = (), buses: Iterable[str] = ()) -> None:
+        """Mark these and no others. Unknown ids are passed over."""
+        self._canvas.selected = _named(lines, buses)
+        self.update()
+
+    # Where the view is
+
+    def fit(self) -> None:
+        self.set_region(None)
+
+    def region(self) -> Region | None:
+        """None while the whole network is fitted to the widget."""
+        return self._canvas.region
+
+    def set_region(self, region: Region | None) -> None:
+        self._canvas.region = region and region_between(*np.reshape(region, (2, 2)))
+        self.update()
+
+    def zoom(self, factor: float) -> None:
+        """Above 1 zooms in. Zooming out stops at the fitted view."""
+        self._move(factor=factor)
+
+    def focus(self, lines: Iterable[str] = (), buses: Iterable[str] = ()) -> None:
+        """Zoom onto these, with their neighbours. Unknown ids are passed over."""
+        canvas = self._canvas
+        if canvas.subject is not None and (elements := canvas.known(_named(lines, buses))):
+            points, margin = (
+                canvas.shapes.points_of(elements),
+                canvas.shapes.spacing * FOCUS_SPACINGS,
+            )
+            self.set_region(region_between(points.min(0) - margin, points.max(0) + margin))
+
+    # Questions
+
+    def find(self, text: str) -> tuple[Kind, str] | None:  # type: ignore[override]
+        """The line or bus with this id or name: '17', 'bus 17', 'line 17', 'Market Street'."""
+        subject = self._canvas.subject
+        return subject and search.find(subject.network, text)
+
+    def point_of(self, kind: Kind, element_id: str) -> QPoint:
+        """Where to click for a bus or line, in the widget's own pixels."""
+        (element,) = self._canvas.known(((kind, element_id),))
+        x, y = self._sized().scene().points(kind)[element.number].tolist()
+        return QPoint(round(x), round(y))
+
+    def readout(self) -> list[tuple[str, str]]:
+        """What the hover card says at present."""
+        element, subject = self._hovered(), self._canvas.subject
+        return subjects.readout(subject, element) if element and subject else []
+
+    def table(self) -> tuple[list[str], list[list[str | float]]]:
+        """The data behind the picture: a header, and a row for each line and bus."""
+        return subjects.table(self._canvas.subject) if self._canvas.subject else ([], [])
+
+    # Painting
+
+    def paint_vector(self, painter: QPainter) -> None:
+        """Draw at the present size with curves and text alone."""
+        self._paint(painter, vector=True)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self._paint(painter, vector=False)
+            if self._pointer is not None and (rows := self.readout()):
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                paint_card(painter, rows, self._pointer, QRectF(self.rect()), self._canvas.theme)
+
+    def _paint(self, painter: QPainter, vector: bool) -> None:
+        painter.fillRect(self.rect(), QColor(self._canvas.theme.panel))
+        if self._canvas.subject is not None:
+            # An export may paint at a density other than the screen's.
+            self._canvas.pixel_ratio = 4.0 if vector else painter.deviceTransform().m11()
+            self._sized().paint(painter, None if vector else self._hovered(), vector)
+
+    def _sized(self) -> Canvas:
+        self._canvas.size = (self.width(), self.height())
+        return self._canvas
+
+    # Mouse and keys
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
+            self._pressed_at, self._dragging = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        before = self._hovered()
+        self._pointer = event.position()
+        if self._pressed_at is not None and event.buttons():
+            step = event.position() - self._pressed_at
+            self._dragging |= step.manhattanLength() >= QApplication.startDragDistance()
+            if self._dragging:
+                self._pressed_at = event.position()
+                self._move(by_px=np.array([step.x(), step.y()]))
+        hovered = self._hovered()
+        if self._dragging:
+            self.setCursor(Qt.CursorShape.ClosedHandCursor)
+        elif hovered:
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
+        else:
+            self.unsetCursor()
+        if hovered or before:
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        clicked = self._pressed_at is not None and not self._dragging
+        self._pressed_at, self._dragging = None, False
+        self.unsetCursor()
+        left = event.button() == Qt.MouseButton.LeftButton
+        if clicked and left and (element := self._element_at(event.position())):
+            signal = self.line_clicked if element.kind == "line" else self.bus_clicked
+            signal.emit(self._canvas.id_of(element))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._element_at(event.position()) is None:
+            self.fit()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        element = self._element_at(QPointF(event.pos()))
+        if event.reason() == QContextMenuEvent.Reason.Keyboard and self._canvas.subject:
+            element = next(iter(self._canvas.known(self._canvas.selected)), None)
+        if element is None:
+            event.ignore()
+        else:
+            self.context_requested.emit(
+                element.kind, self._canvas.id_of(element), event.globalPos()
+            )
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        about_px = np.array([event.position().x(), event.position().y()])
+        self._move(factor=ZOOM_STEP ** (event.angleDelta().y() / 120), about_px=about_px)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal):
+            self.zoom(ZOOM_STEP)
+        elif key == Qt.Key.Key_Minus:
+            self.zoom(1 / ZOOM_STEP)
+        elif key == Qt.Key.Key_0:
+            self.fit()
+        elif key in _PANS and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._move(by_px=np.array(_PANS[key]) * self.width() / 10)
+        else:
+            super().keyPressEvent(event)
+
+    def _move(
+        self, factor: float = 1.0, about_px: Floats | None = None, by_px: Floats | None = None
+    ) -> None:
+        if self._canvas.subject is not None:
+            canvas = self._sized()
+            self.set_region(
+                canvas.zoomed(factor, about_px) if by_px is None else canvas.panned(by_px)
+            )
+
+    def _element_at(self, point: QPointF) -> Element | None:
+        if self._canvas.subject is None:
+            return None
+        return self._sized().scene().element_at(point.x(), point.y())
+
+    def _hovered(self) -> Element | None:
+        return None if self._pointer is None or self._dragging else self._element_at(self._pointer)
+
+
+def _named(lines: Iterable[str], buses: Iterable[str]) -> tuple[tuple[Kind, str], ...]:
+    named: list[tuple[Kind, str]] = [("line", line) for line in lines]
+    named += [("bus", bus) for bus in buses]
+    return tuple(named)
