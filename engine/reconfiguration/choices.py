@@ -1,9 +1,14 @@
 """The radial states that a controller may choose from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from tieline.engine.core.arrays import Mask, Shared
+import numpy as np
+
+from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
 from tieline.engine.grid.network import Network
+from tieline.engine.grid.topology import energised, loop_count
+from tieline.engine.online.trees import SpanningTrees
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +24,35 @@ class Choices(Shared):
     """`must_close | free`: what the meshed flow closes."""
     reachable: Mask
     """The buses that every choice supplies. No free switch touches any other."""
+
+    @classmethod
+    def of(cls, network: Network, must_close: Mask, free: Mask) -> "Choices":
+        available = must_close | free
+        masks = (must_close.copy(), free.copy(), available, energised(network, available))
+        return cls(network, *map(frozen, masks))
+
+    @cached_property
+    def key(self) -> tuple[bytes, bytes]:
+        """Equal for equal choices in one network."""
+        return self.must_close.tobytes(), self.free.tobytes()
+
+    @cached_property
+    def trees(self) -> SpanningTrees:
+        node = np.arange(len(self.network.buses))
+        node[self.network.sources.bus] = self.network.sources.bus[0]
+        branches = self.network.branches
+        edges = np.column_stack([node[branches.from_bus], node[branches.to_bus]])
+        return SpanningTrees(edges, forced=self.must_close, banned=~self.available)
+
+    @cached_property
+    def are_radial(self) -> bool:
+        """False where switches that cannot move hold a loop closed."""
+        return not loop_count(self.network, self.nearest(self.must_close))
+
+    def heaviest(self, weights: Floats) -> Mask:
+        """Of equal switches, the one that comes first in the network closes."""
+        return frozen(self.trees.heaviest(weights))
+
+    def nearest(self, closed: Mask) -> Mask:
+        """A choice that the fewest operations reach."""
+        return self.heaviest(closed.astype(float))

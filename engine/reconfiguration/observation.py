@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from tieline.engine.core.arrays import Complexes, Mask, Shared
 from tieline.engine.core.cache import RoundCache
 from tieline.engine.grid.flow.result import Flow, Solver
+from tieline.engine.reconfiguration.choices import Choices
+from tieline.engine.reconfiguration.objective import Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +22,16 @@ class Observation(Shared):
     def flow(self, closed: Mask) -> Flow | None:
         """Solved once for all lanes, and kept. A search through many states should use `solver`."""
         return self.cache.get(closed.tobytes(), lambda: self.solver.solve(closed, self.demand_kva))
+
+    def objective(self, choices: Choices) -> Objective | None:
+        """None if the meshed flow has no solution."""
+        return self.cache.get(choices.key, lambda: self._objective(choices))
+
+    def heaviest_tree(self, choices: Choices) -> Mask | None:
+        objective = self.objective(choices)
+        return None if objective is None else objective.heaviest_tree
+
+    def _objective(self, choices: Choices) -> Objective | None:
+        # Not through the cache, which would then charge other lanes for this flow twice.
+        meshed = self.solver.solve(choices.available, self.demand_kva)
+        return None if meshed is None else Objective.of(choices, meshed)

@@ -1,19 +1,24 @@
 """What a controller is told, and what it answers."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from tieline.engine.core.arrays import Mask
+from tieline.engine.core.arrays import Mask, Shared
 from tieline.engine.core.problem import Algorithm
 from tieline.engine.grid.network import Network
+from tieline.engine.grid.topology import energised
+from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.reconfiguration.choices import Choices
+from tieline.engine.reconfiguration.foresight import Foresight
+from tieline.engine.reconfiguration.objective import Objective
 from tieline.engine.reconfiguration.observation import Observation
 from tieline.engine.reconfiguration.rounds import Rules
 
 
 @dataclass(frozen=True, kw_only=True)
-class Context:
+class Context(Shared):
     """What a controller is built from. It is built anew whenever a lane changes to it."""
 
     network: Network
@@ -22,6 +27,8 @@ class Context:
     """The controller's own random stream: `generator(seed, stream, situation.round)`."""
     rounds: int
     round_s: float
+    foresight: Foresight | None = None
+    """Given to hindsight controllers alone."""
 
 
 @dataclass(slots=True)
@@ -35,6 +42,14 @@ class Situation:
     rules: Rules
     seen: Observation
     """The last round. For a hindsight controller, the round being decided."""
+
+    def holding(self) -> "Decision":
+        """For a controller with nothing to go on: move only to isolate and to restore."""
+        choices, closed = self.choices, self.closed
+        supplies_all = (energised(choices.network, closed) == choices.reachable).all()
+        if supplies_all and not (closed & ~choices.available).any():
+            return Decision(closed)
+        return Decision(choices.nearest(closed), why="to restore supply")
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +65,8 @@ class Decision:
     closed: Mask
     """One of the choices, or the present state to hold it. Never written again."""
     reasons: tuple[Reason, ...] = ()
+    why: str = ""
+    """The reason for every move that `reasons` leaves out."""
 
 
 class Controller(Protocol):
@@ -57,7 +74,16 @@ class Controller(Protocol):
         """Called at most once a round, in order: from round 2, or with hindsight from round 1."""
 
 
+class Learner(ABC):
+    """A controller with a regret bound, which is also shown each round once it is played."""
+
+    @abstractmethod
+    def observe(self, objective: Objective, played: Mask) -> Step | NoBound: ...
+
+
 @dataclass(frozen=True, kw_only=True)
 class NetworkAlgorithm(Algorithm):
     build: Callable[[Context], Controller]
     caveat: str = ""
+    automatic: bool = True
+    """Whether it moves switches, and so must be locked out of those that the operator sets."""
