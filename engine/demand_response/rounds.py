@@ -20,6 +20,8 @@ class Demand(Revealed):
     setpoint_kw: float
     lockout_s: float
     switch_price_kw: float
+    warming_c: Floats
+    """What the outdoors and chance add to each load's temperature."""
 
 
 class FleetRow(NamedTuple):

@@ -92,6 +92,8 @@ class Network(Shared):
     """Everything that was converted, assumed or left out, in plain sentences."""
     bends: dict[int, Floats] = field(default_factory=dict, repr=False)
     """Corner points of the branches that are not drawn straight, by branch number."""
+    load_classes: dict[str, Complexes] = field(default_factory=dict, repr=False)
+    """The part of each bus's load that follows a named profile, as in SimBench's networks."""
 
     @cached_property
     def base_current_a(self) -> Floats:

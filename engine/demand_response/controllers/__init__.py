@@ -1,0 +1,1 @@
+"""The rules that choose which air conditioners run."""

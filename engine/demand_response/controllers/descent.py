@@ -1,0 +1,71 @@
+"""The paper's two gradient controllers, set up for a fleet."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tieline.engine.core.arrays import Mask
+from tieline.engine.core.randomness import generator
+from tieline.engine.demand_response.controllers.protocol import Feedback, Situation, Start
+from tieline.engine.online.descent import BOGD, OSPGD
+from tieline.engine.online.feasible import AllSubsets
+from tieline.engine.online.functions import subgradient
+
+MOST_GROUPS = 120
+_BOGD_STEP = 1.5
+"""Tuned, so that the baseline is a fair one."""
+
+
+def delta(loads: int) -> float:
+    return 1000.0 * min(loads, 360) / 15
+
+
+def ospgd_caveat(loads: int) -> str:
+    return ""
+
+
+class FleetOSPGD:
+    """OSPGD on the objective itself, with η = δ/√T.
+
+    A step raises at most one x, which cannot move a large fleet, so there the elements are
+    groups: load i is in group i mod `MOST_GROUPS`.
+    """
+
+    def __init__(self, start: Start) -> None:
+        loads = len(start.fleet)
+        groups = min(loads, MOST_GROUPS)
+        self._group = np.arange(loads) % groups
+        share_running = np.bincount(self._group, start.running) / np.bincount(self._group)
+        step_size = delta(loads) / math.sqrt(start.rounds)
+        self._learner = OSPGD(AllSubsets(groups), share_running, step_size)
+        self._random = generator(start.seed, "fleet/ospgd", start.round)
+
+    def decide(self, now: Situation) -> Mask:
+        return self._learner.choose(self._random)[self._group]
+
+    def observe(self, feedback: Feedback) -> None:
+        objective = feedback.objective
+        if objective.size > MOST_GROUPS:
+            objective = replace(
+                objective, available_kw=np.bincount(self._group, objective.available_kw)
+            )
+        self._learner.descend(subgradient(objective, self._learner.x))
+
+
+class FleetBOGD:
+    """bOGD on the relaxation ½ (F + u·x − r)², with η = 1.5/‖p‖²."""
+
+    def __init__(self, start: Start) -> None:
+        power_kw = start.fleet.power_kw
+        step_size = _BOGD_STEP / float(power_kw @ power_kw)
+        self._learner = BOGD(AllSubsets(len(power_kw)), start.running, step_size)
+        self._random = generator(start.seed, "fleet/bogd", start.round)
+
+    def decide(self, now: Situation) -> Mask:
+        return self._learner.choose(self._random)
+
+    def observe(self, feedback: Feedback) -> None:
+        objective = feedback.objective
+        error_kw = objective.power_kw(self._learner.x) - objective.setpoint_kw
+        self._learner.descend(error_kw * objective.available_kw)

@@ -1,0 +1,56 @@
+"""The fleet's algorithms. A new one is a module and an entry here."""
+
+from tieline.engine.demand_response.controllers.descent import FleetBOGD, FleetOSPGD, ospgd_caveat
+from tieline.engine.demand_response.controllers.forecast import Forecast
+from tieline.engine.demand_response.controllers.protocol import FleetAlgorithm
+from tieline.engine.demand_response.controllers.simple import LatestBest, Thermostats
+
+ALGORITHMS = {
+    algorithm.id: algorithm
+    for algorithm in (
+        FleetAlgorithm(
+            id="ospgd",
+            name="OSPGD",
+            full_name="Online submodular projected gradient descent",
+            summary="Steps along the Lovász extension, then runs the loads above a random threshold.",
+            build=FleetOSPGD,
+            caveat=ospgd_caveat,
+        ),
+        FleetAlgorithm(
+            id="bogd",
+            name="bOGD",
+            full_name="Binary online gradient descent",
+            summary="Steps along the squared error, then draws each load on or off by itself.",
+            build=FleetBOGD,
+        ),
+        FleetAlgorithm(
+            id="osga",
+            name="OSGA",
+            full_name="Online submodular greedy algorithm",
+            summary="Runs the loads that would have met the last round's setpoint best.",
+            build=LatestBest,
+        ),
+        FleetAlgorithm(
+            id="forecast",
+            name="Forecast",
+            full_name="Forecast with a price on switching",
+            summary="Predicts the setpoint, and meets it with the warmest loads and few switchings.",
+            build=Forecast,
+        ),
+        FleetAlgorithm(
+            id="optimum",
+            name="Optimum",
+            full_name="Round optimum, in hindsight",
+            summary="Sees the setpoint before choosing, so it is for comparison only.",
+            hindsight=True,
+            build=LatestBest,
+        ),
+        FleetAlgorithm(
+            id="thermostats",
+            name="Thermostats",
+            full_name="Thermostats alone",
+            summary="No control: each load cycles between the edges of its own deadband.",
+            build=lambda start: Thermostats(),
+        ),
+    )
+}
