@@ -106,7 +106,7 @@ class Plant(Shared):
         """What a controller may do. A tripped breaker is reclosed even if it is not movable."""
         operable = (movable | self.tripped) & ~self.locked
         held_closed = self.closed & ~operable
-        usable = operable & ~self._next_to_faults(held_closed)
+        usable = operable & ~self.next_to_faults(held_closed)
         free = usable & movable
         must_close = held_closed | (usable & ~movable)
         # Nothing is gained by moving a switch that no source can reach.
@@ -115,7 +115,7 @@ class Plant(Shared):
             self.network, must_close | (free & ~reached & self.closed), free & reached
         )
 
-    def _next_to_faults(self, held_closed: Mask) -> Mask:
+    def next_to_faults(self, held_closed: Mask) -> Mask:
         """The faulted branches, and all that touch the sections which cannot be cut off them."""
         if not self.faulted.any():
             return self.faulted

@@ -12,7 +12,7 @@ from tieline.engine.reconfiguration.rounds import Rules
 from tieline.engine.reconfiguration.supply import Supply
 
 # A source held exactly at its limit is within it, whatever the solver's last digits say.
-_VOLTAGE_TOLERANCE_PU = 1e-6
+VOLTAGE_TOLERANCE_PU = 1e-6
 _NOTHING: Ints = frozen(np.empty(0, dtype=np.intp))
 
 
@@ -31,8 +31,8 @@ class Reading:
     overloaded: Ints = field(default_factory=lambda: _NOTHING)
 
     @property
-    def violation(self) -> bool:
-        return bool(len(self.low_buses) or len(self.high_buses) or len(self.overloaded))
+    def breaches(self) -> int:
+        return len(self.low_buses) + len(self.high_buses) + len(self.overloaded)
 
 
 def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
@@ -51,10 +51,8 @@ def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
     reading.max_voltage_pu = float(np.fmax.reduce(voltage_pu))
     floor_pu, ceiling_pu = rules.band_of_all_pu
     if reading.min_voltage_pu < floor_pu:
-        reading.low_buses = (voltage_pu + _VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
+        reading.low_buses = (voltage_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
     if reading.max_voltage_pu > ceiling_pu:
-        reading.high_buses = (voltage_pu - _VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[
-            0
-        ]
+        reading.high_buses = (voltage_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
     reading.overloaded = (flow.current_a > supply.network.branches.rating_a).nonzero()[0]
     return reading

@@ -22,7 +22,7 @@ class Tally:
 
     def add(self, regret: Figures, load_kw: float, reading: Reading, operations: int) -> NetworkRow:
         """A failed round is counted, and left out of losses and voltages."""
-        violation = reading.violation
+        violation = reading.breaches > 0
         self._violation_rounds += violation
         self._switch_operations += operations
         self._summed_unserved_kw += reading.unserved_kw
