@@ -1,0 +1,1 @@
+"""A chart drawn from arrays, for the window and for figures."""

@@ -1,0 +1,120 @@
+"""What a chart shows. NaN is a gap. Sizes are in pixels at a theme's scale of 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.app.theme import LineStyle
+from tieline.engine.core.arrays import Floats, Mask
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A line through rising `x`. A later series is drawn over an earlier one."""
+
+    label: str
+    x: Floats
+    y: Floats
+    style: LineStyle
+    bold: bool = False
+    faint: bool = False
+    within: Mask | None = None
+    """The samples that are this series' own, where one line changes style along its length."""
+    crossed: Mask | None = None
+    """Samples to mark with a cross, which `Content.cross_label` explains."""
+
+    @property
+    def width(self) -> float:
+        return 2.4 if self.bold else 1.5
+
+    @property
+    def opacity(self) -> float:
+        return 0.45 if self.faint else 1.0
+
+    @property
+    def own_y(self) -> Floats:
+        return self.y if self.within is None else np.where(self.within, self.y, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The area between two lines, such as an interval round a mean."""
+
+    label: str
+    x: Floats
+    low: Floats
+    high: Floats
+    colour: str
+    opacity: float = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    label: str
+    x: Floats
+    y: Floats
+    style: LineStyle
+    x_error: Floats | None = None
+    """How far each error bar reaches on either side."""
+    y_error: Floats | None = None
+    names: tuple[str, ...] = ()
+    """Written beside the points, where there is room."""
+    joined: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """A value for each of `Content.categories`. Several sets stand side by side."""
+
+    label: str
+    values: Floats
+    colour: str
+    error: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Shade:
+    """A wash over the full height, at the whole numbers `x` for which `where` holds."""
+
+    label: str
+    x: Floats
+    where: Mask
+    colour: str
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: float
+    label: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Content:
+    """Anything with an empty label is left out of the legend."""
+
+    title: str = ""
+    subtitle: str = ""
+    """Clauses parted by '; '. Those that do not fit are dropped from the end."""
+    note: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    series: tuple[Series, ...] = ()
+    bands: tuple[Band, ...] = ()
+    points: tuple[Points, ...] = ()
+    bars: tuple[Bars, ...] = ()
+    categories: tuple[str, ...] = ()
+    shades: tuple[Shade, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    """In rising order."""
+    cross_label: str = ""
+    x_range: Range | None = None
+    """None fits the data."""
+    y_reaches: tuple[float, ...] = ()
+    """Values that the vertical axis takes in whatever the data, such as zero."""
+    whole_x: bool = False
+    """Whether ticks, and the cursor, keep to whole numbers."""
+    whole_y: bool = False
+    log_y: bool = False
+    empty_text: str = "No values"

@@ -1,0 +1,86 @@
+"""Labelled marks above a chart's data. Labels never overlap: a crowd is counted on its newest."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from tieline.app.views.chart.content import Mark
+from tieline.app.views.chart.layout import Layout
+from tieline.app.views.drawing import CENTRE, Type, tint
+
+
+@dataclass(frozen=True)
+class Flag:
+    x: float
+    box: QRectF
+    text: str
+
+
+def marks_between(marks: tuple[Mark, ...], low: float, high: float) -> tuple[Mark, ...]:
+    return marks[bisect_left(marks, low, key=_x) : bisect_right(marks, high, key=_x)]
+
+
+def place_flags(layout: Layout) -> list[Flag]:
+    """From the newest mark back, each row takes the labels that it has room for."""
+    area, size = layout.area, _flag_size(layout)
+    line, padding = layout.sizes.text.line, 0.8 * size.px
+    marks = marks_between(layout.content.marks, layout.x_axis.low, layout.x_axis.high)
+    waiting = [(layout.x_px(mark.x), mark.label) for mark in marks]
+    flags = []
+    for row in range(layout.mark_rows):
+        is_last_row = row == layout.mark_rows - 1
+        limit = layout.panel.right() - layout.sizes.margin
+        passed = []
+        while waiting:
+            x, label = waiting.pop()
+            room = min(0.45 * area.width(), limit - area.left() + 2 * size.px) - padding
+            text = size.elided(label, room)
+            width = size.width(text) + padding
+            left = min(x - padding / 2, limit - width)
+            covered = len(waiting) - bisect_left(waiting, (left - padding,))
+            if covered and is_last_row:
+                count_width = size.width(f" +{len(waiting)}")
+                text = size.elided(label, room - count_width)
+                width = size.width(text) + count_width + padding
+                left = min(x - padding / 2, limit - width)
+                covered = len(waiting) - bisect_left(waiting, (left - padding,))
+                text += f" +{covered}" if covered else ""
+            passed[:0] = waiting[len(waiting) - covered :]
+            del waiting[len(waiting) - covered :]
+            top = area.top() - (row + 1) * line - layout.theme.px(2)
+            flags.append(Flag(x, QRectF(left, top, width, line - layout.theme.px(1)), text))
+            limit = left - padding / 4
+        waiting = passed
+    return flags
+
+
+def draw_marks(painter: QPainter, layout: Layout) -> None:
+    """Every mark has a tick at the top, and those with a label a line all the way down."""
+    theme, area = layout.theme, layout.area
+    marks = marks_between(layout.content.marks, layout.x_axis.low, layout.x_axis.high)
+    for x in sorted({round(layout.x_px(mark.x)) for mark in marks}):
+        tick = QRectF(x, area.top() - theme.px(2), theme.px(1), theme.px(6))
+        painter.fillRect(tick, QColor(theme.muted))
+    flags = place_flags(layout)
+    for flag in flags:
+        pole = QRectF(
+            round(flag.x), flag.box.bottom(), theme.px(1), area.bottom() - flag.box.bottom()
+        )
+        painter.fillRect(pole, tint(theme.muted, 0.45))
+    for flag in flags:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme.grid))
+        painter.drawRoundedRect(flag.box, theme.px(3), theme.px(3))
+        middle = flag.box.center()
+        _flag_size(layout).draw(painter, middle.x(), middle.y(), flag.text, theme.text, CENTRE)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def _flag_size(layout: Layout) -> Type:
+    return Type(round(0.9 * layout.sizes.text.px))
+
+
+def _x(mark: Mark) -> float:
+    return mark.x

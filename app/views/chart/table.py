@@ -1,0 +1,62 @@
+"""The data behind a chart, as a table."""
+
+import numpy as np
+
+from tieline.app.views.chart.content import Content
+from tieline.app.views.chart.keys import in_reading_order
+from tieline.engine.core.arrays import Floats
+
+_Column = tuple[str, Floats, Floats]
+
+
+def content_table(content: Content) -> tuple[list[str], list[list[object]]]:
+    """A row for each x and a column for each series; or, with points, a row for each point."""
+    if content.points:
+        return _points_table(content)
+    columns = _columns(content)
+    x = np.unique(np.concatenate([np.empty(0), *(along for _, along, _ in columns)]))
+    table = np.full((len(x), len(columns)), np.nan)
+    for number, (_, along, values) in enumerate(columns):
+        table[np.searchsorted(x, along), number] = values
+    firsts = content.categories or (x.astype(int) if content.whole_x else x).tolist()
+    rows = [[first, *row] for first, row in zip(firsts, table.tolist(), strict=False)]
+    return [content.x_label, *(heading for heading, _, _ in columns)], rows
+
+
+def _columns(content: Content) -> list[_Column]:
+    def heading(label: str, part: str = "") -> str:
+        return ": ".join(filter(None, (label, content.y_label, part)))
+
+    columns: list[_Column] = []
+    for series in in_reading_order(content.series):
+        columns.append((heading(series.label), series.x, series.own_y))
+        if series.crossed is not None and series.crossed.any():
+            columns.append(
+                (f"{series.label}: {content.cross_label}", series.x, 1.0 * series.crossed)
+            )
+    for band in content.bands:
+        columns.append((heading(band.label, "low"), band.x, band.low))
+        columns.append((heading(band.label, "high"), band.x, band.high))
+    places = np.arange(float(len(content.categories)))
+    for bars in content.bars:
+        columns.append((heading(bars.label), places, bars.values))
+        if bars.error is not None:
+            columns.append((heading(bars.label, "±"), places, bars.error))
+    return columns
+
+
+def _points_table(content: Content) -> tuple[list[str], list[list[object]]]:
+    x, y = content.x_label, content.y_label
+    rows: list[list[object]] = []
+    for points in content.points:
+        absent = np.full(len(points.x), np.nan)
+        columns = (points.x, points.x_error, points.y, points.y_error)
+        table = np.column_stack([absent if column is None else column for column in columns])
+        names = points.names or ("",) * len(table)
+        rows += [
+            [points.label, name, *row] for name, row in zip(names, table.tolist(), strict=True)
+        ]
+    for label, along, values in _columns(content):
+        pairs = zip(along.tolist(), values.tolist(), strict=True)
+        rows += [[label, "", across, np.nan, up, np.nan] for across, up in pairs]
+    return ["Series", "Point", x, f"{x}: ±", y, f"{y}: ±"], rows

@@ -1,0 +1,76 @@
+"""Long series cut down to the width that they are drawn at, with every peak and gap kept."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.app.views.chart.content import Range, Series
+from tieline.engine.core.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The part of a series that is in view."""
+
+    series: Series
+    x: Floats
+    y: Floats
+    start: int
+    """The place in the series of the first sample."""
+    kept: Ints
+    """The samples to draw."""
+    per_column: float
+
+    def envelope(self, columns_each: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """The x, least, mean and greatest of each stretch so many columns wide."""
+        size = max(2, math.ceil(self.per_column * columns_each))
+        # Stretches start at fixed samples, so that they stay still as the series grows.
+        starts = np.unique(np.r_[0, np.arange(-self.start % size, len(self.y), size)])
+        ends = np.r_[starts[1:], len(self.y)]
+        x = (self.x[starts] + self.x[ends - 1]) / 2
+        x[0], x[-1] = self.x[0], self.x[-1]
+        mean = np.add.reduceat(self.y, starts) / (ends - starts)
+        return x, np.fmin.reduceat(self.y, starts), mean, np.fmax.reduceat(self.y, starts)
+
+
+def trace(series: Series, x_range: Range, columns: float) -> Trace:
+    """The samples in range and one past each end, of which about two a column are kept."""
+    start = max(0, int(np.searchsorted(series.x, x_range[0], "right")) - 1)
+    stop = int(np.searchsorted(series.x, x_range[1], "left")) + 1
+    x, y = series.x[start:stop], np.array(series.y[start:stop], dtype=float)
+    y[np.isinf(y)] = np.nan
+    if series.within is not None:
+        # Each stretch takes in the sample before it, so that the line is unbroken.
+        within = series.within[start:stop]
+        y[~(within | np.r_[within[1:], False])] = np.nan
+    spacing = (x[-1] - x[0]) / (len(x) - 1) if len(x) > 1 else 0.0
+    per_column = (x_range[1] - x_range[0]) / spacing / columns if spacing > 0 else 0.0
+    size = math.ceil(per_column)
+    kept = peaks(y, size, start % size) if size > 2 else np.arange(len(y))
+    return Trace(series, x, y, start, kept, per_column)
+
+
+def peaks(y: Floats, size: int, lead: int = 0) -> Ints:
+    """The places of both ends, and of the least, the greatest and a gap in each `size` samples.
+
+    The first stretch is `lead` samples short.
+    """
+    stretches = math.ceil((lead + len(y)) / size)
+    table = np.pad(y, (lead, stretches * size - lead - len(y)), "edge").reshape(stretches, size)
+    # Both give the place of the first NaN, in a stretch that has one.
+    places = [table.argmin(axis=1), table.argmax(axis=1)]
+    missing = np.isnan(table)
+    if missing.any():
+        places.append(np.where(missing, np.inf, table).argmin(axis=1))
+        places.append(np.where(missing, -np.inf, table).argmax(axis=1))
+    keep = np.zeros(len(y), dtype=bool)
+    keep[np.clip(np.array(places) + size * np.arange(stretches) - lead, 0, len(y) - 1)] = True
+    keep[[0, -1]] = True
+    return np.flatnonzero(keep)
+
+
+def runs(flags: np.ndarray) -> tuple[Ints, Ints]:
+    """The start of each run of true flags, and the place just past its end."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]

@@ -1,0 +1,199 @@
+"""The air conditioners: each one's temperature in its deadband, and what it is doing."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from pyqtgraph.functions import arrayToQPath
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QHelpEvent, QPainter
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from tieline.app.theme import Theme
+from tieline.app.views.chart.axes import draw_axes
+from tieline.app.views.chart.content import Band, Content
+from tieline.app.views.chart.header import Key
+from tieline.app.views.chart.keys import legend_keys
+from tieline.app.views.chart.layers import draw_data
+from tieline.app.views.chart.layout import Layout, lay_out
+from tieline.app.views.chart.scales import number
+from tieline.app.views.chart.strokes import Shape, draw_marker
+from tieline.app.views.drawing import PaintedView, pen, tint, tooltip
+from tieline.engine.core.arrays import Ints
+from tieline.engine.demand_response.rounds import FleetRound, FleetSetup
+from tieline.engine.study.frame import Frame
+
+_MOST_LOADS_DRAWN = 200
+_LEAST_PX_A_LOAD = 2.5
+_BINS = 40
+_ABOUT = (
+    "A running load cools, and one that is off warms. One that leaves the deadband is forced by "
+    "its thermostat until it is back at its setting. A locked-out compressor may not start yet."
+)
+
+
+@dataclass(frozen=True)
+class _State:
+    name: str
+    shape: Shape
+    colour_role: str
+    is_running: bool
+
+    def colour(self, theme: Theme) -> str:
+        return str(getattr(theme, self.colour_role))
+
+
+_STATES = (
+    _State("On", Shape.CIRCLE, "accent", True),
+    _State("Off", Shape.CIRCLE, "muted", False),
+    _State("Forced on", Shape.DOWN, "warning", True),
+    _State("Forced off", Shape.UP, "warning", False),
+    _State("Locked out", Shape.SQUARE, "danger", False),
+)
+
+
+class FleetView(PaintedView):
+    """A marker for each load or, in a large fleet, the spread of temperatures in each state."""
+
+    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+        super().__init__(theme, parent)
+        self._frame: Frame | None = None
+        self.setAccessibleName("The fleet")
+        self.setAccessibleDescription(_ABOUT)
+
+    def show_frame(self, frame: Frame) -> None:
+        self._frame = frame
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.theme.px(470), self.theme.px(220))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(240, 130)
+
+    def table(self) -> tuple[list[str], list[list[object]]]:
+        header = ["Load", "Power (kW)", "Setting (°C)", "From setting (°C)", "State"]
+        if self._frame is None:
+            return header, []
+        setup, played = self._fleet()
+        columns = (setup.power_kw.tolist(), setup.setting_c.tolist(), played.offset_c.tolist())
+        names = [_STATES[state].name for state in _states(played)]
+        loads = zip(range(1, len(names) + 1), *columns, names, strict=True)
+        return header, [list(load) for load in loads]
+
+    def draw(self, painter: QPainter) -> None:
+        if self._frame is None:
+            return
+        _, played = self._fleet()
+        states = _states(played)
+        layout = self._layout(states)
+        layout.header.draw(painter)
+        draw_axes(painter, layout)
+        draw_data(painter, layout)
+        draw_loads = _draw_spreads if layout.content.categories else _draw_markers
+        draw_loads(painter, layout, played, states)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self.explanation(QPointF(event.pos())), self)
+            return True
+        return super().event(event)
+
+    def explanation(self, position: QPointF) -> str:
+        """The load under this position, or else how to read the picture."""
+        if self._frame is None:
+            return tooltip(_ABOUT)
+        setup, played = self._fleet()
+        states = _states(played)
+        layout = self._layout(states)
+        if layout.content.categories or not layout.area.contains(position):
+            return tooltip(_ABOUT)
+        load = int(np.clip(round(layout.x_at(position.x())), 1, len(states))) - 1
+        setting_c = setup.setting_c[load]
+        return tooltip(
+            f"Load {load + 1}, {setup.power_kw[load]:.1f} kW: {_STATES[states[load]].name.lower()}",
+            f"{setting_c + played.offset_c[load]:.2f} °C, set to {setting_c:.2f} °C",
+        )
+
+    def _fleet(self) -> tuple[FleetSetup, FleetRound]:
+        assert self._frame is not None
+        setup, played = self._frame.setup, self._frame.live
+        assert isinstance(setup, FleetSetup) and isinstance(played, FleetRound)
+        return setup, played
+
+    def _layout(self, states: Ints) -> Layout:
+        setup, played = self._fleet()
+        theme, count, band_c = self.theme, len(states), setup.deadband_c
+        is_large = count > min(_MOST_LOADS_DRAWN, self.width() / theme.scale / _LEAST_PX_A_LOAD)
+        counts = np.bincount(states, minlength=len(_STATES))
+        across = np.array([-0.6, len(_STATES) - 0.4] if is_large else [0.4, count + 0.6])
+        edge = np.full(2, band_c)
+        reach_c = max(1.4 * band_c, 1.05 * float(np.abs(played.offset_c).max()))
+        content = Content(
+            title="The fleet",
+            subtitle=f"{count:,} air conditioner{'s' * (count > 1)}"
+            + "; wider where there are more" * is_large,
+            x_label="Loads" if is_large else "Load",
+            y_label="From setting (°C)",
+            bands=(Band("Deadband", across, -edge, edge, theme.good, opacity=0.1),),
+            categories=tuple(number(total) for total in counts) if is_large else (),
+            x_range=(across[0], across[1]),
+            y_reaches=(-reach_c, reach_c),
+            whole_x=True,
+        )
+        keys = [Key(state.name, partial(_draw_key, theme, state)) for state in _STATES]
+        return lay_out(content, theme, QRectF(self.rect()), keys + legend_keys(content, theme))
+
+
+def _states(played: FleetRound) -> Ints:
+    """Each load's place in `_STATES`."""
+    states = ~played.running + 2 * played.forced.astype(np.intp)
+    return np.where(played.locked_out & ~played.running, len(_STATES) - 1, states)
+
+
+def _draw_key(theme: Theme, state: _State, painter: QPainter, box: QRectF) -> None:
+    _draw_state(painter, theme, state, box.center(), 0.45 * box.height())
+
+
+def _draw_state(
+    painter: QPainter, theme: Theme, state: _State, centre: QPointF, radius: float
+) -> None:
+    """Solid if running, and hollow if not."""
+    draw_marker(painter, centre, radius, state.colour(theme), state.shape)
+    if not state.is_running:
+        draw_marker(painter, centre, 0.6 * radius, theme.panel, state.shape)
+
+
+def _draw_markers(painter: QPainter, layout: Layout, played: FleetRound, states: Ints) -> None:
+    theme, each = layout.theme, layout.area.width() / len(states)
+    radius = min(max(0.36 * each, 3 * theme.scale), 0.55 * layout.sizes.text.px)
+    setting = float(layout.y_px(0.0))
+    across = layout.x_px(np.arange(1, len(states) + 1))
+    loads = list(zip(across, layout.y_px(played.offset_c), states, strict=True))
+    if each > 2 * radius:
+        for x, y, state in loads:
+            stem = QRectF(x - 0.15 * radius, min(y, setting), 0.3 * radius, abs(y - setting))
+            painter.fillRect(stem, tint(_STATES[state].colour(theme), 0.4))
+    for x, y, state in loads:
+        _draw_state(painter, theme, _STATES[state], QPointF(x, y), radius)
+
+
+def _draw_spreads(painter: QPainter, layout: Layout, played: FleetRound, states: Ints) -> None:
+    theme, axis = layout.theme, layout.y_axis
+    bins = np.clip(axis.share(played.offset_c) * _BINS, 0, _BINS - 1).astype(np.intp)
+    counts = np.bincount(states * _BINS + bins, minlength=len(_STATES) * _BINS).reshape(-1, _BINS)
+    edges = np.repeat(layout.y_px(np.linspace(axis.low, axis.high, _BINS + 1)), 2)[1:-1]
+    half_width = 0.46 * (layout.x_px(1) - layout.x_px(0))
+    for place, (state, row) in enumerate(zip(_STATES, counts, strict=True)):
+        centre, colour = layout.x_px(place), state.colour(theme)
+        if row.any():
+            first, last = np.flatnonzero(row)[[0, -1]]
+            reach = np.repeat(half_width * row[first : last + 1] / counts.max(), 2)
+            y = edges[2 * first : 2 * last + 2]
+            x = centre + np.r_[reach, -reach[::-1], reach[0]]
+            outline = arrayToQPath(x, np.r_[y, y[::-1], y[0]])
+            painter.fillPath(outline, QColor(colour) if state.is_running else tint(colour, 0.25))
+            painter.strokePath(outline, pen(colour, theme.scale))
+        radius = 0.4 * layout.sizes.text.px
+        foot = QPointF(centre, layout.area.bottom() - 1.5 * radius)
+        _draw_state(painter, theme, state, foot, radius)

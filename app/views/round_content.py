@@ -1,0 +1,155 @@
+"""A frame and a plot's specification, turned into what a chart draws."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from tieline.app.theme import LineStyle, Theme, algorithm_style
+from tieline.app.views.chart.content import Content, Mark, Series, Shade
+from tieline.app.views.chart.scales import round_up
+from tieline.app.views.plot_specs import PlotSpec, Reference
+from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.events import Acknowledge, Hint
+from tieline.engine.core.problem import Algorithm
+from tieline.engine.study.derived import unserved_rounds
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.history import Track
+
+_AXIS_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
+_LEAST_ROUNDS = 20
+_GHOST_DASHES = ((), (6.0, 2.0), (2.0, 2.0), (6.0, 2.0, 2.0, 2.0))
+_UNSERVED = "Load unserved"
+
+
+def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: bool) -> Content:
+    values = spec.values(frame.tracks, frame.setup.round_s)
+    if not values and spec.fallback is not None:
+        return round_content(spec.fallback, frame, theme, bound, log)
+    rounds = np.arange(1.0, frame.round + 1)
+    lanes = list(_lanes(spec, frame, theme, rounds, values))
+    references = [] if spec.reference is None else [spec.reference(frame, theme)]
+    if spec.has_bound:
+        references += _regret_references(frame, theme, bound, bound or spec.starts_with_bound)
+    guides = [Series(line.label, rounds, line.values, line.style) for line in references[::-1]]
+    series = (*_ghosts(spec, frame, theme), *lanes, *guides)
+    return Content(
+        title=spec.title,
+        subtitle=spec.subtitle,
+        note=_note(frame, series, bound, log),
+        x_label="Round",
+        y_label=spec.y_label,
+        series=series,
+        shades=tuple(_shades(spec, frame.live_track, theme, rounds)),
+        marks=_marks(frame),
+        cross_label=_UNSERVED,
+        x_range=(0, _last_round_shown(frame)),
+        y_reaches=(0.0,) if spec.from_zero else (),
+        whole_x=True,
+        whole_y=spec.whole_numbers,
+        log_y=log,
+        empty_text="No value above zero" if log else "No values yet",
+    )
+
+
+def algorithm_label(algorithm: Algorithm) -> str:
+    must_say = algorithm.hindsight and "hindsight" not in algorithm.name.casefold()
+    return f"{algorithm.name} (hindsight)" if must_say else algorithm.name
+
+
+def _lanes(
+    spec: PlotSpec, frame: Frame, theme: Theme, rounds: Floats, values: Mapping[str, Floats]
+) -> Iterator[Series]:
+    """From the back to the front, which is the live lane's present algorithm."""
+    live, *others = frame.tracks
+    for lane in (*reversed(others), live):
+        track = frame.tracks[lane]
+        unserved = unserved_rounds(track) if spec.marks_unserved else None
+        for algorithm, within in _stretches(track).items():
+            label = algorithm_label(frame.problem.algorithms[algorithm])
+            yield Series(
+                f"{label} (live)" if lane == live and algorithm in others else label,
+                rounds,
+                values[lane],
+                algorithm_style(algorithm, theme),
+                bold=lane == live,
+                within=within,
+                crossed=unserved if unserved is None or within is None else unserved & within,
+            )
+
+
+def _stretches(track: Track) -> Mapping[str, Mask | None]:
+    """The rounds of each algorithm that the lane has run, ending with the present one."""
+    if len(track.spans) == 1:
+        return {track.spans[0][1]: None}
+    stretches: dict[str, Mask] = {}
+    ends = [first for first, _ in track.spans[1:]] + [len(track) + 1]
+    for (first, algorithm), end in zip(track.spans, ends, strict=True):
+        stretches[algorithm] = stretches.pop(algorithm, np.zeros(len(track), dtype=bool))
+        stretches[algorithm][first - 1 : end - 1] = True
+    return stretches
+
+
+def _ghosts(spec: PlotSpec, frame: Frame, theme: Theme) -> Iterator[Series]:
+    """Each is set against the lanes of its own run, whose loads may not be the present ones."""
+    for number, ghost in enumerate(frame.ghosts):
+        lines = spec.values(ghost.tracks, frame.setup.round_s)
+        if not lines:
+            continue
+        start = max(0, ghost.first_round - 1)
+        colour = algorithm_style(ghost.track.spans[-1][1], theme).colour
+        yield Series(
+            ghost.label,
+            np.arange(start + 1.0, len(ghost.track) + 1),
+            next(iter(lines.values()))[start:],
+            LineStyle(colour, _GHOST_DASHES[number % len(_GHOST_DASHES)]),
+            faint=True,
+            crossed=unserved_rounds(ghost.track)[start:] if spec.marks_unserved else None,
+        )
+
+
+def _regret_references(frame: Frame, theme: Theme, bound: bool, alpha: bool) -> list[Reference]:
+    """The live lane's α-regret, where it differs from the plain one, and the bounds on it."""
+    track = frame.live_track
+    colour = algorithm_style(frame.live.algorithm, theme).colour
+    differs = alpha and bool((np.abs(track["alpha"] - 1) > 1e-9).any())
+    wanted = (
+        (differs, "α-regret", "average_alpha_regret", LineStyle(colour, (2.5, 2.5))),
+        (bound, "Bound", "regret_bound", LineStyle(theme.text, (8.0, 3.0))),
+        (bound, "Printed bound", "printed_bound", LineStyle(theme.muted, (1.2, 1.8))),
+    )
+    return [
+        Reference(label, track[column], style)
+        for is_wanted, label, column, style in wanted
+        if is_wanted and column in track.columns and np.isfinite(track[column]).any()
+    ]
+
+
+def _note(frame: Frame, series: tuple[Series, ...], bound: bool, log: bool) -> str:
+    notes = []
+    if bound:
+        has_bound = np.isfinite(frame.live_track["regret_bound"][-1])
+        notes.append(frame.live.bound_note or ("" if has_bound else "No bound applies here."))
+    if log:
+        unseen = [one.label for one in series if len(one.y) and one.own_y[-1] <= 0]
+        notes.append(f"Zero or less, so off this scale: {', '.join(unseen)}." if unseen else "")
+    return " ".join(filter(None, notes))
+
+
+def _shades(spec: PlotSpec, live: Track, theme: Theme, rounds: Floats) -> Iterator[Shade]:
+    if spec.marks_unserved:
+        yield Shade(_UNSERVED, rounds, unserved_rounds(live), theme.danger)
+    if "failed_rounds" in live.columns and live["failed_rounds"][-1]:
+        yield Shade("No solution", rounds, np.isnan(live["loss_kw"]), theme.muted)
+
+
+def _marks(frame: Frame) -> tuple[Mark, ...]:
+    events = [event for event in frame.marks if not isinstance(event, Hint | Acknowledge)]
+    events.sort(key=lambda event: event.round)
+    return tuple(Mark(event.round, frame.label(event)) for event in events)
+
+
+def _last_round_shown(frame: Frame) -> float:
+    """The axis grows in steps, and stops at the end of the run."""
+    newest = max([frame.round, *(len(ghost.track) for ghost in frame.ghosts)])
+    step = round_up(max(newest, _LEAST_ROUNDS), _AXIS_ENDS)
+    return min(step, max(frame.setup.rounds, newest))
