@@ -144,8 +144,11 @@ class NumberGrid:
         return number.value
 
     def _settle(self, mark: str, values: Floats) -> str:
-        """The decimal mark of a file whose every mark has three digits after it. The separator
-        suggests one reading, and bare numbers in the hundreds suggest thousands: both must agree."""
+        """The decimal mark of a file whose every mark has three digits after it.
+
+        The separator suggests one reading, and bare numbers in the hundreds suggest thousands.
+        The two must agree.
+        """
         is_alone = not self._doubtful[_OTHER_MARK[mark]]
         if is_alone and mark == "." and self._separator == ",":
             return mark

@@ -26,7 +26,8 @@ _ROWS_LOOKED_AT = (25, 200)
 _CELLS_LOOKED_AT = 30_000
 _FEWEST_ROWS_UNDER_A_TOTAL = 5
 _SUMMARY = re.compile(
-    r"\s*(?:(?:grand |sub)?total|sum|summe|gesamt|somme|mean|average|avg|mittel\w*|max\w*|min\w*|peak)\b",
+    r"\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt|somme|mean|average|avg|mittel(?:wert)?"
+    r"|(?:max|min)(?:imum)?)\b",
     re.IGNORECASE,
 )
 

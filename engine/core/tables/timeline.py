@@ -19,11 +19,22 @@ _SECONDS_IN = {
     **dict.fromkeys(("h", "hr", "hrs", "he", "hour", "hours", "stunde", "heure", "hora"), HOUR_S),
     **dict.fromkeys(("day", "days"), DAY_S),
 }
-_TIME_WORDS = frozenset(
-    "t time times timestamp date datetime epoch elapsed zeit uhrzeit zeitstempel datum temps fecha".split()
-)
-_COUNTER_WORDS = frozenset("round step timestep index row period interval unnamed no nr n".split())
-_FILLER_WORDS = frozenset("in of utc local unix stamp ending beginning start number".split())
+_TIME_WORDS = {
+    "t", "time", "times", "timestamp", "date", "datetime", "epoch", "elapsed", "zeit", "uhrzeit",
+    "zeitstempel", "datum", "temps", "fecha",
+}  # fmt: skip
+_COUNTER_WORDS = {
+    "round",
+    "step",
+    "timestep",
+    "index",
+    "row",
+    "period",
+    "interval",
+    "unnamed",
+    "nr",
+}
+_FILLER_WORDS = {"in", "of", "utc", "local", "unix", "stamp", "ending", "beginning", "start", "no"}
 _EXCEL_DAYS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 5e9)
 _JITTER = 0.1
@@ -174,7 +185,7 @@ def _moments(
 
 
 def _by_days(numbers: Floats) -> bool:
-    """Whether numbers of a serial date's size step as days do, and not as seconds since midnight."""
+    """Whether the numbers step as days do, and not as seconds since midnight."""
     return bool((np.abs(np.diff(numbers)) <= 1).sum() >= (len(numbers) - 1) / 2)
 
 

@@ -18,11 +18,21 @@ _BOGD_STEP = 1.5
 
 
 def delta(loads: int) -> float:
-    return 1000.0 * min(loads, 360) / 15
+    """1,000 up to 15 loads, 24,000 from 120 on, and a straight line between.
+
+    An element's slope shrinks as 1/elements, so δ must grow with them. At every size measured, the
+    error stops falling at about 200 an element.
+    """
+    return float(np.interp(loads, (15, MOST_GROUPS), (1000.0, 24_000.0)))
 
 
 def ospgd_caveat(loads: int) -> str:
-    return ""
+    if loads <= MOST_GROUPS:
+        return ""
+    return (
+        f"OSPGD switches the {loads:,} loads in {MOST_GROUPS} groups (δ = {delta(loads):,.0f}): "
+        "it can turn on only one element a round."
+    )
 
 
 class FleetOSPGD:
@@ -36,9 +46,10 @@ class FleetOSPGD:
         loads = len(start.fleet)
         groups = min(loads, MOST_GROUPS)
         self._group = np.arange(loads) % groups
-        share_running = np.bincount(self._group, start.running) / np.bincount(self._group)
         step_size = delta(loads) / math.sqrt(start.rounds)
-        self._learner = OSPGD(AllSubsets(groups), share_running, step_size)
+        # A group starts as its first load is. A fractional x ahead of the cut has no slope, so it
+        # would stay fractional, and be drawn on and off for ever.
+        self._learner = OSPGD(AllSubsets(groups), start.running[:groups], step_size)
         self._random = generator(start.seed, "fleet/ospgd", start.round)
 
     def decide(self, now: Situation) -> Mask:

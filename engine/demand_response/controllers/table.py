@@ -12,7 +12,7 @@ ALGORITHMS = {
             id="ospgd",
             name="OSPGD",
             full_name="Online submodular projected gradient descent",
-            summary="Steps along the Lovász extension, then runs the loads above a random threshold.",
+            summary="Steps down the Lovász extension; runs the loads above a random threshold.",
             build=FleetOSPGD,
             caveat=ospgd_caveat,
         ),
@@ -20,7 +20,7 @@ ALGORITHMS = {
             id="bogd",
             name="bOGD",
             full_name="Binary online gradient descent",
-            summary="Steps along the squared error, then draws each load on or off by itself.",
+            summary="Steps down the squared error, then draws each load on or off by itself.",
             build=FleetBOGD,
         ),
         FleetAlgorithm(
@@ -34,7 +34,7 @@ ALGORITHMS = {
             id="forecast",
             name="Forecast",
             full_name="Forecast with a price on switching",
-            summary="Predicts the setpoint, and meets it with the warmest loads and few switchings.",
+            summary="Predicts the setpoint; meets it with the warmest loads and few switchings.",
             build=Forecast,
         ),
         FleetAlgorithm(

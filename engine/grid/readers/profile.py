@@ -32,7 +32,7 @@ class Profile(Shared):
 
     @cached_property
     def peak_kva(self) -> Floats:
-        """Each bus's largest apparent load, among the rounds in which some column is at an extreme."""
+        """Each bus's largest apparent load, over the rounds where some column peaks or dips."""
         extremes = np.union1d(self.values.argmax(axis=0), self.values.argmin(axis=0))
         peak_kva = np.zeros(len(self.spread.fixed_kva))
         for row in extremes:
