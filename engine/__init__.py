@@ -1,1 +1,44 @@
-"""Online control of distribution grids, with no Qt."""
+"""Online control of distribution grids, with no Qt.
+
+The names in `__all__` are the public interface. Each is imported when first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tieline.engine.core.errors import InputError
+    from tieline.engine.online.feasible import AllSubsets, Cardinality
+    from tieline.engine.online.linear import LinearConstraints, VertexCover
+    from tieline.engine.online.run import run_online
+    from tieline.engine.online.trees import SpanningTrees
+
+__all__ = [
+    "AllSubsets",
+    "Cardinality",
+    "InputError",
+    "LinearConstraints",
+    "SpanningTrees",
+    "VertexCover",
+    "run_online",
+]
+
+_MODULES = {
+    "AllSubsets": "online.feasible",
+    "Cardinality": "online.feasible",
+    "InputError": "core.errors",
+    "LinearConstraints": "online.linear",
+    "SpanningTrees": "online.trees",
+    "VertexCover": "online.linear",
+    "run_online": "online.run",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,1 +1,1 @@
-"""Two truly submodular problems, on which the paper's theorems apply."""
+"""Two truly submodular problems on a network, on which the paper's theorems can be watched."""

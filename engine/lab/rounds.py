@@ -14,7 +14,7 @@ class LabSetup(Setup):
     elements: Literal["buses", "lines"]
     """What a set is made of: the buses cut loose, or the lines of the tree."""
     crew: Ints | None = None
-    """For each branch, its crew's number from 0, where lines share crews."""
+    """For each branch, its crew from 0, or −1 if it is no switch. None if there are no crews."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,13 +11,13 @@ class Bandit:
     """OSPGD with no constraints, on the estimate ĝ = f(A_i)/q_i × (e_π(i) − e_π(i+1)), after
     Hazan and Kale (2012). μ = min(1, n/T^⅓) and η = 1/(M T^⅔).
 
-    With no `magnitude` M, the largest |f| seen so far stands for it.
+    With no step size given, the largest |f| seen so far stands for M.
     """
 
-    def __init__(self, start: Mask | Floats, rounds: int, magnitude: float | None = None) -> None:
+    def __init__(self, start: Mask | Floats, rounds: int, step_size: float | None = None) -> None:
         self.x = start.astype(float)
         self.exploration = min(1.0, len(start) / rounds ** (1 / 3))
-        self._rounds, self._magnitude = rounds, magnitude or 0.0
+        self._rounds, self._step_size, self._magnitude = rounds, step_size, 0.0
         self._length = 0
 
     def chances(self) -> Floats:
@@ -41,6 +41,6 @@ class Bandit:
         value = f.value(prefix(descending(self.x), self._length))
         self._magnitude = max(self._magnitude, abs(value))
         if value:
-            step_size = 1.0 / (self._magnitude * self._rounds ** (2 / 3))
+            step_size = self._step_size or 1.0 / (self._magnitude * self._rounds ** (2 / 3))
             self.x = (self.x - step_size * self.estimate(self._length, value)).clip(0.0, 1.0)
         return NoBound("The paper leaves bandit feedback open, and gives no bound for it.")

@@ -2,13 +2,13 @@
 
 import math
 from itertools import combinations
-from numbers import Integral
 from typing import Protocol
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError
+from tieline.engine.online.arguments import whole_number
 from tieline.engine.online.functions import prefix, running_sums
 from tieline.engine.online.rounding import Point, Systematic, Threshold
 
@@ -36,16 +36,10 @@ class FeasibleSet(Protocol):
         """The nearest point of the hull. `near` is an earlier result, to start from."""
 
     def relax(self, target: Floats) -> Floats:
-        """The nearest point of the unit box whose sum is the size of a feasible set."""
+        """The nearest point of the unit box, with the sum of a feasible set where that is known."""
 
     def listed(self, most: int) -> Mask | None:
         """Every feasible set, a row each; None if that would take over `most` rows."""
-
-
-def whole_number(value: object, what: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number, {least} or more, not {quoted(value)}.")
-    return int(value)
 
 
 def every_subset(size: int) -> Mask:

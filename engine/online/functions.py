@@ -1,7 +1,7 @@
 """Set functions, and their Lovász extension."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -18,6 +18,16 @@ class SetFunction(Protocol):
 
     def chain(self, order: Ints) -> Floats:
         """f of the first 0, 1, …, n elements of `order`."""
+
+
+@runtime_checkable
+class SelfSolving(Protocol):
+    """A set function whose structure gives these faster than its values would."""
+
+    def minimiser(self) -> Mask:
+        """Its least set, with no constraints."""
+
+    def extreme_marginals(self) -> tuple[Floats, Floats]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +93,8 @@ def extreme_marginals(f: SetFunction) -> tuple[Floats, Floats]:
     lies between the two."""
     if isinstance(f, Modular):
         return f.weights, f.weights
+    if isinstance(f, SelfSolving):
+        return f.extreme_marginals()
     nothing = np.zeros(f.size, dtype=bool)
     first, last = np.empty(f.size), np.empty(f.size)
     for element in range(f.size):

@@ -19,7 +19,8 @@ class Budget(Shared):
     limits: Floats
 
     def excess(self, x: Mask | Floats) -> Floats:
-        return self.matrix @ x - self.limits
+        """A x − b, for one x or for a row each."""
+        return x @ self.matrix.T - self.limits
 
 
 class LongRun:

@@ -1,23 +1,20 @@
 """Exact minimisation, where it is tractable."""
 
-from typing import Protocol, runtime_checkable
-
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.online.feasible import AllSubsets, FeasibleSet
-from tieline.engine.online.functions import Modular, SetFunction, descending, prefix, subgradient
+from tieline.engine.online.functions import (
+    Modular,
+    SelfSolving,
+    SetFunction,
+    descending,
+    prefix,
+    subgradient,
+)
 from tieline.engine.online.wolfe import nearest_point
 
 _WOLFE_STEPS_PER_ELEMENT = 100
-
-
-@runtime_checkable
-class Minimisable(Protocol):
-    """A set function with a method of its own, such as a minimum cut."""
-
-    def minimiser(self) -> Mask:
-        """Its least set, with no constraints."""
 
 
 def minimise(f: SetFunction, feasible: FeasibleSet) -> Mask:
@@ -26,7 +23,7 @@ def minimise(f: SetFunction, feasible: FeasibleSet) -> Mask:
         return feasible.lightest(f.weights)
     if not isinstance(feasible, AllSubsets):
         raise TypeError("only a modular function can be minimised under constraints")
-    return f.minimiser() if isinstance(f, Minimisable) else minimum_norm_minimiser(f)
+    return f.minimiser() if isinstance(f, SelfSolving) else minimum_norm_minimiser(f)
 
 
 def minimum_norm_minimiser(f: SetFunction) -> Mask:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tieline.engine.core.arrays import Floats, Ints, Mask, Shared
-from tieline.engine.core.errors import InputError
+from tieline.engine.online.arguments import Edges, edge_array
 from tieline.engine.online.feasible import clip_to_sum
 from tieline.engine.online.rounding import Mixture, Point
 from tieline.engine.online.series import contracted, reduce_to_paths
@@ -16,17 +15,6 @@ from tieline.engine.online.wolfe import nearest_point
 
 _MOST_WOLFE_STEPS = 16
 _MOST_TREES_MIXED = 48
-
-
-def edge_array(edges: ArrayLike) -> Ints:
-    """Pairs of node numbers, a row each."""
-    try:
-        pairs = np.asarray(edges if isinstance(edges, np.ndarray) else list(edges))  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        pairs = np.empty(1)
-    if pairs.size and (pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu" or pairs.min() < 0):
-        raise InputError("edges must be pairs of node numbers from 0, such as [(0, 1), (1, 2)].")
-    return pairs.astype(np.intp).reshape(-1, 2)
 
 
 class SpanningTrees(Shared):
@@ -40,7 +28,7 @@ class SpanningTrees(Shared):
     same_size = True
 
     def __init__(
-        self, edges: ArrayLike, *, forced: Mask | None = None, banned: Mask | None = None
+        self, edges: Edges, *, forced: Mask | None = None, banned: Mask | None = None
     ) -> None:
         labels, pairs = np.unique(edge_array(edges).ravel(), return_inverse=True)
         pairs = pairs.reshape(-1, 2)
@@ -116,19 +104,21 @@ class SpanningTrees(Shared):
 
     def count(self) -> float:
         """How many there are, by Kirchhoff's theorem. Exact to about 10¹²; may be infinite."""
+        from scipy.sparse import coo_array, csgraph, linalg
+
         paths = self._paths
-        laplacian = np.zeros((paths.junctions, paths.junctions))
-        for (a, b), length in zip(paths.ends, paths.lengths, strict=True):
-            if a != b:
-                laplacian[[a, b, a, b], [a, b, b, a]] += np.array([1, 1, -1, -1]) / length
-        ungrounded = self._piece != np.arange(paths.junctions)
-        log_count = np.linalg.slogdet(laplacian[ungrounded][:, ungrounded]).logabsdet
-        log_count += np.log(paths.lengths).sum()
+        log_count = np.log(paths.lengths).sum()
+        ungrounded = np.flatnonzero(self._piece != np.arange(paths.junctions))
+        if len(ungrounded):
+            shape = (paths.junctions, paths.junctions)
+            links = coo_array((1.0 / paths.lengths, np.transpose(paths.ends)), shape=shape)
+            laplacian = csgraph.laplacian((links + links.T).tocsr()).tocsc()
+            pivots = linalg.splu(laplacian[ungrounded][:, ungrounded]).U.diagonal()
+            log_count += np.log(np.abs(pivots)).sum()
         return float(round(math.exp(log_count))) if log_count < 700 else math.inf
 
     def listed(self, most: int) -> Mask | None:
-        # Each loop adds a tree at least, and so does each path: a quick way out for large graphs.
-        if max(self.loops, len(self._paths.ends) // 3) >= most or self.count() > most:
+        if self.loops >= most or self.count() > most:
             return None
         blocks = []
         for broken in self._ways_to_break():

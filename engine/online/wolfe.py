@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Shared
+from tieline.engine.core.arrays import Floats, Ints, Shared
 
 _RELATIVE_GAP = 1e-13
 _LEAST_SHARE = 1e-12
@@ -71,7 +71,7 @@ def _bordered(gram: Floats, border: Floats) -> Floats:
     return grown
 
 
-def _best_mixture(gram: Floats, pull: Floats, shares: Floats) -> tuple[np.ndarray, Floats]:
+def _best_mixture(gram: Floats, pull: Floats, shares: Floats) -> tuple[Ints, Floats]:
     """Wolfe's minor cycle: walk towards the affine optimum, dropping each vertex that hits 0."""
     kept = np.arange(len(shares))
     while len(kept) > 1:
