@@ -1,114 +1,166 @@
 """The fast back end, on power-grid-model."""
 
+import math
+from typing import Any
+
 import numpy as np
-from power_grid_model import CalculationMethod, PowerGridModel, initialize_array
-from power_grid_model.errors import PowerGridError
+from power_grid_model import (
+    CalculationMethod,
+    ComponentType,
+    DatasetType,
+    LoadGenType,
+    PowerGridModel,
+    initialize_array,
+)
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared, frozen
-from tieline.engine.grid.flow.result import Flow
+from tieline.engine.grid.flow.grid_model_calls import Calculation, Columns, Update
+from tieline.engine.grid.flow.result import Flow, without_rounding_noise
 from tieline.engine.grid.network import Network
 
-_OUT = {"node": ["u_pu", "u_angle"], "generic_branch": ["i_from", "i_to", "p_from", "p_to"]}
+# Every node is rated 1 kV, where one ohm is one per-unit on the 1 MVA base.
+_RATED_V = 1000.0
+_IDEAL_SOURCE_VA = 1e30
 
+# Iterating currents reuses one factorisation, but crawls near collapse, where Newton takes over.
+_METHODS = ((CalculationMethod.iterative_current, 30), (CalculationMethod.newton_raphson, 30))
 
-def input_tables(network: Network) -> dict:
-    buses, branches, sources = network.buses, network.branches, network.sources
-    shunted = np.flatnonzero(buses.shunt_pu)
-    columns = {
-        "node": (len(buses), {"u_rated": 1000.0}),
-        "generic_branch": (
-            len(branches),
-            {
-                "from_node": branches.from_bus,
-                "to_node": branches.to_bus,
-                "from_status": 1,
-                "to_status": 1,
-                "r1": network.solved_impedance_pu.real,
-                "x1": network.solved_impedance_pu.imag,
-                "g1": branches.shunt_pu.real,
-                "b1": branches.shunt_pu.imag,
-                "k": np.abs(branches.ratio),
-                "theta": np.angle(branches.ratio),
-                "sn": 0.0,
-            },
-        ),
-        "source": (
-            len(sources),
-            {
-                "node": sources.bus,
-                "status": 1,
-                "u_ref": np.abs(sources.voltage_pu),
-                "u_ref_angle": np.angle(sources.voltage_pu),
-                "sk": 1e30,
-            },
-        ),
-        "sym_load": (
-            len(buses),
-            {
-                "node": np.arange(len(buses)),
-                "status": 1,
-                "type": 0,
-                "p_specified": 0.0,
-                "q_specified": 0.0,
-            },
-        ),
-        "shunt": (
-            len(shunted),
-            {
-                "node": shunted,
-                "status": 1,
-                "g1": buses.shunt_pu.real[shunted],
-                "b1": buses.shunt_pu.imag[shunted],
-                "g0": 0.0,
-                "b0": 0.0,
-            },
-        ),
-    }
-    tables, first_id = {}, 0
-    for component, (count, values) in columns.items():
-        table = tables[component] = initialize_array("input", component, count)
-        table["id"] = np.arange(first_id, first_id + count)
-        first_id += count
-        for name, value in values.items():
-            table[name] = value
-    return tables
+_MOST_BUSES_KEPT = 70_000
+_FEWEST_MODELS, _MOST_MODELS = 2, 48
 
 
 class GridModelSolver(Shared):
+    """Keeps a model for each recent state, since switching makes a model rebuild its matrices."""
+
     def __init__(self, network: Network) -> None:
+        bus_count, branch_count = len(network.buses), len(network.branches)
         self._network = network
-        self._model = PowerGridModel(input_tables(network))
+        self._unsolved_model = PowerGridModel(_input_tables(network))
+        self._models: dict[bytes, PowerGridModel] = {}
+        self._capacity = min(max(_MOST_BUSES_KEPT // bus_count, _FEWEST_MODELS), _MOST_MODELS)
+
+        self._from_status, self._to_status = np.ones((2, branch_count), np.int8)
+        self._switching = Update(
+            ComponentType.generic_branch, from_status=self._from_status, to_status=self._to_status
+        )
+        self._demand = np.zeros((2, bus_count))
+        self._loading = Update(
+            ComponentType.sym_load, p_specified=self._demand[0], q_specified=self._demand[1]
+        )
+        self._voltage_pu, self._angle_rad = np.zeros((2, bus_count))
+        self._i_from, self._i_to, self._p_from, self._p_to = np.zeros((4, branch_count))
+        results: Columns = {
+            ComponentType.node: {"u_pu": self._voltage_pu, "u_angle": self._angle_rad},
+            ComponentType.generic_branch: {
+                "i_from": self._i_from,
+                "i_to": self._i_to,
+                "p_from": self._p_from,
+                "p_to": self._p_to,
+            },
+        }
+        self._calculations = [Calculation(*method, results) for method in _METHODS]
+
+        self._to_real_amperes = 1 / network.buses.base_kv[network.branches.from_bus]
+        # The difference between a link's two ends is rounding error, and would swamp small losses.
+        self._lossy = (network.solved_impedance_pu.real != 0) | (
+            network.branches.shunt_pu.real != 0
+        )
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
-        at_from, at_to = self._network.joined_ends(closed)
-        self._model.update(
-            update_data={
-                "generic_branch": {
-                    "from_status": at_from.astype(np.int8),
-                    "to_status": at_to.astype(np.int8),
-                },
-                "sym_load": {
-                    "p_specified": demand_kva.real * 1e3,
-                    "q_specified": demand_kva.imag * 1e3,
-                },
-            }
-        )
-        try:
-            out = self._model.calculate_power_flow(
-                output_component_types=_OUT, calculation_method=CalculationMethod.newton_raphson
-            )
-        except PowerGridError:
+        np.multiply(demand_kva.real, 1000.0, out=self._demand[0])
+        np.multiply(demand_kva.imag, 1000.0, out=self._demand[1])
+        # To the library, NaN means "as before", which would let the last call leak into this one.
+        if not np.isfinite(self._demand).all():
             return None
-        node, branch = out["node"], out["generic_branch"]
-        live = node["u_pu"] > 0
-        current = (
-            np.maximum(branch["i_from"], branch["i_to"])
-            / self._network.buses.base_kv[self._network.branches.from_bus]
-        )
+        state = closed.tobytes()
+        model = self._models.pop(state, None) or self._switched_to(closed)
+        self._loading.apply(model)
+        for calculation in self._calculations:
+            if calculation.converges(model) and (flow := self._flow()):
+                self._models[state] = model  # last in the order, as the most recently used
+                return flow
+        return None
+
+    def _switched_to(self, closed: Mask) -> PowerGridModel:
+        if len(self._models) < self._capacity:
+            model = self._unsolved_model.copy()
+        else:
+            model = self._models.pop(next(iter(self._models)))
+        self._from_status[:], self._to_status[:] = self._network.joined_ends(closed)
+        self._switching.apply(model)
+        return model
+
+    def _flow(self) -> Flow | None:
+        loss_kw = float((self._p_from + self._p_to).sum(where=self._lossy)) / 1000.0
+        if not math.isfinite(loss_kw + self._voltage_pu.sum()):
+            return None
+        energised = self._voltage_pu > 0
+        current_a = np.maximum(self._i_from, self._i_to)
+        current_a *= self._to_real_amperes
         return Flow(
-            frozen(live),
-            frozen(np.where(live, node["u_pu"], np.nan)),
-            frozen(node["u_angle"]),
-            frozen(current),
-            float((branch["p_from"] + branch["p_to"]).sum()) / 1e3,
+            energised=frozen(energised),
+            voltage_pu=frozen(np.where(energised, self._voltage_pu, np.nan)),
+            angle_rad=frozen(self._angle_rad.copy()),
+            current_a=frozen(current_a),
+            loss_kw=without_rounding_noise(loss_kw),
         )
+
+
+def _input_tables(network: Network) -> Columns:
+    buses, branches, sources = network.buses, network.branches, network.sources
+    tables: Columns = {}
+
+    def add(component: ComponentType, count: int, **columns: Any) -> None:
+        table = initialize_array(DatasetType.input, component, count)
+        table["id"] = sum(map(len, tables.values())) + np.arange(count)
+        for name, values in columns.items():
+            table[name] = values
+        tables[component] = table
+
+    add(ComponentType.node, len(buses), u_rated=_RATED_V)
+    add(
+        ComponentType.generic_branch,
+        len(branches),
+        from_node=branches.from_bus,
+        to_node=branches.to_bus,
+        from_status=1,
+        to_status=1,
+        r1=network.solved_impedance_pu.real,
+        x1=network.solved_impedance_pu.imag,
+        g1=branches.shunt_pu.real,
+        b1=branches.shunt_pu.imag,
+        k=np.abs(branches.ratio),
+        theta=np.angle(branches.ratio),
+        sn=0.0,
+    )
+    add(
+        ComponentType.source,
+        len(sources),
+        node=sources.bus,
+        status=1,
+        u_ref=np.abs(sources.voltage_pu),
+        u_ref_angle=np.angle(sources.voltage_pu),
+        sk=_IDEAL_SOURCE_VA,
+    )
+    add(
+        ComponentType.sym_load,
+        len(buses),
+        node=np.arange(len(buses)),
+        status=1,
+        type=LoadGenType.const_power,
+        p_specified=0.0,
+        q_specified=0.0,
+    )
+    shunted = np.flatnonzero(buses.shunt_pu)
+    shunt_pu = buses.shunt_pu[shunted]
+    add(
+        ComponentType.shunt,
+        len(shunted),
+        node=shunted,
+        status=1,
+        g1=shunt_pu.real,
+        b1=shunt_pu.imag,
+        g0=0.0,
+        b0=0.0,
+    )
+    return tables

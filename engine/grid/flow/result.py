@@ -14,10 +14,16 @@ class Flow(Shared):
     voltage_pu: Floats
     """Magnitudes; NaN at a dead bus."""
     angle_rad: Floats
+    """0 at a dead bus."""
     current_a: Floats
     """At each branch's from end, or the to end's in the same terms if that is larger."""
     loss_kw: float
     """Lines plus transformers."""
+
+
+def without_rounding_noise(loss_kw: float) -> float:
+    """An idle network loses 0 kW, and not a few microwatts of either sign."""
+    return loss_kw if abs(loss_kw) > 1e-6 else 0.0
 
 
 class Solver(Protocol):

@@ -76,10 +76,7 @@ def interpret(document: Document) -> Workspace:
 
 
 def _header(cursor: Cursor, workspace: Workspace) -> None:
-    if cursor.accept("["):
-        outputs = _names(cursor)
-    else:
-        outputs = [_name(cursor)]
+    outputs = _names(cursor) if cursor.accept("[") else [_name(cursor)]
     # Version 1 of the format returns the tables one by one, and not in a struct.
     workspace.result = outputs[0] if len(outputs) == 1 else ""
     cursor.expect("=")

@@ -101,7 +101,7 @@ class _Case:
         return _Table(place, values if values.size else np.empty((0, width)), columns)
 
     def _check_conversions(self, text: str, workspace: Workspace) -> None:
-        """A file cut off before its conversions is still valid, and would be wrong a thousandfold."""
+        """A file cut off before its conversions is still valid, but wrong a thousandfold."""
         changes = Counter(change.name for change in workspace.changes)
         for table, remark in re.findall(r"\b(bus|branch) ?= ?\[[ \t]{0,9}%([^\n]{0,200})", text):
             # From kVA and a power factor, both P and Q must be worked out.
