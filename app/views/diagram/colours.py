@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.app.theme import Theme
 
-SHADES = 24
+SHADES = 40
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Colours:
     outline: str
     neutral: str
     switched: str
+    storm: str
     demand: tuple[str, ...]
     voltage: tuple[str, ...]
     loading: tuple[str, ...]
@@ -35,9 +36,14 @@ def blend(colour: str, background: str, share: float) -> str:
     return "#" + bytes(round(share * top + (1 - share) * under) for top, under in pairs).hex()
 
 
-def _ramp(stops: str) -> tuple[str, ...]:
+def _listed(colours: str) -> tuple[str, ...]:
+    return tuple(colours.split())
+
+
+def _ramp(stops: str, power: float = 1.0) -> tuple[str, ...]:
+    """A power under 1 spends more of the colours on small values, which most loads are."""
     channels = np.array([_channels(stop) for stop in stops.split()]).T
-    at = np.linspace(0, channels.shape[1] - 1, SHADES)
+    at = np.linspace(0, 1, SHADES) ** power * (channels.shape[1] - 1)
     shades = np.array([np.interp(at, np.arange(len(channel)), channel) for channel in channels]).T
     return tuple("#" + shade.round().astype(np.uint8).tobytes().hex() for shade in shades)
 
@@ -47,13 +53,14 @@ _LIGHT = Colours(
     outline="#2b3a4f",
     neutral="#5d6b80",
     switched="#ffd84d",
-    demand=_ramp("#ffffff #9cc7f2 #3b82d6 #154a9e #071d4d"),
+    storm="#5b2aa8",
+    demand=_ramp("#ffffff #9cc7f2 #3b82d6 #154a9e #071d4d", 0.55),
     voltage=_ramp("#b3300b #e8801a #d9b526 #3aa58b #2b7bd1 #3c2f9e"),
     loading=_ramp("#6db7d6 #3f7fcf #7a4fc0 #c43c8a #e8590c"),
     hazard=_ramp("#ffffff #d9c2f5 #9a63dd #4d1a96"),
-    groups=tuple(
+    groups=_listed(
         "#0072b2 #e69f00 #009e73 #b5519c #3fb0e6 #8c5a2b #6a4fd0 #8a9a00 #0b6b6b #f08bb4 #1c2f80 "
-        "#5fc46a".split()
+        "#5fc46a"
     ),
 )
 _DARK = Colours(
@@ -61,13 +68,14 @@ _DARK = Colours(
     outline="#d5deea",
     neutral="#93a2b8",
     switched="#a98410",
-    demand=_ramp("#f4f9ff #9cc7f2 #4a90e6 #2158c4 #14308a"),
+    storm="#c9a8ff",
+    demand=_ramp("#f4f9ff #9cc7f2 #4a90e6 #2158c4 #14308a", 0.55),
     voltage=_ramp("#ff6a3d #ffa63d #ecd75a #4fd0ab #58a9ff #a08cff"),
     loading=_ramp("#3d7fa6 #5b9bf0 #a583f2 #f06bb5 #ffa04d"),
     hazard=_ramp("#f7f2ff #d0b3f5 #9a63dd #5f24b8"),
-    groups=tuple(
+    groups=_listed(
         "#4aa3f0 #f5b52e #2fcf9f #e083cc #9be0ff #c9925e #9d8bff #c5d63c #2ba3a3 #ffc2da #5a72e6 "
-        "#a3f0a8".split()
+        "#a3f0a8"
     ),
 )
 

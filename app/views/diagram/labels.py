@@ -145,7 +145,7 @@ def _places(scene: Scene, element: Element, size: QRectF, marked: bool) -> Itera
     if element.kind == "bus":
         clear_px = max(scene.source_px, scene.bus_px * 1.6) if marked else scene.bus_px
     else:
-        clear_px = scene.mark_px * 2 if marked else scene.line_px * 1.9
+        clear_px = scene.mark_px * 2 if marked else scene.line_px * 2.3
     for right, down in _AROUND if element.kind == "bus" else _BESIDE:
         gap = (clear_px + 2) * (0.75 if right and down and not marked else 1.0)
         yield size.translated(

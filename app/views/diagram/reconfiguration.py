@@ -45,7 +45,7 @@ class ReconfigurationSubject:
             return self._osga_step(style, theme)
         played, colours = self._played, colours_of(theme)
         picture, line_colours, colour_of = self._coloured(style, theme)
-        dead, opened = Stroke(colours.dead), Stroke(theme.danger, 0.9, "open")
+        dead, opened = Stroke(colours.dead), Stroke(theme.danger, pattern="open")
         width_of = self._width_classes(self._current_a) if style.width_by_current else None
         marks, keys = self._marks(theme)
         overloaded = self._current_a > self.network.branches.rating_a
@@ -217,7 +217,7 @@ class ReconfigurationSubject:
         played, colours = self._played, colours_of(theme)
         meshed_a = self._currents(played.meshed_flow)
         width_of = self._width_classes(meshed_a)
-        opened = Stroke(theme.danger, 0.9, "open")
+        opened = Stroke(theme.danger, pattern="open")
         if style.colouring == "meshed":
             colour, glows = theme.accent, []
             unavailable = played.locked | played.faulted | ~self.network.branches.switchable

@@ -29,7 +29,7 @@ class Scene:
         self.spacing_px = shapes.spacing * float(np.abs(camera.px_per_unit).min())
         self.crowded = np.count_nonzero(self.segment_shown) > CROWD
         self.line_px = float(np.clip(self.spacing_px * 0.085, 1.3 * scale, 3.2 * scale))
-        self.bus_px = float(min(self.spacing_px * 0.21, 8 * scale))
+        self.bus_px = float(min(self.spacing_px * 0.195, 8 * scale))
         """A bus's radius."""
         self.shows_buses = self.bus_px >= 1.6 and not self.crowded
         self.mark_px = float(np.clip(self.spacing_px * 0.3, 6.5 * scale, 10 * scale))

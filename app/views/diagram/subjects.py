@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.lab import lab_subject
 from tieline.app.views.diagram.picture import Column, Element, Kind, Picture, Style
 from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
 from tieline.engine.core.problem import Played
 from tieline.engine.grid.network import Branches, Buses, Network
+from tieline.engine.lab.rounds import LabRound
 from tieline.engine.reconfiguration.rounds import NetworkRound
 from tieline.engine.study.frame import Frame
 
@@ -24,6 +26,7 @@ class Subject(Protocol):
 
 SUBJECTS: dict[type[Played], Callable[[Any, Any, Any], Subject]] = {
     NetworkRound: ReconfigurationSubject,
+    LabRound: lab_subject,
 }
 """By the type of round; each is built from the setup, what was revealed, and the round."""
 

@@ -101,9 +101,8 @@ def _transformer(painter: QPainter, colour: str, theme: Theme) -> None:
 
 def _bolt(painter: QPainter, colour: str) -> None:
     _ink(painter, colour)
-    _polygon(
-        painter, (0.25, -0.8), (-0.48, 0.14), (-0.06, 0.14), (-0.25, 0.8), (0.48, -0.18), (0.06, -0.18)
-    )  # fmt: skip
+    half = ((0.25, -0.8), (-0.48, 0.16), (-0.06, 0.16))
+    _polygon(painter, *half, *((-x, -y) for x, y in half))
 
 
 def _fault(painter: QPainter, colour: str, theme: Theme) -> None:

@@ -1,4 +1,4 @@
-"""Plain text on the diagram: its fonts, the hover card and the notice. Nothing here reads markup."""
+"""Plain text on the diagram: fonts, the hover card and the notice. None of it reads markup."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen

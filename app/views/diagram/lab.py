@@ -1,0 +1,107 @@
+"""How a round of each lab problem is drawn."""
+
+import numpy as np
+
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.colours import blend, colours_of
+from tieline.app.views.diagram.picture import (
+    Column,
+    Key,
+    Lines,
+    Marks,
+    Picture,
+    Scale,
+    Stroke,
+    Style,
+    Symbol,
+    lines_by_class,
+)
+from tieline.engine.lab.rounds import LabConditions, LabRound, LabSetup
+
+
+class IslandingSubject:
+    def __init__(self, setup: LabSetup, conditions: LabConditions, played: LabRound) -> None:
+        assert conditions.hazard is not None
+        self.network, self._played, self._hazard = setup.network, played, conditions.hazard
+        branches = self.network.branches
+        self._eye = np.arange(len(self.network.buses)) == conditions.storm_bus
+        self._in_service = branches.switchable | branches.normally_closed
+        self._loose_ends = played.chosen[branches.from_bus] * 1 + played.chosen[branches.to_bus]
+
+    def picture(self, style: Style, theme: Theme) -> Picture:
+        colours = colours_of(theme)
+        scale = Scale("Hazard", "%", 0.0, 100.0, colours.hazard)
+        joined, cut = Stroke(theme.good), Stroke(theme.danger, pattern="open")
+        island = Stroke(blend(theme.warning, theme.panel, 0.3), pattern="glow")
+        loose, storm = Symbol("ring", theme.warning), Symbol("storm", colours.storm)
+        on_island = self._in_service & (self._loose_ends == 2)
+        return Picture(
+            lines=[
+                Lines(island, on_island),
+                Lines(Stroke(theme.warning), on_island),
+                Lines(Stroke(colours.dead, pattern="open"), ~self._in_service),
+                Lines(cut, self._in_service & (self._loose_ends == 1)),
+                Lines(joined, self._in_service & (self._loose_ends == 0)),
+            ],
+            fills=scale.colours,
+            fill_of=scale.step_of(100 * self._hazard),
+            marks=[Marks(loose, "bus", self._played.chosen), Marks(storm, "bus", self._eye)],
+            keys=(
+                Key("On the grid", joined),
+                Key("Line cut", cut),
+                Key("Bus cut loose", loose),
+                Key("Storm", storm),
+            ),
+            scale=scale,
+        )
+
+    def columns(self) -> list[Column]:
+        state = np.array(["on the grid", "cut", "on an island"])[self._loose_ends]
+        return [
+            Column("line", "State", np.where(self._in_service, state, "out of service")),
+            Column("bus", "State", np.where(self._played.chosen, "cut loose", "on the grid")),
+            Column("bus", "At best", np.where(self._played.optimal, "cut loose", "on the grid")),
+            Column("bus", "Hazard", 100 * self._hazard, "%", 0),
+        ]
+
+
+class CrewTreeSubject:
+    def __init__(self, setup: LabSetup, conditions: LabConditions, played: LabRound) -> None:
+        assert setup.crew is not None
+        self.network, self._played, self._crew = setup.network, played, setup.crew
+
+    def picture(self, style: Style, theme: Theme) -> Picture:
+        colours, chosen = colours_of(theme), self._played.chosen
+        crews = [Stroke(colour, 1.4) for colour in colours.groups]
+        left_out = [Stroke(colour, pattern="open") for colour in colours.groups]
+        colour_of, differs = self._crew % len(crews), Stroke(colours.switched, pattern="glow")
+        numbers = np.unique(colour_of).tolist()
+        return Picture(
+            lines=[
+                Lines(differs, chosen != self._played.optimal),
+                *lines_by_class(left_out, colour_of, ~chosen),
+                *lines_by_class(crews, colour_of, chosen),
+            ],
+            fills=(theme.panel,),
+            fill_of=np.zeros(len(self.network.buses), np.intp),
+            keys=(
+                *(Key(f"{'' if at else 'Crew '}{at + 1}", crews[at]) for at in numbers),
+                Key("In the tree", Stroke(colours.neutral, 1.4)),
+                Key("Left out", Stroke(colours.neutral, pattern="open")),
+                Key("Differs from the best tree", differs),
+            ),
+        )
+
+    def columns(self) -> list[Column]:
+        return [
+            Column("line", "State", np.where(self._played.chosen, "in the tree", "left out")),
+            Column("line", "At best", np.where(self._played.optimal, "in the tree", "left out")),
+            Column("line", "Crew", self._crew + 1, decimals=0),
+        ]
+
+
+def lab_subject(
+    setup: LabSetup, conditions: LabConditions, played: LabRound
+) -> IslandingSubject | CrewTreeSubject:
+    subject = IslandingSubject if setup.elements == "buses" else CrewTreeSubject
+    return subject(setup, conditions, played)
