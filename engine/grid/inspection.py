@@ -43,7 +43,9 @@ def inspect_network(
     dead = ~energised(network, closed)
     notes = list(network.notes)
     if loops := loop_count(network, closed):
-        notes.append(f"Closed switches make {loops:,} loop(s), so the flow is solved meshed.")
+        notes.append(
+            f"Closed switches make {loops:,} loop{'s' * (loops > 1)}, so the flow is meshed."
+        )
     if dead.any():
         notes.append(f"{dead.sum():,} of the {len(buses):,} buses have no supply in this state.")
     if flow is None:

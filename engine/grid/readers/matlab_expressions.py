@@ -1,18 +1,15 @@
 """The arithmetic of case files, worked out as it is parsed. Nothing here can reach the system."""
 
 import re
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.errors import quoted
-from tieline.engine.core.limits import MAX_BRANCHES
-from tieline.engine.grid.readers.matlab_text import COMMENT, NAME, NUMBER, Cursor
-
-Value: TypeAlias = Floats | str | list["Value"]
-"""A matrix (a number is 1 × 1), a string, or the contents of a cell array."""
+from tieline.engine.grid.readers.matlab_lists import ListReader
+from tieline.engine.grid.readers.matlab_text import NAME, NUMBER, Cursor, Value
 
 _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan}
 _FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
@@ -20,7 +17,7 @@ _FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
     for name in ("sqrt", "abs", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
 }
 _OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
-_DEEPEST_NESTING = 30
+_DEEPEST_NESTING = 20
 
 _NUMBER = re.compile(NUMBER, re.ASCII)
 _STRING = re.compile(r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\"""")
@@ -29,14 +26,6 @@ _SUM, _PRODUCT, _POWER = re.compile(r"[-+]"), re.compile(r"\.?[*/]"), re.compile
 _TRANSPOSE, _COLON, _OPENING = re.compile(r"\.?'"), re.compile(":"), re.compile(r"\(")
 _TWO_SUBSCRIPTS = re.compile(r"(?:[^,()\[\n]|\[[^\]\n]*+\]|\([^()\n]*+\)){0,200}+,")
 _WHOLE_AXIS = re.compile(r"[ \t]*+:(?=[ \t]*+[,)])")
-_ROW_END = re.compile(r"[;\n][;\s]*+")
-_PLAIN = rf"[-+]?(?:{NUMBER}|Inf)"
-_PLAIN_ROW = re.compile(
-    rf"[ \t]*+({_PLAIN}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN})*+)[ \t]*+"
-    rf"(?:;[ \t]*+(?:{COMMENT})?\n?|(?:{COMMENT})?\n)",
-    re.ASCII,
-)
-_TIGHT_COMMA, _SPACE_ALONE = re.compile(r"\d,\d"), re.compile(r"\d[ \t]++[-+.\d]")
 
 
 class Evaluator:
@@ -52,32 +41,28 @@ class Evaluator:
             parts.append(self._sum())
         return parts[0] if len(parts) == 1 else self._range([self._scalar(part) for part in parts])
 
-    def matrix(self, value: Value) -> Floats:
-        if not isinstance(value, np.ndarray):
-            raise self._cursor.error("there is text where a number is needed. Correct it.")
-        return value
-
     def subscripts(self, shape: tuple[int, ...]) -> tuple[Ints, Ints]:
         """Read `rows, columns)`, or a vector's `elements)`, as an index from zero."""
-        self._enter("(")
-        is_vector = 1 in shape and not _TWO_SUBSCRIPTS.match(self._cursor.text, self._cursor.at)
-        if is_vector:
-            only, along = np.zeros(1, np.intp), self._axis(max(shape))
-            rows, columns = (only, along) if shape[0] == 1 else (along, only)
-        else:
-            rows = self._axis(shape[0])
-            self._cursor.expect(",")
-            columns = self._axis(shape[1])
-        self._leave(")")
+        with self._inside("("):
+            if 1 in shape and not _TWO_SUBSCRIPTS.match(self._cursor.text, self._cursor.at):
+                only, along = np.zeros(1, np.intp), self._axis(shape[0] * shape[1])
+                rows, columns = (only, along) if shape[0] == 1 else (along, only)
+            else:
+                rows = self._axis(shape[0])
+                self._cursor.expect(",")
+                columns = self._axis(shape[1])
+        self._cursor.expect(")")
         self._cursor.spend(len(rows) * len(columns))
         return rows[:, None], columns[None, :]
 
     def _axis(self, length: int) -> Ints:
         if self._cursor.take(_WHOLE_AXIS):
+            self._cursor.spend(length)
             return np.arange(length)
         self._axis_lengths.append(length)
-        wanted = self.matrix(self.expression()).ravel(order="F")
+        wanted = self._cursor.numeric(self.expression()).ravel(order="F")
         self._axis_lengths.pop()
+        self._cursor.spend(wanted.size)
         if (wrong := (wanted < 1) | (wanted > length) | (wanted != np.round(wanted))).any():
             raise self._cursor.error(
                 f"index {wanted[wrong][0]:g} is not one of 1 to {length}. Correct it."
@@ -129,7 +114,7 @@ class Evaluator:
                 return value
 
     def _apply(self, symbol: str, left: Value, right: Value) -> Floats:
-        left, right = self.matrix(left), self.matrix(right)
+        left, right = self._cursor.numeric(left), self._cursor.numeric(right)
         one_left, one_right = left.size == 1, right.size == 1
         is_elementwise = {"*": one_left or one_right, "/": one_right, "^": one_left and one_right}
         if not is_elementwise.get(symbol, True):
@@ -152,25 +137,28 @@ class Evaluator:
         if cursor.accept("("):
             return self._argument()
         if cursor.accept("["):
-            return self._stacked()
+            with self._inside("["):
+                return ListReader(cursor, self.expression).matrix()
         if cursor.accept("{"):
-            return self._cell_array()
+            with self._inside("{"):
+                return ListReader(cursor, self.expression).cell_array()
         raise cursor.not_understood()
 
     def _argument(self) -> Value:
-        self._enter("(")
-        value = self.expression()
-        self._leave(")")
+        with self._inside("("):
+            value = self.expression()
+        self._cursor.expect(")")
         return value
 
     def _named(self, name: str) -> Value:
         if name in self._variables:
             value = self._variables[name]
             if self._opens_arguments():
-                return self.matrix(value)[self.subscripts(self.matrix(value).shape)]
+                table = self._cursor.numeric(value)
+                return table[self.subscripts(table.shape)]
             return value
         if name in _FUNCTIONS and self._opens_arguments():
-            argument = self.matrix(self._argument())
+            argument = self._cursor.numeric(self._argument())
             self._cursor.spend(argument.size)
             return _FUNCTIONS[name](argument)
         if name in _CONSTANTS:
@@ -186,9 +174,9 @@ class Evaluator:
         return bool(self._cursor.take(_OPENING) if self._in_list else self._operator(_OPENING))
 
     def _scalar(self, value: Value) -> float:
-        if self.matrix(value).size != 1:
+        if (number := self._cursor.numeric(value)).size != 1:
             raise self._cursor.error("the ends of a range must be single numbers.")
-        return self.matrix(value).item()
+        return number.item()
 
     def _range(self, parts: list[float]) -> Floats:
         step = parts[1] if len(parts) == 3 else 1.0
@@ -196,98 +184,13 @@ class Evaluator:
         self._cursor.spend(count)
         return parts[0] + step * np.arange(int(count))[None, :]
 
-    def _enter(self, bracket: str) -> None:
-        self._brackets.append(bracket)
-        if len(self._brackets) > _DEEPEST_NESTING:
+    @contextmanager
+    def _inside(self, bracket: str) -> Iterator[None]:
+        if len(self._brackets) == _DEEPEST_NESTING:
             raise self._cursor.error(f"brackets go more than {_DEEPEST_NESTING} deep.")
-
-    def _leave(self, bracket: str) -> None:
-        self._cursor.expect(bracket)
+        self._brackets.append(bracket)
+        yield
         self._brackets.pop()
-
-    def _cell_array(self) -> list[Value]:
-        self._enter("{")
-        cells: list[Value] = []
-        while not self._cursor.accept("}"):
-            cells += self._row()
-            self._end_row("}")
-        self._brackets.pop()
-        return cells
-
-    def _stacked(self) -> Floats:
-        cursor = self._cursor
-        self._enter("[")
-        blocks: list[Floats] = []
-        while True:
-            start = cursor.at
-            if plain := _PLAIN_ROW.match(cursor.text, start):
-                cursor.at = plain.end()
-                block = self._plain_row(plain)
-            elif cursor.accept("]"):
-                break
-            else:
-                block = self._side_by_side(self._row())
-                self._check_commas(start, cursor.text[start : cursor.at])
-                self._end_row("]")
-            if block.size:
-                self._check_fit(block, blocks, start)
-                blocks.append(block)
-        self._brackets.pop()
-        return np.concatenate(blocks) if blocks else np.empty((0, 0))
-
-    def _plain_row(self, plain: re.Match[str]) -> Floats:
-        """Nearly every row holds numbers alone, and needs no parsing."""
-        self._check_commas(plain.start(), plain[1])
-        return np.array([plain[1].replace(",", " ").split()], dtype=float)
-
-    def _check_commas(self, start: int, row: str) -> None:
-        """MATLAB would take `0,5` for two columns, and shift all the rest."""
-        if "," in row:
-            row = re.sub(COMMENT, "", row)
-            if _TIGHT_COMMA.search(row) and _SPACE_ALONE.search(row):
-                self._cursor.at = start
-                raise self._cursor.error(
-                    "a comma inside a number would start a new column. Write decimals with a "
-                    "point, and no thousands separators."
-                )
-
-    def _check_fit(self, block: Floats, above: list[Floats], start: int) -> None:
-        cursor = self._cursor
-        cursor.spend(block.size)
-        if len(above) >= MAX_BRANCHES:
-            raise cursor.error(
-                f"the table has more than {MAX_BRANCHES:,} rows, which is the limit."
-            )
-        if above and block.shape[1] != above[0].shape[1]:
-            cursor.at = start
-            raise cursor.error(
-                f"this row has {block.shape[1]} values, but the table's first has "
-                f"{above[0].shape[1]}. Look for one that is missing, or split in two."
-            )
-
-    def _side_by_side(self, cells: list[Value]) -> Floats:
-        blocks = [block for block in map(self.matrix, cells) if block.size]
-        if len({len(block) for block in blocks}) > 1:
-            raise self._cursor.error("the parts of this row differ in height.")
-        self._cursor.spend(sum(block.size for block in blocks))
-        return np.hstack(blocks) if blocks else np.empty((0, 0))
-
-    def _row(self) -> list[Value]:
-        cursor = self._cursor
-        cells: list[Value] = []
-        parted = True
-        while not cursor.text.startswith((";", "\n", "]", "}"), cursor.at):
-            if not parted:
-                raise cursor.not_understood()
-            cells.append(self.expression())
-            parted = cursor.skip_blanks() | cursor.accept(",")
-            cursor.skip_blanks()
-        return cells
-
-    def _end_row(self, closing: str) -> None:
-        cursor = self._cursor
-        if not cursor.take(_ROW_END) and not cursor.text.startswith(closing, cursor.at):
-            raise cursor.not_understood()
 
 
 def _number(value: float) -> Floats:

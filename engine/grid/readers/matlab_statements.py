@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tieline.engine.core.errors import quoted
+from tieline.engine.core.arrays import Floats
 from tieline.engine.core.files import Document
-from tieline.engine.grid.readers.matlab_expressions import Evaluator, Value
-from tieline.engine.grid.readers.matlab_text import COMMENT, NAME, Cursor
+from tieline.engine.grid.readers.matlab_expressions import Evaluator
+from tieline.engine.grid.readers.matlab_text import COMMENT, NAME, Cursor, Value
+from tieline.engine.grid.readers.plain_text import plain_text
 
 
 def _numbered(names: str, first: int = 1) -> dict[str, int]:
@@ -36,6 +37,7 @@ _HEADER_TAIL = re.compile(r"[ \t]*+[\w.-]++(?:[ \t]*+\([ \t]*+\))?")
 _CLOSING = re.compile(r"(?:endfunction|end|return)\b")
 _CONSTANTS = re.compile(r"define_constants\b")
 _EMPTY_CALL = re.compile(r"\([ \t]*+\)")
+_MOST_CHARACTERS_SHOWN = 120
 _TERMINATOR = re.compile(r"[;,\n]")
 
 
@@ -45,6 +47,8 @@ class Change:
 
     name: str
     text: str
+    factor: float | None = None
+    """What it multiplied all those cells by, if that is all it did."""
 
 
 @dataclass
@@ -57,7 +61,7 @@ class Workspace:
 
 
 def interpret(document: Document) -> Workspace:
-    cursor = Cursor(document.name, document.text())
+    cursor = Cursor(document.name, plain_text(document))
     workspace = Workspace()
     cursor.take(_BETWEEN)
     if cursor.take(_HEADER):
@@ -110,36 +114,41 @@ def _assignment(cursor: Cursor, workspace: Workspace) -> None:
     variables = workspace.variables
     evaluator = Evaluator(cursor, variables)
     name = _name(cursor)
-    if not cursor.accept("("):
-        cursor.expect("=")
-        if name == workspace.result:
-            raise cursor.not_understood()
-        was_set = name in variables
+    was_set, factor = name in variables, None
+    if was_set and cursor.accept("("):
+        variables[name], factor = _altered(cursor, evaluator, cursor.numeric(variables[name]))
+    elif name != workspace.result and cursor.accept("="):
         variables[name] = evaluator.expression()
-        if not was_set:
-            return
-    elif name in variables:
-        table = evaluator.matrix(variables[name])
-        rows, columns = evaluator.subscripts(table.shape)
-        cursor.expect("=")
-        value, shape = evaluator.matrix(evaluator.expression()), (rows.size, columns.size)
-        if 1 in shape and 1 in value.shape and value.size == rows.size * columns.size:
-            value = value.reshape(shape)
-        if value.size != 1 and value.shape != shape:
-            raise cursor.error(f"the two sides of the assignment to {quoted(name)} differ in size.")
-        cursor.spend(table.size)
-        variables[name] = table = table.copy()  # another variable may hold the same array
-        table[rows, columns] = value
     else:
         raise cursor.not_understood()
-    text = " ".join(cursor.text[start : min(cursor.at, start + 120)].split())
-    workspace.changes.append(Change(name, text + "…" * (cursor.at > start + 120)))
+    if was_set:
+        shown_to = min(cursor.at, start + _MOST_CHARACTERS_SHOWN)
+        text = " ".join(cursor.text[start:shown_to].split()) + "…" * (shown_to < cursor.at)
+        workspace.changes.append(Change(name, text, factor))
+
+
+def _altered(cursor: Cursor, evaluator: Evaluator, table: Floats) -> tuple[Floats, float | None]:
+    rows, columns = evaluator.subscripts(table.shape)
+    cursor.expect("=")
+    value, shape = cursor.numeric(evaluator.expression()), (rows.size, columns.size)
+    if 1 in shape and 1 in value.shape and value.size == rows.size * columns.size:
+        value = value.reshape(shape)
+    if value.size != 1 and value.shape != shape:
+        raise cursor.error("the two sides of the assignment differ in size.")
+    cursor.spend(table.size)
+    altered = table.copy()  # another variable may hold the same array
+    altered[rows, columns] = value
+    factors = altered[rows, columns] / table[rows, columns]
+    factors = factors[~np.isnan(factors)]
+    is_scaled = len(factors) > 1 and np.ptp(factors) <= 1e-12 * abs(factors[0])
+    return altered, float(factors[0]) if is_scaled else None
 
 
 def _end_statement(cursor: Cursor) -> None:
     """A file cut inside `/ 1e3` would read as `/ 1`, so only a bracket may end one unmarked."""
     is_closed = cursor.text[cursor.at - 1] in "]}"
-    if not cursor.skip_blanks() and cursor.ended and not is_closed:
+    cursor.skip_blanks()
+    if cursor.ended and not is_closed:
         raise cursor.error(
             "the last statement has no end. Check that the file is complete, then add a semicolon."
         )

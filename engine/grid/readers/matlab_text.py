@@ -1,8 +1,15 @@
 """A cursor over the text of a MATLAB file, which knows its blanks, comments and line numbers."""
 
 import re
+from typing import TypeAlias
 
+import numpy as np
+
+from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, quoted
+
+Value: TypeAlias = Floats | str | list["Value"]
+"""A matrix (a number is 1 × 1), a string, or the contents of a cell array."""
 
 NUMBER = r"(?:\d++(?:\.(?![*/^]|\.\.)\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"
 COMMENT = r"[%#][^\n]*+"
@@ -10,17 +17,13 @@ NAME = re.compile(r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+", re.ASCII)
 
 _BLANKS = re.compile(rf"(?:[ \t\f]++|\.\.\.[^\n]*+\n?|{COMMENT})*+")
 _BLOCK_MARK = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
-# Word processors and web pages put these in place of plain spaces, minus signs and quotes.
-_TYPESET = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2018": "'", "\u2019": "'"}
 
-_MOST_STEPS = 3_000_000
+_MOST_STEPS = 4_000_000
 _MOST_CELLS = 100_000_000
 
 
 class Cursor:
     def __init__(self, file_name: str, text: str) -> None:
-        for typeset, plain in _TYPESET.items():
-            text = text.replace(typeset, plain)
         self.file_name = file_name
         self.text = _without_block_comments(text)
         self.at = 0
@@ -31,7 +34,7 @@ class Cursor:
         """Move past a match that starts just here, and return it."""
         self._steps += 1
         if self._steps > _MOST_STEPS:
-            raise self.error("the file has too many expressions. Save it again with savecase.")
+            raise self.error("the file is too long to work out. Save it again with savecase.")
         if (found := pattern.match(self.text, self.at)) is None:
             return None
         self.at = found.end()
@@ -61,11 +64,14 @@ class Cursor:
             raise self.error(f"this takes more than {_MOST_CELLS:,} numbers, which is the limit.")
         self._cells += int(cells)
 
-    def line_at(self, position: int) -> int:
-        return self.text.count("\n", 0, position) + 1
+    def numeric(self, value: Value) -> Floats:
+        if not isinstance(value, np.ndarray):
+            raise self.error("there is text where a number is needed. Correct it.")
+        return value
 
     def error(self, complaint: str) -> InputError:
-        return InputError(f"{self.file_name}, line {self.line_at(self.at)}: {complaint}")
+        line = self.text.count("\n", 0, self.at) + 1
+        return InputError(f"{self.file_name}, line {line}: {complaint}")
 
     def not_understood(self) -> InputError:
         if self.ended:

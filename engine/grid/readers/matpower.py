@@ -1,13 +1,11 @@
 """MATPOWER `.m` case files, read as MATPOWER's own power flow reads their tables."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Mask
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.files import Document
 from tieline.engine.grid.network import (
     BASE_KVA,
@@ -17,105 +15,19 @@ from tieline.engine.grid.network import (
     Network,
     Sources,
 )
-from tieline.engine.grid.readers.matlab_expressions import Value
-from tieline.engine.grid.readers.matlab_statements import INDEX_FUNCTIONS, Workspace, interpret
+from tieline.engine.grid.readers.matpower_case import KVA_PER_MVA, Case
 from tieline.engine.grid.readers.parts import ASSUMED_KV, load_buses, switched_lines
-from tieline.engine.grid.readers.validation import check_size, chosen, listed, validated
+from tieline.engine.grid.readers.validation import chosen, validated
 
 _PQ, _PV, _REFERENCE, _ISOLATED = 1, 2, 3, 4
-_KVA_PER_MVA = 1000.0
-_FIELDS_READ = ("version", "baseMVA", "bus", "gen", "branch", "bus_name")
-_MOST_CHANGES_NOTED = 12
 _PLACEHOLDER_MARGIN = 2.0
 """A rating that all lines share is a placeholder if it is this many times the whole demand."""
 _MOST_MVA_PER_KV_SQUARED = 3.0
 """No real network carries this much load for its highest voltage: 570 MVA at 13.8 kV."""
 
 
-@dataclass(frozen=True)
-class _Table:
-    place: str
-    values: Floats
-    columns: dict[str, int]
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, column: str) -> Floats:
-        values = self.values[:, self.columns[column] - 1].copy()
-        self.require(~np.isnan(values), f"{column} is not a number")
-        return values
-
-    def require(self, sound: Mask, complaint: str) -> None:
-        if not sound.all():
-            raise InputError(f"{self.place}, row {sound.argmin() + 1}: {complaint}. Correct it.")
-
-    def buses(self, column: str, bus_numbers: dict[float, int]) -> Ints:
-        found = np.array([bus_numbers.get(bus, -1) for bus in self[column].tolist()], np.intp)
-        if (found < 0).any():
-            self.require(
-                found >= 0, f"bus {self[column][found.argmin()]:g} is not in the bus table"
-            )
-        return found
-
-
-class _Case:
-    def __init__(self, document: Document) -> None:
-        self.name = document.name
-        workspace = interpret(document)
-        self._prefix = prefix = f"{workspace.result}." if workspace.result else ""
-        self.fields: dict[str, Value] = {
-            name.removeprefix(prefix): value
-            for name, value in workspace.variables.items()
-            if name.startswith(prefix)
-        }
-        self.bus = self._table("bus", "idx_bus", "VMIN")
-        self.gen = self._table("gen", "idx_gen", "GEN_STATUS")
-        self.branch = self._table("branch", "idx_brch", "BR_STATUS")
-        check_size(self.name, len(self.bus), len(self.branch))
-        base_mva = self._matrix("baseMVA")
-        if base_mva.size != 1 or not 0 < base_mva.item() < np.inf:
-            raise InputError(f"{self.name}: baseMVA must be one positive number. Correct it.")
-        self.base_kva = base_mva.item() * _KVA_PER_MVA
-        self._check_conversions(document.text(), workspace)
-        changes = [change.text for change in workspace.changes if change.name.startswith(prefix)]
-        self.notes = [f"Applied the file's `{text}`." for text in changes[:_MOST_CHANGES_NOTED]]
-        if unnoted := changes[_MOST_CHANGES_NOTED:]:
-            self.notes.append(f"Applied {len(unnoted):,} more of the file's statements.")
-        if prefix and (unused := [name for name in self.fields if name not in _FIELDS_READ]):
-            self.notes.append(f"Left out, as MATPOWER's plain power flow does: {listed(unused)}.")
-
-    def _matrix(self, name: str) -> Floats:
-        if not isinstance(value := self.fields.get(name), np.ndarray):
-            raise InputError(
-                f"{self.name}: {self._prefix}{name} is missing, or is not numbers. "
-                "Check that this is a complete MATPOWER case."
-            )
-        return value
-
-    def _table(self, name: str, index_function: str, last_column: str) -> _Table:
-        values, columns = self._matrix(name), INDEX_FUNCTIONS[index_function]
-        place, width = f"{self.name}: {self._prefix}{name}", columns[last_column]
-        if values.size and values.shape[1] < width:
-            raise InputError(f"{place} has {values.shape[1]} columns. Give at least {width}.")
-        return _Table(place, values if values.size else np.empty((0, width)), columns)
-
-    def _check_conversions(self, text: str, workspace: Workspace) -> None:
-        """A file cut off before its conversions is still valid, but wrong a thousandfold."""
-        changes = Counter(change.name for change in workspace.changes)
-        for table, remark in re.findall(r"\b(bus|branch) ?= ?\[[ \t]{0,9}%([^\n]{0,200})", text):
-            # From kVA and a power factor, both P and Q must be worked out.
-            needed = 2 if "power factor" in remark else 1
-            if re.search("converted.*below", remark) and changes[self._prefix + table] < needed:
-                raise InputError(
-                    f"{self.name}: the comment on {self._prefix}{table} says that its units are "
-                    "converted below, but the statements that do so are missing. Check that the "
-                    "file is complete or, if the table is in MW and per-unit, delete the comment."
-                )
-
-
 def read_matpower(document: Document) -> Network:
-    case = _Case(document)
+    case = Case(document)
     with np.errstate(all="ignore"):  # validation names whatever overflows
         buses = _buses(case)
         bus_numbers = {bus_id: number for number, bus_id in enumerate(case.bus["BUS_I"].tolist())}
@@ -124,7 +36,7 @@ def read_matpower(document: Document) -> Network:
     return validated(Network(case.name, buses, branches, sources, tuple(case.notes)), case.name)
 
 
-def _buses(case: _Case) -> Buses:
+def _buses(case: Case) -> Buses:
     table = case.bus
     numbers, types = table["BUS_I"], table["BUS_TYPE"]
     table.require((numbers == np.round(numbers)) & (abs(numbers) < 1e15), "the id is not whole")
@@ -133,7 +45,7 @@ def _buses(case: _Case) -> Buses:
     if len(set(ids)) < len(ids):
         first_rows = np.unique(numbers, return_index=True)[1]
         table.require(np.isin(np.arange(len(ids)), first_rows), "this bus id is listed above")
-    load_kva = (table["PD"] + 1j * table["QD"]) * _KVA_PER_MVA
+    load_kva = (table["PD"] + 1j * table["QD"]) * KVA_PER_MVA
     if (isolated := types == _ISOLATED).any():
         load_kva[isolated] = 0
         case.notes.append(
@@ -141,7 +53,7 @@ def _buses(case: _Case) -> Buses:
             f"{chosen(ids, isolated)}."
         )
     base_kv = table["BASE_KV"]
-    total_mva = abs(load_kva.sum()) / _KVA_PER_MVA
+    total_mva = abs(load_kva.sum()) / KVA_PER_MVA
     if base_kv.any() and total_mva > _MOST_MVA_PER_KV_SQUARED * base_kv.max() ** 2:
         case.notes.append(
             f"The load, {total_mva:,.0f} MVA, is implausible at {base_kv.max():g} kV. MATPOWER "
@@ -157,13 +69,13 @@ def _buses(case: _Case) -> Buses:
     return replace(
         load_buses(ids, base_kv, load_kva),
         names=_names(case),
-        shunt_pu=(table["GS"] + 1j * table["BS"]) * _KVA_PER_MVA / BASE_KVA,
+        shunt_pu=(table["GS"] + 1j * table["BS"]) * KVA_PER_MVA / BASE_KVA,
         min_voltage_pu=low_pu,
         max_voltage_pu=high_pu,
     )
 
 
-def _voltage_limits(case: _Case, ids: list[str]) -> tuple[Floats, Floats]:
+def _voltage_limits(case: Case, ids: list[str]) -> tuple[Floats, Floats]:
     """Limits with no room between them pin a voltage for optimal flows, and would always alarm."""
     low, high = case.bus["VMIN"], case.bus["VMAX"]
     if (pinned := low == high).any():
@@ -177,7 +89,7 @@ def _voltage_limits(case: _Case, ids: list[str]) -> tuple[Floats, Floats]:
     return low, high
 
 
-def _names(case: _Case) -> tuple[str, ...]:
+def _names(case: Case) -> tuple[str, ...]:
     names = case.fields.get("bus_name")
     if isinstance(names, list):
         texts = tuple(name.strip() for name in names if isinstance(name, str))
@@ -188,10 +100,12 @@ def _names(case: _Case) -> tuple[str, ...]:
     return ("",) * len(case.bus)
 
 
-def _with_generators(case: _Case, buses: Buses, at_bus: Ints) -> tuple[Buses, Sources]:
+def _with_generators(case: Case, buses: Buses, at_bus: Ints) -> tuple[Buses, Sources]:
     types, running = case.bus["BUS_TYPE"], case.gen["GEN_STATUS"] > 0
     if stopped := np.count_nonzero(~running):
-        case.notes.append(f"{stopped:,} generator(s) out of service are left out.")
+        case.notes.append(
+            f"Generators out of service are left out: {stopped:,} of {len(running):,}."
+        )
     at_bus = at_bus[running]
     set_pu = np.full(len(buses), np.nan)
     set_pu[at_bus] = case.gen["VG"][running]
@@ -207,7 +121,7 @@ def _with_generators(case: _Case, buses: Buses, at_bus: Ints) -> tuple[Buses, So
     output_mw = case.gen["PG"][running] * np.isin(types[at_bus], (_PQ, _PV))
     output_mvar = case.gen["QG"][running] * (types[at_bus] == _PQ)
     generation_kva = np.zeros(len(buses), complex)
-    np.add.at(generation_kva, at_bus, (output_mw + 1j * output_mvar) * _KVA_PER_MVA)
+    np.add.at(generation_kva, at_bus, (output_mw + 1j * output_mvar) * KVA_PER_MVA)
     source_bus = np.flatnonzero(is_reference & ~idle)
     voltage_pu = set_pu[source_bus] * np.exp(1j * np.radians(case.bus["VA"][source_bus]))
     held_pu = np.where(types == _PV, set_pu, np.nan)
@@ -215,7 +129,7 @@ def _with_generators(case: _Case, buses: Buses, at_bus: Ints) -> tuple[Buses, So
     return buses, Sources(source_bus, voltage_pu)
 
 
-def _branches(case: _Case, buses: Buses, bus_numbers: dict[float, int]) -> Branches:
+def _branches(case: Case, buses: Buses, bus_numbers: dict[float, int]) -> Branches:
     table = case.branch
     from_bus, to_bus = table.buses("F_BUS", bus_numbers), table.buses("T_BUS", bus_numbers)
     table.require(np.isin(table["BR_STATUS"], (0, 1)), "the status is neither 0 nor 1")
@@ -242,17 +156,19 @@ def _branches(case: _Case, buses: Buses, bus_numbers: dict[float, int]) -> Branc
     )
 
 
-def _ratings_kva(case: _Case, buses: Buses) -> Floats:
-    rating_kva = case.branch["RATE_A"] * _KVA_PER_MVA
+def _ratings_kva(case: Case, buses: Buses) -> Floats:
+    rating_kva = case.branch["RATE_A"] * KVA_PER_MVA
     rated = (rating_kva != 0) & (rating_kva != np.inf)
     figures = np.unique(rating_kva[rated])
     demand_kva = np.abs(buses.load_kva).sum() + np.abs(buses.generation_kva).sum()
     if len(figures) == 1 and rated.all() and figures[0] > _PLACEHOLDER_MARGIN * demand_kva:
         case.notes.append(
-            f"Every branch is rated {figures[0] / _KVA_PER_MVA:g} MVA, far above any flow. "
+            f"Every branch is rated {figures[0] / KVA_PER_MVA:g} MVA, far above any flow. "
             "That is taken for a placeholder, and raises no alarms."
         )
         rated[:] = False
     elif not rated.all():
-        case.notes.append(f"{np.count_nonzero(~rated):,} branch(es) have no rating (rateA is 0).")
+        case.notes.append(
+            f"No rating is given for {(~rated).sum():,} of the {len(rated):,} branches."
+        )
     return np.where(rated, rating_kva, np.nan)

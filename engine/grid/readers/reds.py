@@ -1,6 +1,5 @@
 """REDS `.pos` files: directives that start with a dot, and under some of them a table."""
 
-import io
 import re
 from dataclasses import dataclass, field, replace
 
@@ -9,11 +8,17 @@ import numpy as np
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.files import Document
+from tieline.engine.core.limits import MAX_BUSES
 from tieline.engine.grid.network import BASE_KVA, Network, Sources
 from tieline.engine.grid.readers.parts import ASSUMED_KV, base_ohm, load_buses, switched_lines
+from tieline.engine.grid.readers.plain_text import plain_text
 from tieline.engine.grid.readers.validation import check_size, chosen, validated
 
-_TABLES = (".Branch", ".Tie", ".Node")
+_TABLES = {
+    ".Branch": ((7, 8), "id, from, to, R, X, kW, kvar and S or NS"),
+    ".Tie": ((5,), "a tie's id, from, to, R and X"),
+    ".Node": ((3,), "a bus's id, x and y"),
+}
 _COUNTS = (".Branch_count", ".Sectionalizing_count", ".Tie_count", ".Nodes", ".Feeders")
 _DIRECTIVES = (".PU", ".V_base", ".S_base", ".Feeder_node_ids", ".Grid_size", *_COUNTS, *_TABLES)
 _SPELLINGS = {name.lower(): name for name in _DIRECTIVES} | {".feder_node_ids": ".Feeder_node_ids"}
@@ -77,10 +82,6 @@ class _File:
 def read_reds(document: Document) -> Network:
     file = _parse(document)
     lines, ties = file.tables[".Branch"], file.tables[".Tie"]
-    for row in lines:
-        row.expect((7, 8), "id, from, to, R, X, kW, kvar and S or NS")
-    for row in ties:
-        row.expect((5,), "a tie's id, from, to, R and X")
     rows = lines + ties
     feeders = file.required(".Feeder_node_ids", "the ids of the source buses")
     ends = np.array([(row.whole(1), row.whole(2)) for row in rows], dtype=np.int64).reshape(-1, 2)
@@ -115,10 +116,10 @@ def read_reds(document: Document) -> Network:
 
 def _parse(document: Document) -> _File:
     file = _File(document.name)
-    text = re.sub("[\u00a0\u202f]", " ", document.text()).replace("\u2212", "-")
+    text = plain_text(document)
     table = None
-    for number, line in enumerate(io.StringIO(text), 1):
-        if not (cells := _COMMENT.split(line, 1)[0].replace(";", " ").split()):
+    for number, line in enumerate(text.split("\n"), 1):
+        if not (cells := _COMMENT.split(line, 1)[0].replace(";", " ").split(None, MAX_BUSES)):
             continue
         place = f"{file.name}, line {number}"
         if cells[0].startswith("."):
@@ -130,10 +131,14 @@ def _parse(document: Document) -> _File:
             file.directives[directive] = _Row(place, cells[1:])
             table = directive if directive in _TABLES else table
         elif table is not None:
-            file.tables[table].append(_Row(place, cells))
+            row = _Row(place, cells)
+            row.expect(*_TABLES[table])
+            file.tables[table].append(row)
             lines, ties, nodes = map(len, file.tables.values())
             check_size(file.name, nodes, lines + ties)
-        elif file.directives or number > _MOST_TITLE_LINES:
+        elif not file.directives and number <= _MOST_TITLE_LINES:
+            file.notes.append(f"Line {number} is taken for a title: {quoted(line.strip())}.")
+        else:
             raise InputError(
                 f"{place}: {quoted(line.strip())} is neither a directive nor a row under .Branch. "
                 "Check that this is a REDS file."
@@ -212,7 +217,6 @@ def _has_switch(row: _Row) -> bool:
 def _positions(file: _File, bus_numbers: dict[str, int]) -> Floats:
     position = np.full((len(bus_numbers), 2), np.nan)
     for row in file.tables[".Node"]:
-        row.expect((3,), "a bus's id, x and y")
         if (bus := bus_numbers.get(str(row.whole(0)))) is None:
             raise row.error(f"no branch reaches bus {row.cells[0]}. Add one, or remove this row.")
         position[bus] = row.number(1), row.number(2)
