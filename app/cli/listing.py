@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    networks = {name: "From pandapower" for name in bundled_names()}
+    networks = dict.fromkeys(bundled_names(), "From pandapower")
     networks = {**BUILT_IN_NETWORKS, **networks}
     scenarios = {name: load_scenario(name).title for name in built_in_scenarios()}
     problems = [problem_named(name) for name in PROBLEM_MODULES]

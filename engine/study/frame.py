@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
 
 from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
@@ -79,14 +80,16 @@ class Frame:
                 return event
         return None
 
-    def log(self, newest: int | None = None) -> list[Entry]:
+    def log(self, newest: int | None = None, with_switching: bool = True) -> list[Entry]:
         """Who did what, and when: the events and their outcomes, oldest first."""
         start = 0 if newest is None else -newest
-        entries = [
+        events = [
             Entry(event.round, event.by, self.label(event), lines=_lines(event))
             for event in self.marks[start:]
         ]
-        return sorted([*entries, *self.outcomes[start:]], key=lambda entry: entry.round)[start:]
+        wanted = (e for e in reversed(self.outcomes) if with_switching or e.kind != "switching")
+        outcomes = list(islice(wanted, newest))[::-1]
+        return sorted([*events, *outcomes], key=lambda entry: entry.round)[start:]
 
     def notes(self) -> list[str]:
         """What was assumed about the user's files, and which events had no effect."""

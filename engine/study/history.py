@@ -1,6 +1,6 @@
 """Every round's figures. Rows are only ever appended, so a view of the first n never changes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast, overload
 
@@ -21,6 +21,9 @@ class Prefix(Sequence[_Item], Generic[_Item]):
 
     def __len__(self) -> int:
         return self._length
+
+    def __reversed__(self) -> Iterator[_Item]:
+        return reversed(self._items[: self._length])
 
     @overload
     def __getitem__(self, index: int) -> _Item: ...

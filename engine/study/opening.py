@@ -1,5 +1,6 @@
 """From whatever a user names or drops, to the scenario that it stands for."""
 
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from tieline.engine.study.attachments import Folder
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_SHEET_LIST_BYTES = 1_000_000
 OVERVIEW = "overview"
 """The built-in scenario that the window opens on."""
 
@@ -39,3 +42,14 @@ def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
     elif network.suffix not in NETWORK_SUFFIXES and b"format" in network.data[:4096]:
         return load_scenario(source)
     return replace(blank, network=network, title="")
+
+
+def holds_loads(path: Path) -> bool:
+    """Whether this is a table of loads or a signal. A workbook may be that, or a network."""
+    if path.suffix.lower() != ".xlsx":
+        return path.suffix.lower() in TABLE_SUFFIXES
+    try:
+        with zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as sheets:
+            return b'name="bus"' not in sheets.read(_SHEET_LIST_BYTES)
+    except Exception:  # whatever is wrong with it, its reader says so in better words
+        return True

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from tieline.engine.core.problem import Figure
+from tieline.engine.core.problem import Figure, Progress
 from tieline.engine.core.spreadsheets import save_table
 from tieline.engine.study.frame import Frame
 
@@ -39,7 +39,9 @@ def figure_label(key: str) -> str:
     return FIGURE_LABELS.get(key, key.replace("_", " ").capitalize())
 
 
-def round_table(frame: Frame) -> tuple[list[str], Iterator[list[object]]]:
+def round_table(
+    frame: Frame, progress: Progress | None = None
+) -> tuple[list[str], Iterator[list[object]]]:
     """A row for each round and lane."""
     columns = ("regret", *frame.problem.csv_columns)
     members = [frame.problem.members_column] if frame.problem.members_column else []
@@ -48,6 +50,8 @@ def round_table(frame: Frame) -> tuple[list[str], Iterator[list[object]]]:
     def rows() -> Iterator[list[object]]:
         series = {name: [track[c] for c in columns] for name, track in frame.tracks.items()}
         for index in range(frame.round):
+            if progress is not None:
+                progress(index / frame.round)
             for name, track in frame.tracks.items():
                 values = (float(column[index]) for column in series[name])
                 cells = [_cell(*pair) for pair in zip(values, counts, strict=True)]
@@ -56,9 +60,11 @@ def round_table(frame: Frame) -> tuple[list[str], Iterator[list[object]]]:
     return ["round", "algorithm", *columns, *members], rows()
 
 
-def save_results(path: Path, frame: Frame, figures: Figures) -> None:
+def save_results(
+    path: Path, frame: Frame, figures: Figures, progress: Progress | None = None
+) -> None:
     """CSV holds the rounds. A workbook also holds the summary and the log."""
-    sheets = {"Rounds": round_table(frame)}
+    sheets = {"Rounds": round_table(frame, progress)}
     if path.suffix.lower() == ".xlsx":
         keys = list(next(iter(figures.values())))
         summary = ([name, *(_text(own[key]) for key in keys)] for name, own in figures.items())

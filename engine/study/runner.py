@@ -15,7 +15,7 @@ from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.study import Study
 
 _Result = TypeVar("_Result")
-_Job = tuple[Callable[[Study], Any], Future[Any]]
+_Job = tuple[Callable[[Study], Any], Future[Any], bool]
 _PUBLISH_EVERY_S = 0.01
 _QUIET_SEEK_S = 0.25
 """A seek shows none of the rounds on its way, unless it takes longer than this."""
@@ -60,10 +60,10 @@ class Runner:
         self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
         self._thread.start()
 
-    def call(self, work: Callable[[Study], _Result]) -> Future[_Result]:
-        """Run `work` between two rounds."""
+    def call(self, work: Callable[[Study], _Result], changes: bool = True) -> Future[_Result]:
+        """Run `work` between two rounds. If it `changes` the study, a snapshot follows."""
         future: Future[_Result] = Future()
-        self._jobs.put((work, future))
+        self._jobs.put((work, future, changes))
         return future
 
     def open(self, scenario: Scenario, progress: Progress | None = None) -> Future[None]:
@@ -101,6 +101,15 @@ class Runner:
 
     def seek(self, round_number: int) -> Future[None]:
         return self.call(lambda _: self._go_to(round_number))
+
+    def reach(self, round_number: int, progress: Progress | None = None) -> Future[None]:
+        """A seek that is done only once the snapshot shows that round."""
+
+        def go(study: Study) -> None:
+            self._go_to(round_number)
+            study.settle(progress)
+
+        return self.call(go)
 
     def set_speed(self, rounds_per_s: float | None) -> None:
         self.rounds_per_s = rounds_per_s
@@ -144,7 +153,7 @@ class Runner:
             return 0.0
         return max(0.0, self._ticked_at + 1 / self.rounds_per_s - monotonic())
 
-    def _do(self, work: Callable[[Study], Any], future: Future[Any]) -> None:
+    def _do(self, work: Callable[[Study], Any], future: Future[Any], changes: bool) -> None:
         if not future.set_running_or_notify_cancel():
             return
         try:
@@ -152,8 +161,9 @@ class Runner:
         except Exception as error:
             future.set_exception(error)
             return
-        self._publish()
-        self._publish_at = monotonic() + (_QUIET_SEEK_S if self._study.lagging() else 0.0)
+        if changes:
+            self._publish()
+            self._publish_at = monotonic() + (_QUIET_SEEK_S if self._study.lagging() else 0.0)
         future.set_result(result)
 
     def _advance(self) -> None:
@@ -180,19 +190,16 @@ class Runner:
         self._ticked_at = max(self._ticked_at + period_s, monotonic() - period_s)
 
     def _publish(self) -> None:
-        self.snapshot = snapshot_of(self._study, self._last_round is not None, self._error)
+        study = self._study
+        lagging = [] if self._error else study.lagging()
+        self.snapshot = Snapshot(
+            scenario=study.scenario,
+            frames=study.frames(),
+            clock=study.clock,
+            playing=self._last_round is not None,
+            lagging_round=min((session.round for session in lagging), default=None),
+            can_undo=study.can_undo,
+            can_redo=study.can_redo,
+            error=self._error,
+        )
         self._publish_at = monotonic() + _PUBLISH_EVERY_S
-
-
-def snapshot_of(study: Study, playing: bool = False, error: Exception | None = None) -> Snapshot:
-    lagging = [] if error else study.lagging()
-    return Snapshot(
-        scenario=study.scenario,
-        frames=study.frames(),
-        clock=study.clock,
-        playing=playing,
-        lagging_round=min((session.round for session in lagging), default=None),
-        can_undo=study.can_undo,
-        can_redo=study.can_redo,
-        error=error,
-    )

@@ -1,16 +1,15 @@
 """A study, a drill or a talk: all that a run depends on. A field's name is its key in the file."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.events import ChangeAlgorithm, Event, Remark
 from tieline.engine.core.fields import Round
 from tieline.engine.core.limits import MAX_EVENTS
 from tieline.engine.core.settings import Settings, given
+from tieline.engine.study.cues import Colouring, Cue, Region
+from tieline.engine.study.drill import Drill
 from tieline.engine.study.problems import RECONFIGURATION, problem_named
-
-Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +20,7 @@ class Look:
     tab: str | None = None
     colouring: Colouring = "switches"
     width_by_current: bool = False
-    region: tuple[float, float, float, float] | None = None
-    """The part of the diagram in view: left, bottom, right, top."""
+    region: Region | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +30,8 @@ class Scenario(Settings):
     algorithm: str | None = None
     compare: tuple[str, ...] | None = None
     events: tuple[Event, ...] = ()
+    drill: Drill | None = None
+    cues: tuple[Cue, ...] = ()
     window: Look | None = None
     pinned: tuple["Scenario", ...] = ()
     """Earlier runs, laid under this one."""
@@ -63,6 +63,11 @@ class Scenario(Settings):
         live, *others = problem_named(self.problem).default_lanes
         compare = given(self.compare, tuple(others) if self.algorithm is None else ())
         return tuple(dict.fromkeys((given(self.algorithm, live), *compare)))
+
+    @property
+    def plays_when_opened(self) -> bool:
+        """A drill waits for its briefing to be read, a talk for its speaker, and saved work too."""
+        return self.drill is None and not self.cues and self.window is None
 
     @property
     def planned_events(self) -> tuple[Event, ...]:

@@ -118,10 +118,16 @@ class Study:
         number = 1 + max(
             (int(run.title) for run in part.pinned if run.title.isdecimal()), default=0
         )
-        run = replace(part, title=str(number), pinned=(), window=Look(round=frame.round))
+        run = replace(part, title=str(number), window=Look(round=frame.round))
+        run = replace(run, pinned=(), cues=(), drill=None)
         self._pinned[run] = _ghost(run, frame)
         pinned = (*part.pinned, run)[-_MOST_PINNED_RUNS:]
         self.change(self.scenario.with_part(replace(part, pinned=pinned)), self.clock)
+
+    def clear_ghosts(self, problem: str) -> None:
+        session = self.sessions[problem]
+        self.change(self.scenario.with_part(replace(session.scenario, pinned=())), self.clock)
+        session.ghosts = ()
 
     def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         main, *others = scenario.parts.values()

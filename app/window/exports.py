@@ -1,0 +1,218 @@
+"""The Export menu: pictures, video, and the data behind them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QFormLayout, QWidget
+
+from tieline.app.export.pictures import picture, save_picture
+from tieline.app.export.sizing import sized
+from tieline.app.export.strip import MAX_PANELS, Strip
+from tieline.app.export.video import check_video, save_video
+from tieline.app.theme import Theme
+from tieline.app.views.chart.chart import Chart
+from tieline.app.views.diagram.widget import Diagram
+from tieline.app.views.fleet import FleetView
+from tieline.app.window.dialogs import FileKinds, ask_save_path, confirmed
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.tasks import Waiting, wait_for
+from tieline.app.window.widgets import Chooser, NumberBox, label, row
+from tieline.app.window.workspace import Workspace
+from tieline.engine.core.files import write_atomically
+from tieline.engine.core.spreadsheets import save_table
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.network_frame import network_parts
+from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.study.results import save_results
+
+WHOLE_WINDOW = "Whole window"
+_PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
+_VIDEOS = {"MP4 video": [".mp4"], "Animated GIF": [".gif"]}
+_TABLES = {"CSV table": [".csv"], "Excel workbook": [".xlsx"]}
+_PANEL_LAID_OUT_AT = QSize(960, 540)
+_LARGEST_SIDE = 8192
+
+
+@dataclass(frozen=True)
+class _Request:
+    name: str
+    widget: QWidget
+    pixels: QSize
+    rounds: range
+    fps: float
+
+
+class Exports:
+    def __init__(self, workspace: Workspace, engine: EngineLink) -> None:
+        self._workspace, self._engine = workspace, engine
+
+    def picture(self) -> None:
+        request = self._ask("Export a picture", self._panels(), QSize(1920, 1080))
+        if request and (path := self._ask_path(request.name, _PICTURES)):
+            with self._engine.reporting():
+                with sized(request.widget, request.pixels, self._zoom(request)) as ratio:
+                    save_picture(request.widget, path, ratio)
+                self._saved(path)
+
+    def copy(self) -> None:
+        if request := self._ask("Copy a picture", self._panels(), QSize(1920, 1080), "Copy"):
+            with self._engine.reporting():
+                QApplication.clipboard().setImage(self._image(request))
+                self._engine.told.emit(f"Copied to the clipboard: {request.name.lower()}.")
+
+    def video(self) -> None:
+        request = self._ask("Export a video", self._panels(), QSize(1280, 720), span=100)
+        if request and (path := self._ask_path(request.name, _VIDEOS)):
+            with self._engine.reporting(), Waiting(self._workspace, "Recording") as waiting:
+                check_video(path, request.pixels.width(), request.pixels.height(), request.fps)
+                images = (self._image(request) for _ in self._visit(request.rounds, waiting))
+                save_video(images, path, request.fps, waiting.breathe, len(request.rounds))
+                self._saved(path)
+
+    def strip(self, theme: Theme) -> None:
+        page = self._workspace.page()
+        is_fleet = page.problem == DEMAND_RESPONSE
+        request = self._ask("Export a strip of rounds", {}, QSize(1920, 420), span=4)
+        if not (request and (path := self._ask_path("rounds", _PICTURES))):
+            return
+
+        def make_view(theme: Theme) -> QWidget:
+            if is_fleet:
+                return FleetView(theme)
+            diagram = Diagram(theme)
+            if page.pane is not None:
+                diagram.set_colouring(page.pane.colouring_shown())
+                diagram.set_region(page.pane.diagram.region())
+            return diagram
+
+        with self._engine.reporting(), Waiting(self._workspace, "Drawing the rounds") as waiting:
+            frames = list(self._visit(request.rounds[: MAX_PANELS + 1], waiting))
+            strip = Strip.of_rounds(frames, make_view, theme)
+            strip.resize(request.pixels)
+            save_picture(strip, path)
+            self._saved(path)
+
+    def data(self) -> None:
+        panels = self._workspace.page().panels().items()
+        tabled = {n: p for n, p in panels if isinstance(p, Chart | Diagram | FleetView)}
+        if not tabled:
+            self._engine.told.emit("This tab has no plot to export the data of.")
+            return
+        request = self._ask("Export the data behind a panel", dict(tabled))
+        if request and (path := self._ask_path(request.name, _TABLES)):
+            sheets = {request.name: tabled[request.name].table()}
+            with self._engine.reporting():
+                wait_for(self._workspace, "Exporting", lambda _: save_table(path, sheets))
+                self._saved(path)
+
+    def results(self) -> None:
+        problem = self._workspace.page().problem
+        if path := self._ask_path(f"{problem} results", _TABLES):
+            with self._engine.reporting():
+                frame, figures = self._engine.wait(
+                    "Exporting",
+                    lambda study, _: (
+                        study.sessions[problem].frame(),
+                        study.sessions[problem].figures(),
+                    ),
+                )
+                wait_for(
+                    self._workspace, "Exporting", lambda p: save_results(path, frame, figures, p)
+                )
+                self._saved(path)
+
+    def network_state(self) -> None:
+        self._engine.runner.pause()
+        self._engine.catch_up()
+        frame = self._engine.snapshot.frames[RECONFIGURATION]
+        stem = f"{Path(frame.subject).stem} round {frame.round}"
+        if path := self._ask_path(stem, {"pandapower network": [".json"]}):
+            with self._engine.reporting():
+                text = wait_for(self._workspace, "Exporting", lambda _: _state_json(frame))
+                write_atomically(path, text)
+                self._saved(path)
+
+    def _panels(self) -> dict[str, QWidget]:
+        return {**self._workspace.page().panels(), WHOLE_WINDOW: self._workspace}
+
+    def _zoom(self, request: _Request) -> float:
+        """A large picture has larger type, not just more room."""
+        natural = self._workspace.size() if request.name == WHOLE_WINDOW else _PANEL_LAID_OUT_AT
+        pixels = request.pixels
+        return max(1.0, min(pixels.width() / natural.width(), pixels.height() / natural.height()))
+
+    def _image(self, request: _Request) -> QImage:
+        with sized(request.widget, request.pixels, self._zoom(request)) as ratio:
+            return picture(request.widget, ratio)
+
+    def _visit(self, rounds: range, waiting: Waiting) -> Iterator[Frame]:
+        """Show each round in turn, then return to where the user was."""
+        engine, problem = self._engine, self._workspace.page().problem
+        before = engine.snapshot.clock
+        try:
+            for round_number in rounds:
+                waiting.result(engine.runner.reach(round_number, waiting.check))
+                engine.refresh()
+                yield engine.snapshot.frames[problem]
+        finally:
+            engine.runner.seek(before)
+
+    def _ask(
+        self,
+        title: str,
+        panels: dict[str, QWidget],
+        pixels: QSize | None = None,
+        verb: str = "Export…",
+        span: int = 0,
+    ) -> _Request | None:
+        """A form with the fields that apply: a panel, a size, and `span` rounds up to this one."""
+        self._workspace.banner.hide()
+        self._engine.runner.pause()
+        self._engine.catch_up()
+        snapshot, size = self._engine.snapshot, pixels or QSize()
+        total = snapshot.main.setup.rounds
+        start = max(1, snapshot.clock - span + 1)
+        panel = Chooser("Panel", "What to export. Others are on their own tabs.")
+        panel.offer({name: name for name in panels})
+        width, height = (
+            NumberBox(name, name, (100, _LARGEST_SIDE), step=10, unit="px", value=value)
+            for name, value in (("Width", size.width()), ("Height", size.height()))
+        )
+        first, last = (
+            NumberBox(name, name, (1, total), value=value)
+            for name, value in (("First round", start), ("Last round", start + span - 1))
+        )
+        fps = NumberBox("Pace", "Each round is one frame", (1, 50), unit="rounds/s", value=10)
+        form = QFormLayout()
+        if panels:
+            form.addRow("Panel", panel)
+        if pixels is not None:
+            form.addRow("Size", row((width, 1), label("×"), (height, 1)))
+        if span:
+            form.addRow("Rounds", row((first, 1), label("to"), (last, 1)))
+        if span and panels:
+            form.addRow("Pace", fps)
+        if not confirmed(self._workspace, title, form, verb):
+            return None
+        low, high = sorted((first.whole(), last.whole()))
+        widget = panels.get(panel.key(), self._workspace)
+        chosen = QSize(width.whole(), height.whole())
+        return _Request(panel.key(), widget, chosen, range(low, high + 1), fps.value())
+
+    def _ask_path(self, stem: str, kinds: FileKinds) -> Path | None:
+        chosen = ask_save_path(self._workspace, "Export", stem, kinds)
+        return None if chosen is None else chosen[0]
+
+    def _saved(self, path: Path) -> None:
+        self._engine.told.emit(f"Saved {path}.")
+
+
+def _state_json(frame: Frame) -> str:
+    from tieline.engine.grid.pandapower_export import state_as_json
+
+    setup, loads, live = network_parts(frame)
+    source = frame.scenario.network or frame.subject
+    return state_as_json(source, setup.network, live.closed, loads.load_kva, loads.demand_kva)

@@ -1,0 +1,154 @@
+"""The window: a workspace with menus round it, and what is remembered between starts."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow
+
+from tieline.app.theme import DARK, LIGHT, THEMES, Theme
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.exports import Exports
+from tieline.app.window.menus import Menus
+from tieline.app.window.presenter import Presenter
+from tieline.app.window.study_files import StudyFiles
+from tieline.app.window.style import app_icon, apply_theme, presenting_scale
+from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
+from tieline.app.window.workspace import Workspace
+from tieline.engine.study.opening import holds_loads
+from tieline.engine.study.runner import Runner, Snapshot
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.study import Study
+
+FIRST_SIZE = QSize(1280, 720)
+_TYPE_STEP, _LARGEST_TYPE = 0.1, 2.0
+
+
+class MainWindow(QMainWindow):
+    def __init__(
+        self, scenario: Scenario, source: str | None = None, theme_name: str | None = None
+    ) -> None:
+        """`source` is the file or name that the scenario came from. The run starts paused."""
+        runner = Runner(Study(scenario), DEFAULT_ROUNDS_PER_S)
+        super().__init__()
+        self._settings = QSettings("tieline", "tieline")
+        self._base_theme = THEMES.get(
+            theme_name or str(self._settings.value("theme")), _usual_theme()
+        )
+        self._type_scale = 1.0
+        self.theme = self._base_theme
+        apply_theme(self, self.theme)
+        self.setWindowIcon(app_icon())
+        self.setAcceptDrops(True)
+        self.engine = EngineLink(runner)
+        self.engine.window = self
+        self.workspace = Workspace(self.engine, self.theme)
+        self.setCentralWidget(self.workspace)
+        self.files = StudyFiles(self.workspace, self.engine, self._settings)
+        self.presenter = Presenter(self, self.workspace, self.engine)
+        self.exports = Exports(self.workspace, self.engine)
+        self.menus = Menus(self)
+        self.menus.actions["Dark theme"].setChecked(self.theme.is_dark)
+        self.engine.changed.connect(self._show_snapshot)
+        self.engine.open_asked.connect(self.files.open)
+        self.files.opened.connect(self._show_study)
+        self.presenter.changed.connect(self._dress)
+        geometry = self._settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(FIRST_SIZE)
+        self.files.begin(scenario, source, play=False)
+        self.files.offer_recovery()
+
+    def toggle_theme(self) -> None:
+        self._base_theme = LIGHT if self._base_theme.is_dark else DARK
+        self._settings.setValue("theme", self._base_theme.name)
+        self._dress()
+
+    def enlarge_type(self, steps: int) -> None:
+        fitting = min(self.screen().size().width() / 1100, self.screen().size().height() / 600)
+        largest = max(1.0, min(_LARGEST_TYPE, fitting))
+        self._type_scale = max(
+            1 - 2 * _TYPE_STEP, min(largest, self._type_scale + steps * _TYPE_STEP)
+        )
+        self._dress()
+
+    def toggle_full_screen(self) -> None:
+        if self.presenter.is_presenting:
+            self.presenter.stop()
+        else:
+            self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def back_out(self) -> None:
+        """One layer at a time: a blank screen, a message, an enlarged panel, full screen."""
+        if not self.presenter.blank.isHidden():
+            self.presenter.blank.hide()
+        elif not self.workspace.banner.isHidden():
+            self.workspace.banner.hide()
+        elif not self.workspace.enlarge(None) and self.isFullScreen():
+            self.toggle_full_screen()
+
+    def go_to_tab(self, tab: str) -> None:
+        if tab != "talk" or self.engine.snapshot.scenario.cues:
+            self.workspace.show_tab(tab)
+
+    def focus_search(self) -> None:
+        if self.workspace.page().pane is None:
+            self.workspace.show_tab("network")
+        pane = self.workspace.page().pane
+        assert pane is not None
+        pane.search.setFocus()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # After the drop has ended, and a network before the loads that go on it.
+        ordered = sorted(paths, key=holds_loads)
+        QTimer.singleShot(0, self, lambda: all(self.files.open(path) for path in ordered))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.engine.is_running and not self.files.may_drop_work():
+            event.ignore()
+            return
+        self.presenter.stop()
+        if not self.isFullScreen():
+            self._settings.setValue("geometry", self.saveGeometry())
+        self.shut_down()
+
+    def shut_down(self) -> None:
+        self.files.keeper.stop()
+        self.files.recovery.drop()
+        self.presenter.set_looping(False)
+        self.workspace.stop_work()
+        self.engine.stop()
+
+    def _dress(self) -> None:
+        scale = self._type_scale
+        if self.presenter.is_presenting:
+            scale *= presenting_scale(self.screen().size())
+        theme = self._base_theme.scaled(scale)
+        if theme != self.theme:
+            self.theme = theme
+            apply_theme(self, theme)
+            self.workspace.set_theme(theme)
+            self.menus.actions["Dark theme"].setChecked(theme.is_dark)
+
+    def _show_study(self, scenario: Scenario) -> None:
+        self.presenter.cue_number = 0
+        self.workspace.show_study(scenario)
+        self.presenter.begin_study()
+        self._show_snapshot(self.engine.snapshot)
+
+    def _show_snapshot(self, snapshot: Snapshot) -> None:
+        self.menus.actions["Undo"].setEnabled(snapshot.can_undo)
+        self.menus.actions["Redo"].setEnabled(snapshot.can_redo)
+        name = self.files.path.name if self.files.path else snapshot.main.title
+        self.setWindowTitle(f"{name.replace('[*]', '')}[*] — tieline")
+        self.setWindowModified(self.files.is_unsaved)
+
+
+def _usual_theme() -> Theme:
+    is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    return DARK if is_dark else LIGHT

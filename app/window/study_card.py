@@ -1,0 +1,31 @@
+"""A study's controls and large figures, above whatever pictures it."""
+
+from PySide6.QtWidgets import QWidget
+
+from tieline.app.theme import Theme
+from tieline.app.views.figures import FigureRow
+from tieline.app.window.diagram_pane import DiagramPane
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.group import Card
+from tieline.app.window.study_controls import StudyControls
+from tieline.app.window.widgets import column
+from tieline.engine.study.problems import RECONFIGURATION
+
+
+class StudyCard(Card):
+    def __init__(self, engine: EngineLink, theme: Theme, problem: str) -> None:
+        super().__init__()
+        self.controls = self.add(StudyControls(engine, problem))
+        self.figures = self.add(FigureRow(problem, theme))
+        self.body = column(self.controls, self.figures)
+        self.body.setSpacing(3)
+        self.fill(self.body)
+        self.inputs: list[QWidget] = list(self.controls.inputs)
+
+
+class DiagramCard(StudyCard):
+    def __init__(self, engine: EngineLink, theme: Theme, problem: str = RECONFIGURATION) -> None:
+        super().__init__(engine, theme, problem)
+        self.pane = self.add(DiagramPane(engine, theme, has_flow=problem == RECONFIGURATION))
+        self.body.addWidget(self.pane, 1)
+        self.inputs.append(self.pane.tools)

@@ -1,0 +1,177 @@
+"""Opening and saving studies, and never dropping unsaved work without asking."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+from PySide6.QtWidgets import QMessageBox
+
+from tieline.app.network_report import report_rows
+from tieline.app.window.dialogs import ask, ask_open_path, ask_save_path, show_report
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.recovery import Recovery, discard, orphans
+from tieline.app.window.table_choice import use_table
+from tieline.app.window.tasks import wait_for
+from tieline.app.window.workspace import Workspace
+from tieline.engine.grid.inspection import inspect_network
+from tieline.engine.grid.layout.table import layout_of
+from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
+from tieline.engine.study.network_frame import network_parts
+from tieline.engine.study.opening import OVERVIEW, TABLE_SUFFIXES, holds_loads, scenario_from
+from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.scenario_file import SUFFIX, load_scenario, save_scenario
+
+KEEP_EVERY_MS = 5000
+_MOST_RECENT = 10
+_WHOLE, _LINKED = "Study with its files inside, to send", "Study that links to its files"
+_Answer = QMessageBox.StandardButton
+
+
+class StudyFiles(QObject):
+    opened = Signal(object)
+    """With the scenario as it was read."""
+
+    def __init__(self, workspace: Workspace, engine: EngineLink, settings: QSettings) -> None:
+        super().__init__(workspace)
+        self._workspace, self._engine, self._settings = workspace, engine, settings
+        self.path: Path | None = None
+        self._is_self_contained = True
+        self._saved: Scenario | None = engine.snapshot.scenario
+        self.recovery = Recovery()
+        self.keeper = QTimer(self, interval=KEEP_EVERY_MS)
+        self.keeper.timeout.connect(self._keep)
+        self.keeper.start()
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Looking at the Lab adds a study to the scenario, which is no work to lose."""
+        now, saved = self._engine.snapshot.scenario, self._saved
+        if saved is None or now is saved:
+            return saved is None
+        return any(
+            part != saved.parts.get(name, Scenario(problem=name, seed=now.seed, rounds=part.rounds))
+            for name, part in now.parts.items()
+        )
+
+    @property
+    def recent(self) -> list[str]:
+        names = self._settings.value("recent", [])
+        return [names] if isinstance(names, str) else list(names or [])  # type: ignore[call-overload]
+
+    def ask_to_open(self) -> None:
+        kinds = {"Studies": (SUFFIX,), "Networks": NETWORK_SUFFIXES, "Loads": TABLE_SUFFIXES}
+        everything = tuple(dict.fromkeys(suffix for kind in kinds.values() for suffix in kind))
+        path = ask_open_path(
+            self._workspace, "Open", {"All that tieline reads": everything, **kinds}
+        )
+        if path is not None:
+            self.open(path)
+
+    def open(self, source: str | Path) -> bool:
+        """A study, a network, or a table of loads: a file, or a built-in name."""
+        if isinstance(source, Path) and holds_loads(source):
+            is_fleet = self._workspace.page().problem == DEMAND_RESPONSE
+            use_table(self._engine, DEMAND_RESPONSE if is_fleet else RECONFIGURATION, source)
+            return True
+        with self._engine.reporting():
+            title = f"Opening {Path(source).name}"
+            scenario = wait_for(self._workspace, title, lambda _: _read(source))
+            if self.may_drop_work():
+                self._engine.wait_on(title, lambda told: self._engine.runner.open(scenario, told))
+                self.begin(scenario, source)
+                return True
+        return False
+
+    def begin(self, scenario: Scenario, source: str | Path | None, play: bool = True) -> None:
+        """The engine has just opened this."""
+        path = None if source is None else Path(source).absolute()
+        is_file = path is not None and bool(path.suffix)
+        is_study = is_file and path is not None and path.suffix.lower() == SUFFIX
+        # A trainee's Ctrl+S must not write their attempt over the drill.
+        self.path = path if is_study and scenario.drill is None else None
+        self._saved, self._is_self_contained = self._engine.snapshot.scenario, True
+        if is_file:
+            self._remember(str(path))
+        self.opened.emit(scenario)
+        if play and scenario.plays_when_opened:
+            self._engine.runner.play()
+        is_bare_network = scenario.title == "" and not is_study and source is not None
+        if is_bare_network and str(source).lower() not in BUILT_IN_NETWORKS:
+            QTimer.singleShot(0, self, self.report_network)
+
+    def report_network(self) -> None:
+        setup, _, _ = network_parts(self._engine.snapshot.frames[RECONFIGURATION])
+        with self._engine.reporting():
+            found = wait_for(self._workspace, "Solving", lambda _: inspect_network(setup.network))
+            notes = tuple(dict.fromkeys((*found.notes, *setup.notes)))
+            show_report(self._workspace, setup.network.name, report_rows(found), notes)
+
+    def save(self) -> bool:
+        return self.save_as() if self.path is None else self._write(self.path)
+
+    def save_as(self) -> bool:
+        title = self._engine.snapshot.main.title
+        kinds = {_WHOLE: [SUFFIX], _LINKED: [SUFFIX]}
+        chosen = ask_save_path(self._workspace, "Save the study", title, kinds)
+        if chosen is None:
+            return False
+        self._is_self_contained = chosen[1] == _WHOLE
+        return self._write(chosen[0])
+
+    def may_drop_work(self) -> bool:
+        self._engine.catch_up()
+        if not self.is_unsaved:
+            return True
+        answers = _Answer.Save | _Answer.Discard | _Answer.Cancel
+        answer = ask(self._workspace, "Save the changes to this study?", answers)
+        return self.save() if answer == _Answer.Save else answer == _Answer.Discard
+
+    def offer_recovery(self) -> None:
+        for path in orphans()[:1]:
+            self._workspace.banner.offer(
+                "tieline stopped with unsaved work last time, and kept a copy of it.",
+                {"Recover": lambda p=path: self._recover(p), "Discard": lambda p=path: discard(p)},  # type: ignore[misc]
+            )
+
+    def _recover(self, path: Path) -> None:
+        recent = self.recent
+        if self.open(path):
+            self.path = self._saved = None
+            self._settings.setValue("recent", recent)
+            self._keep()
+            discard(path)
+            self._engine.refresh()
+
+    def _write(self, path: Path) -> bool:
+        self._engine.catch_up()
+        scenario, whole = self._engine.snapshot.scenario, self._is_self_contained
+        shown = replace(scenario, window=self._workspace.look())
+        with self._engine.reporting():
+            wait_for(self._workspace, "Saving", lambda _: save_scenario(shown, path, whole))
+            self.path, self._saved = path, scenario
+            self._remember(str(path.absolute()))
+            self._keep()
+            self._engine.told.emit(f"Saved {path}.")
+            self._engine.refresh()
+            return True
+        return False
+
+    def _keep(self) -> None:
+        if self.is_unsaved:
+            scenario = self._engine.snapshot.scenario
+            self.recovery.keep(replace(scenario, window=self._workspace.look()))
+        else:
+            self.recovery.drop()
+
+    def _remember(self, name: str) -> None:
+        self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
+
+
+def _read(source: str | Path) -> Scenario:
+    """With the slow parts done and cached, so that neither the engine nor the window waits."""
+    scenario = scenario_from(source, load_scenario(OVERVIEW))
+    for part in scenario.parts.values():
+        if part.network is not None:
+            layout_of(load_network(part.network))
+    return scenario

@@ -1,0 +1,1 @@
+"""Hands on the network: selecting and operating switches, alarms, and advice."""

@@ -1,0 +1,89 @@
+"""A switching sheet: step through it on the diagram, carry it out, or print it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent
+
+from tieline.app.export.switching_sheet import save_sheet
+from tieline.app.views.diagram.widget import Diagram
+from tieline.app.window.dialogs import ask_save_path
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.group import Group
+from tieline.app.window.widgets import button, column, label, row, wrapping_list
+from tieline.engine.reconfiguration.sheet import Sheet
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.problems import RECONFIGURATION
+
+_INVITATION = "Click a step to see it on the diagram."
+
+
+class Advice(Group):
+    closed = Signal()
+
+    def __init__(self, engine: EngineLink, diagram: Diagram) -> None:
+        super().__init__()
+        self._engine, self._diagram = engine, diagram
+        self.sheet: Sheet | None = None
+        self._next = 0
+        self._seen_round = 0
+        self.summary = label(role="small", wrap=True)
+        self.steps = wrapping_list("Switching sheet", _INVITATION)
+        self.steps.currentRowChanged.connect(self._show_step)
+        self._showing = label(role="small", wrap=True)
+        self.carry_out = button("Do step", "Operate the next switch", self._carry_out, "primary")
+        self.export = button("Export…", "Save the sheet as a page to print", self._export)
+        self.done = button("Close", "Put the sheet away", self.closed.emit)
+        buttons = row((self.carry_out, 1), self.export, self.done)
+        column(self.summary, (self.steps, 1), self._showing, buttons, parent=self)
+
+    def offer(self, sheet: Sheet) -> None:
+        self.sheet, self._next, self._seen_round = sheet, 0, sheet.round
+        self.summary.setText(" ".join((sheet.summary, *sheet.notes)))
+        self.steps.clear()
+        for number, step in enumerate(sheet.steps, 1):
+            told = " ".join((*step.preview.warnings, *step.preview.effects))
+            self.steps.addItem(f"{number}. {step.preview.action}. {step.purpose}\n{told}")
+        self.export.setEnabled(bool(sheet.steps))
+        self._show_step(-1)
+        self._name_next_step()
+
+    def draw(self, frame: Frame) -> None:
+        if frame.round != self._seen_round:
+            self._seen_round = frame.round
+            self.steps.setCurrentRow(-1)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.steps.setCurrentRow(-1)
+
+    def _show_step(self, number: int) -> None:
+        if self.sheet is None or number < 0:
+            self._diagram.show_state(None)
+            self._showing.setText(_INVITATION if self.steps.count() else "")
+            return
+        preview = self.sheet.steps[number].preview
+        self._diagram.show_state(preview.after)
+        self._diagram.select(lines=[preview.line])
+        self._showing.setText(f"The diagram shows a preview: after step {number + 1}.")
+
+    def _name_next_step(self) -> None:
+        is_left = self._next < self.steps.count()
+        self.carry_out.setEnabled(is_left)
+        self.carry_out.setText(f"Do step {self._next + 1}" if is_left else "Nothing to do")
+
+    def _carry_out(self) -> None:
+        assert self.sheet is not None
+        preview = self.sheet.steps[self._next].preview
+        self._engine.act(RECONFIGURATION, preview.event(), at_once=True)
+        self._diagram.select(lines=[preview.line])
+        item = self.steps.item(self._next)
+        item.setText(f"✓ {item.text()}")
+        self._next += 1
+        self.steps.scrollToItem(self.steps.item(self._next) or item)
+        self._name_next_step()
+
+    def _export(self) -> None:
+        assert self.sheet is not None and self.frame is not None
+        kinds = {"Web page, to print": [".html"]}
+        if chosen := ask_save_path(self, "Export the sheet", "switching-sheet", kinds):
+            with self._engine.reporting():
+                save_sheet(chosen[0], self.sheet, self.frame.subject)
+                self._engine.told.emit(f"Saved {chosen[0]}.")

@@ -1,0 +1,179 @@
+"""The what-if controls. Each adds an event, so it can be undone, saved and replayed."""
+
+import numpy as np
+from PySide6.QtWidgets import QFormLayout
+
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.group import Group
+from tieline.app.window.table_choice import TableChoice
+from tieline.app.window.widgets import (
+    STRETCH,
+    Chooser,
+    NumberBox,
+    button,
+    column,
+    ids_in,
+    label,
+    row,
+    scrolling,
+    text_field,
+)
+from tieline.engine.core import events
+from tieline.engine.core.errors import InputError
+from tieline.engine.grid.network import Network
+from tieline.engine.reconfiguration.rounds import NetworkRound, Rules
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.network_frame import network_parts
+from tieline.engine.study.problems import RECONFIGURATION
+from tieline.engine.study.study import BASELINE
+
+_ALL_LOAD = ""
+_NO_CAP = -1
+_SHAPES: dict[str, type[events.DailyShape]] = {
+    "Vehicle charging": events.AddCharging,
+    "Solar": events.AddSolar,
+}
+
+
+class WhatIf(Group):
+    def __init__(self, engine: EngineLink) -> None:
+        super().__init__()
+        self._engine = engine
+        self._network: Network | None = None
+        self._rules: Rules | None = None
+        form = QFormLayout()
+        form.setContentsMargins(0, 0, 0, 0)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        form.addRow(label("Loads", "heading"))
+        self._add_load_rows(form)
+        form.addRow(label("Rules for the controllers", "heading"))
+        self._add_rule_rows(form)
+        advice = label(
+            "Changes take effect in the next round. Click the diagram to add a bus or a switch to "
+            "the lists above. To compare two cases, pin one under Plots, restart, and set the other.",
+            "small",
+            wrap=True,
+        )
+        column(scrolling(column(form, advice, STRETCH)), parent=self)
+
+    def pick(self, kind: str, name: str) -> None:
+        field = self.buses if kind == "bus" else self.movable
+        field.setText(", ".join(dict.fromkeys((*ids_in(field.text()), name))))
+
+    def draw(self, frame: Frame) -> None:
+        setup, loads, _ = network_parts(frame)
+        network, rules = setup.network, loads.rules
+        if network is not self._network:
+            self._network = network
+            self.feeder.offer({_ALL_LOAD: "All load", **_feeders(frame, network)})
+        self._show_scale(frame)
+        cost, cap = frame.upcoming(events.SetSwitchCost), frame.upcoming(events.SetSwitchCap)
+        self.switch_cost.show_value(cost.kwh if cost else rules.switch_cost_kwh)
+        operations = cap.operations if cap else rules.switch_cap
+        self.switch_cap.show_value(_NO_CAP if operations is None else operations)
+        limits = frame.upcoming(events.SetVoltageLimits)
+        self.low.show_value(limits.low if limits else float(np.median(rules.min_voltage_pu)))
+        self.high.show_value(limits.high if limits else float(np.median(rules.max_voltage_pu)))
+        if rules is not self._rules:
+            self._rules = rules
+            free = rules.movable & network.branches.switchable
+            is_all = np.array_equal(free, network.branches.switchable)
+            self.movable.setText("" if is_all else ", ".join(network.open_ids(~free)))
+
+    def _add_load_rows(self, form: QFormLayout) -> None:
+        self.profile = self.add(TableChoice(self._engine, RECONFIGURATION))
+        form.addRow("Profile", self.profile)
+        self.feeder = Chooser(
+            "What to scale",
+            "All load, or one feeder's, named by the line at its head",
+            lambda _: self.frame and self._show_scale(self.frame),
+        )
+        self.scale = NumberBox(
+            "Scale", "Of the base load", (0, 1000), step=10, unit="%", changed=self._send_scale
+        )
+        form.addRow("Scale", row((self.feeder, 1), (self.scale, 1)))
+        self.shape = Chooser("What to add", "Charging peaks in the evening, and solar at midday")
+        self.shape.offer({name: name for name in _SHAPES})
+        self.peak = NumberBox(
+            "Peak", "The day's peak, at each bus", (0, 99_999), step=50, unit="kW", value=200
+        )
+        form.addRow("Add", row((self.shape, 1), (self.peak, 1)))
+        self.buses = text_field("Buses", "Bus ids, separated by commas", "Bus ids, as in 12, 40")
+        self.buses.returnPressed.connect(self._send_shape)
+        add = button("Add", "Add it at these buses, from the next round on", self._send_shape)
+        form.addRow("at buses", row((self.buses, 1), add))
+
+    def _add_rule_rows(self, form: QFormLayout) -> None:
+        self.switch_cost = NumberBox(
+            "Switch cost",
+            "Exchange switches only when the saving pays this for each operation",
+            (0, 99_999),
+            decimals=1,
+            unit="kWh",
+            changed=lambda kwh: self._send(events.SetSwitchCost(kwh=kwh)),
+        )
+        form.addRow("Switch cost", self.switch_cost)
+        self.switch_cap = NumberBox(
+            "Switching cap",
+            "The most operations that Exchange makes in a round. Moving an open point takes two.",
+            (_NO_CAP, 9999),
+            unit="a round",
+            changed=lambda cap: self._send(
+                events.SetSwitchCap(operations=None if cap == _NO_CAP else round(cap))
+            ),
+        )
+        self.switch_cap.setSpecialValueText("No cap")
+        form.addRow("Switching cap", self.switch_cap)
+        self.low, self.high = (
+            NumberBox(
+                name, name, (0, 2), step=0.01, decimals=3, unit="pu", changed=self._send_limits
+            )
+            for name in ("Lowest voltage allowed", "Highest voltage allowed")
+        )
+        form.addRow("Voltage limits", row((self.low, 1), label("to"), (self.high, 1)))
+        self.movable = text_field(
+            "Movable switches", "Line ids, separated by commas", "All switches"
+        )
+        self.movable.returnPressed.connect(self._send_movable)
+        apply = button("Set", "Let controllers move only these. Empty is all.", self._send_movable)
+        form.addRow("May move", row((self.movable, 1), apply))
+
+    def _show_scale(self, frame: Frame) -> None:
+        feeder = self.feeder.key() or None
+        factor = 1.0
+        for event in sorted(frame.scenario.events, key=lambda event: event.round):
+            is_ours = isinstance(event, events.ScaleLoad) and event.feeder == feeder
+            if is_ours and event.round <= frame.round + (event.by == "operator"):
+                assert isinstance(event, events.ScaleLoad)
+                factor = event.factor
+        self.scale.show_value(100 * factor)
+
+    def _send(self, event: events.Event) -> None:
+        self._engine.act(RECONFIGURATION, event)
+
+    def _send_scale(self, percent: float) -> None:
+        self._send(events.ScaleLoad(factor=percent / 100, feeder=self.feeder.key() or None))
+
+    def _send_shape(self) -> None:
+        with self._engine.reporting():
+            buses = ids_in(self.buses.text())
+            if not buses:
+                raise InputError("Say where: type bus ids, or click buses on the diagram.")
+            event = _SHAPES[self.shape.key()](buses=buses, kw=self.peak.value())
+            self._engine.act(RECONFIGURATION, event, at_once=True)
+            self.buses.clear()
+
+    def _send_limits(self, _: float) -> None:
+        with self._engine.reporting():
+            self._send(events.SetVoltageLimits(low=self.low.value(), high=self.high.value()))
+
+    def _send_movable(self) -> None:
+        lines = ids_in(self.movable.text()) or None
+        self._engine.act(RECONFIGURATION, events.SetMovable(lines=lines), at_once=True)
+
+
+def _feeders(frame: Frame, network: Network) -> dict[str, str]:
+    normal = frame.lanes[BASELINE]
+    assert isinstance(normal, NetworkRound)
+    heads = (network.branches.ids[head] for head in np.unique(normal.feeder) if head >= 0)
+    return {head: f"Feeder {head}" for head in heads}

@@ -1,0 +1,177 @@
+"""Everything inside the window: the tabs, a message, and the transport bar."""
+
+from importlib import import_module
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+from tieline.app.theme import Theme
+from tieline.app.window.banner import Banner
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.page import Page
+from tieline.app.window.transport import Transport
+from tieline.app.window.widgets import ElidedLabel, column, holder, row
+from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.study.runner import Snapshot
+from tieline.engine.study.scenario import Look, Scenario
+
+# Named rather than imported: a page costs nothing until it is first shown.
+TABS = {
+    "overview": ("Overview", "overview_page.OverviewPage"),
+    "network": ("Network", "network_page.NetworkPage"),
+    "demand-response": ("Demand response", "fleet_page.FleetPage"),
+    "lab": ("Lab", "lab_page.LabPage"),
+    "drills": ("Drills", "drills.page.DrillsPage"),
+    "compare": ("Compare", "compare.page.ComparePage"),
+    "talk": ("Talk", "talk_page.TalkPage"),
+}
+
+
+def tab_for(scenario: Scenario) -> str:
+    """Where a study opens."""
+    if scenario.window is not None and scenario.window.tab in TABS:
+        tab = str(scenario.window.tab)
+        return tab if tab != "talk" or scenario.cues else "overview"
+    if scenario.cues:
+        return "talk"
+    if scenario.drill is not None:
+        return "drills"
+    by_problem = {RECONFIGURATION: "overview", DEMAND_RESPONSE: "demand-response"}
+    return by_problem.get(scenario.problem, "lab")
+
+
+class Workspace(QWidget):
+    page_made = Signal(object)
+    tab_changed = Signal(str)
+
+    def __init__(self, engine: EngineLink, theme: Theme) -> None:
+        super().__init__()
+        self.setObjectName("workspace")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setAccessibleName("tieline")
+        self._engine, self._theme = engine, theme
+        self._pages: dict[str, Page] = {}
+        self._look = Look()
+        self._is_presenting = False
+        self._enlarged: QWidget | None = None
+        self._set_aside: list[QWidget] = []
+        self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("Tabs")
+        for title, _ in TABS.values():
+            self.tabs.addTab(title)
+        self.tabs.currentChanged.connect(lambda index: self.show_tab(list(TABS)[index]))
+        self.title = ElidedLabel("muted")
+        self.title.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._top = holder(row(self.tabs, (self.title, 1)))
+        self._stack = QStackedWidget()
+        self.banner = Banner()
+        self.transport = Transport(engine, theme)
+        layout = column(self._top, (self._stack, 1), self.banner, self.transport, parent=self)
+        layout.setContentsMargins(8, 0, 8, 8)
+        engine.changed.connect(self.show_snapshot)
+        engine.failed.connect(self.banner.warn)
+        engine.told.connect(self.banner.tell)
+
+    @property
+    def tab(self) -> str:
+        return list(TABS)[self.tabs.currentIndex()]
+
+    def page(self, tab: str | None = None) -> Page:
+        tab = tab or self.tab
+        if tab not in self._pages:
+            module, _, name = TABS[tab][1].rpartition(".")
+            page = getattr(import_module(f"tieline.app.window.{module}"), name)
+            self._pages[tab] = made = page(self._engine, self._theme)
+            self._stack.addWidget(made)
+            made.set_look(self._look)
+            if self._is_presenting:
+                made.set_presenting(True)
+            self.page_made.emit(made)
+        return self._pages[tab]
+
+    def show_tab(self, tab: str) -> None:
+        if tab != self.tab:
+            self.tabs.setCurrentIndex(list(TABS).index(tab))
+            return
+        self.enlarge(None)
+        page = self.page(tab)
+        self._stack.setCurrentWidget(page)
+        self._engine.watch(page.problem)
+        self.show_snapshot(self._engine.snapshot)
+        self.tab_changed.emit(tab)
+
+    def show_study(self, scenario: Scenario) -> None:
+        """Arrange the tabs for a study that has just been opened."""
+        self.banner.hide()
+        self._look = scenario.window or Look()
+        self.show_tab(tab_for(scenario))
+        self.page().show_problem(scenario.problem)
+        for page in self._pages.values():
+            page.set_look(self._look)
+
+    def look(self) -> Look:
+        look = Look(round=self._engine.snapshot.clock, tab=self.tab)
+        pages = (self.page(), *self._pages.values())
+        return next((page.pane.look(look) for page in pages if page.pane is not None), look)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        talk, has_cues = list(TABS).index("talk"), bool(snapshot.scenario.cues)
+        if self.tab == "talk" and not has_cues:
+            self.show_tab("overview")
+        if self.tabs.isTabVisible(talk) != has_cues:
+            self.tabs.setTabVisible(talk, has_cues)
+        self.title.setText(snapshot.scenario.title)
+        self.transport.show_snapshot(snapshot)
+        self.page().show_snapshot(snapshot)
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        for view in (self.transport, *self._pages.values()):
+            view.set_theme(theme)
+        self.show_snapshot(self._engine.snapshot)
+
+    def set_presenting(self, presenting: bool) -> None:
+        self.enlarge(None)
+        self._is_presenting = presenting
+        for widget in (self._top, self.transport):
+            widget.setVisible(not presenting)
+        self.setContentsMargins(0, 8 if presenting else 0, 0, 0)
+        for page in self._pages.values():
+            page.set_presenting(presenting)
+
+    def stop_work(self) -> None:
+        for page in self._pages.values():
+            page.stop_work()
+
+    def enlarge_panel(self, number: int) -> None:
+        """The page's panels count from 0. The one that is enlarged goes back."""
+        before = self._enlarged
+        self.enlarge(None)
+        for panel in list(self.page().panels().values())[number : number + 1]:
+            self.enlarge(None if panel is before else panel)
+
+    def enlarge(self, panel: QWidget | None) -> bool:
+        """Give one panel the whole page, or none. Returns whether one had it."""
+        before, self._enlarged = self._enlarged, None
+        while self._set_aside:
+            self._set_aside.pop().show()
+        if panel is None:
+            return before is not None
+        self._enlarged = inner = panel
+        while inner is not self.page() and (outer := inner.parentWidget()) is not None:
+            if not outer.inherits("QAbstractScrollArea"):
+                self._set_aside += _others_shown(outer, inner)
+            inner = outer
+        for widget in self._set_aside:
+            widget.hide()
+        return before is not None
+
+
+def _others_shown(parent: QWidget, kept: QWidget) -> list[QWidget]:
+    children = (child for child in parent.children() if isinstance(child, QWidget))
+    return [
+        child
+        for child in children
+        if child is not kept
+        and not (child.isHidden() or child.isWindow() or child.inherits("QSplitterHandle"))
+    ]

@@ -1,0 +1,11 @@
+"""A frame of the reconfiguration study, under its own types."""
+
+from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.study.frame import Frame
+
+
+def network_parts(frame: Frame) -> tuple[NetworkSetup, Loads, NetworkRound]:
+    setup, loads, live = frame.setup, frame.revealed, frame.live
+    assert isinstance(setup, NetworkSetup) and isinstance(loads, Loads)
+    assert isinstance(live, NetworkRound)
+    return setup, loads, live
