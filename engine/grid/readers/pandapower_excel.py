@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.files import Document
 from tieline.engine.core.tables.rows import Cell, Row
-from tieline.engine.core.tables.xlsx_sheet import _refusing_damage, _Workbook
+from tieline.engine.core.tables.xlsx_sheet import xlsx_sheets
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.readers.pandapower_json import checked_net, frame_entry
 from tieline.engine.grid.readers.pandapower_network import ELEMENT_TABLES, naming, to_network
@@ -22,16 +22,6 @@ from tieline.engine.grid.readers.pandapower_tables import (
     table_of,
 )
 from tieline.engine.grid.readers.validation import check_size, listed
-
-
-def xlsx_sheets(data: bytes) -> dict[str, Iterator[Row]]:
-    import io
-    import zipfile
-
-    with _refusing_damage():
-        book = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
-    return {name: book.rows(name) for name in book._sheets}
-
 
 _Rows: TypeAlias = list[list[Any]]
 _Columns: TypeAlias = dict[str, list[Any]]

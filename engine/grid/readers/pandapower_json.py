@@ -79,7 +79,7 @@ def _saved_net(root: Any, file_name: str) -> SavedNet:
         _check_types({**root, "_object": None}, "the file")
         root = root.get("_object")
         root = _decoded(root, "the network") if isinstance(root, str) else root
-    if not isinstance(root, dict) or not isinstance(root.get("bus"), dict):
+    if not isinstance(root, dict) or not isinstance(root.get("bus"), dict) or "branch" in root:
         _check_types(root, "the file")
         raise InputError(_NOT_A_NETWORK)
     tables = {
@@ -88,6 +88,13 @@ def _saved_net(root: Any, file_name: str) -> SavedNet:
         if name in ELEMENT_TABLES and entry is not None
     }
     entries = {name: e for name, e in root.items() if name not in tables and name[:1] != "_"}
+    match entries.get("parameters"):
+        case {"parameter": dict(settings)}:  # where versions 1.4 and 1.5 keep them
+            del entries["parameters"]
+            entries |= {
+                name: value for name, value in settings.items() if name not in ELEMENT_TABLES
+            }
+            entries.pop("dtypes", None)
     return checked_net(tables, entries)
 
 

@@ -20,48 +20,16 @@ from tieline.engine.grid.readers.pandapower_tables import SavedNet
 from tieline.engine.grid.readers.pandapower_transformers import add_transformers
 from tieline.engine.grid.readers.validation import validated
 
-_NOT_MODELLED = [
-    "svc",
-    "ssc",
-    "tcsc",
-    "vsc",
-    "vsc_stacked",
-    "vsc_bipolar",
-    "b2b_vsc",
-    "bus_dc",
-    "line_dc",
-    "load_dc",
-    "source_dc",
-]
-ELEMENT_TABLES = frozenset(
-    [
-        "bus",
-        "line",
-        "trafo",
-        "trafo3w",
-        "impedance",
-        "switch",
-        "ext_grid",
-        "gen",
-        "sgen",
-        "load",
-        "motor",
-        "storage",
-        "shunt",
-        "ward",
-        "xward",
-        "dcline",
-        "asymmetric_load",
-        "asymmetric_sgen",
-        "controller",
-        "protection",
-        "bus_geodata",
-        "line_geodata",
-        "trafo_characteristic_table",
-        "shunt_characteristic_table",
-    ]
-    + _NOT_MODELLED
-)
+_NOT_MODELLED = (
+    "svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "bus_dc", "line_dc",
+    "load_dc", "source_dc",
+)  # fmt: skip
+ELEMENT_TABLES = frozenset((
+    "bus", "line", "trafo", "trafo3w", "impedance", "switch", "ext_grid", "gen", "sgen", "load",
+    "motor", "storage", "shunt", "ward", "xward", "dcline", "asymmetric_load", "asymmetric_sgen",
+    "controller", "protection", "bus_geodata", "line_geodata", "trafo_characteristic_table",
+    "shunt_characteristic_table", *_NOT_MODELLED,
+))  # fmt: skip
 _IGNORED_OPTIONS = ("enforce_q_lims", "enforce_p_lims", "distributed_slack", "tdpf", "run_control")
 _NO_LIMITS_PU = (0.0, 2.0)
 """What pandapower writes for a bus that was given none."""

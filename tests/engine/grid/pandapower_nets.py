@@ -1,11 +1,14 @@
 """A small pandapower network to vary, and `runpp` as the judge of what tieline makes of it."""
 
 import copy
+import io
 from functools import cache
 
 import numpy as np
 import pandapower as pp
+import pandas as pd
 import pytest
+from pandapower.io_utils import to_dict_of_dfs
 
 from tieline.engine.core.files import Document
 from tieline.engine.grid.flow.table import solver_for
@@ -39,6 +42,15 @@ def ring():
 
 def as_document(net):
     return Document("ring.json", pp.to_json(net).encode())
+
+
+def as_workbook(net):
+    """What `pandapower.to_excel` writes, without the xlsxwriter package that it asks for."""
+    packed = io.BytesIO()
+    with pd.ExcelWriter(packed, engine="openpyxl") as writer:
+        for name, table in to_dict_of_dfs(net, include_empty_tables=False).items():
+            table.to_excel(writer, sheet_name=name)
+    return Document("ring.xlsx", packed.getvalue())
 
 
 def read(net):
