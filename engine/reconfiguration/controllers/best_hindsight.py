@@ -21,10 +21,9 @@ class BestKnown:
         closed = situation.choices.nearest(situation.closed)
         for _ in range(self._searches):
             search = self._explorer.search(situation.choices, situation.rules, situation.seen)
-            best = self._explorer.best(search, search.assess(closed))
-            closed = best.closed
+            closed = self._explorer.best(search, search.assess(closed)).closed
         self._searches = 1
-        return Decision(closed if best.flow else situation.closed)
+        return Decision(closed)
 
 
 ALGORITHM = NetworkAlgorithm(

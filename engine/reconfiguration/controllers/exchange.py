@@ -8,7 +8,9 @@ from tieline.engine.reconfiguration.controllers.protocol import (
 )
 from tieline.engine.reconfiguration.exchange.economics import Ledger, UsualDemand
 from tieline.engine.reconfiguration.exchange.search import Explorer
-from tieline.engine.reconfiguration.exchange.steps import move
+from tieline.engine.reconfiguration.exchange.steps import move, restore_in_part
+
+_ROUNDS_BETWEEN_REVIEWS = 4
 
 
 class BranchExchange:
@@ -16,20 +18,31 @@ class BranchExchange:
         self._round_hours = context.round_s / 3600
         self._explorer = Explorer(context.seed, context.stream)
         self._usual = UsualDemand(self._round_hours)
+        self._quiet_rounds = 0
 
     def decide(self, situation: Situation) -> Decision:
+        decision = self._decide(situation)
+        self._quiet_rounds = 0 if decision.reasons else self._quiet_rounds + 1
+        return decision
+
+    def _decide(self, situation: Situation) -> Decision:
         closed, choices, seen = situation.closed, situation.choices, situation.seen
-        usual_kva = self._usual.including(seen.demand_kva)
         search = self._explorer.search(choices, situation.rules, seen)
         present = search.assess(choices.nearest(closed))
-        chosen = self._explorer.best(search, present)
-        if chosen.flow is None:
-            # Picking up load that no state can carry would black out those who still have supply.
-            return Decision(closed)
-        if situation.rules.switch_cost_kwh > 0:
+        usual_kva = self._usual.including(seen.demand_kva)
+        if situation.rules.switch_cost_kwh == 0:
+            chosen = self._explorer.best(search, present)
+        else:
             ledger = Ledger(search, closed, present, usual_kva, self._round_hours)
-            chosen = ledger.worth_playing(chosen)
-        return move(search, closed, chosen)
+            searching = self._review_is_due() or ledger.is_pressing()
+            chosen = (
+                ledger.worth_playing(self._explorer.best(search, present)) if searching else present
+            )
+        return move(search, closed, chosen) if chosen.flow else restore_in_part(search, closed)
+
+    def _review_is_due(self) -> bool:
+        """Once settled, savings that take days to repay need not be sought every round."""
+        return self._explorer.is_early or self._quiet_rounds % _ROUNDS_BETWEEN_REVIEWS == 0
 
 
 ALGORITHM = NetworkAlgorithm(

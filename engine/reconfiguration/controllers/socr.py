@@ -78,7 +78,7 @@ class ByEnumeration:
         if self._few is None or self._few.whole is not situation.choices:
             self._few = FewSwitches(situation.choices)
         closed = self._optimum(self._few, situation)
-        return Decision(situation.closed if closed is None else closed)
+        return situation.holding() if closed is None else Decision(closed)
 
     def _optimum(self, few: FewSwitches, situation: Situation) -> Mask | None:
         states = (

@@ -24,7 +24,7 @@ _LINES: tuple[NetworkAlgorithm, ...] = (
     static_hindsight.ALGORITHM,
     best_hindsight.ALGORITHM,
     socr.ALGORITHM,
-    socr.ALGORITHM,
+    socr.CONE_ALGORITHM,
 )
 
 ALGORITHMS = {algorithm.id: algorithm for algorithm in _LINES}

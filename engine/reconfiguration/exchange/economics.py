@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from tieline.engine.reconfiguration.exchange.states import State
 # replace and is rated for 10,000 operations wears by 0.50 each time, which buys 5 kWh at 0.10.
 DEFAULT_SWITCH_COST_KWH = 5.0
 
-LASTING_HOURS = 24.0
-"""How long a saving on the usual loads is counted, and how far back 'usual' looks."""
+LASTING_HOURS = 72.0
+"""How long a saving on the usual loads is counted."""
+_USUAL_HOURS = 24.0
 PASSING_HOURS = 1.0
 """How long a saving on the last round's loads is counted."""
 _WORTHWHILE_RELIEF = 0.005
@@ -27,7 +29,7 @@ class UsualDemand:
     """The mean of the demand so far, in which rounds older than a day fade."""
 
     def __init__(self, round_hours: float) -> None:
-        self._least_weight = min(1.0, round_hours / LASTING_HOURS)
+        self._least_weight = min(1.0, round_hours / _USUAL_HOURS)
         self._rounds = 0
         self._kva: Complexes = np.zeros(1, dtype=complex)
 
@@ -62,7 +64,17 @@ class Ledger:
             return Outlook(currents, hours, price_kwh / hours)
 
         self._lasting = outlook(usual_kva, LASTING_HOURS)
-        self._outlooks = (self._lasting, outlook(search.seen.demand_kva, PASSING_HOURS))
+        self._passing = outlook(search.seen.demand_kva, PASSING_HOURS)
+
+    def is_pressing(self) -> bool:
+        """Whether a limit is broken, or one exchange would pay for itself on the last loads."""
+        if self._present.excess:
+            return True
+        passing = self._passing
+        model = LossModel(
+            self._graph, self._present.closed, passing.bus_current_pu, passing.price_kw
+        )
+        return model.descend(model.all_ties) < 0
 
     def worth_playing(self, best: State) -> State:
         """As much of the change to `best` as the limits need or the savings pay for."""
@@ -73,15 +85,20 @@ class Ledger:
             best.breaches < present.breaches or best.excess < present.excess - _WORTHWHILE_RELIEF
         ):
             return min(map(self._trimmed, (present, best)), key=self._rank)
+        outlooks = [self._lasting]
+        if (
+            present.loss_kw - best.loss_kw
+        ) * self._passing.hours > self._search.rules.switch_cost_kwh:
+            outlooks.append(self._passing)
         gain_kwh, closed = max(
-            (self._paying_part(best, outlook) for outlook in self._outlooks), key=lambda x: x[0]
+            (self._paying_part(best, outlook) for outlook in outlooks), key=itemgetter(0)
         )
         if gain_kwh <= 0:
             return present
         chosen = self._search.assess(closed)
         if chosen.excess > present.excess:
             chosen = self._trimmed(best)
-            if not any(self._gain_kwh(chosen, outlook) > 0 for outlook in self._outlooks):
+            if not any(self._gain_kwh(chosen, outlook) > 0 for outlook in outlooks):
                 return present
         confirmed = chosen.excess <= present.excess and chosen.loss_kw < present.loss_kw
         return chosen if confirmed else present

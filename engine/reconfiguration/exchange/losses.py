@@ -155,11 +155,14 @@ class LossModel:
         return change_kw, jolted, touched
 
     def perturb(self, random: np.random.Generator) -> None:
-        """Jolt, let the neighbours adjust before the jolt may be undone, and keep it if better."""
+        """Jolt, let the neighbouring loops adjust before the jolt may be undone, and keep the
+        result if it is better."""
         parts = (self.parent, self.branch, self.current_pu, self._through, self.ties)
         before = [part.copy() for part in parts]
-        change_kw, jolted, touched = self.jolt(random)
-        change_kw += self.descend(touched, held=jolted)
-        change_kw += self.descend(jolted)
-        if change_kw > -NEGLIGIBLE_KW:
+        change_kw, jolted, near = self.jolt(random)
+        change_kw += self.descend(near, held=jolted | ~near)
+        change_kw += self.descend(jolted, held=~near)
+        if change_kw < -NEGLIGIBLE_KW:
+            self.descend(self.all_ties)
+        else:
             self.parent, self.branch, self.current_pu, self._through, self.ties = before

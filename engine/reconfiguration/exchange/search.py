@@ -14,7 +14,10 @@ from tieline.engine.reconfiguration.exchange.tree import Graph
 from tieline.engine.reconfiguration.observation import Observation
 from tieline.engine.reconfiguration.rounds import Rules
 
-PERTURBATIONS = 6
+# Most of what perturbations can find is found soon after the choices change.
+_EARLY_ROUNDS = 25
+_EARLY_PERTURBATIONS = 8
+_LATER_PERTURBATIONS = 1
 _FLOWS_A_DESCENT = 6
 _ROUNDS_BETWEEN_PAPER_TREES = 16
 
@@ -37,13 +40,13 @@ class Search:
     def model(self, state: State) -> LossModel:
         return LossModel(self.graph, state.closed, self.currents(state))
 
-    def improve(self, start: State) -> State:
+    def improve(self, start: State, perturbations: int) -> State:
         """A state at least as good as `start`."""
         model = self.model(start)
         if not model.ties:
             return start
         model.descend(model.all_ties)
-        for _ in range(PERTURBATIONS):
+        for _ in range(perturbations):
             model.perturb(self.random)
         least_loss = self.assess(model.closed())
         best = min(start, least_loss, key=State.rank)
@@ -105,13 +108,20 @@ class Explorer:
         random = generator(self._seed, f"{self._stream}/{self._searches}", seen.round)
         return Search(self._graph, rules, seen, random)
 
+    @property
+    def is_early(self) -> bool:
+        return self._searches < _EARLY_ROUNDS
+
     def best(self, search: Search, present: State) -> State:
         starts = [self._best]
         if self._searches % _ROUNDS_BETWEEN_PAPER_TREES == 0:
             starts.append(search.seen.heaviest_tree(search.graph.choices))
         states = [present, *(search.assess(start) for start in starts if start is not None)]
         # Among states with no flow, the last is the one that has had the most work.
-        best = search.improve(min(reversed(states), key=State.rank))
+        start = min(reversed(states), key=State.rank)
+        best = search.improve(
+            start, _EARLY_PERTURBATIONS if self.is_early else _LATER_PERTURBATIONS
+        )
         self._best = best.closed
         self._searches += 1
         return best

@@ -6,6 +6,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.reconfiguration.controllers.protocol import Decision, Reason
+from tieline.engine.reconfiguration.exchange.losses import NEGLIGIBLE_KW
 from tieline.engine.reconfiguration.exchange.route import Pair, after, route
 from tieline.engine.reconfiguration.exchange.search import Search
 from tieline.engine.reconfiguration.exchange.states import State
@@ -29,6 +30,21 @@ def move(search: Search, closed: Mask, chosen: State) -> Decision:
         allowed = pairs
     reasons = _pair_reasons(search, start, allowed, chosen)
     return Decision(after(start.closed, allowed), (*urgent, *reasons))
+
+
+def restore_in_part(search: Search, closed: Mask) -> Decision:
+    """For when no state that supplies every bus has a solution: isolate, and pick up only those
+    dead sections that the network can carry, rather than black out everyone."""
+    choices = search.graph.choices
+    radial = choices.nearest(closed)
+    state, reasons = radial & closed, []
+    for branch in np.flatnonzero(radial & ~closed).tolist():
+        tried = state.copy()
+        tried[branch] = True
+        if search.seen.flow(tried):
+            state = tried
+            reasons.append(Reason((branch,), "restores as much as the network can carry"))
+    return Decision(state, tuple(reasons))
 
 
 def _urgent_reasons(search: Search, closed: Mask, radial: Mask) -> list[Reason]:
@@ -62,7 +78,7 @@ def _pair_reasons(search: Search, start: State, pairs: list[Pair], chosen: State
     else:
         states = [search.assess(after(start.closed, pairs[:k])) for k in range(len(pairs) + 1)]
         whys = [
-            _effect(before, state) if state.rank() < before.rank() else f"prepares {whole}"
+            _effect(before, state) if _helps(before, state) else f"prepares {whole}"
             for before, state in pairwise(states)
         ]
     return [
@@ -70,8 +86,16 @@ def _pair_reasons(search: Search, start: State, pairs: list[Pair], chosen: State
     ]
 
 
+def _helps(before: State, state: State) -> bool:
+    return (state.excess, state.loss_kw + NEGLIGIBLE_KW) < before.rank()
+
+
 def _estimate(saving_kw: float, whole: str) -> str:
-    return f"saves about {_kw(saving_kw)}, in {whole}" if saving_kw > 0 else f"prepares {whole}"
+    return (
+        f"saves {_kw(saving_kw)} (estimated), in {whole}"
+        if saving_kw > NEGLIGIBLE_KW
+        else f"prepares {whole}"
+    )
 
 
 def _effect(before: State, state: State) -> str:
@@ -90,4 +114,6 @@ def _effect(before: State, state: State) -> str:
 
 
 def _kw(power_kw: float) -> str:
+    if power_kw < 0.001:
+        return "under 0.001 kW"
     return f"{power_kw:,.1f} kW" if power_kw >= 1 else f"{power_kw:.2g} kW"
