@@ -75,12 +75,15 @@ class CrewTreeSubject:
         crews = [Stroke(colour, 1.4) for colour in colours.groups]
         left_out = [Stroke(colour, pattern="open") for colour in colours.groups]
         colour_of, differs = self._crew % len(crews), Stroke(colours.switched, pattern="glow")
-        numbers = np.unique(colour_of).tolist()
+        crewed = self._crew >= 0
+        numbers = np.unique(colour_of[crewed]).tolist()
         return Picture(
             lines=[
                 Lines(differs, chosen != self._played.optimal),
-                *lines_by_class(left_out, colour_of, ~chosen),
-                *lines_by_class(crews, colour_of, chosen),
+                Lines(Stroke(colours.dead, pattern="open"), ~chosen & ~crewed),
+                Lines(Stroke(colours.neutral), chosen & ~crewed),
+                *lines_by_class(left_out, colour_of, ~chosen & crewed),
+                *lines_by_class(crews, colour_of, chosen & crewed),
             ],
             fills=(theme.panel,),
             fill_of=np.zeros(len(self.network.buses), np.intp),
@@ -96,7 +99,7 @@ class CrewTreeSubject:
         return [
             Column("line", "State", np.where(self._played.chosen, "in the tree", "left out")),
             Column("line", "At best", np.where(self._played.optimal, "in the tree", "left out")),
-            Column("line", "Crew", self._crew + 1, decimals=0),
+            Column("line", "Crew", np.where(self._crew >= 0, self._crew + 1, np.nan), decimals=0),
         ]
 
 

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
+from tieline.app.views.diagram.colours import blend
 from tieline.app.views.diagram.labels import Label
 from tieline.app.views.diagram.picture import Lines, Marks, Picture, Stroke, Symbol
 from tieline.app.views.diagram.scene import Scene
@@ -44,15 +45,15 @@ class Painting:
     """Use no pixmaps."""
 
     def network(self, picture: Picture, under: Sequence[Lines], over: Sequence[Marks]) -> None:
-        for layer in (*under, *picture.lines):
-            if layer.branches.any():
-                self._lines(layer)
+        bars = [self._lines(layer) for layer in (*under, *picture.lines) if layer.branches.any()]
         self._transformers()
         behind = [marks for marks in picture.marks if marks.symbol.shape in _BEHIND_BUSES]
         for marks in behind:
             self._marks(marks)
         if self.scene.shows_buses:
             self._buses(picture)
+        for lines, stroke in filter(None, bars):
+            self._stroke(lines, stroke)
         sources = self.scene.buses[self.scene.shapes.network.sources.bus]
         self._stamp(Symbol("source", self.theme.text), sources, self.scene.source_px)
         for marks in (*picture.marks, *over):
@@ -69,14 +70,19 @@ class Painting:
                 x += 0.4 * label.font.pixelSize()
             write(painter, x, label.box.center().y(), label.text, label.colour)
 
-    def _lines(self, layer: Lines) -> None:
+    def _lines(self, layer: Lines) -> tuple[list[QLineF], Stroke] | None:
+        """Draw a layer. The bars of its open switches are handed back, to go over the buses."""
         scene, stroke = self.scene, layer.stroke
-        if stroke.pattern == "open":
-            pieces, bars = scene.broken_lines(layer.branches)
-            self._stroke(pieces, stroke)
-            self._stroke(bars, stroke._replace(pattern="solid"))
-        else:
+        if stroke.pattern != "open":
             self._stroke(scene.whole_lines(layer.branches), stroke)
+            return None
+        pieces, bars = scene.broken_lines(layer.branches)
+        # From afar, hundreds of long ties would hide the network that they join.
+        strength = 0.35 if scene.crowded and len(bars) > 2 * _MANY_MARKS else 1.0
+        self._stroke(
+            pieces, stroke._replace(colour=blend(stroke.colour, self.theme.panel, strength))
+        )
+        return bars, stroke._replace(pattern="solid")
 
     def _stroke(self, lines: list[QLineF], stroke: Stroke) -> None:
         painter, scene = self.painter, self.scene
@@ -138,6 +144,6 @@ class Painting:
         points = points[self.scene.contains(points)]
         if len(points) > _MANY_MARKS and not self.scene.shows_buses:
             # Marks that would only hide one another, and the lines, are drawn once.
-            cells = points // (3 * radius_px)
+            cells = points // (5 * radius_px)
             points = points[np.unique(cells[:, 0] + 1e5 * cells[:, 1], return_index=True)[1]]
         symbols.stamp(self.painter, symbol, points, radius_px, self.theme, self.vector)

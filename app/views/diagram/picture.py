@@ -34,7 +34,7 @@ class Stroke(NamedTuple):
     colour: str
     weight: float = 1.0
     """A multiple of the ordinary width."""
-    pattern: Literal["solid", "dashed", "open", "glow"] = "solid"
+    pattern: Literal["solid", "open", "glow"] = "solid"
     """'open' is dashed with a gap; a 'glow' lies under a line, and is wide at any zoom."""
 
 

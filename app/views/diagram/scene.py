@@ -12,6 +12,7 @@ from tieline.engine.core.arrays import Floats, Mask
 
 CROWD = 1500
 """With more lines than this in view, they are hairlines, which Qt draws ten times as fast."""
+FEW_BUSES = 300
 OVERSCAN_PX = 40
 REACH_PX = 9
 
@@ -24,12 +25,19 @@ class Scene:
         self.segments, self.segment_shown = _clipped(whole, camera.size_px)
         self.bus_shown = self.contains(self.buses)
         main = whole[shapes.main_segment]
-        self.middles: Floats = self._snapped(main.mean(axis=1))
+        self.middles: Floats = self._snapped(
+            main[:, 0] + shapes.switch_at[:, None] * (main[:, 1] - main[:, 0])
+        )
         self.along, self._main_px = _directions(main)
         self.spacing_px = shapes.spacing * float(np.abs(camera.px_per_unit).min())
         self.crowded = np.count_nonzero(self.segment_shown) > CROWD
-        self.line_px = float(np.clip(self.spacing_px * 0.085, 1.3 * scale, 3.2 * scale))
-        self.bus_px = float(min(self.spacing_px * 0.195, 8 * scale))
+        # On a map, a few buses close together must not shrink all the others out of sight.
+        roomy = np.count_nonzero(self.bus_shown) <= FEW_BUSES
+        sized_px = max(self.spacing_px, 14 * scale) if roomy else self.spacing_px
+        self.line_px = float(
+            np.clip(sized_px * 0.085, (1.6 if roomy else 1.2) * scale, 3.2 * scale)
+        )
+        self.bus_px = float(min(sized_px * 0.195, 8 * scale))
         """A bus's radius."""
         self.shows_buses = self.bus_px >= 1.6 and not self.crowded
         self.mark_px = float(np.clip(self.spacing_px * 0.3, 6.5 * scale, 10 * scale))
@@ -62,8 +70,8 @@ class Scene:
         main = shapes.main_segment[gapped]
         whole = branches[shapes.branch_of] & self.segment_shown
         whole[main] = False
-        half_gap_px = np.minimum(1.5 * self.line_px, self._main_px[gapped] / 4)[:, None]
-        bar = self.across[gapped] * np.minimum(1.9 * self.line_px, 1.4 * half_gap_px)
+        half_gap_px = np.clip(self._main_px[gapped, None] / 4, self.line_px, 1.5 * self.line_px)
+        bar = self.across[gapped] * max(1.9 * self.line_px, (2 if self.crowded else 4) * self.scale)
         pieces, bars = [self.segments[whole]], []
         for end, sign in enumerate((-1, 1)):
             edge = self._snapped(self.middles[gapped] + sign * half_gap_px * self.along[gapped])

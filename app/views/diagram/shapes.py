@@ -24,6 +24,8 @@ class Shapes:
         firsts = np.searchsorted(self.branch_of[by_length], np.arange(len(branches)))
         self.main_segment: Ints = by_length[firsts]
         """Each branch's longest, which carries its gap and marks."""
+        self.switch_at = np.full(len(branches), 0.5)
+        self.switch_at[list(layout.switch_at)] = list(layout.switch_at.values())
         points = np.concatenate([self.position, self.segments.reshape(-1, 2)])
         self.low: Floats = points.min(axis=0)
         self.high: Floats = points.max(axis=0)

@@ -4,13 +4,16 @@ Its trees are drawn tidily and stacked in columns. A fixed number of seeded tria
 trees and laterals to shorten the ties, which run between the rows and so miss every bus.
 """
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 from math import isqrt
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.randomness import generator
+from tieline.engine.grid.layout.annealing import anneal, swaps
 from tieline.engine.grid.layout.layout import Bends, Layout
 from tieline.engine.grid.layout.trees import Forest
 from tieline.engine.grid.network import Network
@@ -19,9 +22,11 @@ ASPECT = 1.7
 """The width over the height of the panel to be filled."""
 GAP = 2
 """Between trees, in rows or columns."""
-WORK = 150_000
+WORK = 120_000
 """Trials, times the things that each trial places."""
-MOST_TRIALS = 1500
+LANES = (0.5, 0.34, 0.66, 0.42, 0.58, 0.26, 0.74)
+LATERAL_COST = 0.2
+"""Of a cell's length of closed line, beside one of tie."""
 
 
 def automatic_layout(network: Network) -> Layout:
@@ -31,8 +36,13 @@ def automatic_layout(network: Network) -> Layout:
     cells = _arranged(forest, ends[~in_tree])
     bends = forest.bends(cells)
     bends |= _tie_routes(cells, ends, np.flatnonzero(~in_tree), forest, bends)
+    shares = {
+        tie: _share_between_cells(np.vstack([cells[start], *bends.get(tie, ()), cells[end]]))
+        for tie, (start, end) in zip(np.flatnonzero(~in_tree).tolist(), ends[~in_tree], strict=True)
+    }
     turn = _to_landscape(np.ptp(cells, axis=0) + 1)
-    return Layout(cells @ turn, {branch: corners @ turn for branch, corners in bends.items()})
+    turned = {branch: corners @ turn for branch, corners in bends.items()}
+    return Layout(cells @ turn, turned, "automatic", shares)
 
 
 def _arranged(forest: Forest, ties: Ints) -> Ints:
@@ -40,46 +50,32 @@ def _arranged(forest: Forest, ties: Ints) -> Ints:
     cells, sizes = _boxed(forest)
     order = list(range(len(sizes)))
     height = _best_height(sizes)
+    parents = np.where(np.less(forest.parent, 0), np.arange(len(cells)), forest.parent)
+
+    end_trees, size_cost = tree_of[ties], 0.5 + len(ties) / 4 + len(cells) / 40
 
     def cost(end_cells: Ints, sizes: Ints) -> float:
         origins = _stacked(sizes, order, height)
-        placed = end_cells + origins[tree_of[ties]]
+        placed = end_cells + origins[end_trees]
         length = np.abs(placed[:, 0] - placed[:, 1]).sum()
-        return float(length + (3 + len(ties) / 4) * _extent((origins + sizes).max(axis=0)))
+        return float(length + size_cost * _extent((origins + sizes).max(axis=0)))
 
     def cost_afresh() -> float:
         cells, sizes = _boxed(forest)
-        return cost(cells[ties], sizes)
+        return cost(cells[ties], sizes) + LATERAL_COST * np.abs(cells - cells[parents]).sum()
 
-    end_cells, trials = cells[ties], 4 * WORK // (len(order) + len(ties) // 8)
-    _shuffle_down([order], lambda: cost(end_cells, sizes), trials, rng)
-    _shuffle_down([order, *forest.children], cost_afresh, WORK // len(cells), rng)
+    end_cells, trials = cells[ties], 3 * WORK // (len(order) + len(ties) // 8)
+    anneal(swaps(order), lambda: cost(end_cells, sizes), trials, rng)
+    forks = [bus for bus, children in enumerate(forest.children) if len(children) > 1]
+    moves = [
+        *swaps(order, most=50),
+        *(move for bus in forks for move in swaps(forest.children[bus], most=50)),
+        *(partial(forest.mirror, bus) for bus in forks),
+    ]
+    anneal(moves, cost_afresh, WORK // len(cells), rng)
     cells, sizes = _boxed(forest)
     arranged: Ints = cells + _stacked(sizes, order, height)[tree_of]
     return arranged
-
-
-def _shuffle_down(
-    lists: Sequence[list[int]], cost: Callable[[], float], trials: int, rng: np.random.Generator
-) -> None:
-    """Swap two items of a list, or reverse those between them; keep what costs no more."""
-    # A list is chosen as often as it has pairs, within reason.
-    choices = [each for each in lists for _ in range(min(len(each) * (len(each) - 1) // 2, 50))]
-    if not choices:
-        return
-    least = cost()
-    for which, one, other, way in rng.random((min(trials, MOST_TRIALS, 40 * len(choices)), 4)):
-        items = choices[int(which * len(choices))]
-        before, first = items.copy(), int(one * len(items))
-        first, last = sorted((first, (first + 1 + int(other * (len(items) - 1))) % len(items)))
-        if way < 0.7:
-            items[first], items[last] = items[last], items[first]
-        else:
-            items[first : last + 1] = before[first : last + 1][::-1]
-        if (now := cost()) <= least:
-            least = now
-        else:
-            items[:] = before
 
 
 def _boxed(forest: Forest) -> tuple[Ints, Ints]:
@@ -132,14 +128,15 @@ def _tie_routes(cells: Ints, ends: Ints, ties: Ints, forest: Forest, tree_bends:
     taken = {*map(tuple, cells.tolist())}
     taken |= {(int(x), int(y)) for corners in tree_bends.values() for x, y in corners}
     routes: Bends = {}
-    for count, tie in enumerate(ties.tolist()):
+    used: Counter[tuple[int, int]] = Counter()
+    for tie in ties.tolist():
         start, end = ends[tie].tolist()
         if forest.parent[end] == start or forest.parent[start] == end:
             twin = int(forest.parent_branch[end if forest.parent[end] == start else start])
             if twin in tree_bends:
                 routes[tie] = tree_bends[twin][:: 1 if ends[twin, 0] == start else -1]
         elif not _in_plain_sight(cells[start], cells[end], taken):
-            routes[tie] = _between_rows(cells[start], cells[end], lane=count % 5)
+            routes[tie] = _between_rows(cells[start], cells[end], used)
     return routes
 
 
@@ -152,11 +149,28 @@ def _in_plain_sight(start: Ints, end: Ints, taken: set[tuple[int, ...]]) -> bool
     return not any((x + step * right, y + step * up) in taken for step in range(1, steps))
 
 
-def _between_rows(start: Ints, end: Ints, lane: int) -> Floats:
-    """Out on a diagonal, along between two rows, down between two columns, and in."""
-    way, offset = np.sign(end - start), 0.36 + 0.07 * lane
-    first = start + offset * np.where(way == 0, 1, way)
-    apart = np.abs(end - start) > 1
-    last = np.where(apart, end - offset * way, first)
-    corners = [first, (last[0], first[1]), last] if apart.all() else [first, last]
-    return np.array(corners)
+def _between_rows(start: Ints, end: Ints, used: Counter[tuple[int, int]]) -> Floats:
+    """Out on a diagonal, along between two rows, down between two columns, and in. Ties that
+    share such a channel take different lanes in it."""
+
+    def lane(axis: int, channel: int) -> float:
+        used[axis, channel] += 1
+        return channel + LANES[(used[axis, channel] - 1) % len(LANES)]
+
+    (left, low), (right, high) = start - (end < start), end - (end > start)
+    if abs(end[1] - start[1]) <= 1:
+        y = lane(1, low)
+        return np.array([(left + 0.5, y), (right + 0.5, y)])
+    x = lane(0, right)
+    if abs(end[0] - start[0]) <= 1:
+        return np.array([(x, low + 0.5), (x, high + 0.5)])
+    y = lane(1, low)
+    return np.array([(left + 0.5, y), (x, y), (x, high + 0.5)])
+
+
+def _share_between_cells(route: Floats) -> float:
+    """A place near the middle of the longest stretch where no row or column crosses it."""
+    steps = np.diff(route, axis=0)
+    stretch, axis = np.unravel_index(np.abs(steps).argmax(), steps.shape)
+    start, step = route[stretch, axis], steps[stretch, axis]
+    return float((np.floor(start + step / 2) + 0.5 - start) / step) if abs(step) >= 2 else 0.5

@@ -105,7 +105,8 @@ def _spread(position: Floats, known: Mask, ends: Ints, spacing: float) -> None:
     if settled.all():
         return
     step = 0.6 * spacing
-    taken = {*map(tuple, np.rint(position[settled] / step).astype(int).tolist())}
+    cells = np.floor(position[settled] / step).astype(int)
+    taken = {(x + right, y + up) for x, y in cells.tolist() for right, up in np.ndindex(2, 2)}
     searches: dict[tuple[int, ...], Iterator[tuple[int, int]]] = {}
     for bus, neighbour in _outwards(settled, ends):
         is_spur = (spots[bus] == spots[neighbour]).all()

@@ -15,6 +15,8 @@ class Layout:
     """A finite x and y for each bus, y upwards. No two are the same."""
     bends: Bends = field(default_factory=dict)
     origin: Literal["schematic", "file", "automatic"] = "automatic"
+    switch_at: dict[int, float] = field(default_factory=dict)
+    """How far along a branch's longest stretch its switch is drawn, where not half way."""
 
     @property
     def may_stretch(self) -> bool:

@@ -15,6 +15,7 @@ from tieline.engine.grid.layout.layout import Bends
 from tieline.engine.grid.network import Network, Sources
 from tieline.engine.grid.topology import NONE, components, supply_tree
 
+MOST_FAN_COLUMNS = 8
 _Outline = tuple[list[int], list[int]]
 """A subtree's lowest and highest row in each column, from its last column back to its first."""
 
@@ -53,12 +54,22 @@ class Forest:
             low.append(0)
             high.append(0)
             if len(self.children[bus]) > 1:
+                column[self._trunk[bus]] = reach = _reach(self.children[bus])
+                low += [0] * (reach - 1)
+                high += [0] * (reach - 1)
                 self._add_laterals(bus, outlines, column, row)
         for bus in self.order:
             if (parent := self.parent[bus]) != NONE:
                 column[bus] += column[parent]
                 row[bus] += row[parent]
         return np.column_stack([column, row])
+
+    def mirror(self, bus: int) -> None:
+        """Turn a bus's subtree upside down."""
+        below = [bus]
+        for each in below:
+            self.children[each].reverse()
+            below += self.children[each]
 
     def bends(self, cells: Ints) -> Bends:
         """The corners of laterals that cannot leave their bus straight up or down."""
@@ -75,7 +86,7 @@ class Forest:
         depth = [0] * len(self.parent)
         for bus in reversed(self.order):
             if children := sorted(self.children[bus], key=lambda child: (-depth[child], child)):
-                self._trunk[bus], depth[bus] = children[0], depth[children[0]] + 1
+                self._trunk[bus], depth[bus] = children[0], depth[children[0]] + _reach(children)
                 self.children[bus] = children[1::2][::-1] + children[::2]
                 # Lone laterals take turns above and below, which packs them closest.
                 if depth[bus] % 2:
@@ -92,21 +103,27 @@ class Forest:
     def _add_laterals(
         self, bus: int, outlines: dict[int, _Outline], column: list[int], row: list[int]
     ) -> None:
+        reach = _reach(self.children[bus])
         for side, laterals in enumerate(self._sides(bus)):
             edge, sign = outlines[bus][side], 2 * side - 1
             for child in laterals:
                 outline = outlines.pop(child)
                 far, near = outline[side], outline[1 - side]
                 # The outermost starts in the bus's own column, and needs no corner.
-                column[child] = int(child != laterals[-1])
+                column[child] = 0 if child == laterals[-1] else reach
                 span = slice(len(edge) - column[child] - len(far), len(edge) - column[child])
                 is_feeder = len(self.children[bus]) > 3 and len(far) > 3
                 touching = (max if side else min)(map(sub, edge[span], near))
                 row[child] = shift = touching + sign * (1 + is_feeder)
                 edge[span] = [each + shift for each in far]
-                edge[-1] = edge[-1] if column[child] == 0 else shift
+                edge[span.stop :] = [shift] * column[child]
+
+
+def _reach(children: list[int]) -> int:
+    """Columns from a bus to its children: many lines need room to fan out side by side."""
+    return 1 + min(len(children) // 5, MOST_FAN_COLUMNS)
 
 
 def _elbow(bus: Ints, child: Ints, share: float) -> Floats:
-    step, sign = 0.6 * share, np.sign(child[1] - bus[1])
-    return np.array([(bus[0] + step, bus[1] + sign * step), (bus[0] + step, child[1])])
+    x = bus[0] + share * (child[0] - bus[0] - 0.15)
+    return np.array([(x, bus[1] + 0.6 * np.sign(child[1] - bus[1])), (x, child[1])])
