@@ -1,6 +1,7 @@
 """The smallest sum of some positive values that reaches a target."""
 
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,17 +36,28 @@ def smallest_cover(values: Floats, target: float) -> Mask:
     return chosen
 
 
+class _Half(NamedTuple):
+    sums: Floats
+    """Rising, and then an infinity: the partner of a subset that no other can complete."""
+    members: Mask
+
+
 def _meet_in_the_middle(values: Floats, target: float) -> Mask:
-    half = len(values) // 2
-    left_sets, right_sets = subsets(half), subsets(len(values) - half)
-    wanted = target - left_sets.dot(values[:half])
-    right_sums = right_sets.dot(values[half:])
-    order = right_sums.argsort(kind="stable")
-    # The infinity is the partner of each left half that no right half can complete.
-    ranked = np.concatenate((right_sums[order], (np.inf,)))
-    partner = ranked.searchsorted(wanted)
-    left = (ranked[partner] - wanted).argmin()
-    if partner[left] == len(order):
+    middle = len(values) // 2
+    left, right = _half(values[:middle].tobytes()), _half(values[middle:].tobytes())
+    wanted = target - left.sums[:-1]
+    partners = right.sums.searchsorted(wanted)
+    best = (right.sums[partners] - wanted).argmin()
+    if partners[best] == len(right.members):
         return np.ones(len(values), dtype=bool)
-    chosen: Mask = np.concatenate((left_sets[left], right_sets[order[partner[left]]])) > 0
-    return chosen
+    return np.concatenate((left.members[best], right.members[partners[best]]))
+
+
+# Which loads are flexible changes seldom, so a small fleet's halves are mostly last round's.
+@lru_cache(maxsize=64)
+def _half(packed_values: bytes) -> _Half:
+    values = np.frombuffer(packed_values)
+    members = subsets(len(values))
+    sums = members.dot(values)
+    order = sums.argsort()
+    return _Half(np.concatenate((sums[order], (np.inf,))), members[order] > 0)

@@ -1,5 +1,6 @@
 """Where the table is in a sheet: its titles, header, units, and what each column holds."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -11,6 +12,8 @@ from tieline.engine.core.tables.numbers import GAPS, parse_number
 from tieline.engine.core.tables.rows import Cell, Row
 from tieline.engine.core.tables.timeline import names_time, names_time_or_count
 from tieline.engine.core.tables.units import unit_named
+
+_SPOILT_NUMBER = re.compile(r"(?:\S{1,7}\s)?\W?\d+[.,]\d+\S{0,2}|#[A-Z]\S+|[-+]?(?i:inf|infinity)")
 
 
 class Kind(Enum):
@@ -89,6 +92,7 @@ class _Sample:
         padded = [cells + [""] * (self.width - len(cells)) for _, cells in head]
         self.texts = [[as_text(cell) for cell in cells] for cells in padded]
         self._kinds = [[kind_of(cell) for cell in cells] for cells in padded]
+        self._mark_headings_with_units()
         with_numbers = [kinds for kinds in self._kinds if Kind.NUMBER in kinds]
         self.column_kinds = [_commonest(column) for column in zip(*with_numbers, strict=True)]
         self._numbers, self._times = self.of_kind(Kind.NUMBER), self.of_kind(Kind.TIME)
@@ -129,6 +133,15 @@ class _Sample:
         steps = {float(later) - float(earlier) for earlier, later in pairwise(texts)}
         return 2 * len(texts) > len(self.texts) - first_row and steps in ({1.0}, {-1.0})
 
+    def _mark_headings_with_units(self) -> None:
+        """`17 kW` is a value in a column of such cells, and a heading over plain numbers."""
+        for column, texts in enumerate(zip(*self.texts, strict=True)):
+            rows = [row for row, kinds in enumerate(self._kinds) if kinds[column] is Kind.NUMBER]
+            with_unit = [row for row in rows if texts[row][-1] in "Wh%u"]
+            if 2 * len(with_unit) <= len(rows):
+                for row in with_unit:
+                    self._kinds[row][column] = Kind.TEXT
+
     def _is_full_of_data(self, row: int) -> bool:
         kinds = self._kinds[row]
         found = Counter(kinds[column] for column in self._numbers)
@@ -137,12 +150,15 @@ class _Sample:
 
     def _may_be_data(self, row: int) -> bool:
         kinds, texts = self._kinds[row], self.texts[row]
-        if self._times:
-            has_time = any(kinds[column] is Kind.TIME for column in self._times)
-            return has_time or any(_is_fraction(texts[column]) for column in self._numbers)
         if any(_is_fraction(texts[column]) for column in self._numbers):
             return True
-        return all(kind in (Kind.NUMBER, Kind.BLANK) for kind in kinds)
+        if self._times:
+            return any(kinds[column] is Kind.TIME for column in self._times)
+        if row and any(_SPOILT_NUMBER.fullmatch(texts[column]) for column in self._numbers):
+            return True
+        lacks_its_number = not texts[self._numbers[0]] and self.counts_up(self._numbers[0], row + 1)
+        is_heading = lacks_its_number or self._is_units(row)
+        return not is_heading and all(kind in (Kind.NUMBER, Kind.BLANK) for kind in kinds)
 
     def _is_header_of_ids(self, row: int) -> bool:
         """Whether a row of numbers names the columns, as `17,18,19` does."""
@@ -166,7 +182,7 @@ class _Sample:
 
     def _is_units(self, row: int) -> bool:
         texts = [self.texts[row][column] for column in self._numbers]
-        units = sum(unit_named(text) is not None or text in ("-", "[-]") for text in texts)
+        units = sum(unit_named(text) is not None or text in ("-", "[-]", "(-)") for text in texts)
         return 2 * units >= len(texts) and Kind.NUMBER not in self._kinds[row]
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Sequence
@@ -39,7 +40,9 @@ class Number(NamedTuple):
 
 
 def parse_number(text: str) -> Number | None:
-    dressed = _DRESSED.fullmatch(text) if len(text) <= _LONGEST else None
+    dressed = (
+        _DRESSED.fullmatch(unicodedata.normalize("NFKC", text)) if len(text) <= _LONGEST else None
+    )
     if dressed is None:
         return None
     digits = dressed[1].replace("−", "-").replace("–", "-")

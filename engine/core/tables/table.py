@@ -153,8 +153,9 @@ class _Body:
         self.times = [TimeColumn(column, layout.headings[column], []) for column in layout.times]
         self.notes: list[str] = []
         if layout.titles:
+            rows = listed([row for row, _ in layout.titles])
             self.notes.append(
-                f"Skipped the title in row {listed([row for row, _ in layout.titles])}."
+                f"Skipped the title in row {rows}: {quoted(_line(layout.titles[0][1]))}."
             )
 
     def add(self, row: int, cells: list[Cell]) -> None:
@@ -215,6 +216,10 @@ class _Body:
         return None if is_data else self._key
 
 
+def _line(cells: list[Cell]) -> str:
+    return " ".join(filter(None, map(as_text, cells)))
+
+
 def _ends_in_total(values: Floats) -> bool:
     if len(values) <= _FEWEST_ROWS_UNDER_A_TOTAL or not (np.abs(values[-1]) < 1e15).all():
         return False
@@ -231,7 +236,7 @@ def _blank_row_notes(rows: Sequence[int]) -> list[str]:
 
 
 def _columns(layout: Layout, body: _Body, values: Floats, notes: list[str]) -> list[Column]:
-    title_unit = unit_in_titles([" ".join(map(as_text, cells)) for _, cells in layout.titles])
+    title_unit = unit_in_titles([_line(cells) for _, cells in layout.titles])
     series = dict(zip(layout.numbers, values.T, strict=True))
     columns, took_title_unit = [], False
     for index in sorted((*layout.numbers, *layout.texts)):

@@ -198,7 +198,8 @@ def _plain_number(text: str, row: int, column: TimeColumn) -> float:
 
 def _past_midnight(jumps_s: Floats) -> Floats:
     """Times of day start again each midnight, whichever way they run."""
-    direction = np.sign(np.sign(jumps_s).sum()) or 1.0
+    nearest_s = (jumps_s + DAY_S / 2) % DAY_S - DAY_S / 2
+    direction = np.sign(np.sign(nearest_s).sum()) or 1.0
     return jumps_s + direction * DAY_S * (direction * jumps_s < -DAY_S / 2)
 
 

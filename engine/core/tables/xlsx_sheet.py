@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cache, partial
+from itertools import islice
 from xml.etree import ElementTree
 
 from tieline.engine.core.errors import InputError, quoted
@@ -31,6 +32,8 @@ _CELL = re.compile(
 )
 _ATTRIBUTE = re.compile(r"""\b([st])\s*=\s*["'](\w+)""")
 _VALUE = re.compile(r"<[vt](?:\s[^<>]*)?>([^<]+)</")
+_FIGURE = re.compile(r"""(?<!t="s")>\s*<v>|<t>[-\d]|<f\b""")
+_ROWS_SAMPLED = 50
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, OSError, LookupError,
@@ -40,7 +43,15 @@ _DAYS_OF_A_DURATION = 367
 """A date-styled number under this is a length of time, not a day in 1900."""
 
 
+def xlsx_sheets(data: bytes) -> dict[str, Iterator[Row]]:
+    """Every sheet by name, hidden ones too. Rows are read as they are asked for."""
+    with _refusing_damage():
+        workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
+    return {name: workbook.rows(name) for name in workbook.paths}
+
+
 def xlsx_sheet(data: bytes) -> Sheet:
+    """The sheet that holds the workbook's table."""
     with _refusing_damage():
         workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
         name, others = workbook.main_sheet()
@@ -72,12 +83,14 @@ class _Workbook:
         links = self._part("xl/_rels/workbook.xml.rels")
         paths = {link.attrib["Id"]: _path(link) for link in links}
         by_type = {posixpath.basename(link.attrib["Type"]): _path(link) for link in links}
-        self._sheets = {
+        sheets = book.findall("{*}sheets/{*}sheet")
+        self.paths = {
             sheet.attrib["name"]: paths[link]
-            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for sheet in sheets
             for key, link in sheet.items()
-            if key.endswith("}id") and sheet.get("state", "visible") == "visible"
+            if key.endswith("}id")
         }
+        self._visible = [s.attrib["name"] for s in sheets if s.get("state", "visible") == "visible"]
         from_1904 = any(p.get("date1904") in ("1", "true") for p in book.iterfind("{*}workbookPr"))
         self._epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
         self._strings = self._shared_strings(by_type.get("sharedStrings"))
@@ -85,17 +98,20 @@ class _Workbook:
         self._reader_for = cache(self._choose_reader)
 
     def main_sheet(self) -> tuple[str, list[str]]:
-        """The first sheet that is more than a cover for the others, and those others."""
-        sizes = {name: self._archive.getinfo(path).file_size for name, path in self._sheets.items()}
-        # An empty sheet is boilerplate alone, so the smallest counts as nothing.
-        least, most = min(sizes.values()), max(sizes.values())
-        name = next(n for n, size in sizes.items() if 10 * size > most or size > least)
-        return name, [quoted(other) for other in sizes if other != name]
+        """The first visible sheet that is more than a cover for the others, and those others."""
+        counts = {name: self._rows_of_figures(name) for name in self._visible}
+        most = max(counts.values())
+        name = next(name for name, count in counts.items() if 2 * count > most or not most)
+        return name, [quoted(other) for other, count in counts.items() if count and other != name]
+
+    def _rows_of_figures(self, sheet: str) -> int:
+        first_rows = islice(self._row_elements(self.paths[sheet]), _ROWS_SAMPLED)
+        return sum(bool(_FIGURE.search(xml)) for xml in first_rows)
 
     def rows(self, sheet: str) -> Iterator[Row]:
         row = cells_read = 0
         with _refusing_damage():
-            for rows_read, xml in enumerate(self._row_elements(self._sheets[sheet])):
+            for rows_read, xml in enumerate(self._row_elements(self.paths[sheet])):
                 numbered = _ROW_NUMBER.search(xml)
                 row = int(numbered[1]) if numbered else row + 1
                 cells = self._cells(xml, row)

@@ -1,9 +1,10 @@
 """What a profile's columns mean: a bus each, a class of loads each, or one shape for all."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Ints
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.tables.rows import letters, listed
 from tieline.engine.core.tables.table import Column
-from tieline.engine.core.tables.units import KW_IN, KWH_IN, PER_UNIT_IN, REACTIVE
+from tieline.engine.core.tables.units import KW_IN, KWH_IN, PER_UNIT_IN, REACTIVE, split_heading
 from tieline.engine.grid.network import Buses, Network
 
 _BUS_PREFIX = re.compile(r"^(?:p[\s_]+)?(?:bus|node|knoten)[\s_#:.-]*")
@@ -50,6 +51,8 @@ class Assignment:
 
 
 def assign_columns(columns: list[Column], network: Network, round_s: float | None) -> Assignment:
+    labels = {*network.buses.ids, *network.buses.names}
+    columns = [_without_false_unit(c) if c.heading in labels else c for c in columns]
     assignment = (
         _by_class(columns, network)
         or _by_bus(columns, network.buses, round_s)
@@ -61,6 +64,12 @@ def assign_columns(columns: list[Column], network: Network, round_s: float | Non
             f"Left out column {listed(left_out)}: no bus's active power is named so."
         )
     return assignment
+
+
+def _without_false_unit(column: Column) -> Column:
+    """A bus may be named `Main St W` or `Solar 5 MW`."""
+    is_from_heading = column.unit == split_heading(column.heading)[1]
+    return replace(column, name=column.heading, unit=None if is_from_heading else column.unit)
 
 
 def _by_class(columns: list[Column], network: Network) -> Assignment | None:
@@ -218,7 +227,7 @@ def _look_up(columns: list[Column], labels: Sequence[str]) -> dict[Column, list[
 
 def _folded(name: str) -> str:
     """`Bus_07`, `bus 7` and `7.0` are all `7`."""
-    name = " ".join(name.casefold().split()).lstrip("'")
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("'")
     name = _BUS_PREFIX.sub("", name) or name
     whole = _WHOLE_NUMBER.fullmatch(name)
     return whole[1] if whole else name
