@@ -74,16 +74,16 @@ _DOTTED = (1.2, 1.8)
 _DASH_DOT = (5.0, 2.0, 1.2, 2.0)
 _DASH_DOT_DOT = (5.0, 2.0, 1.2, 2.0, 1.2, 2.0)
 
-# On light, then on dark. After the palettes of Okabe and Ito and of Paul Tol. Algorithms that share
-# a dash also differ in colour to the three kinds of dichromat; a test simulates them.
-_BLUE = ("#0072b2", "#56b4e9")
+# On light, then on dark. After the palettes of Okabe and Ito and of Paul Tol. Shifted until any two
+# differ to the three kinds of dichromat, and most where they share a dash; a test simulates them.
+_BLUE = ("#01548a", "#469ace")
 _ORANGE = ("#c77c00", "#f0a81e")
-_GREEN = ("#00876a", "#35d0a5")
-_VERMILION = ("#c8431a", "#f4713b")
-_PINK = ("#c2609b", "#e892c4")
+_GREEN = ("#028e70", "#38d7ab")
+_VERMILION = ("#c8431a", "#ec6a32")
+_PINK = ("#bd4faf", "#eb95c9")
 _INDIGO = ("#3b2a94", "#9d8cff")
-_WINE = ("#882255", "#e0568c")
-_OLIVE = ("#85851f", "#e6dc5a")
+_WINE = ("#8f2961", "#e0568c")
+_OLIVE = ("#868733", "#e6dc5a")
 _SKY = ("#2f9bd0", "#a5e3f7")
 _GREY = ("#7b8594", "#8b96a6")
 _INK = ("#2b3442", "#f2f5f9")
@@ -91,14 +91,14 @@ _INK = ("#2b3442", "#f2f5f9")
 _ALGORITHM_STYLES = {
     "osga": (_BLUE, _SOLID),
     "ospgd": (_VERMILION, _SOLID),
-    "exchange": (_GREEN, _LONG),
-    "forecast": (_GREEN, _LONG),
+    "exchange": (_GREEN, _SOLID),
+    "forecast": (_GREEN, _SOLID),
     "manual": (_INK, _SOLID),
-    "osgga": (_INDIGO, _DASH_DOT),
+    "osgga": (_INDIGO, _LONG),
     "bogd": (_PINK, _DASH_DOT),
-    "bandit": (_OLIVE, _DASH_DOT_DOT),
-    "random": (_SKY, _DASH_DOT_DOT),
-    "socr": (_WINE, _DASHED),
+    "bandit": (_SKY, _DASH_DOT_DOT),
+    "random": (_OLIVE, _DASH_DOT_DOT),
+    "socr": (_WINE, _DASH_DOT_DOT),
     "fixed": (_GREY, _DASHED),
     "thermostats": (_GREY, _DASHED),
     "osga-hindsight": (_ORANGE, _DOTTED),

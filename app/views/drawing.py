@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
@@ -19,6 +19,7 @@ class PaintedView(QWidget):
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.theme = theme
+        self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def set_theme(self, theme: Theme) -> None:
@@ -36,6 +37,14 @@ class PaintedView(QWidget):
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError
+
+    def explanation(self, position: QPointF) -> str:
+        """The tooltip at this position."""
+        return ""
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        # Not by overriding `event`: PySide crashes if a handler raises while that is on the stack.
+        self.setToolTip(self.explanation(event.position()))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

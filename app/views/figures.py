@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QRectF, QSize
-from PySide6.QtGui import QColor, QHelpEvent, QPainter
-from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import PaintedView, Type, tooltip
@@ -38,16 +38,11 @@ class FigureRow(PaintedView):
     def minimumSizeHint(self) -> QSize:
         return QSize(360, self.theme.px(_HEIGHT))
 
-    def explanation(self, x: float) -> str:
-        cell = min(max(int(x / self.width() * len(self.headlines)), 0), len(self.headlines) - 1)
+    def explanation(self, position: QPointF) -> str:
+        count = len(self.headlines)
+        cell = min(max(int(position.x() / self.width() * count), 0), count - 1)
         headline, readout = self.headlines[cell], self.readouts[cell]
         return tooltip(_sentence(headline, readout), headline.about, readout.more)
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), self.explanation(event.pos().x()), self)
-            return True
-        return super().event(event)
 
     def draw(self, painter: QPainter) -> None:
         theme, each = self.theme, self.width() / len(self.headlines)

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPath
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize
-from PySide6.QtGui import QColor, QHelpEvent, QPainter
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.axes import draw_axes
@@ -17,7 +16,7 @@ from tieline.app.views.chart.keys import legend_keys
 from tieline.app.views.chart.layers import draw_data
 from tieline.app.views.chart.layout import Layout, lay_out
 from tieline.app.views.chart.scales import number
-from tieline.app.views.chart.strokes import Shape, draw_marker
+from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
 from tieline.app.views.drawing import PaintedView, pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.demand_response.rounds import FleetRound, FleetSetup
@@ -92,12 +91,6 @@ class FleetView(PaintedView):
         draw_data(painter, layout)
         draw_loads = _draw_spreads if layout.content.categories else _draw_markers
         draw_loads(painter, layout, played, states)
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), self.explanation(QPointF(event.pos())), self)
-            return True
-        return super().event(event)
 
     def explanation(self, position: QPointF) -> str:
         """The load under this position, or else how to read the picture."""
@@ -191,7 +184,7 @@ def _draw_spreads(painter: QPainter, layout: Layout, played: FleetRound, states:
             reach = np.repeat(half_width * row[first : last + 1] / counts.max(), 2)
             y = edges[2 * first : 2 * last + 2]
             x = centre + np.r_[reach, -reach[::-1], reach[0]]
-            outline = arrayToQPath(x, np.r_[y, y[::-1], y[0]])
+            outline = line_path(x, np.r_[y, y[::-1], y[0]])
             painter.fillPath(outline, QColor(colour) if state.is_running else tint(colour, 0.25))
             painter.strokePath(outline, pen(colour, theme.scale))
         radius = 0.4 * layout.sizes.text.px

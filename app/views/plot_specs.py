@@ -25,6 +25,7 @@ class Reference:
     label: str
     values: Floats
     style: LineStyle
+    may_overflow: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,8 @@ class PlotSpec:
     marks_unserved: bool = False
     has_log: bool = False
     has_bound: bool = False
-    starts_with_bound: bool = False
+    is_about_bound: bool = False
+    """Starts with the bound, on a log scale, and keeps the α-regret when the bound is hidden."""
 
 
 def _column(name: str) -> Values:
@@ -158,7 +160,7 @@ _NETWORK_PLOTS = {
 _FLEET_PLOTS = {
     "tracking": PlotSpec(
         title="Setpoint tracking",
-        subtitle="demand response",
+        subtitle="demand response; shading is a noisy lane's range",
         y_label="Power (kW)",
         about="The power that the fleet draws, against what was asked of it. A lane too noisy to "
         "follow is drawn as its mean within its shaded range; zoom in for every round.",
@@ -212,7 +214,7 @@ _LAB_PLOTS = {
         values=_column("average_regret"),
         has_log=True,
         has_bound=True,
-        starts_with_bound=True,
+        is_about_bound=True,
     ),
     "value": PlotSpec(
         title="Value of the set played",

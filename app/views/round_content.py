@@ -29,16 +29,18 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
     lanes = list(_lanes(spec, frame, theme, rounds, values))
     references = [] if spec.reference is None else [spec.reference(frame, theme)]
     if spec.has_bound:
-        references += _regret_references(frame, theme, bound, bound or spec.starts_with_bound)
-    guides = [Series(line.label, rounds, line.values, line.style) for line in references[::-1]]
-    series = (*_ghosts(spec, frame, theme), *lanes, *guides)
+        references += _regret_references(frame, theme, bound, bound or spec.is_about_bound)
+    guides = [
+        Series(line.label, rounds, line.values, line.style, may_overflow=line.may_overflow)
+        for line in references[::-1]
+    ]
     return Content(
         title=spec.title,
         subtitle=spec.subtitle,
-        note=_note(frame, series, bound, log),
+        note=_bound_note(frame) if bound else "",
         x_label="Round",
         y_label=spec.y_label,
-        series=series,
+        series=(*_ghosts(spec, frame, theme), *lanes, *guides),
         shades=tuple(_shades(spec, frame.live_track, theme, rounds)),
         marks=_marks(frame),
         cross_label=_UNSERVED,
@@ -47,7 +49,7 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
         whole_x=True,
         whole_y=spec.whole_numbers,
         log_y=log,
-        empty_text="No value above zero" if log else "No values yet",
+        empty_text="No values yet",
     )
 
 
@@ -111,28 +113,28 @@ def _regret_references(frame: Frame, theme: Theme, bound: bool, alpha: bool) -> 
     """The live lane's α-regret, where it differs from the plain one, and the bounds on it."""
     track = frame.live_track
     colour = algorithm_style(frame.live.algorithm, theme).colour
+    name = frame.problem.algorithms[frame.live.algorithm].name
     differs = alpha and bool((np.abs(track["alpha"] - 1) > 1e-9).any())
     wanted = (
-        (differs, "α-regret", "average_alpha_regret", LineStyle(colour, (2.5, 2.5))),
-        (bound, "Bound", "regret_bound", LineStyle(theme.text, (8.0, 3.0))),
+        (differs, f"α-regret ({name})", "average_alpha_regret", LineStyle(colour, (2.5, 2.5))),
+        (
+            bound,
+            "Bound on α-regret" if differs else f"Bound ({name})",
+            "regret_bound",
+            LineStyle(theme.text, (8.0, 3.0)),
+        ),
         (bound, "Printed bound", "printed_bound", LineStyle(theme.muted, (1.2, 1.8))),
     )
     return [
-        Reference(label, track[column], style)
+        Reference(label, track[column], style, may_overflow=column == "printed_bound")
         for is_wanted, label, column, style in wanted
         if is_wanted and column in track.columns and np.isfinite(track[column]).any()
     ]
 
 
-def _note(frame: Frame, series: tuple[Series, ...], bound: bool, log: bool) -> str:
-    notes = []
-    if bound:
-        has_bound = np.isfinite(frame.live_track["regret_bound"][-1])
-        notes.append(frame.live.bound_note or ("" if has_bound else "No bound applies here."))
-    if log:
-        unseen = [one.label for one in series if len(one.y) and one.own_y[-1] <= 0]
-        notes.append(f"Zero or less, so off this scale: {', '.join(unseen)}." if unseen else "")
-    return " ".join(filter(None, notes))
+def _bound_note(frame: Frame) -> str:
+    has_bound = np.isfinite(frame.live_track["regret_bound"][-1])
+    return frame.live.bound_note or ("" if has_bound else "No bound applies here.")
 
 
 def _shades(spec: PlotSpec, live: Track, theme: Theme, rounds: Floats) -> Iterator[Shade]:

@@ -25,9 +25,12 @@ class RoundPlot(Chart):
         self.bound_button = self._toggle(
             spec.has_bound, "Bound", "Draw the theorem's bound on the live lane's regret"
         )
-        self.log_button = self._toggle(spec.has_log, "Log", "Use a logarithmic scale")
+        self.log_button = self._toggle(
+            spec.has_log, "Log", "Use a logarithmic scale. It is linear next to zero."
+        )
         self.setAccessibleDescription(spec.about)
-        self.set_bound(spec.starts_with_bound)
+        self.set_bound(spec.is_about_bound)
+        self.set_log(spec.is_about_bound)
         self._redraw()
 
     def show_frame(self, frame: Frame) -> None:

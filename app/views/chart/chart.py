@@ -4,9 +4,9 @@ It paints in pixels, through pyqtgraph's array-to-path conversion and not its gr
 cannot draw bold, dashed, antialiased lines quickly enough (see benchmarks/plots.py).
 """
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.axes import draw_axes
@@ -18,6 +18,7 @@ from tieline.app.views.chart.layers import draw_data
 from tieline.app.views.chart.layout import Layout, full_x_range, lay_out
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.chart.marks import draw_marks
+from tieline.app.views.chart.strokes import series_wash
 from tieline.app.views.chart.table import content_table
 from tieline.app.views.drawing import PaintedView, Type, tooltip
 
@@ -38,7 +39,6 @@ class Chart(PaintedView):
         self.follow_button = self.add_button("Follow", "Show everything, and keep up with the run")
         self.follow_button.clicked.connect(self.link.follow)
         self.link.changed.connect(self._show_link)
-        self.setMouseTracking(True)
         self._show_link()
 
     def set_content(self, content: Content) -> None:
@@ -140,18 +140,15 @@ class Chart(PaintedView):
             x = float(round(x))
         is_over_data = layout.area.adjusted(-3, -layout.sizes.text.line, 3, 3).contains(position)
         self.link.set_cursor(x if is_over_data else None)
+        super().mouseMoveEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.link.set_cursor(None)
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and self.link.cursor is None:
-            QToolTip.showText(event.globalPos(), self.explanation(), self)
-            return True
-        return super().event(event)
-
-    def explanation(self) -> str:
-        """The tooltip: all that a small chart may have had to cut short."""
+    def explanation(self, position: QPointF) -> str:
+        """All that a small chart may have had to cut short. Over the data, the cursor speaks."""
+        if self.link.cursor is not None:
+            return ""
         content = self.content
         title = f"{content.title}: {content.subtitle}" if content.subtitle else content.title
         labels = ", ".join(key.label for key in legend_keys(content, self.theme))
@@ -183,7 +180,7 @@ class Chart(PaintedView):
 
 
 def _draw_chart(painter: QPainter, layout: Layout) -> None:
-    layout.header.draw(painter)
+    layout.header.draw(painter, {series.label: series_wash(series) for series in layout.noisy})
     draw_axes(painter, layout)
     draw_marks(painter, layout)
     draw_data(painter, layout)

@@ -20,6 +20,8 @@ class Series:
     style: LineStyle
     bold: bool = False
     faint: bool = False
+    may_overflow: bool = False
+    """Whether a linear axis ignores it, because it may dwarf the rest."""
     within: Mask | None = None
     """The samples that are this series' own, where one line changes style along its length."""
     crossed: Mask | None = None
@@ -117,4 +119,5 @@ class Content:
     """Whether ticks, and the cursor, keep to whole numbers."""
     whole_y: bool = False
     log_y: bool = False
+    """Linear next to zero, if any value is zero or less."""
     empty_text: str = "No values"

@@ -1,11 +1,11 @@
 """What stands above a chart's data: the title, a legend that wraps, and a note."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import Type
@@ -107,7 +107,8 @@ class Header:
     def bottom(self) -> float:
         return self._notes_top + len(self.notes) * self.sizes.text.line
 
-    def draw(self, painter: QPainter) -> None:
+    def draw(self, painter: QPainter, washes: Mapping[str, QColor] | None = None) -> None:
+        """`washes` go behind the keys of the series that are drawn with their range."""
         theme, text, left = self.theme, self.sizes.text, self.sizes.margin
         middle = self._legend_top - self.sizes.title_row / 2
         self.title_size.draw(painter, left, middle, self.title, theme.text)
@@ -117,9 +118,10 @@ class Header:
         for placed in self.keys:
             size, x = placed.size, left + placed.x
             y = self._legend_top + (placed.row + 0.5) * size.line
-            placed.key.swatch(
-                painter, QRectF(x, y - 0.45 * size.px, placed.swatch_width, 0.9 * size.px)
-            )
+            box = QRectF(x, y - 0.45 * size.px, placed.swatch_width, 0.9 * size.px)
+            if washes and placed.key.label in washes:
+                painter.fillRect(box, washes[placed.key.label])
+            placed.key.swatch(painter, box)
             size.draw(painter, x + placed.swatch_width + 0.4 * size.px, y, placed.text, theme.text)
         for row, note in enumerate(self.notes):
             text.draw(painter, left, self._notes_top + (row + 0.5) * text.line, note, theme.warning)

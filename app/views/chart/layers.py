@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPainterPathStroker
 
 from tieline.app.views.chart.content import Points, Shade
 from tieline.app.views.chart.layout import Layout
@@ -11,15 +11,15 @@ from tieline.app.views.chart.strokes import (
     draw_line,
     draw_marker,
     fill_between,
+    line_path,
     series_pen,
+    series_wash,
 )
 from tieline.app.views.chart.thinning import Trace, runs
 from tieline.app.views.drawing import CENTRE, pen, tint
 from tieline.engine.core.arrays import Floats
 
-_NOISY_TRAVEL = 3.0
-"""Pixels up and down for each pixel across, past which a line is a scribble."""
-_CROSS_SPACING_PX = 14
+_CROSS_SPACING_PX = 16
 
 
 def draw_data(painter: QPainter, layout: Layout) -> None:
@@ -65,13 +65,12 @@ def _draw_traces(painter: QPainter, layout: Layout) -> None:
     theme = layout.theme
     lines = []
     for one in layout.traces:
-        x, y = layout.x_px(one.x[one.kept]), layout.y_px(one.y[one.kept])
-        if _is_noisy(one, x, y):
+        if one.series in layout.noisy:
             along, low, mean, high = one.envelope(columns_each=2)
             x, y = layout.x_px(along), layout.y_px(mean)
-            wash = tint(one.series.style.colour, 0.2 * one.series.opacity)
-            floor = np.maximum(low, layout.y_axis.low)
-            fill_between(painter, x, layout.y_px(floor), layout.y_px(high), wash)
+            fill_between(painter, x, layout.y_px(low), layout.y_px(high), series_wash(one.series))
+        else:
+            x, y = layout.x_px(one.x[one.kept]), layout.y_px(one.y[one.kept])
         lines.append((one, x, y))
     for one, x, y in lines:
         draw_line(painter, x, y, series_pen(one.series, theme))
@@ -83,16 +82,6 @@ def _draw_traces(painter: QPainter, layout: Layout) -> None:
             draw_marker(painter, QPointF(x[-1], y[-1]), radius, colour)
 
 
-def _is_noisy(one: Trace, x: Floats, y: Floats) -> bool:
-    if one.per_column < 1.5 or len(x) < 20:
-        return False
-    rises = np.abs(np.diff(y))
-    is_drawn = np.isfinite(rises)
-    # A few tall spikes do not make a line noisy.
-    travel = np.minimum(rises[is_drawn], 10 * np.median(np.diff(x)) + 10).sum()
-    return bool(travel > _NOISY_TRAVEL * np.diff(x)[is_drawn].sum())
-
-
 def _draw_crosses(painter: QPainter, layout: Layout, one: Trace) -> None:
     if one.series.crossed is None:
         return
@@ -101,7 +90,7 @@ def _draw_crosses(painter: QPainter, layout: Layout, one: Trace) -> None:
         return
     x, y = layout.x_px(one.x[places]), layout.y_px(one.y[places])
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    apart = np.diff(x // layout.theme.px(_CROSS_SPACING_PX), prepend=-np.inf) > 0
+    apart = np.diff((x - x[:1]) // layout.theme.px(_CROSS_SPACING_PX), prepend=-np.inf) > 0
     centres = [QPointF(*centre) for centre in zip(x[apart], y[apart], strict=True)]
     draw_crosses(painter, centres, layout.theme)
 
@@ -159,16 +148,18 @@ def _draw_errors(
 
 
 def _name_points(painter: QPainter, layout: Layout) -> None:
-    """Each name takes the first corner of its point that is free of points and other names."""
+    """Each name takes a corner of its point that is free of points and names, and if it can, of
+    the lines that join points."""
     text, gap = layout.sizes.text, layout.theme.px(5)
-    named, taken = [], []
+    named, taken, lines = [], [], QPainterPath()
     for points in layout.content.points:
-        for place, (x, y) in enumerate(
-            zip(layout.x_px(points.x), layout.y_px(points.y), strict=True)
-        ):
-            if layout.area.adjusted(-1, -1, 1, 1).contains(x, y) and np.isfinite(x + y):
+        across, up = layout.x_px(points.x), layout.y_px(points.y)
+        for place, (x, y) in enumerate(zip(across, up, strict=True)):
+            if np.isfinite(x + y) and layout.area.adjusted(-1, -1, 1, 1).contains(x, y):
                 taken.append(QRectF(x - gap, y - gap, 2 * gap, 2 * gap))
                 named += [(x, y, name) for name in points.names[place : place + 1]]
+        if points.joined and len(across) > 1:
+            lines.addPath(QPainterPathStroker().createStroke(line_path(across, up)))
     for x, y, name in named:
         name = text.elided(name, layout.area.width() / 2)
         width, height = text.width(name), text.line
@@ -177,8 +168,8 @@ def _name_points(painter: QPainter, layout: Layout) -> None:
             for top in (y - height - gap / 2, y + gap / 2)
             for left in (x + gap + 1, x - gap - 1 - width)
         )
-        for box in corners:
-            if layout.area.contains(box) and not any(map(box.intersects, taken)):
-                taken.append(box)
-                text.draw(painter, box.left(), box.center().y(), name, layout.theme.text)
-                break
+        free = [b for b in corners if layout.area.contains(b) and not any(map(b.intersects, taken))]
+        if free:
+            box = min(free, key=lines.intersects)
+            taken.append(box)
+            text.draw(painter, box.left(), box.center().y(), name, layout.theme.text)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF
 
 from tieline.app.theme import Theme
-from tieline.app.views.chart.content import Content, Range
+from tieline.app.views.chart.content import Content, Range, Series
 from tieline.app.views.chart.header import Header, Key, Sizes
 from tieline.app.views.chart.scales import Axis, fitted_axis, fixed_axis, log_axis
 from tieline.app.views.chart.thinning import Trace, trace
@@ -17,6 +18,9 @@ from tieline.engine.core.arrays import Floats
 COLUMN_PX = 3.0
 """A long series keeps two samples in each column of this width."""
 _FURTHEST_SHARE = 20.0
+_NOISY_TRAVEL = 3.0
+"""Pixels up and down for each pixel across, past which a line is a scribble."""
+_LEAST_NOISY_STROKES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,21 @@ class Layout:
     @property
     def label_has_own_row(self) -> bool:
         return _label_has_own_row(self.content, self.sizes)
+
+    @cached_property
+    def noisy(self) -> frozenset[Series]:
+        """The series that would be a scribble at this size."""
+        return frozenset(one.series for one in self.traces if self._is_noisy(one))
+
+    def _is_noisy(self, one: Trace) -> bool:
+        if one.per_column < 1.5:
+            return False
+        runs, rises = np.diff(self.x_px(one.x[one.kept])), np.diff(self.y_px(one.y[one.kept]))
+        is_drawn = np.isfinite(rises)
+        # A few tall spikes do not make a line noisy.
+        travel = np.minimum(np.abs(rises[is_drawn]), 25 * self.theme.scale).sum()
+        is_long = is_drawn.sum() >= _LEAST_NOISY_STROKES
+        return bool(is_long and travel > _NOISY_TRAVEL * runs[is_drawn].sum())
 
     def x_px(self, x: Any) -> Any:
         return self.area.left() + self.area.width() * self.x_axis.share(x)
@@ -74,7 +93,7 @@ def lay_out(
     x_axis = _x_axis(content, zoom, (panel.width() - 5 * text.px) / (4.6 * text.px))
     columns = max(panel.width() - 5 * text.px, 1) / (COLUMN_PX * theme.scale)
     traces = [trace(series, (x_axis.low, x_axis.high), columns) for series in content.series]
-    shown = _extent(_heights(content, traces), content.log_y)
+    shown = _finite(_heights(content, traces))
     y_axis = _y_axis(content, shown, min(height / (1.55 * text.px), 5 + height / (9 * text.px)))
 
     # Stacked plots line up, because the usual labels all fit the least width.
@@ -83,7 +102,7 @@ def lay_out(
     width = max(round(panel.width() - left - sizes.margin - 0.8 * text.px), 1)
     area = QRectF(left, top, width, height)
     return Layout(
-        content, theme, panel, header, area, mark_rows, x_axis, y_axis, traces, shown is not None
+        content, theme, panel, header, area, mark_rows, x_axis, y_axis, traces, len(shown) > 0
     )
 
 
@@ -95,7 +114,8 @@ def full_x_range(content: Content) -> Range:
         return content.x_range
     lines = [series.x for series in content.series] + [band.x for band in content.bands]
     points = [edge for one in content.points for edge in _with_error(one.x, one.x_error)]
-    low, high = _extent([*lines, *points]) or (0.0, 1.0)
+    x = _finite([*lines, *points])
+    low, high = (float(x.min()), float(x.max())) if len(x) else (0.0, 1.0)
     margin = 0.06 * (high - low) if points else 0.0
     if high - low <= 1e-9 * abs(high):
         margin = max(1.0, 0.1 * abs(high))
@@ -115,16 +135,17 @@ def _x_axis(content: Content, zoom: Range | None, intervals: float) -> Axis:
     return Axis(low, high, tuple((place, name) for place, name in names if low <= place <= high))
 
 
-def _y_axis(content: Content, shown: Range | None, intervals: float) -> Axis:
+def _y_axis(content: Content, shown: Floats, intervals: float) -> Axis:
     intervals = max(intervals, 2)
     if content.log_y:
-        return log_axis(shown or (1.0, 10.0), intervals)
-    values = [*(shown or ()), *content.y_reaches, *([0.0] if content.bars else [])] or [0.0]
-    return fitted_axis((min(values), max(values)), intervals, content.whole_y)
+        return log_axis(shown, intervals)
+    values = np.r_[shown, content.y_reaches, [0.0] * bool(content.bars)]
+    span = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    return fitted_axis(span, intervals, content.whole_y)
 
 
 def _heights(content: Content, traces: Sequence[Trace]) -> Iterator[Floats]:
-    yield from (one.y if content.log_y else one.y[one.kept] for one in traces)
+    yield from (one.y[one.kept] for one in traces if content.log_y or not one.series.may_overflow)
     for band in content.bands:
         yield from (band.low, band.high)
     for points in content.points:
@@ -137,7 +158,6 @@ def _with_error(values: Floats, error: Floats | None) -> list[Floats]:
     return [values] if error is None else [values, values - error, values + error]
 
 
-def _extent(arrays: Iterable[Floats], positive_only: bool = False) -> Range | None:
+def _finite(arrays: Iterable[Floats]) -> Floats:
     values = np.concatenate([np.empty(0), *arrays])
-    values = values[np.isfinite(values) & (values > 0 if positive_only else True)]
-    return (float(values.min()), float(values.max())) if len(values) else None
+    return values[np.isfinite(values)]

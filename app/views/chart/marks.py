@@ -41,12 +41,12 @@ def place_flags(layout: Layout) -> list[Flag]:
             left = min(x - padding / 2, limit - width)
             covered = len(waiting) - bisect_left(waiting, (left - padding,))
             if covered and is_last_row:
-                count_width = size.width(f" +{len(waiting)}")
+                count_width = size.width(f" (+{len(waiting)})")
                 text = size.elided(label, room - count_width)
                 width = size.width(text) + count_width + padding
                 left = min(x - padding / 2, limit - width)
                 covered = len(waiting) - bisect_left(waiting, (left - padding,))
-                text += f" +{covered}" if covered else ""
+                text += f" (+{covered})" if covered else ""
             passed[:0] = waiting[len(waiting) - covered :]
             del waiting[len(waiting) - covered :]
             top = area.top() - (row + 1) * line - layout.theme.px(2)

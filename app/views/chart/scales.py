@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from tieline.app.views.chart.content import Range
+from tieline.engine.core.arrays import Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_DECADES = 9
+_MOST_DECADES = 6
 _ROUNDING = 1e-9
 
 
@@ -19,14 +20,19 @@ class Axis:
     low: float
     high: float
     ticks: tuple[tuple[float, str], ...]
-    log: bool = False
+    linear_within: Range | None = None
+    """On a log axis, the stretch round zero that is linear, so that any value can be drawn."""
 
     def share(self, values: Any) -> Any:
-        """How far along the axis the values lie. NaN for what a log axis cannot show."""
-        if not self.log:
-            return (values - self.low) / (self.high - self.low)
-        positive = np.where(values > 0, values, np.nan)
-        return np.log(positive / self.low) / math.log(self.high / self.low)
+        """How far along the axis the values lie."""
+        low, high = self._stretched(self.low), self._stretched(self.high)
+        return (self._stretched(values) - low) / (high - low)
+
+    def _stretched(self, values: Any) -> Any:
+        if self.linear_within is None:
+            return values
+        size = values / np.where(values < 0, *self.linear_within)
+        return np.sign(values) * (np.minimum(size, 1) + np.log10(np.maximum(size, 1)))
 
 
 def round_up(value: float, mantissas: Sequence[float] = (1, 2, 5)) -> float:
@@ -58,15 +64,36 @@ def fitted_axis(span: Range, intervals: float, whole: bool = False) -> Axis:
     return Axis(start, end, ticks)
 
 
-def log_axis(span: Range, intervals: float) -> Axis:
-    top = math.ceil(math.log10(span[1]) - _ROUNDING)
-    bottom = max(min(math.floor(math.log10(span[0])), top - 1), top - _MOST_DECADES)
-    stride = math.ceil((top - bottom) / intervals)
-    values = [10.0**power for power in range(top, bottom - 1, -stride)]
-    if 4 * (top - bottom) <= intervals:
-        values += [m * value for value in values[1:] for m in (2, 5)]
-    ticks = tuple((value, _log_label(value)) for value in sorted(values))
-    return Axis(10.0**bottom, 10.0**top, ticks, log=True)
+def log_axis(values: Floats, intervals: float) -> Axis:
+    """Whole decades round the values. Zero, and decades below it, appear only if they are needed."""
+    is_zero = np.abs(values) <= _ROUNDING * np.abs(values).max(initial=0)
+    above = _decades(values[(values > 0) & ~is_zero])
+    below = [-decade for decade in _decades(-values[(values < 0) & ~is_zero])]
+    if not above and not below:
+        above = [1.0]
+    linear_within = (below[0] if below else -1.0, above[0] if above else 1.0)
+    has_zero = bool(below) or len(values) == 0 or values.min() < linear_within[1] * (1 - _ROUNDING)
+    if has_zero:
+        stride = math.ceil((len(above) + len(below)) / intervals)
+        ticks = [0.0, *above[stride - 1 :: stride], *below[stride - 1 :: stride]]
+        if len(ticks) == 1:
+            ticks += above[-1:] or below[-1:]
+    else:
+        above = above if len(above) > 1 else [above[0], 10 * above[0]]
+        ticks = above[:: -math.ceil((len(above) - 1) / intervals)]
+        if 4 * (len(above) - 1) <= intervals:
+            ticks += [times * decade for decade in above[:-1] for times in (2, 5)]
+    ends = [*above, *below, *([0.0] if has_zero else [])]
+    labelled = tuple((tick, _log_label(tick)) for tick in sorted(ticks))
+    return Axis(min(ends), max(ends), labelled, linear_within)
+
+
+def _decades(sizes: Floats) -> list[float]:
+    if not len(sizes):
+        return []
+    top = math.ceil(math.log10(sizes.max()) - _ROUNDING)
+    bottom = max(math.floor(math.log10(sizes.min()) + _ROUNDING), top - _MOST_DECADES)
+    return [10.0**power for power in range(bottom, top + 1)]
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -102,7 +129,9 @@ def _tick_label(value: float, step: float, largest: float) -> str:
 
 
 def _log_label(value: float) -> str:
-    if 1e-3 <= value < 1e4:
+    if value < 0:
+        return "−" + _log_label(-value)
+    if value == 0 or 1e-3 <= value < 1e4:
         return f"{value:,g}"
     mantissa, power = f"{value:.0e}".split("e")
     return (

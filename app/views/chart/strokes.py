@@ -6,12 +6,12 @@ from enum import IntEnum
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
 from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.content import Series
 from tieline.app.views.chart.thinning import runs
-from tieline.app.views.drawing import pen
+from tieline.app.views.drawing import pen, tint
 from tieline.engine.core.arrays import Floats, Mask
 
 
@@ -33,9 +33,18 @@ _CORNERS = (
 _UNSEEN_PX = 0.12
 
 
-def series_pen(series: Series, theme: Theme, weight: float = 1.0) -> QPen:
-    width = weight * series.width * theme.scale
+def series_pen(series: Series, theme: Theme) -> QPen:
+    width = series.width * theme.scale
     return pen(series.style.colour, width, series.style.dash, series.opacity)
+
+
+def series_wash(series: Series) -> QColor:
+    return tint(series.style.colour, 0.22 * series.opacity)
+
+
+def line_path(x: Floats, y: Floats) -> QPainterPath:
+    path: QPainterPath = arrayToQPath(x, y, connect="finite")
+    return path
 
 
 def draw_line(painter: QPainter, x: Floats, y: Floats, stroke: QPen) -> None:
@@ -44,7 +53,7 @@ def draw_line(painter: QPainter, x: Floats, y: Floats, stroke: QPen) -> None:
     x, y = x[needed], y[needed]
     starts, ends = runs(np.isfinite(y))
     if (ends - starts > 1).any():
-        painter.strokePath(arrayToQPath(x, y, connect="finite"), stroke)
+        painter.strokePath(line_path(x, y), stroke)
     for alone in starts[ends - starts == 1]:
         draw_marker(painter, QPointF(x[alone], y[alone]), 0.9 * stroke.widthF(), stroke.color())
 
@@ -67,7 +76,7 @@ def fill_between(painter: QPainter, x: Floats, low: Floats, high: Floats, colour
     for start, end in zip(*runs(np.isfinite(low) & np.isfinite(high)), strict=True):
         along = x[start:end]
         outline = np.r_[along, along[::-1]], np.r_[low[start:end], high[start:end][::-1]]
-        painter.fillPath(arrayToQPath(*outline), colour)
+        painter.fillPath(line_path(*outline), colour)
 
 
 def draw_marker(
