@@ -108,11 +108,12 @@ class NetworkLane:
         self._log.clear()
         return played
 
-    def _use(self, algorithm: str) -> None:
-        self._algorithm = ALGORITHMS[algorithm]
-        foresight = self._context.foresight if self._algorithm.hindsight else None
-        context = replace(self._context, stream=f"controller/{algorithm}", foresight=foresight)
-        self._controller = self._algorithm.build(context)
+    def _use(self, algorithm_id: str) -> None:
+        """A controller that cannot run on this network refuses, and the old one carries on."""
+        algorithm = ALGORITHMS[algorithm_id]
+        foresight = self._context.foresight if algorithm.hindsight else None
+        context = replace(self._context, stream=f"controller/{algorithm_id}", foresight=foresight)
+        self._controller, self._algorithm = algorithm.build(context), algorithm
 
     def _decide(self, loads: Loads) -> None:
         if self._decided_round == loads.round:

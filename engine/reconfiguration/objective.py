@@ -16,6 +16,7 @@ _STEPS_PER_AMPERE = 1e4
 @dataclass(frozen=True, eq=False)
 class Objective(Shared):
     choices: Choices
+    """Those of the first lane to ask, so compare their `key` and never their identity."""
     meshed: Flow
     current_a: Floats
     """0 on every branch but the free switches."""

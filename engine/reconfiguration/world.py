@@ -85,6 +85,8 @@ def _setup(
     if profile is not None:
         rounds, peak_kva, notes = profile.rounds, profile.peak_kva, (*notes, *profile.notes)
         round_s, start_hour = given(profile.round_s, round_s), given(profile.start_hour, start_hour)
+        if given(settings.rounds, rounds) > rounds:
+            notes += (f"The run is longer than the profile's {rounds:,} rounds, so it repeats.",)
     return NetworkSetup(
         rounds=given(settings.rounds, rounds),
         round_s=round_s if settings.round_minutes is None else 60.0 * settings.round_minutes,

@@ -19,12 +19,13 @@ class Descent(Learner):
         """The step size is `step_currents` over the mean current of the first round seen."""
         self._context, self._method, self._step_currents = context, method, step_currents
         self._learner: OSPGD | BOGD | None = None
+        self._choices_key: object = None
 
     def decide(self, situation: Situation) -> Decision:
         objective = situation.seen.objective(situation.choices)
         if objective is None:
             return situation.holding()
-        if self._learner is None or self._learner.feasible is not situation.choices.trees:
+        if self._choices_key != situation.choices.key:
             self.observe(objective, situation.closed)
         assert self._learner is not None
         random = generator(self._context.seed, self._context.stream, situation.round)
@@ -34,8 +35,9 @@ class Descent(Learner):
         trees = objective.choices.trees
         if self._learner is None:
             self._learner = self._method(trees, objective.choices.nearest(played))
-        elif self._learner.feasible is not trees:
+        elif self._choices_key != objective.choices.key:
             self._learner.restrict(trees)
+        self._choices_key = objective.choices.key
         if self._learner.step_size is None and objective.mean_current_a > 0:
             self._learner.step_size = self._step_currents / objective.mean_current_a
         return self._learner.observe(objective.function)
