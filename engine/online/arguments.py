@@ -14,12 +14,28 @@ Edges: TypeAlias = Iterable[Sequence[int]] | Ints
 
 LARGEST_NUMBER = 1e100
 """Bounds and projections square their terms, and must stay finite."""
+MAX_ELEMENTS = 10_000_000
 
 
 def whole_number(value: object, what: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number, {least} or more, not {quoted(value)}.")
     return int(value)
+
+
+def element_count(value: object, least: int = 1) -> int:
+    count = whole_number(value, "the number of elements", least)
+    if count > MAX_ELEMENTS:
+        raise InputError(f"{count:,} elements are over the limit of {MAX_ELEMENTS:,}.")
+    return count
+
+
+def flags(values: ArrayLike | None, what: str, size: int) -> Mask:
+    """None stands for all false."""
+    mask = np.zeros(size, dtype=bool) if values is None else _array(values)
+    if mask.dtype != bool or mask.shape != (size,):
+        raise InputError(f"{what} needs a flag for each of the {size} elements, True or False.")
+    return mask
 
 
 def number_array(values: ArrayLike, what: str, shape: tuple[int, ...] | None = None) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared
 from tieline.engine.core.errors import InputError
-from tieline.engine.online.arguments import whole_number
+from tieline.engine.online.arguments import element_count, whole_number
 from tieline.engine.online.functions import prefix, running_sums
 from tieline.engine.online.rounding import Point, Systematic, Threshold
 
@@ -66,7 +66,7 @@ class AllSubsets(Shared):
     same_size = False
 
     def __init__(self, size: int) -> None:
-        self.size = self.largest = whole_number(size, "the number of elements", 1)
+        self.size = self.largest = element_count(size)
 
     def contains(self, members: Mask) -> bool:
         return True
@@ -88,7 +88,7 @@ class Cardinality(Shared):
     """The sets with between `at_least` and `at_most` elements."""
 
     def __init__(self, size: int, *, at_least: int = 0, at_most: int | None = None) -> None:
-        self.size = whole_number(size, "the number of elements", 1)
+        self.size = element_count(size)
         self.smallest = whole_number(at_least, "at_least", 0)
         most = self.size if at_most is None else whole_number(at_most, "at_most", 0)
         self.largest = min(most, self.size)

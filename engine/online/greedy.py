@@ -31,7 +31,7 @@ class _Greedy:
     def restrict(self, feasible: FeasibleSet) -> None:
         """Carry on in another feasible set over the same elements."""
         self.feasible = feasible
-        self.members = minimise(self._last or Modular(0.5 - self.members), feasible)
+        self.members = minimise(self._last or Modular(np.where(self.members, -1.0, 1.0)), feasible)
 
 
 @dataclass

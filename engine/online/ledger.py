@@ -32,14 +32,14 @@ class Ledger:
         self._variation = Variation()
         self._alpha = 1.0
         self._bound: Bound | None = None
-        self._dropped = False
+        self._dropped = self._went_negative = False
         self._before = (0.0, 0.0)
         """The sums of regret and of optima when the bound started."""
 
     def restart(self, note: str = "") -> None:
         """Start a new bound from the regret as it stands: the algorithm or its set has changed."""
         self.note, self._bound, self._dropped, self._alpha = note, None, False, 1.0
-        self._before = (self._regret, self._least)
+        self._before, self._went_negative = (self._regret, self._least), False
 
     def drop(self, reason: str) -> None:
         """Give no bound until the next `restart`."""
@@ -75,6 +75,10 @@ class Ledger:
             self.drop(step.reason if step else "No bound is known for this algorithm.")
             return math.nan, math.nan
         self._alpha = max(self._alpha, step.alpha)
+        self._went_negative |= least_value < 0.0
+        if self._went_negative and self._alpha > 1.0:
+            self.drop("With α above 1, the bound needs optima that are never negative.")
+            return math.nan, math.nan
         if self._bound is None:
             self._bound = step.new_bound()
         return self._bound.add(step, optimum, least_value)

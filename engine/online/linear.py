@@ -10,9 +10,9 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.online.arguments import (
     Edges,
     edge_array,
+    element_count,
     matrix_array,
     number_array,
-    whole_number,
 )
 from tieline.engine.online.feasible import AllSubsets
 from tieline.engine.online.rounding import Half, Mixture, Point
@@ -110,7 +110,7 @@ class VertexCover(LinearConstraints):
         if not len(pairs):
             raise InputError("a vertex cover needs an edge to cover. Use AllSubsets for none.")
         nodes = int(pairs.max()) + 1
-        nodes = nodes if size is None else whole_number(size, "the number of nodes", nodes)
+        nodes = element_count(nodes if size is None else size, least=nodes)
         touches = np.zeros((len(pairs), nodes))
         touches[np.arange(len(pairs))[:, np.newaxis], pairs] = 1.0
         super().__init__(touches, at_least=1.0)

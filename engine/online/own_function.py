@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
-from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
@@ -48,7 +48,7 @@ class OwnFunction:
         )
         if isinstance(number, Decimal):
             number = float(number)
-        if isinstance(number, float | int | Real) and abs(number) <= LARGEST_NUMBER:
+        if isinstance(number, float | int | Fraction) and abs(number) <= LARGEST_NUMBER:
             return float(number)
         raise InputError(
             f"{self.name} returned {quoted(number)} for {_spelt(members)}. It must return a "

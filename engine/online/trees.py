@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints, Mask, Shared
-from tieline.engine.online.arguments import Edges, edge_array
+from tieline.engine.online.arguments import Edges, edge_array, flags
 from tieline.engine.online.feasible import clip_to_sum
 from tieline.engine.online.rounding import Mixture, Point
 from tieline.engine.online.series import contracted, reduce_to_paths
@@ -33,8 +33,8 @@ class SpanningTrees(Shared):
         labels, pairs = np.unique(edge_array(edges).ravel(), return_inverse=True)
         pairs = pairs.reshape(-1, 2)
         self.size = len(pairs)
-        self._allowed = np.ones(self.size, dtype=bool) if banned is None else ~banned
-        self._forced = np.zeros(self.size, dtype=bool) if forced is None else forced & self._allowed
+        self._allowed = ~flags(banned, "banned", self.size)
+        self._forced = flags(forced, "forced", self.size) & self._allowed
         self._free = np.flatnonzero(self._allowed & ~self._forced)
         ends = contracted(len(labels), pairs[self._forced].tolist())[pairs[self._free]].tolist()
         self._paths = reduce_to_paths(

@@ -8,6 +8,7 @@ import numpy as np
 from tieline.engine.core.arrays import Floats, Ints, Shared
 
 _RELATIVE_GAP = 1e-13
+_ROUNDING_ERROR = 1e-16
 _LEAST_SHARE = 1e-12
 
 
@@ -45,18 +46,20 @@ def nearest_point(
     # Products are taken about a point of the polytope, which keeps them small.
     goal = target - origin
     offsets = vertices - origin
-    gram, pull, steps = offsets @ offsets.T, offsets @ goal, 0
+    gram, pull, steps, x = offsets @ offsets.T, offsets @ goal, 0, origin
     while True:
         kept, shares = _best_mixture(gram, pull, shares)
         if len(kept) < len(vertices):
             vertices, gram, pull = vertices[kept], gram[kept][:, kept], pull[kept]
-        x = shares @ vertices
+        before, x = x, shares @ vertices
         away = x - target
         vertex = lightest(away)
         towards = x - vertex
         gap = float(away @ towards)
-        settled = gap <= _RELATIVE_GAP * (away @ away + towards @ towards)
-        if settled or steps == most_steps or (vertices == vertex).all(axis=1).any():
+        settled = gap <= _RELATIVE_GAP * (away @ away) + _ROUNDING_ERROR * (towards @ towards)
+        # Every step comes nearer, unless rounding error has taken over.
+        stalled = steps > 0 and (x - before) @ (away + before - target) >= 0.0
+        if settled or stalled or steps == most_steps or (vertices == vertex).all(axis=1).any():
             return Corral(vertices, shares, x, max(gap, 0.0))
         offset = vertex - origin
         vertices = np.concatenate((vertices, vertex[np.newaxis]))
