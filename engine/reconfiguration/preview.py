@@ -123,9 +123,9 @@ def preview(loads: Loads, before: NetworkRound, line_id: str, locks: bool = Fals
         closes=closes,
         before=before,
         after=after,
-        dropped_kw=_load_kw(loads, dropped),
+        dropped_kw=load_kw_at(loads, dropped),
         dropped_buses=ids_of(network.buses.ids, dropped.nonzero()[0]),
-        restored_kw=_load_kw(loads, restored),
+        restored_kw=load_kw_at(loads, restored),
         restored_buses=ids_of(network.buses.ids, restored.nonzero()[0]),
         loop=tuple(network.branches.ids[branch] for branch in loop),
         ends_loop=not closes and operated.supply.live_ends(switch) == 2,
@@ -163,7 +163,7 @@ def _shown(plant: Plant, loads: Loads, before: NetworkRound) -> NetworkRound:
     )
 
 
-def _load_kw(loads: Loads, buses: Mask) -> float:
+def load_kw_at(loads: Loads, buses: Mask) -> float:
     return float(loads.load_kva.real[buses].clip(min=0.0).sum())
 
 

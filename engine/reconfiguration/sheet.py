@@ -7,11 +7,12 @@ from math import inf
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.reconfiguration.choices import Choices
 from tieline.engine.reconfiguration.controllers.protocol import Context, Situation
 from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
 from tieline.engine.reconfiguration.lookup import counted
 from tieline.engine.reconfiguration.plant import Plant
-from tieline.engine.reconfiguration.preview import Preview, preview, with_own_cache
+from tieline.engine.reconfiguration.preview import Preview, load_kw_at, preview, with_own_cache
 from tieline.engine.reconfiguration.reading import read
 from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
 from tieline.engine.reconfiguration.supply import Supply
@@ -82,13 +83,17 @@ def advise(setup: NetworkSetup, loads: Loads, played: NetworkRound, seed: int) -
             Situation(loads.round + 1 + ahead, target, choices, rules, seen)
         ).closed
     sheet = sheet_to(target, loads, played)
-    if sheet.steps:
-        return sheet
-    if played.flow is None or not choices.trees.contains(target):
-        note = "No state was found that supplies every bus in reach and has a power flow."
-    else:
-        note = "No better state was found that would repay its switching."
-    return replace(sheet, notes=(note,))
+    return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, loads)))
+
+
+def _limits_of_advice(sheet: Sheet, choices: Choices, loads: Loads) -> Iterator[str]:
+    if not sheet.steps:
+        if sheet.before.flow is None or not choices.trees.contains(sheet.before.closed):
+            yield "No state was found that supplies every bus in reach and has a power flow."
+        else:
+            yield "No better state was found that would repay its switching."
+    if out_of_reach_kw := load_kw_at(loads, ~choices.reachable):
+        yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."
 
 
 def sheet_to(target: Mask, loads: Loads, played: NetworkRound) -> Sheet:

@@ -81,7 +81,7 @@ def _setup(
     settings: Settings, network: Network, profile: "Profile | None", amplitude: float
 ) -> NetworkSetup:
     rounds, round_s, start_hour = DEFAULT_ROUNDS, DEFAULT_ROUND_S, 0.0
-    peak_kva, notes = network.buses.load_kva, network.notes
+    peak_kva, notes = np.abs(network.buses.load_kva), network.notes
     if profile is not None:
         rounds, peak_kva, notes = profile.rounds, profile.peak_kva, (*notes, *profile.notes)
         round_s, start_hour = given(profile.round_s, round_s), given(profile.start_hour, start_hour)
@@ -93,6 +93,6 @@ def _setup(
         size=len(network.buses),
         notes=notes,
         network=network,
-        demand_scale_kva=float(np.abs(peak_kva).max()) * (1.0 + amplitude) or 1.0,
+        demand_scale_kva=float(peak_kva.max()) * (1.0 + amplitude) or 1.0,
         start_hour=given(settings.start_hour, start_hour),
     )

@@ -96,7 +96,8 @@ def test_playing_a_sheet_gives_the_figures_that_it_promised(
     session = session_of(network, events=events, rounds=100, switch_cost_kwh=0)
     session.step()
     sheet = advice_for(session.frame())
-    assert actions(sheet)[0].startswith(first_step) and not sheet.notes
+    assert actions(sheet)[0].startswith(first_step)
+    assert [note.split()[0] for note in sheet.notes] == (["116.8"] if unserved_kw else [])
     most_loops = max(1, loop_count(session.setup.network, sheet.before.closed))
     for step in sheet.steps:
         assert_comes_true(session, step.preview)
