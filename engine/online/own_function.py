@@ -48,7 +48,10 @@ class OwnFunction:
         )
         if isinstance(number, Decimal):
             number = float(number)
-        if isinstance(number, float | int | Fraction) and abs(number) <= LARGEST_NUMBER:
+        if (
+            isinstance(number, float | int | Fraction)
+            and -LARGEST_NUMBER <= number <= LARGEST_NUMBER
+        ):
             return float(number)
         raise InputError(
             f"{self.name} returned {quoted(number)} for {_spelt(members)}. It must return a "
