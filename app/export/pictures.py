@@ -1,9 +1,21 @@
 """Any widget as a picture: pixels, or vectors with text as text."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPoint, QRect, QSizeF, Qt
+from PySide6.QtCore import (
+    QBuffer,
+    QCoreApplication,
+    QEvent,
+    QIODevice,
+    QMarginsF,
+    QPoint,
+    QRect,
+    QSizeF,
+    Qt,
+)
 from PySide6.QtGui import (
     QColor,
     QImage,
@@ -27,18 +39,12 @@ _POINTS_AN_INCH = 72
 
 def picture(widget: QWidget, pixel_ratio: float = 1.0) -> QImage:
     """The widget at its size, with `pixel_ratio` pixels to each of its own."""
-    _settle(widget)
-    width, height = (round(side * pixel_ratio) for side in (widget.width(), widget.height()))
-    if min(width, height) < 1 or max(width, height) > MAX_PICTURE_SIDE:
-        raise InputError(
-            f"a picture cannot be {width:,}×{height:,} pixels. "
-            f"Choose sides from 1 to {MAX_PICTURE_SIDE:,}."
-        )
-    image = QImage(width, height, QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(pixel_ratio)
-    image.fill(_backdrop(widget))
-    with QPainter(image) as painter:
-        paint_widget(painter, widget)
+    with _laid_out(widget):
+        image = _blank(round(widget.width() * pixel_ratio), round(widget.height() * pixel_ratio))
+        image.setDevicePixelRatio(pixel_ratio)
+        image.fill(_backdrop(widget))
+        with QPainter(image) as painter:
+            paint_widget(painter, widget)
     image.setDevicePixelRatio(1)
     return image
 
@@ -51,9 +57,19 @@ def save_picture(widget: QWidget, path: Path, pixel_ratio: float = 1.0) -> None:
     # Qt's writers say nothing of a full disk, so they write to memory.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    encode(widget, buffer, pixel_ratio)
+    with _laid_out(widget):
+        encode(widget, buffer, pixel_ratio)
     content = bytes(buffer.data().data())
     write_atomically(path, _NOT_IN_XML.sub(b" ", content) if encode is _svg else content)
+
+
+def _blank(width: int, height: int) -> QImage:
+    if min(width, height) < 1 or max(width, height) > MAX_PICTURE_SIDE:
+        raise InputError(
+            f"a picture cannot be {width:,}×{height:,} pixels. "
+            f"Choose sides from 1 to {MAX_PICTURE_SIDE:,}."
+        )
+    return QImage(width, height, QImage.Format.Format_RGB32)
 
 
 def _png(widget: QWidget, buffer: QBuffer, pixel_ratio: float) -> None:
@@ -63,7 +79,6 @@ def _png(widget: QWidget, buffer: QBuffer, pixel_ratio: float) -> None:
 def _svg(widget: QWidget, buffer: QBuffer, _: float) -> None:
     from PySide6.QtSvg import QSvgGenerator
 
-    _settle(widget)
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # The version that can clip.
     generator.setOutputDevice(buffer)
     generator.setResolution(widget.logicalDpiX())
@@ -77,7 +92,6 @@ def _svg(widget: QWidget, buffer: QBuffer, _: float) -> None:
 
 
 def _pdf(widget: QWidget, buffer: QBuffer, _: float) -> None:
-    _settle(widget)
     writer = QPdfWriter(buffer)
     writer.setCreator("tieline")
     writer.setTitle(widget.accessibleName())
@@ -92,11 +106,26 @@ def _pdf(widget: QWidget, buffer: QBuffer, _: float) -> None:
         paint_widget(painter, widget)
 
 
-def _settle(widget: QWidget) -> None:
-    """Rendering has Qt polish and lay out a widget that was never shown."""
-    if not widget.isVisible():
+@contextmanager
+def _laid_out(widget: QWidget) -> Iterator[None]:
+    """Qt lays out some controls only when shown, so a hidden window is shown, off the screen."""
+    off_screen = Qt.WidgetAttribute.WA_DontShowOnScreen
+    if widget.isVisible():
+        yield
+    elif not widget.isWindow():
         speck = QImage(1, 1, QImage.Format.Format_RGB32)
         widget.render(speck, QPoint(), QRegion(0, 0, 1, 1), QWidget.RenderFlag(0))
+        yield
+    else:
+        was_off_screen = widget.testAttribute(off_screen)
+        widget.setAttribute(off_screen)
+        widget.show()
+        try:
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            yield
+        finally:
+            widget.hide()
+            widget.setAttribute(off_screen, was_off_screen)
 
 
 def _backdrop(widget: QWidget) -> QColor:
@@ -108,30 +137,30 @@ def _backdrop(widget: QWidget) -> QColor:
 
 def paint_widget(painter: QPainter, widget: QWidget) -> None:
     """Draw a widget and all in it, shown or not, at the painter's origin."""
-    _settle(widget)
-    _paint_tree(painter, widget)
+    with _laid_out(widget):
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        _paint_tree(painter, widget, widget.rect())
 
 
-def _paint_tree(painter: QPainter, widget: QWidget) -> None:
+def _paint_tree(painter: QPainter, widget: QWidget, in_view: QRect) -> None:
     """A widget with `paint_vector` stands for its children too, which leaves its buttons out."""
+    # Each widget has one clip of its own: Qt's SVG writer misplaces clips that are nested.
     painter.save()
-    painter.setClipRect(QRect(QPoint(), widget.size()), Qt.ClipOperation.IntersectClip)
+    painter.setClipRect(in_view)
     if hasattr(widget, "paint_vector"):
         widget.paint_vector(painter)
+    elif painter.paintEngine().type() == QPaintEngine.Type.Pdf:
+        _replay_alone(painter, widget)
     else:
-        is_pdf = painter.paintEngine().type() == QPaintEngine.Type.Pdf
-        (_replay_alone if is_pdf else _render_alone)(painter, widget)
-        for child in widget.children():
-            if isinstance(child, QWidget) and _shows_in(widget, child):
-                painter.translate(child.pos())
-                _paint_tree(painter, child)
-                painter.translate(-child.pos())
+        _render_alone(painter, widget)
     painter.restore()
-
-
-def _shows_in(parent: QWidget, child: QWidget) -> bool:
-    is_in_view = parent.rect().intersects(child.geometry())
-    return is_in_view and not child.isWindow() and child.isVisibleTo(parent)
+    for child in () if hasattr(widget, "paint_vector") else widget.children():
+        if isinstance(child, QWidget) and not child.isWindow() and child.isVisibleTo(widget):
+            part = in_view.intersected(child.geometry()).translated(-child.pos())
+            if not part.isEmpty():
+                painter.translate(child.pos())
+                _paint_tree(painter, child, part)
+                painter.translate(-child.pos())
 
 
 def _render_alone(painter: QPainter, widget: QWidget) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Self, cast
 
-from PySide6.QtCore import QRect, QSize
+from PySide6.QtCore import QPoint, QSize
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
@@ -55,12 +55,14 @@ class Strip(PaintedView):
         size, gap = Type(self.theme.px(15), bold=True), self.theme.px(8)
         width = (self.width() - gap) // self._columns - gap
         height = (self.height() - gap) // self._rows - gap
-        for number, (caption, view) in enumerate(self.panels):
-            row, column = divmod(number, self._columns)
-            cell = QRect(gap + column * (width + gap), gap + row * (height + gap), width, height)
+        places = (divmod(number, self._columns) for number in range(len(self.panels)))
+        corners = [QPoint(gap + c * (width + gap), gap + r * (height + gap)) for r, c in places]
+        # Captions come first, because an SVG keeps the clip of the last view drawn.
+        for corner, (caption, _) in zip(corners, self.panels, strict=True):
+            x, y = corner.x() + width / 2, corner.y() + height - size.line / 2
+            size.draw(painter, x, y, size.elided(caption, width), self.theme.text, CENTRE)
+        for corner, (_, view) in zip(corners, self.panels, strict=True):
             view.setFixedSize(max(1, width), max(1, height - size.line - gap // 2))
-            painter.translate(cell.topLeft())
+            painter.translate(corner)
             paint_widget(painter, view)
-            text = size.elided(caption, width)
-            size.draw(painter, width / 2, height - size.line / 2, text, self.theme.text, CENTRE)
-            painter.translate(-cell.topLeft())
+            painter.translate(-corner)

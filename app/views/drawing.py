@@ -102,6 +102,7 @@ def _font(size: Type) -> QFont:
     font.setBold(size.bold)
     # Text that is not hinted sideways is as wide in a vector file as on the screen.
     font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+    font.setFeature(QFont.Tag("liga"), 0)  # A search of a PDF would miss "ﬂ" and "ﬀ".
     return font
 
 

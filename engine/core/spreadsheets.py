@@ -74,12 +74,15 @@ def _write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
     try:
         for name, table in sheets.items():
             _add_sheets(book, name, table)
-    except BaseException:
+        book.save(packed)
+    except BaseException as error:
         # Saving is the only way to have openpyxl close and delete its own scratch files.
         with suppress(Exception):
             book.save(packed)
+        # With lxml installed, this is how openpyxl reports a full disk.
+        if type(error).__name__ == "SerialisationError":
+            raise OSError("no room for its scratch files") from None
         raise
-    book.save(packed)
     path.write_bytes(packed.getbuffer())
 
 

@@ -66,12 +66,13 @@ def fitted_axis(span: Range, intervals: float, whole: bool = False) -> Axis:
 
 def log_axis(values: Floats, intervals: float) -> Axis:
     """Whole decades round the values. Zero, and decades below it, appear only if they are needed."""
-    is_zero = np.abs(values) <= _ROUNDING * np.abs(values).max(initial=0)
+    largest = float(np.abs(values).max(initial=0)) or 1.0
+    is_zero = np.abs(values) <= _ROUNDING * largest
     above = _decades(values[(values > 0) & ~is_zero])
     below = [-decade for decade in _decades(-values[(values < 0) & ~is_zero])]
     if not above and not below:
         above = [1.0]
-    linear_within = (below[0] if below else -1.0, above[0] if above else 1.0)
+    linear_within = (below[0] if below else -largest, above[0] if above else largest)
     has_zero = bool(below) or len(values) == 0 or values.min() < linear_within[1] * (1 - _ROUNDING)
     if has_zero:
         stride = math.ceil((len(above) + len(below)) / intervals)
