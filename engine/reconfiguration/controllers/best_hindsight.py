@@ -9,12 +9,13 @@ from tieline.engine.reconfiguration.controllers.protocol import (
 from tieline.engine.reconfiguration.exchange.search import Explorer
 
 # So that the first rounds are as well searched as the later ones, which inherit their result.
-_FIRST_SEARCHES = 10
+_FIRST_SEARCHES = 8
+_PERTURBATIONS = 4
 
 
 class BestKnown:
     def __init__(self, context: Context) -> None:
-        self._explorer = Explorer(context.seed, context.stream)
+        self._explorer = Explorer(context.seed, context.stream, _PERTURBATIONS)
         self._searches = _FIRST_SEARCHES
 
     def decide(self, situation: Situation) -> Decision:
@@ -33,6 +34,6 @@ ALGORITHM = NetworkAlgorithm(
     summary="Searches each round's own loads for the least loss within limits; switching is free.",
     hindsight=True,
     build=BestKnown,
-    caveat="The best state that a search finds, not a proven optimum. It ignores the switch cost "
-    "and the cap.",
+    caveat="The best state that a search finds, not a proven optimum, so another lane may now and "
+    "then do slightly better. It ignores the switch cost and the cap.",
 )

@@ -17,8 +17,9 @@ from tieline.engine.reconfiguration.rounds import Rules
 # Most of what perturbations can find is found soon after the choices change.
 _EARLY_ROUNDS = 25
 _EARLY_PERTURBATIONS = 8
-_LATER_PERTURBATIONS = 1
 _FLOWS_A_DESCENT = 6
+# Where limits bind, how often a search sets out from the state of least loss rather than a jolt.
+_REPAIR_SHARE = 0.25
 _ROUNDS_BETWEEN_PAPER_TREES = 16
 
 
@@ -52,7 +53,7 @@ class Search:
         best = min(start, least_loss, key=State.rank)
         if best.excess or least_loss.excess:
             best = self.descend_within_limits(best)
-            elsewhere = least_loss if self.random.random() < 0.25 else self._jolted(best)
+            elsewhere = least_loss if self.random.random() < _REPAIR_SHARE else self._jolted(best)
             best = min(best, self.descend_within_limits(elsewhere), key=State.rank)
         return best
 
@@ -95,8 +96,8 @@ def _bundles(offers: list[Offer]) -> list[list[Offer]]:
 class Explorer:
     """Carries the search from round to round, by remembering the best state it has found."""
 
-    def __init__(self, seed: int, stream: str) -> None:
-        self._seed, self._stream = seed, stream
+    def __init__(self, seed: int, stream: str, later_perturbations: int = 1) -> None:
+        self._seed, self._stream, self._later_perturbations = seed, stream, later_perturbations
         self._graph: Graph | None = None
         self._best: Mask | None = None
         self._searches = 0
@@ -119,9 +120,8 @@ class Explorer:
         states = [present, *(search.assess(start) for start in starts if start is not None)]
         # Among states with no flow, the last is the one that has had the most work.
         start = min(reversed(states), key=State.rank)
-        best = search.improve(
-            start, _EARLY_PERTURBATIONS if self.is_early else _LATER_PERTURBATIONS
-        )
+        perturbations = _EARLY_PERTURBATIONS if self.is_early else self._later_perturbations
+        best = search.improve(start, perturbations)
         self._best = best.closed
         self._searches += 1
         return best

@@ -10,8 +10,8 @@ from tieline.engine.core.settings import Noise, Settings
 from tieline.engine.grid.flow.table import solver_for
 from tieline.engine.grid.network import Network, Sources
 from tieline.engine.grid.readers.parts import load_buses, switched_lines
-from tieline.engine.reconfiguration.choices import Choices
 from tieline.engine.reconfiguration.observation import Observation
+from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.rules import first_rules
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.session import Session
@@ -42,10 +42,7 @@ def small_network(seed, buses=10, ties=3, sources=2, generation=False):
 
 def problem_of(network, **settings):
     """The choices, the rules and the base load."""
-    branches, buses = network.branches, network.buses
-    choices = Choices.of(
-        network, branches.normally_closed & ~branches.switchable, branches.switchable
-    )
+    buses, choices = network.buses, Plant.normal(network).choices(network.branches.switchable)
     seen = Observation(
         1, buses.load_kva, buses.load_kva - buses.generation_kva, solver_for(network)
     )

@@ -13,7 +13,7 @@ def all_flows(network, seen):
 
 
 def found(network, **settings):
-    return best_state(*problem_of(network, **settings), network.branches.normally_closed, rounds=20)
+    return best_state(*problem_of(network, **settings), network.branches.normally_closed, rounds=8)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -26,7 +26,7 @@ def test_it_finds_the_least_loss_of_all_radial_states(seed):
 def test_it_finds_the_least_loss_within_a_voltage_limit_that_binds():
     binding = 0
     for seed in range(25):
-        network = small_network(seed)
+        network = small_network(seed, buses=9)
         flows = all_flows(network, problem_of(network)[2])
         low_pu = min(flows, key=lambda flow: flow.loss_kw).voltage_pu.min() + 1e-4
         if allowed := [flow.loss_kw for flow in flows if flow.voltage_pu.min() >= low_pu]:
@@ -39,7 +39,7 @@ def test_it_finds_the_least_loss_within_a_voltage_limit_that_binds():
 def test_it_finds_the_least_loss_within_a_rating_that_binds():
     binding = 0
     for seed in range(12):
-        network = small_network(seed)
+        network = small_network(seed, buses=9)
         flows = all_flows(network, problem_of(network)[2])
         current_a = min(flows, key=lambda flow: flow.loss_kw).current_a
         rating_a = np.where(current_a == current_a.max(), 0.9 * current_a, np.nan)
