@@ -95,8 +95,14 @@ def switch_graph(
     node_of_bus[reachable] = nodes
     from_node, to_node = node_of_bus[branches.from_bus], node_of_bus[branches.to_bus]
     edges = np.flatnonzero(free & (from_node != to_node))
-    columns = (from_node[edges], to_node[edges], edges, node_of_bus)
-    return SwitchGraph(len(labels), *map(frozen, columns), contracted=frozen(contracted))
+    return SwitchGraph(
+        node_count=len(labels),
+        from_node=frozen(from_node[edges]),
+        to_node=frozen(to_node[edges]),
+        branches=frozen(edges),
+        node_of_bus=frozen(node_of_bus),
+        contracted=frozen(contracted),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,11 +226,10 @@ def tripped_breakers(network: Network, closed: Mask, faulted: int) -> list[int]:
         while network.joined_ends(closed)[side][faulted]:
             others = closed.copy()
             others[faulted] = False
-            tree = supply_tree(network, others)
-            if bus not in tree.order:
+            if not energised(network, others)[bus]:
                 break
             parts_here = (branches.opens_at_from, branches.opens_at_to)[side][faulted]
-            way = tree.path(bus)[::-1] + [faulted] * bool(parts_here)
+            way = supply_tree(network, others).path(bus)[::-1] + [faulted] * bool(parts_here)
             if (breaker := _breaker_on(network, way)) is None:
                 break
             closed[breaker] = False

@@ -90,13 +90,16 @@ class ListReader:
     def _row(self) -> list[Value]:
         cursor = self._cursor
         cells: list[Value] = []
-        parted = True
+        parted, width = True, 0
         while not cursor.text.startswith((";", "\n", "]", "}"), cursor.at):
             if not parted:
                 raise cursor.not_understood()
             if plain := cursor.take(_PLAIN_RUN):
-                cells.append(_numbers(plain))
+                cells.append(run := _numbers(plain))
+                width += run.size
             cells.append(self._element())
+            if (width := width + 1) > MAX_BRANCHES:
+                raise cursor.error(f"the row has more than {MAX_BRANCHES:,} values, the limit.")
             parted = cursor.skip_blanks() | cursor.accept(",")
             cursor.skip_blanks()
         return cells

@@ -45,7 +45,7 @@ def _buses(case: Case) -> Buses:
     if len(set(ids)) < len(ids):
         first_rows = np.unique(numbers, return_index=True)[1]
         table.require(np.isin(np.arange(len(ids)), first_rows), "this bus id is listed above")
-    load_kva = (table["PD"] + 1j * table["QD"]) * KVA_PER_MVA
+    load_kva = table.pair("PD", "QD") * KVA_PER_MVA
     if (isolated := types == _ISOLATED).any():
         load_kva[isolated] = 0
         case.notes.append(
@@ -69,7 +69,7 @@ def _buses(case: Case) -> Buses:
     return replace(
         load_buses(ids, base_kv, load_kva),
         names=_names(case),
-        shunt_pu=(table["GS"] + 1j * table["BS"]) * KVA_PER_MVA / BASE_KVA,
+        shunt_pu=table.pair("GS", "BS") * KVA_PER_MVA / BASE_KVA,
         min_voltage_pu=low_pu,
         max_voltage_pu=high_pu,
     )
@@ -143,7 +143,7 @@ def _branches(case: Case, buses: Buses, bus_numbers: dict[float, int]) -> Branch
         [str(number + 1) for number in range(len(table))],
         from_bus,
         to_bus,
-        (table["BR_R"] + 1j * table["BR_X"]) * rebase,
+        table.pair("BR_R", "BR_X") * rebase,
         closed=(table["BR_STATUS"] == 1) & usable,
     )
     return replace(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.files import Document
 from tieline.engine.grid.readers.matlab_statements import (
@@ -37,6 +37,9 @@ class Table:
         values = self.values[:, self.columns[column] - 1].copy()
         self.require(~np.isnan(values), f"{column} is not a number")
         return values
+
+    def pair(self, real: str, imaginary: str) -> Complexes:
+        return self[real] + self[imaginary].astype(complex) * 1j
 
     def require(self, sound: Mask, complaint: str) -> None:
         if not sound.all():

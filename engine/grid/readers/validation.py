@@ -39,7 +39,7 @@ def listed(ids: Iterable[object]) -> str:
 
 def chosen(ids: Sequence[str], mask: Mask) -> str:
     """The first few ids of a set, for a note."""
-    return listed(ids[number] for number in np.flatnonzero(mask))
+    return listed(ids[number] for number in np.flatnonzero(mask).tolist())
 
 
 def validated(network: Network, file_name: str) -> Network:
@@ -68,7 +68,7 @@ def _faults(network: Network) -> Iterable[str]:
             yield f"{what} {quoted(twice)} is listed more than once. Give each its own id."
     if ((sources.bus < 0) | (sources.bus >= len(buses))).any():
         yield "a source is at a bus that is not listed. Add the bus, or move the source."
-    source_ids = [buses.ids[bus] for bus in sources.bus]
+    source_ids = tuple(buses.ids[bus] for bus in sources.bus)
     for what, ids, rules in (
         ("bus", buses.ids, _bus_rules(network)),
         ("branch", branches.ids, _branch_rules(network)),
@@ -105,9 +105,10 @@ def _bus_rules(network: Network) -> list[tuple[Mask, str]]:
 
 def _branch_rules(network: Network) -> list[tuple[Mask, str]]:
     branches = network.branches
-    ends = np.stack([branches.from_bus, branches.to_bus])
+    lower = np.minimum(branches.from_bus, branches.to_bus)
+    higher = np.maximum(branches.from_bus, branches.to_bus)
     return [
-        (((ends >= 0) & (ends < len(network.buses))).all(0), "ends at a bus that is not listed"),
+        ((lower >= 0) & (higher < len(network.buses)), "ends at a bus that is not listed"),
         (branches.from_bus != branches.to_bus, "joins a bus to itself"),
         (_usable(branches.impedance_pu), "has an impedance that is not a usable number"),
         (_usable(branches.shunt_pu), "has a shunt admittance that is not a usable number"),
