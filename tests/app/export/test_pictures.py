@@ -1,7 +1,7 @@
 import shutil
 import subprocess
 from dataclasses import replace
-from itertools import repeat
+from itertools import combinations, repeat
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSlider, QTabWidget, QWidget
 
-from tests.app.views.drawn import EVENTFUL, SCENARIOS, frame_of, pixels, texts_on
+from tests.app.views.drawn import EVENTFUL, SCENARIOS, frame_of, pixels
 from tieline.app.export.pictures import picture, save_picture
 from tieline.app.export.strip import Strip
 from tieline.app.theme import DARK, LIGHT
@@ -123,7 +123,10 @@ def test_png_has_the_pixels_asked_for_and_the_same_picture(qapp, tmp_path):
 
 def test_a_strip_wraps_and_has_a_limit(qapp):
     five = Strip([(f"Round {n}", QWidget()) for n in range(5)], LIGHT)
-    assert (five.width(), five.height(), len(texts_on(five))) == (3 * 480, 2 * 400, 5)
+    assert pixels(five).shape == (2 * 400, 3 * 480, 3)
+    boxes = [view.geometry() for _, view in five.panels]
+    assert all(five.rect().contains(box) and box.width() > 400 for box in boxes)
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
     with pytest.raises(InputError, match="1 to 24"):
         Strip.of_rounds(repeat(frame_of(SCENARIOS["demand-response"])), FleetView, LIGHT)
 

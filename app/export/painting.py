@@ -1,0 +1,90 @@
+"""Painting a widget and all in it, shown or not, on something other than the screen."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QRect, Qt
+from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QPicture, QRegion
+from PySide6.QtWidgets import QWidget
+
+_WITHOUT_CHILDREN = QWidget.RenderFlag(0)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One widget, without its children."""
+
+    widget: QWidget
+    origin: QPoint
+    """In the picture."""
+    in_view: QRect
+    """What its ancestors do not cut off, in its own coordinates."""
+
+    def paint(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        if hasattr(self.widget, "paint_vector"):
+            self.widget.paint_vector(painter)
+        elif painter.paintEngine().type() == QPaintEngine.Type.Pdf:
+            # Qt turns a widget into pixels for a PDF, unless its drawing is recorded first.
+            recording = QPicture()
+            with QPainter(recording) as recorder:
+                self.paint(recorder)
+            painter.drawPicture(0, 0, recording)
+        else:
+            self.widget.render(painter, QPoint(), QRegion(), _WITHOUT_CHILDREN)
+
+
+def parts(root: QWidget) -> Iterator[Part]:
+    """From the back to the front. A widget with `paint_vector` stands for its children too, which
+    leaves its buttons out."""
+    waiting = [Part(root, QPoint(), root.rect())]
+    while waiting:
+        part = waiting.pop()
+        yield part
+        parent = part.widget
+        for child in () if hasattr(parent, "paint_vector") else reversed(parent.children()):
+            if isinstance(child, QWidget) and not child.isWindow() and child.isVisibleTo(parent):
+                in_view = part.in_view.intersected(child.geometry()).translated(-child.pos())
+                if not in_view.isEmpty():
+                    waiting.append(Part(child, part.origin + child.pos(), in_view))
+
+
+def paint_widget(painter: QPainter, widget: QWidget) -> None:
+    # A page is rounded up from the widget's size, so the backdrop goes a little further.
+    painter.fillRect(widget.rect().adjusted(0, 0, 1, 1), backdrop(widget))
+    for part in parts(widget):
+        painter.save()
+        painter.translate(part.origin)
+        painter.setClipRect(part.in_view)
+        part.paint(painter)
+        painter.restore()
+
+
+def backdrop(widget: QWidget) -> QColor:
+    """The colour behind a widget, which shows wherever it is transparent."""
+    while widget.palette().window().color().alpha() < 255 and (parent := widget.parentWidget()):
+        widget = parent
+    return QColor(widget.palette().window().color().rgb())
+
+
+@contextmanager
+def laid_out(widget: QWidget) -> Iterator[None]:
+    """Qt lays out some controls only when shown, so a hidden window is shown, off the screen."""
+    off_screen = Qt.WidgetAttribute.WA_DontShowOnScreen
+    if widget.isVisible():
+        yield
+    elif not widget.isWindow():
+        speck = QImage(1, 1, QImage.Format.Format_RGB32)
+        widget.render(speck, QPoint(), QRegion(0, 0, 1, 1), _WITHOUT_CHILDREN)
+        yield
+    else:
+        was_off_screen = widget.testAttribute(off_screen)
+        widget.setAttribute(off_screen)
+        widget.show()
+        try:
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            yield
+        finally:
+            widget.hide()
+            widget.setAttribute(off_screen, was_off_screen)
