@@ -99,7 +99,7 @@ _ALGORITHM_STYLES = {
     "bandit": (_SKY, _DASH_DOT_DOT),
     "random": (_OLIVE, _DASH_DOT_DOT),
     "socr": (_WINE, _DASH_DOT_DOT),
-    "socr-cone": (_WINE, _DASHED),
+    "socr-cone": (_WINE, _LONG),
     "fixed": (_GREY, _DASHED),
     "thermostats": (_GREY, _DASHED),
     "osga-hindsight": (_ORANGE, _DOTTED),

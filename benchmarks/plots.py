@@ -76,7 +76,9 @@ def compare(network: Frame, fleet: Frame, rounds: int) -> None:
             redraws.values(), (ours(plot, lengthened(frame, rounds)), stock(plot)), strict=True
         ):
             made.append(redraw)
-    works = {name: lambda made=made: [redraw() for redraw in made] for name, made in redraws.items()}
+    works = {
+        name: lambda made=made: [redraw() for redraw in made] for name, made in redraws.items()
+    }
     times_s = interleaved_s(works, repeats=15)
     for name, time_s in times_s.items():
         report(f"Three plots of {rounds:,} rounds, {name}", 1000 * time_s, "ms")

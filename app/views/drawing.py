@@ -1,8 +1,8 @@
 """Type, pens and a base for the views that paint themselves."""
 
 import html
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent, QPen
@@ -28,12 +28,9 @@ class PaintedView(QWidget):
         self.update()
 
     def paint_vector(self, painter: QPainter) -> None:
-        self.clear(painter)
-        self.draw(painter)
-
-    def clear(self, painter: QPainter) -> None:
         painter.fillRect(self.rect(), QColor(self.theme.panel))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.draw(painter)
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError
@@ -51,8 +48,7 @@ class PaintedView(QWidget):
             self.paint_vector(painter)
 
 
-@dataclass(frozen=True)
-class Type:
+class Type(NamedTuple):
     """A size of the application's typeface. It draws plain text only, on one line."""
 
     px: int

@@ -1,7 +1,6 @@
 """The air conditioners: each one's temperature in its deadband, and what it is doing."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.theme import Theme
 from tieline.app.views.chart.axes import draw_axes
 from tieline.app.views.chart.content import Band, Content
-from tieline.app.views.chart.header import Key
+from tieline.app.views.chart.header import Key, Swatch
 from tieline.app.views.chart.keys import legend_keys
 from tieline.app.views.chart.layers import draw_data
 from tieline.app.views.chart.layout import Layout, lay_out
@@ -134,7 +133,7 @@ class FleetView(PaintedView):
             y_reaches=(-reach_c, reach_c),
             whole_x=True,
         )
-        keys = [Key(state.name, partial(_draw_key, theme, state)) for state in _STATES]
+        keys = [Key(state.name, Swatch(_draw_key, (theme, state))) for state in _STATES]
         return lay_out(content, theme, QRectF(self.rect()), keys + legend_keys(content, theme))
 
 

@@ -160,7 +160,7 @@ _NETWORK_PLOTS = {
 _FLEET_PLOTS = {
     "tracking": PlotSpec(
         title="Setpoint tracking",
-        subtitle="demand response; shading is a noisy lane's range",
+        subtitle="demand response",
         y_label="Power (kW)",
         about="The power that the fleet draws, against what was asked of it. A lane too noisy to "
         "follow is drawn as its mean within its shaded range; zoom in for every round.",

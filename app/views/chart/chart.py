@@ -1,11 +1,21 @@
 """A chart that zooms and pans along x, and reads out values under the pointer.
 
 It paints in pixels, through pyqtgraph's array-to-path conversion and not its graphics scene, which
-cannot draw bold, dashed, antialiased lines quickly enough (see benchmarks/plots.py).
+is slower with bold, antialiased lines (benchmarks/plots.py compares the two).
 """
 
+import math
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from tieline.app.theme import Theme
@@ -35,6 +45,7 @@ class Chart(PaintedView):
         self.content = Content()
         self.link = AxisLink(self) if link is None else link
         self._buttons: list[QToolButton] = []
+        self._kept: tuple[object, QImage] | None = None
         self._drag: tuple[float, Layout] | None = None
         self.follow_button = self.add_button("Follow", "Show everything, and keep up with the run")
         self.follow_button.clicked.connect(self.link.follow)
@@ -82,14 +93,17 @@ class Chart(PaintedView):
         return lay_out(self.content, self.theme, panel, keys, self.link.zoom, controls_width)
 
     def draw(self, painter: QPainter) -> None:
-        _draw_chart(painter, self.arrangement())
+        layout = self.arrangement()
+        _draw_surroundings(painter, layout)
+        draw_data(painter, layout)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         shown = [button.x() for button in self._buttons if not button.isHidden()]
         layout = self.arrangement(self.width() - min(shown, default=self.width()))
         with QPainter(self) as painter:
-            self.clear(painter)
-            _draw_chart(painter, layout)
+            painter.drawImage(0, 0, self._background(layout))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_data(painter, layout)
             if self.link.cursor is not None:
                 draw_cursor(painter, layout, self.link.cursor)
 
@@ -154,6 +168,21 @@ class Chart(PaintedView):
         labels = ", ".join(key.label for key in legend_keys(content, self.theme))
         return tooltip(title, self.accessibleDescription(), content.note, labels, _HOW_TO_USE)
 
+    def _background(self, layout: Layout) -> QImage:
+        """All but the data. Ranges move in steps, so it seldom needs drawing again."""
+        ratio = self.devicePixelRatioF()
+        look = (layout.surroundings, ratio)
+        if self._kept is None or self._kept[0] != look:
+            size = (math.ceil(ratio * side) for side in (self.width(), self.height()))
+            image = QImage(QSize(*size), QImage.Format.Format_RGB32)
+            image.setDevicePixelRatio(ratio)
+            image.fill(QColor(self.theme.panel))
+            with QPainter(image) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                _draw_surroundings(painter, layout)
+            self._kept = (look, image)
+        return self._kept[1]
+
     def _zoom_to(self, low: float, high: float) -> None:
         """Keep within the data. Zooming right out follows it again."""
         start, end = full_x_range(self.content)
@@ -179,11 +208,10 @@ class Chart(PaintedView):
                 right -= width + self.theme.px(3)
 
 
-def _draw_chart(painter: QPainter, layout: Layout) -> None:
+def _draw_surroundings(painter: QPainter, layout: Layout) -> None:
     layout.header.draw(painter, {series.label: series_wash(series) for series in layout.noisy})
     draw_axes(painter, layout)
     draw_marks(painter, layout)
-    draw_data(painter, layout)
 
 
 def _button_style(theme: Theme) -> str:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from tieline.app.views.chart.content import Series
-from tieline.app.views.chart.keys import in_reading_order, series_key
+from tieline.app.views.chart.keys import in_reading_order, line_swatch
 from tieline.app.views.chart.layout import Layout
 from tieline.app.views.chart.marks import marks_between
 from tieline.app.views.chart.scales import number
@@ -88,9 +88,7 @@ def _draw_card(
             text.draw(painter, left + pad, y, text.elided(one.label, width - 2 * pad), theme.muted)
             continue
         if one.series is not None:
-            series_key(one.series, theme).swatch(
-                painter, QRectF(left + pad, y - 1, swatch - pad, 2)
-            )
+            line_swatch(one.series, theme)(painter, QRectF(left + pad, y - 1, swatch - pad, 2))
         label = text.elided(one.label, width - beside - 2 * pad)
         text.draw(painter, left + pad + swatch, y, label, theme.text)
         bold.draw(painter, card.right() - pad, y, value, theme.text, RIGHT)

@@ -1,8 +1,10 @@
 """What stands above a chart's data: the title, a legend that wraps, and a note."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
@@ -10,14 +12,24 @@ from PySide6.QtGui import QColor, QPainter
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import Type
 
-Swatch = Callable[[QPainter, QRectF], None]
 _MOST_LEGEND_SHARE = 0.3
+_WASH_NOTE = "shaded: mean and range"
+
+
+class Swatch(NamedTuple):
+    """A drawing function with its first arguments. Unlike a partial, it compares by value."""
+
+    draw: Callable[..., None]
+    arguments: tuple[Hashable, ...]
+
+    def __call__(self, painter: QPainter, box: QRectF) -> None:
+        self.draw(*self.arguments, painter, box)
 
 
 @dataclass(frozen=True)
 class Key:
     label: str
-    swatch: Swatch
+    swatch: Swatch | None
     bold: bool = False
     is_line: bool = False
     """A line needs a longer swatch, to show its dash."""
@@ -65,22 +77,25 @@ class Header:
     title: str
     title_size: Type
     subtitle: str
+    subtitle_room: float
     keys: Sequence[PlacedKey]
     notes: Sequence[str]
 
     @classmethod
+    @lru_cache(maxsize=64)
     def fit(
         cls,
         theme: Theme,
-        panel: QRectF,
+        panel_size: tuple[float, float],
         titles: tuple[str, str],
-        keys: Sequence[Key],
+        keys: tuple[Key, ...],
         note: str = "",
         controls_width: float = 0,
     ) -> "Header":
         """Lay out a title and subtitle, short of the controls at their right, and all below."""
-        sizes = Sizes.of(theme, panel.width(), panel.height())
-        width = panel.width() - 2 * sizes.margin
+        panel_width, height = panel_size
+        sizes = Sizes.of(theme, panel_width, height)
+        width = panel_width - 2 * sizes.margin
         room = width - controls_width
         title, subtitle = titles
         title_size = sizes.title.shrunk(title, room, theme.px(10))
@@ -88,11 +103,9 @@ class Header:
         room -= title_size.width(title) + sizes.text.px
         choices = accumulate(subtitle.split("; "), lambda first, then: f"{first}; {then}")
         subtitle = max((c for c in choices if sizes.text.width(c) <= room), key=len, default="")
-        placed = _fit_keys(
-            keys, sizes.text, theme.px(9), width, _MOST_LEGEND_SHARE * panel.height()
-        )
-        notes = sizes.text.wrapped(note, width, 2 if panel.height() > theme.px(200) else 1)
-        return cls(theme, sizes, title, title_size, subtitle, placed, notes)
+        placed = _fit_keys(keys, sizes.text, theme.px(9), width, _MOST_LEGEND_SHARE * height)
+        notes = sizes.text.wrapped(note, width, 2 if height > theme.px(200) else 1)
+        return cls(theme, sizes, title, title_size, subtitle, room, placed, notes)
 
     @property
     def _legend_top(self) -> float:
@@ -114,14 +127,19 @@ class Header:
         self.title_size.draw(painter, left, middle, self.title, theme.text)
         after = left + self.title_size.width(self.title) + 0.7 * text.px
         on_baseline = middle + 0.36 * (self.title_size.px - text.px)
-        text.draw(painter, after, on_baseline, self.subtitle, theme.muted)
+        explained = "; ".join(filter(None, (self.subtitle, _WASH_NOTE)))
+        has_room = washes and text.width(explained) <= self.subtitle_room
+        text.draw(
+            painter, after, on_baseline, explained if has_room else self.subtitle, theme.muted
+        )
         for placed in self.keys:
             size, x = placed.size, left + placed.x
             y = self._legend_top + (placed.row + 0.5) * size.line
             box = QRectF(x, y - 0.45 * size.px, placed.swatch_width, 0.9 * size.px)
             if washes and placed.key.label in washes:
                 painter.fillRect(box, washes[placed.key.label])
-            placed.key.swatch(painter, box)
+            if placed.key.swatch is not None:
+                placed.key.swatch(painter, box)
             size.draw(painter, x + placed.swatch_width + 0.4 * size.px, y, placed.text, theme.text)
         for row, note in enumerate(self.notes):
             text.draw(painter, left, self._notes_top + (row + 0.5) * text.line, note, theme.warning)
@@ -139,7 +157,7 @@ def _fit_keys(
     px, shown = placed[-1].size.px, len(keys)
     while placed[-1].row and (placed[-1].row + 1) * Type(px).line > height and shown > 1:
         px, shown = (px - 1, shown) if px > least_px else (px, shown - 1)
-        rest = [Key(f"and {len(keys) - shown} more", lambda *_: None)] * (shown < len(keys))
+        rest = [Key(f"and {len(keys) - shown} more", None)] * (shown < len(keys))
         placed = _flow([*keys[:shown], *rest], px, width)
     return placed
 

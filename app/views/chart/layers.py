@@ -70,7 +70,7 @@ def _draw_traces(painter: QPainter, layout: Layout) -> None:
             x, y = layout.x_px(along), layout.y_px(mean)
             fill_between(painter, x, layout.y_px(low), layout.y_px(high), series_wash(one.series))
         else:
-            x, y = layout.x_px(one.x[one.kept]), layout.y_px(one.y[one.kept])
+            x, y = layout.pixels[one]
         lines.append((one, x, y))
     for one, x, y in lines:
         draw_line(painter, x, y, series_pen(one.series, theme))

@@ -45,6 +45,19 @@ class Layout:
     def label_has_own_row(self) -> bool:
         return _label_has_own_row(self.content, self.sizes)
 
+    @property
+    def surroundings(self) -> object:
+        """Equal for two layouts whose header, axes and marks look the same."""
+        content = self.content
+        labels = (content.x_label, content.y_label, content.categories, content.marks)
+        noisy = {series.label for series in self.noisy}
+        boxes = (self.panel.getRect(), self.area.getRect())
+        return self.header, boxes, self.x_axis, self.y_axis, self.has_values, labels, noisy
+
+    @cached_property
+    def pixels(self) -> dict[Trace, tuple[Floats, Floats]]:
+        return {t: (self.x_px(t.x[t.kept]), self.y_px(t.y[t.kept])) for t in self.traces}
+
     @cached_property
     def noisy(self) -> frozenset[Series]:
         """The series that would be a scribble at this size."""
@@ -53,7 +66,8 @@ class Layout:
     def _is_noisy(self, one: Trace) -> bool:
         if one.per_column < 1.5:
             return False
-        runs, rises = np.diff(self.x_px(one.x[one.kept])), np.diff(self.y_px(one.y[one.kept]))
+        x, y = self.pixels[one]
+        runs, rises = x[1:] - x[:-1], y[1:] - y[:-1]
         is_drawn = np.isfinite(rises)
         # A few tall spikes do not make a line noisy.
         travel = np.minimum(np.abs(rises[is_drawn]), 25 * self.theme.scale).sum()
@@ -64,7 +78,7 @@ class Layout:
         return self.area.left() + self.area.width() * self.x_axis.share(x)
 
     def y_px(self, y: Any) -> Any:
-        share = np.clip(self.y_axis.share(y), -_FURTHEST_SHARE, _FURTHEST_SHARE)
+        share = np.minimum(np.maximum(self.y_axis.share(y), -_FURTHEST_SHARE), _FURTHEST_SHARE)
         return self.area.bottom() - self.area.height() * share
 
     def x_at(self, px: float) -> float:
@@ -81,7 +95,9 @@ def lay_out(
     controls_width: float = 0,
 ) -> Layout:
     titles = (content.title, content.subtitle)
-    header = Header.fit(theme, panel, titles, keys, content.note, controls_width)
+    header = Header.fit(
+        theme, (panel.width(), panel.height()), titles, tuple(keys), content.note, controls_width
+    )
     sizes = header.sizes
     text = sizes.text
     mark_rows = (2 if panel.height() > theme.px(300) else 1) if content.marks else 0
@@ -139,7 +155,7 @@ def _y_axis(content: Content, shown: Floats, intervals: float) -> Axis:
     intervals = max(intervals, 2)
     if content.log_y:
         return log_axis(shown, intervals)
-    values = np.r_[shown, content.y_reaches, [0.0] * bool(content.bars)]
+    values = np.concatenate((shown, content.y_reaches, [0.0] * bool(content.bars)))
     span = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     return fitted_axis(span, intervals, content.whole_y)
 

@@ -65,7 +65,7 @@ def fitted_axis(span: Range, intervals: float, whole: bool = False) -> Axis:
 
 
 def log_axis(values: Floats, intervals: float) -> Axis:
-    """Whole decades round the values. Zero, and decades below it, appear only if they are needed."""
+    """Whole decades round the values. Zero, and decades below it, appear only if needed."""
     largest = float(np.abs(values).max(initial=0)) or 1.0
     is_zero = np.abs(values) <= _ROUNDING * largest
     above = _decades(values[(values > 0) & ~is_zero])

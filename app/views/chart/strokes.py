@@ -12,7 +12,7 @@ from tieline.app.theme import Theme
 from tieline.app.views.chart.content import Series
 from tieline.app.views.chart.thinning import runs
 from tieline.app.views.drawing import pen, tint
-from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.arrays import Floats
 
 
 class Shape(IntEnum):
@@ -30,7 +30,8 @@ _CORNERS = (
     ((0, -1.5), (1.3, 0.75), (-1.3, 0.75)),
     ((0, 1.5), (1.3, -0.75), (-1.3, -0.75)),
 )
-_UNSEEN_PX = 0.12
+_UNSEEN_PX = 0.15
+_WORTH_ANOTHER_PASS = 30
 
 
 def series_pen(series: Series, theme: Theme) -> QPen:
@@ -49,8 +50,7 @@ def line_path(x: Floats, y: Floats) -> QPainterPath:
 
 def draw_line(painter: QPainter, x: Floats, y: Floats, stroke: QPen) -> None:
     """A line with a gap at each NaN. A point with a gap on both sides is a dot."""
-    needed = _corners(x, y)
-    x, y = x[needed], y[needed]
+    x, y = _simplified(x, y)
     starts, ends = runs(np.isfinite(y))
     if (ends - starts > 1).any():
         painter.strokePath(line_path(x, y), stroke)
@@ -58,24 +58,26 @@ def draw_line(painter: QPainter, x: Floats, y: Floats, stroke: QPen) -> None:
         draw_marker(painter, QPointF(x[alone], y[alone]), 0.9 * stroke.widthF(), stroke.color())
 
 
-def _corners(x: Floats, y: Floats) -> Mask:
+def _simplified(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Leaves out points that the line would pass through anyway: stroking them is the main cost."""
-    needed = np.ones(len(x), dtype=bool)
+    points = x + 1j * y
     for _ in range(3):
-        places = np.flatnonzero(needed)
-        before, here, after = places[:-2:2], places[1:-1:2], places[2::2]
-        run, rise = x[after] - x[before], y[after] - y[before]
-        across, up = x[here] - x[before], y[here] - y[before]
-        is_in_line = np.abs(run * up - rise * across) < _UNSEEN_PX * np.hypot(run, rise)
-        is_between = across * (run - across) + up * (rise - up) >= 0
-        needed[here[is_in_line & is_between]] = False
-    return needed
+        chord, step = points[2::2] - points[:-2:2], points[1:-1:2] - points[:-2:2]
+        length = np.abs(chord)
+        turned = step * chord.conj()  # Along the chord and across it, times its length.
+        is_between = np.abs(turned.real - length**2 / 2) <= length**2 / 2
+        needed = np.ones(len(points), dtype=bool)
+        needed[1:-1:2] = ~(is_between & (np.abs(turned.imag) < _UNSEEN_PX * length))
+        points, before = points[needed], len(points)
+        if before - len(points) < _WORTH_ANOTHER_PASS:
+            break
+    return points.real, points.imag
 
 
 def fill_between(painter: QPainter, x: Floats, low: Floats, high: Floats, colour: QColor) -> None:
     for start, end in zip(*runs(np.isfinite(low) & np.isfinite(high)), strict=True):
         along = x[start:end]
-        outline = np.r_[along, along[::-1]], np.r_[low[start:end], high[start:end][::-1]]
+        outline = np.append(along, along[::-1]), np.append(low[start:end], high[start:end][::-1])
         painter.fillPath(line_path(*outline), colour)
 
 

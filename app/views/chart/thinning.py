@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.app.views.chart.content import Range, Series
-from tieline.engine.core.arrays import Floats, Ints
+from tieline.engine.core.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,8 @@ class Trace:
         """The x, least, mean and greatest of each stretch so many columns wide."""
         size = max(2, math.ceil(self.per_column * columns_each))
         # Stretches start at fixed samples, so that they stay still as the series grows.
-        starts = np.unique(np.r_[0, np.arange(-self.start % size, len(self.y), size)])
-        ends = np.r_[starts[1:], len(self.y)]
+        starts = np.arange(-(self.start % size), len(self.y), size).clip(0)
+        ends = np.append(starts[1:], len(self.y))
         x = (self.x[starts] + self.x[ends - 1]) / 2
         x[0], x[-1] = self.x[0], self.x[-1]
         mean = np.add.reduceat(self.y, starts) / (ends - starts)
@@ -57,20 +57,24 @@ def peaks(y: Floats, size: int, lead: int = 0) -> Ints:
     The first stretch is `lead` samples short.
     """
     stretches = math.ceil((lead + len(y)) / size)
-    table = np.pad(y, (lead, stretches * size - lead - len(y)), "edge").reshape(stretches, size)
+    padded = np.empty(stretches * size)
+    padded[:lead], padded[lead : lead + len(y)], padded[lead + len(y) :] = y[0], y, y[-1]
+    table = padded.reshape(stretches, size)
     # Both give the place of the first NaN, in a stretch that has one.
     places = [table.argmin(axis=1), table.argmax(axis=1)]
-    missing = np.isnan(table)
-    if missing.any():
+    starts = size * np.arange(stretches)
+    if np.isnan(padded[starts + places[0]]).any():
+        missing = np.isnan(table)
         places.append(np.where(missing, np.inf, table).argmin(axis=1))
         places.append(np.where(missing, -np.inf, table).argmax(axis=1))
     keep = np.zeros(len(y), dtype=bool)
-    keep[np.clip(np.array(places) + size * np.arange(stretches) - lead, 0, len(y) - 1)] = True
-    keep[[0, -1]] = True
+    keep[(np.array(places) + starts - lead).clip(0, len(y) - 1)] = True
+    keep[0] = keep[-1] = True
     return np.flatnonzero(keep)
 
 
-def runs(flags: np.ndarray) -> tuple[Ints, Ints]:
+def runs(flags: Mask) -> tuple[Ints, Ints]:
     """The start of each run of true flags, and the place just past its end."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.concatenate(([False], flags, [False]))
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]

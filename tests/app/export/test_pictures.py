@@ -6,9 +6,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSlider, QTabWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QPushButton, QTabWidget, QWidget
 
 from tests.app.views.drawn import EVENTFUL, SCENARIOS, frame_of, pixels
 from tieline.app.export.pictures import picture, save_picture
@@ -42,7 +41,10 @@ def window():
     grid.addWidget(showing(RoundPlot(PLOTS["demand-response"]["regret"], LIGHT), fleet), 1, 0)
     grid.addWidget(showing(FleetView(LIGHT), fleet), 1, 1)
     grid.addWidget(QPushButton("Inject noise"), 2, 0)
-    grid.addWidget(QSlider(Qt.Orientation.Horizontal), 2, 1)
+    chooser = QComboBox()
+    chooser.addItem("Online greedy")
+    chooser.setStyleSheet("background: #ffd8a8; border: 1px solid gray; border-radius: 6px")
+    grid.addWidget(chooser, 2, 1)
     tabs = QTabWidget()
     tabs.addTab(page, "Overview")
     tabs.addTab(QLabel("Out of sight"), "Other")

@@ -174,3 +174,12 @@ def test_a_new_theme_recolours_the_lanes(plot_of):
     plot = plot_of("loss", frame_of(EVENTFUL))
     plot.set_theme(DARK)
     assert (pixels(plot) == pixels(plot_of("loss", frame_of(EVENTFUL), theme=DARK))).all()
+
+
+def test_the_screen_never_shows_an_earlier_frames_surroundings(plot_of):
+    plot = plot_of("loss", frame_of(EVENTFUL, 1))
+    for round_number, theme in ((9, LIGHT), (10, LIGHT), (10, DARK), (49, DARK), (50, DARK)):
+        plot.grab()
+        plot.set_theme(theme)
+        plot.show_frame(frame_of(EVENTFUL, round_number))
+        assert (pixels(plot.grab().toImage()) == pixels(plot)).all()
