@@ -117,7 +117,7 @@ def _scaled(model: Model, table: Table, target_kva: Complexes) -> Table:
         factor = np.divide(target, base, out=np.ones(len(base)), where=moves)
         values = table.optional(column, 0.0) * np.where(bus >= 0, factor[bus], 1.0)
         table = table.with_column(column, values.tolist())
-    return table
+    return table.with_column("scaling", table.optional("scaling", 1.0).tolist())
 
 
 def _topped_up(model: Model, table: Table, target_kva: Complexes) -> Table:

@@ -85,21 +85,24 @@ def _plain(cell: Cell) -> Any:
 
 
 def _ids_and_columns(name: str, rows: _Rows) -> tuple[list[Any], _Columns]:
-    """The index is the leftmost column. A title above the header has just one cell."""
+    """The index is the column with no heading, or else the first."""
     while len(rows) > 1 and _is_title(rows[0], rows[1]):
         rows = rows[1:]
-    if not rows:
+    if len(rows) < 2:
         return [], {}
     header, *body = rows
-    left = min(next(i for i, cell in enumerate(row) if cell is not None) for row in rows)
     columns: _Columns = {}
-    for place, heading in enumerate(header):
-        if place > left and heading is not None:
-            column = str(heading).strip().lower()
-            if column in columns:
-                raise InputError(f"the {name} sheet has two {quoted(column)} columns. Remove one.")
-            columns[column] = [row[place] if place < len(row) else None for row in body]
-    return [row[left] for row in body], columns
+    indexes = []
+    for place, heading in enumerate(header + [None] * (len(rows[-1]) - len(header))):
+        cells = [row[place] if place < len(row) else None for row in body]
+        column = "" if heading is None else "_".join(str(heading).lower().split())
+        if column in columns:
+            raise InputError(f"the {name} sheet has two {quoted(column)} columns. Remove one.")
+        if column:
+            columns[column] = cells
+        elif any(cell is not None for cell in cells):
+            indexes.append(cells)
+    return indexes[0] if indexes else columns.pop(next(iter(columns))), columns
 
 
 def _is_title(row: list[Any], below: list[Any]) -> bool:

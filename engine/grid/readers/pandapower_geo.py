@@ -83,6 +83,8 @@ def _bends(model: Model, position: Floats) -> dict[int, Floats]:
         if branch.table != "line" or branch.element not in routes:
             continue
         route, ends = routes[branch.element], position[[branch.from_bus, branch.to_bus]]
+        if np.array_equal(route, ends):
+            continue
         tips = route[[0, -1]]
         if np.abs(tips - ends).sum() > np.abs(tips[::-1] - ends).sum():
             route = route[::-1]

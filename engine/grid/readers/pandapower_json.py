@@ -60,16 +60,16 @@ def checked_net(tables: dict[str, Table], entries: dict[str, Any]) -> SavedNet:
     """Refuse what a network does not need, so that an export cannot hand it on to pandapower."""
     notes = _drop_own_controllers(tables)
     for name, table in tables.items():
-        _check_types(list(table.columns.values()), name)
+        _check_types(list(table.columns.values()), quoted(name))
     for name, entry in entries.items():
-        _check_types(entry, name)
+        _check_types(entry, quoted(name))
     return SavedNet(tables, entries, notes)
 
 
 def _check_types(value: Any, place: str) -> None:
     for name in _foreign_types(value):
         raise InputError(
-            f"{quoted(place)} holds an object of type {quoted(name)}, which a network does not "
+            f"{place} holds an object of type {quoted(name)}, which a network does not "
             "need and which could run code. Remove it and save the network again."
         )
 
@@ -118,7 +118,7 @@ def _table(name: str, entry: Any, file_name: str) -> Table:
     content, dtypes = entry, entry.get("dtype")
     if "_class" in entry:
         if not _TABLE_TYPES.fullmatch(_type_of(entry)):
-            _check_types(entry, name)
+            _check_types(entry, quoted(name))
             raise damaged
         content = entry.get("_object")
         content = _decoded(content, f"the {name} table") if isinstance(content, str) else content

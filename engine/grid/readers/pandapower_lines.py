@@ -47,7 +47,9 @@ def add_impedances(model: Model) -> None:
     scale = BASE_KVA / 1000 / table.positive("sn_mva")
     series = table.numbers("rft_pu") + 1j * table.numbers("xft_pu")
     back = table.numbers("rtf_pu") + 1j * table.numbers("xtf_pu")
-    near, far = (table.numbers(f"g{e}_pu", 0.0) + 1j * table.numbers(f"b{e}_pu", 0.0) for e in "ft")
+    near, far = (
+        table.optional(f"g{e}_pu", 0.0) + 1j * table.optional(f"b{e}_pu", 0.0) for e in "ft"
+    )
     uneven = (series != back) | (near != far)
     model.note("Made symmetric, so losses differ from pandapower's", table, uneven)
     starts, ends = model.buses_of(table, "from_bus"), model.buses_of(table, "to_bus")
@@ -104,10 +106,9 @@ def _shunt_siemens(model: Model, line: Table) -> Complexes:
     if "f_hz" not in model.saved.entries:
         model.notes.append("The file gives no frequency, so 50 Hz is assumed.")
     omega = 2 * np.pi * positive_setting(model.saved.entries, "f_hz", 50.0)
-    per_km = 1e-6 * line.numbers("g_us_per_km", 0.0) + 1e-9j * omega * line.numbers(
-        "c_nf_per_km", 0.0
-    )
-    return per_km * line.numbers("length_km")
+    conductance = 1e-6 * line.optional("g_us_per_km", 0.0)
+    susceptance = 1e-9 * omega * line.numbers("c_nf_per_km", 0.0)
+    return (conductance + 1j * susceptance) * line.numbers("length_km")
 
 
 def _rating_a(model: Model, table: Table, column: str) -> Floats:

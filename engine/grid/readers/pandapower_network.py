@@ -1,5 +1,6 @@
 """A saved pandapower network in tieline's model, with the meaning that `runpp` gives it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.network import DEFAULT_VOLTAGE_LIMITS_PU, Branches, Buses, Network, Sources
 from tieline.engine.grid.readers.pandapower_geo import read_geography
 from tieline.engine.grid.readers.pandapower_injections import add_injections, load_classes
@@ -18,7 +19,7 @@ from tieline.engine.grid.readers.pandapower_model import Model
 from tieline.engine.grid.readers.pandapower_switches import place_switches
 from tieline.engine.grid.readers.pandapower_tables import SavedNet
 from tieline.engine.grid.readers.pandapower_transformers import add_transformers
-from tieline.engine.grid.readers.validation import validated
+from tieline.engine.grid.readers.validation import listed, validated
 
 _NOT_MODELLED = (
     "svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "bus_dc", "line_dc",
@@ -87,6 +88,10 @@ def _note_what_is_left_out(model: Model) -> None:
         model.note("Cannot be modelled, so losses may differ from pandapower's", table)
     for table in map(model.table, ("controller", "protection")):
         model.note("Is not run, so settings stay as saved", table)
+    if unknown := [name for name, entry in model.saved.entries.items() if _has_elements(entry)]:
+        model.notes.append(
+            f"Tables of unknown elements are left out: {listed(map(quoted, unknown))}."
+        )
     model.notes += [
         f"The saved power-flow option {option} is not applied."
         for option in _IGNORED_OPTIONS
@@ -98,6 +103,13 @@ def _note_what_is_left_out(model: Model) -> None:
         model.notes.append(
             f"The file is newer than pandapower {_NEWEST_VERSION}, and read as that."
         )
+
+
+def _has_elements(entry: Any) -> bool:
+    match entry:
+        case {"dtype": {"in_service": _}, "_object": str(content)}:
+            return not re.search(r'"data":\s*\[\s*\]', content)
+    return False
 
 
 def _column(rows: list[Any], name: str, dtype: type) -> Any:

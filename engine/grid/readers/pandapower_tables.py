@@ -62,7 +62,7 @@ class Table:
 
     def optional(self, column: str, default: float = math.nan) -> Floats:
         """A column in which an empty cell is ordinary."""
-        values = np.full(len(self), math.nan)
+        values = [math.nan] * len(self)
         for row, cell in enumerate(self.columns.get(column, ())):
             try:
                 values[row] = cell if type(cell) is float else number(cell)
@@ -80,10 +80,7 @@ class Table:
             self.require(~empty, column, "is empty. Fill it in")
         elif empty.any():
             values[empty] = default
-            if column in self.columns:
-                self.notes.append(
-                    f"An empty {column} is taken as {default:g}: {self.naming(empty)}."
-                )
+            self.notes.append(f"A missing {column} is taken as {default:g}: {self.naming(empty)}.")
         self.require(np.abs(values) < _LARGEST_NUMBER, column, "is too large. Correct it")
         return values
 
@@ -106,7 +103,10 @@ class Table:
         return values
 
     def in_service(self) -> Mask:
-        return self.flags("in_service", None if "in_service" in self.columns else True)
+        if "in_service" in self.columns or not len(self):
+            return self.flags("in_service")
+        self.notes.append(f"The {self.name} table has no in_service column, so all are in service.")
+        return np.ones(len(self), dtype=bool)
 
     def texts(self, column: str) -> list[str]:
         return [_text(cell) for cell in self.columns.get(column, [None] * len(self))]
@@ -184,10 +184,11 @@ def flag(cell: Any) -> bool | None:
 def number(cell: Any) -> float:
     """NaN for an empty cell. A ValueError's text ends the sentence that names the cell."""
     cell = unwrapped(cell)
+    if type(cell) in (int, float):
+        # A whole number in JSON may be too long for a float.
+        return float(cell) if not abs(cell) > 1e300 else math.inf if cell > 0 else -math.inf
     if is_blank(cell):
         return math.nan
-    if type(cell) in (int, float):
-        return float(cell) if abs(cell) < 1e300 else math.inf if cell > 0 else -math.inf
     text = cell.strip().lower().replace("−", "-") if isinstance(cell, str) else ""
     if _MAYBE_THOUSANDS.fullmatch(text):
         raise ValueError(

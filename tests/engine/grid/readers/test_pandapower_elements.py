@@ -374,11 +374,13 @@ def test_what_cannot_be_modelled_is_named():
     net = ring()
     pp.create_svc(net, 30, 1, -10, 1.0, 140)
     net.load.loc[2, "const_z_p_percent"] = 40
+    net["heat_pump"] = pd.DataFrame({"bus": [20], "in_service": [True]})
     pp.set_user_pf_options(net, enforce_q_lims=True)
     network = read(net)
     assert noted(network, "Cannot be modelled", "svc 0")
     assert noted(network, "Dependence on voltage", "load 2")
     assert noted(network, "enforce_q_lims")
+    assert noted(network, "unknown elements are left out: 'heat_pump'.")
     assert flow_of(network).loss_kw == pytest.approx(runpp_loss_kw(ring()), rel=1e-6)
 
 
@@ -386,8 +388,12 @@ def test_an_empty_cell_with_an_obvious_value_is_filled_and_named():
     net, reference = ring(), ring()
     set_cells(net.load, 1, q_mvar=np.nan, scaling=np.nan)
     set_cells(reference.load, 1, q_mvar=0.0)
+    net.line = net.line.drop(columns=["c_nf_per_km", "in_service"])
+    reference.line["c_nf_per_km"] = 0.0
     network = read(net)
-    assert noted(network, "empty q_mvar", "load 1")
+    assert noted(network, "missing q_mvar", "load 1")
+    assert noted(network, "missing c_nf_per_km")
+    assert noted(network, "no in_service column")
     assert_agrees(network, flow_of(network), reference)
 
 

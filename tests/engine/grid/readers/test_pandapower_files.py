@@ -281,11 +281,14 @@ def test_a_workbook_as_people_edit_it():
         cell_under(book["load"], "p_mw").value = " 1,5"
         cell_under(book["switch"], "closed").value = "WAHR"
         cell_under(book["line"], "in_service").value = 1
-        cell_under(book["line"], "length_km").offset(-1).value = "Length_km "
+        cell_under(book["line"], "length_km").offset(-1).value = "Length km "
         book["line"].insert_rows(3)
         book["bus"].insert_rows(1, 2)
         book["bus"]["A1"] = "Buses, March"
         book["trafo"].insert_cols(1)
+        book["switch"].insert_cols(1)
+        for number, (cell,) in enumerate(book["switch"]["A1:A7"]):
+            cell.value = number or "Order"
         book["sgen"].sheet_state = "hidden"
         book["ext_grid"].title = "Ext_Grid "
         book.create_sheet("Remarks", 0)["A1"] = "checked"
