@@ -17,7 +17,7 @@ from tieline.engine.grid.readers.profile import read_profile
 from tieline.engine.grid.readers.table import load_network
 
 ROUNDS = 35_136
-ROUNDS_FOR_READ_EXCEL = ROUNDS // 16
+ROUNDS_FOR_READ_EXCEL = ROUNDS // 32
 """pandas reads this share of the workbook, and its time is scaled up."""
 
 

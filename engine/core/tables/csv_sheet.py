@@ -20,7 +20,9 @@ _NO_SEPARATOR = "\x1f"
 
 
 def csv_sheet(text: str) -> Sheet:
-    lines = text.count("\n") + 1
+    # A spreadsheet may save a million empty rows under its table.
+    text = text.rstrip("\n\t ,;") + "\n"
+    lines = text.count("\n")
     check_size(rows=lines - text.count("\n\n"))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]

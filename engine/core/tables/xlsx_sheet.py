@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cache, partial
 from itertools import islice
+from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
 from tieline.engine.core.errors import InputError, quoted
@@ -30,6 +31,7 @@ _CELL = re.compile(
     r"""<c\b((?:\s++(?!r=)[^\s<>/]++)*+)(?:\s++r=["']([A-Z]{1,3})\d++["'])?([^<>/]*+)"""
     r"(?:/>|>(?:<v>([^<]*+)</v>|((?:[^<]++|<(?!/?c\b))*+))</c>)"
 )
+_ROW_IN_REFERENCE = re.compile(r'( r="[A-Z]*)\d+')
 _ATTRIBUTE = re.compile(r"""\b([st])\s*=\s*["'](\w+)""")
 _VALUE = re.compile(r"<[vt](?:\s[^<>]*)?>([^<]+)</")
 _FIGURE = re.compile(r"""(?<!t="s")>\s*<v>|<t>[-\d]|<f\b""")
@@ -41,6 +43,17 @@ _DAMAGE = (
 )  # fmt: skip
 _DAYS_OF_A_DURATION = 367
 """A date-styled number under this is a length of time, not a day in 1900."""
+
+
+_Reader: TypeAlias = Callable[[str], Cell]
+
+
+class _Shape(NamedTuple):
+    """Most rows are the row above with other values, and are read without matching each cell."""
+
+    markup: str
+    """The row's XML without its values, and with a NUL for its number."""
+    readers: list[_Reader]
 
 
 def xlsx_sheets(data: bytes) -> dict[str, Iterator[Row]]:
@@ -110,11 +123,19 @@ class _Workbook:
 
     def rows(self, sheet: str) -> Iterator[Row]:
         row = cells_read = 0
+        shape = _Shape("", [])
         with _refusing_damage():
             for rows_read, xml in enumerate(self._row_elements(self.paths[sheet])):
                 numbered = _ROW_NUMBER.search(xml)
                 row = int(numbered[1]) if numbered else row + 1
-                cells = self._cells(xml, row)
+                pieces = xml.replace("</v>", "<v>").split("<v>")
+                markup, values = "<v>".join(pieces[::2]), pieces[1::2]
+                if all(values) and markup == shape.markup.replace("\0", str(row)):
+                    cells = [read(value) for read, value in zip(shape.readers, values, strict=True)]
+                else:
+                    cells, readers = self._cells(xml, row)
+                    if len(readers) == len(cells) == len(values):
+                        shape = _Shape(_ROW_IN_REFERENCE.sub("\\1\0", markup), readers)
                 cells_read += len(cells)
                 check_size(rows_read // 2, len(cells), cells_read)
                 if any(not isinstance(cell, str) or cell.strip() for cell in cells):
@@ -134,9 +155,10 @@ class _Workbook:
             if "sheetData" not in rest:
                 raise ValueError("a sheet cut short")
 
-    def _cells(self, xml: str, row: int) -> list[Cell]:
+    def _cells(self, xml: str, row: int) -> tuple[list[Cell], list[_Reader]]:
+        """A row's cells, and the readers of those that hold a value and nothing else."""
         cells: list[Cell] = []
-        reader_for = self._reader_for
+        readers = []
         for before, column, after, value, content in _CELL.findall(xml):
             if column and (skipped := _column_number(column) - len(cells)):
                 if skipped < 0:
@@ -145,17 +167,20 @@ class _Workbook:
                     cells += [""] * skipped
                 else:
                     continue
-            if content:
+            read = self._reader_for(before + after)
+            if value:
+                readers.append(read)
+            elif content:
                 value = "".join(_VALUE.findall(content))
                 if not value and "<f" in content and '"str"' not in before + after:
                     raise InputError(
                         f"{place(row, len(cells))} is a formula with no saved value. Open the "
                         "workbook in a spreadsheet program and save it, so that it is worked out."
                     )
-            cells.append(reader_for(before + after)(value) if value else "")
-        return cells
+            cells.append(read(value) if value else "")
+        return cells, readers
 
-    def _choose_reader(self, attributes: str) -> Callable[[str], Cell]:
+    def _choose_reader(self, attributes: str) -> _Reader:
         """What turns a cell's value into a number, or into text as a CSV file would have it."""
         from openpyxl.styles.numbers import is_date_format
 

@@ -24,7 +24,8 @@ _LEAST_SHARE_OF_BASE = 0.005
 _SIMBENCH_ADVICE = (
     "If they are from simbench.get_absolute_values, they stand for loads and not buses: give "
     "SimBench's own LoadProfile.csv instead, or save "
-    "values['load', 'p_mw'].T.groupby(net.load.bus).sum().T.add_suffix(' MW')."
+    "values['load', 'p_mw'].T.groupby(net.load.bus).sum().T.add_suffix(' MW')"
+    ".set_axis(net.profiles['load'].time)."
 )
 
 
@@ -61,7 +62,7 @@ def assign_columns(columns: list[Column], network: Network, round_s: float | Non
     used = set(assignment.columns)
     if left_out := [column.label for column in columns if column not in used]:
         assignment.notes.append(
-            f"Left out column {listed(left_out)}: no bus's active power is named so."
+            f"Left out the columns that match no load in the network: {listed(left_out)}."
         )
     return assignment
 

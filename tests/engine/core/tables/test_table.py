@@ -218,6 +218,10 @@ def test_a_table_past_a_limit_is_refused(monkeypatch, limit, text):
         read(text)
 
 
+def test_empty_rows_under_a_table_do_not_count_towards_the_limit():
+    assert values(read(CLEAN + ",,\n" * 1_048_000)) == VALUES
+
+
 @given(
     st.lists(
         st.lists(st.integers(-(10**9), 10**9), min_size=2, max_size=2), min_size=1, max_size=5

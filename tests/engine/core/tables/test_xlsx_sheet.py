@@ -94,6 +94,15 @@ def test_a_workbook_reads_the_same_however_it_is_laid_out(change):
     assert_is_the_table(read(workbook(ROWS, change)))
 
 
+def test_a_row_laid_out_as_the_last_keeps_its_own_styles_and_columns():
+    def one_percent(book):
+        book.active["B4"].number_format = "0%"
+
+    data = workbook([[1, 2], [3, 4], [5, 6], [7, 8], [None, 9, 10]], one_percent)
+    found = [cells for _, cells in xlsx_sheet.xlsx_sheets(data)["Sheet"]]
+    assert found == [[1, 2], [3, 4], [5, 6], [7, "800.000000000000%"], ["", 9, 10]]
+
+
 def test_a_cell_shown_as_a_percentage_is_one():
     def as_percent(book):
         book.active["A2"].number_format = "0.0%"
