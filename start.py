@@ -131,7 +131,7 @@ def main(arguments: list) -> int:
     app = [str(PYTHON), "-P", "-m", "tieline.app", *arguments]
     if os.name == "nt":
         return subprocess.call(app)
-    os.execv(app[0], app)
+    return os.execv(app[0], app)
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ class _Camera:
 
     def __exit__(self, *_: object) -> None:
         self.engine.stop()
-        self.widget.close()
+        self._holder.close()
 
     def save(self, path: Path, round_number: int) -> None:
         self._reach(round_number)
@@ -82,10 +82,12 @@ class _Camera:
         QApplication.sendPostedEvents()
 
     def _stage(self, widget: QWidget) -> None:
-        self.widget = widget
-        widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        """Inside a holder with no layout, so that no screen or window manager limits its size."""
+        self.widget, self._holder = widget, QWidget()
+        self._holder.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        widget.setParent(self._holder)
         widget.resize(QSize(*self.shot.size) / self.zoom)
-        widget.show()
+        self._holder.show()
 
 
 class WindowShot(_Camera):

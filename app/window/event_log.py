@@ -7,8 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableView
 
+from tieline.app.views.drawing import tooltip
 from tieline.app.window.group import Group
-from tieline.app.window.widgets import column, explain, label, tooltip
+from tieline.app.window.widgets import column, explain, label
 from tieline.engine.core.problem import Entry
 from tieline.engine.study.frame import Frame
 
@@ -63,6 +64,8 @@ class EventLog(Group):
         table.setAccessibleName("Event log")
         table.setModel(self._model)
         table.setShowGrid(False)
+        table.setTextElideMode(Qt.TextElideMode.ElideNone)
+        table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         table.setTabKeyNavigation(False)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -70,7 +73,9 @@ class EventLog(Group):
         table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         table.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         table.verticalScrollBar().valueChanged.connect(self._fit_rows)
-        table.horizontalHeader().sectionResized.connect(self._fit_rows)
+        table.horizontalHeader().sectionResized.connect(
+            self._fit_rows, Qt.ConnectionType.QueuedConnection
+        )
         table.clicked.connect(lambda index: locate(self._model.entries[index.row()].lines))
         self.switching = QCheckBox("Show the controller's own switching", checked=True)
         explain(self.switching, "Show switching", "Each switch that it moved, and why")

@@ -14,8 +14,8 @@ from tieline.app.window.widgets import column, label, row
 _ABOUT = {
     "The paper": "Antoine Lesage-Landry and Julien Pallage, “Online Dynamic Submodular "
     "Optimization”. bOGD is from Lesage-Landry, Taylor and Callaway (2021).",
-    "The networks": "135b8f is the feeder of Mantovani, Casari and Romero (2000), and 33b1f that of "
-    "Baran and Wu (1989), with their figures as given in MATPOWER's case136ma and case33bw. "
+    "The networks": "135b8f is the feeder of Mantovani, Casari and Romero (2000), and 33b1f that "
+    "of Baran and Wu (1989), with their figures as given in MATPOWER's case136ma and case33bw. "
     "The other named networks come with pandapower, which credits their authors.",
     "Built with": "power-grid-model and pandapower for power flows; Qt for Python (PySide6, under "
     "the LGPL), pyqtgraph, NumPy, SciPy and networkx.",

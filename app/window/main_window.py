@@ -31,7 +31,9 @@ class MainWindow(QMainWindow):
         """`source` is the file or name that the scenario came from. The run starts paused."""
         runner = Runner(Study(scenario), DEFAULT_ROUNDS_PER_S)
         super().__init__()
-        self._settings = QSettings("tieline", "tieline")
+        self._settings = QSettings(
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "tieline", "tieline"
+        )
         self._base_theme = THEMES.get(
             theme_name or str(self._settings.value("theme")), _usual_theme()
         )

@@ -62,9 +62,16 @@ class Menus:
 
     def _listing(self, menu: QMenu, title: str, fill: Callable[[QMenu], None]) -> None:
         """A submenu that is filled each time it opens."""
-        submenu = menu.addMenu(title)
-        submenu.aboutToShow.connect(submenu.clear)
-        submenu.aboutToShow.connect(lambda: fill(submenu))
+        submenu = QMenu(title, menu)
+
+        def refill() -> None:
+            submenu.clear()
+            for inner in submenu.findChildren(QMenu):
+                inner.deleteLater()
+            fill(submenu)
+
+        submenu.aboutToShow.connect(refill)
+        menu.addMenu(submenu)
 
     def _fill_file(self, menu: QMenu) -> None:
         files, engine = self._window.files, self._window.engine

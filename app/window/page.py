@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
+from tieline.app.views.chart.chart import Chart
 from tieline.app.window.diagram_pane import DiagramPane
 from tieline.app.window.group import Group
 from tieline.engine.study.runner import Snapshot
@@ -37,6 +38,8 @@ class Page(QWidget):
     def set_presenting(self, presenting: bool) -> None:
         for control in self.controls:
             control.setVisible(not presenting)
+        for chart in self.findChildren(Chart):
+            chart.set_buttons_shown(not presenting)
 
     def set_look(self, look: Look) -> None:
         if self.pane is not None:

@@ -8,8 +8,11 @@ from tieline.app.window.diagram_pane import DiagramPane
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Card
 from tieline.app.window.study_controls import StudyControls
-from tieline.app.window.widgets import column
+from tieline.app.window.widgets import ElidedLabel, column
+from tieline.engine.study.frame import Frame
 from tieline.engine.study.problems import RECONFIGURATION
+
+_MOST_REASONS = 12
 
 
 class StudyCard(Card):
@@ -29,3 +32,16 @@ class DiagramCard(StudyCard):
         self.pane = self.add(DiagramPane(engine, theme, has_flow=problem == RECONFIGURATION))
         self.body.addWidget(self.pane, 1)
         self.inputs.append(self.pane.tools)
+        self.latest = ElidedLabel("small")
+        self.latest.setAccessibleName("Latest switching")
+        self.body.insertWidget(self.body.indexOf(self.pane), self.latest)
+        self.latest.setVisible(problem == RECONFIGURATION)
+
+    def draw(self, frame: Frame) -> None:
+        """The last round in which switches moved, and why they did."""
+        if not frame.outcomes:
+            self.latest.setText("No switch has been moved by a controller yet.")
+            return
+        last = frame.outcomes[-1].round
+        texts = [entry.text for entry in frame.outcomes[-_MOST_REASONS:] if entry.round == last]
+        self.latest.setText(f"Round {last:,}: {'. '.join(texts)}")

@@ -29,7 +29,8 @@ _FLEET_BURST = Burst(amplitude=0.8, rounds=100)
 
 def chooser_name(algorithm: Algorithm) -> str:
     name, full_name = algorithm.name, algorithm.full_name
-    text = full_name if name.lower() in full_name.lower() else f"{name}: {full_name}"
+    first_word = name.split()[0].lower()
+    text = full_name if full_name.lower().startswith(first_word) else f"{name}: {full_name}"
     says_so = "hindsight" in text.lower()
     return f"{text} (hindsight)" if algorithm.hindsight and not says_so else text
 

@@ -31,7 +31,7 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     font.setPixelSize(theme.px(BODY_PX))
     QApplication.setFont(font)
     QApplication.setPalette(_palette(theme))
-    sizes = {"title": 15, "small": 12, "caption": 15.5, "slide_title": 21}
+    sizes = {"title": 15, "small": 12, "caption": 17, "slide_title": 21}
     sheet = Template((files("tieline.assets") / "window.qss").read_text()).substitute(
         asdict(theme),
         disabled=_disabled(theme).name(),

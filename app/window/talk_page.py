@@ -11,7 +11,8 @@ from tieline.app.window.group import Card
 from tieline.app.window.page import Page
 from tieline.app.window.scenes import Picture, Scene, scene_named
 from tieline.app.window.widgets import ElidedLabel, button, column, holder, label, row
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.core.settings import given
 from tieline.engine.study.cues import Cue, with_figures
 from tieline.engine.study.problems import RECONFIGURATION, problem_named
 from tieline.engine.study.runner import Snapshot
@@ -33,6 +34,9 @@ def check_cues(snapshot: Snapshot) -> None:
                 raise InputError(f"add a study of {problem} under [[alongside]].")
             if cue.round > (rounds := snapshot.main.setup.rounds):
                 raise InputError(f"round {cue.round:,} is after the last one, {rounds:,}.")
+            lanes = snapshot.frames[problem].lanes
+            for lane in set(cue.lanes or ()) - set(lanes):
+                raise InputError(unknown("lane", lane, lanes))
             with_figures(cue.title + cue.caption, snapshot.frames, problem)
         except InputError as error:
             raise InputError(f"Cue {number} cannot be shown: {error}") from None
@@ -89,7 +93,8 @@ class TalkPage(Page):
             return
         for problem, view in self._views:
             if problem in snapshot.frames:
-                view.show_frame(snapshot.frames[problem])
+                frame = snapshot.frames[problem]
+                view.show_frame(frame.with_lanes(given(self._cue.lanes, tuple(frame.lanes))))
         for widget, text in ((self.title, self._cue.title), (self.caption, self._cue.caption)):
             try:
                 widget.setText(with_figures(text, snapshot.frames, self.problem))

@@ -1,15 +1,17 @@
 """The rounds of the run as a bar, with a mark for each event. Dragging it seeks."""
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.window.widgets import explain, tooltip
+from tieline.app.views.drawing import tooltip
+from tieline.app.window.widgets import explain
 from tieline.engine.core.events import Acknowledge, Event, Fault
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.runner import Snapshot
 
+_TIP = "Drag to any round. Acting in the past branches the run."
 _HOVER_PX = 4
 _MOST_MARKS_TOLD = 8
 
@@ -23,7 +25,8 @@ class Timeline(QWidget):
         self._dragged_round: int | None = None
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        explain(self, "Timeline", "Drag to any round. Acting in the past branches the run.")
+        explain(self, "Timeline", _TIP)
+        self.setMouseTracking(True)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
@@ -76,6 +79,8 @@ class Timeline(QWidget):
             self._dragged_round = self.round_at(event.position().x())
             self.sought.emit(self._dragged_round)
             self.update()
+        else:
+            self.setToolTip(tooltip("\n".join(self._marks_near(event.position().x())) or _TIP))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._dragged_round = None
@@ -88,12 +93,6 @@ class Timeline(QWidget):
             self.sought.emit(self._snapshot.clock + rounds[event.key()])
         else:
             event.ignore()
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (told := self._marks_near(event.pos().x())):
-            QToolTip.showText(event.globalPos(), "<br>".join(map(tooltip, told)), self)
-            return True
-        return super().event(event)
 
     @property
     def _rounds(self) -> int:

@@ -50,7 +50,7 @@ class WhatIf(Group):
         self._add_rule_rows(form)
         advice = label(
             "Changes take effect in the next round. Click the diagram to add a bus or a switch to "
-            "the lists above. To compare two cases, pin one under Plots, restart, and set the other.",
+            "the lists above. To compare two cases, pin one under Plots, then restart.",
             "small",
             wrap=True,
         )

@@ -1,6 +1,5 @@
 """Small controls, made the same way everywhere: named, explained, and showing text as text."""
 
-import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
@@ -22,6 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tieline.app.views.drawing import tooltip
+
 GAP_PX = 6
 STRETCH = None
 """In a row or column, the place that takes the spare room."""
@@ -32,11 +33,6 @@ def explain(widget: QWidget, name: str, tip: str) -> None:
     """Give a control its accessible name and its tooltip."""
     widget.setAccessibleName(name)
     widget.setToolTip(tooltip(tip))
-
-
-def tooltip(text: str) -> str:
-    """Qt reads a tooltip as HTML whenever it looks like it."""
-    return f"<qt>{html.escape(text)}</qt>" if text else ""
 
 
 def menu_text(text: str) -> str:

@@ -8,6 +8,7 @@ from tieline.engine.core.fields import (
     Count,
     Factor,
     Id,
+    Name,
     NotNegative,
     Power,
     Round,
@@ -48,7 +49,7 @@ class ChangeAlgorithm(Event):
     kind = "algorithm"
     is_setting = True
     live_only = True
-    algorithm: str
+    algorithm: Name
 
     def label(self) -> str:
         return f"Algorithm: {self.algorithm}"

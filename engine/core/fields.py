@@ -16,6 +16,11 @@ class Identifier:
     """Marks a bus or line id, which a file may write as a number or a string."""
 
 
+class AnyCase:
+    """Marks one of tieline's own names, which a file may write in any letter case."""
+
+
+Name: TypeAlias = Annotated[str, AnyCase]
 Id: TypeAlias = Annotated[str, Identifier]
 Round: TypeAlias = Annotated[int, Between(1, MAX_ROUNDS)]
 Seed: TypeAlias = Annotated[int, Between(0, 2**63 - 1)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.core.fields import Id, Round
+from tieline.engine.core.fields import Id, Name, Round
 
 if TYPE_CHECKING:
     from tieline.engine.study.frame import Frame
@@ -25,11 +25,13 @@ _FIGURE = re.compile(
 @dataclass(frozen=True, kw_only=True)
 class Cue:
     round: Round
-    view: str = "network"
-    plot: str | None = None
+    view: Name = "network"
+    plot: Name | None = None
     """A second view, beside the first."""
-    problem: str | None = None
+    problem: Name | None = None
     """Whose views these are, where the name alone does not say."""
+    lanes: tuple[Name, ...] | None = None
+    """The comparison lanes to draw beside the live one; None for all."""
     title: str = ""
     caption: str = ""
     play_from: Round | None = None

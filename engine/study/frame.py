@@ -1,7 +1,7 @@
 """A study at one round: all that a view needs, and nothing that changes afterwards."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
@@ -72,6 +72,12 @@ class Frame:
         return [
             event for event in events if event.round <= self.round and event not in self.refused
         ]
+
+    def with_lanes(self, kept: Collection[str]) -> "Frame":
+        """The live lane and these."""
+        names = [name for n, name in enumerate(self.lanes) if n == 0 or name in kept]
+        lanes = {name: self.lanes[name] for name in names}
+        return replace(self, lanes=lanes, tracks={name: self.tracks[name] for name in names})
 
     def upcoming(self, kind: type[_Event]) -> _Event | None:
         """The operator's latest event of this kind that waits for the next round."""

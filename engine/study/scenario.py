@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.events import ChangeAlgorithm, Event, Remark
-from tieline.engine.core.fields import Round
+from tieline.engine.core.fields import Name, Round
 from tieline.engine.core.limits import MAX_EVENTS
 from tieline.engine.core.settings import Settings, given
 from tieline.engine.study.cues import Colouring, Cue, Region
@@ -17,7 +17,7 @@ class Look:
     """Where the window stood when the study was saved. It changes no figure."""
 
     round: Round = 1
-    tab: str | None = None
+    tab: Name | None = None
     colouring: Colouring = "switches"
     width_by_current: bool = False
     region: Region | None = None
@@ -26,9 +26,9 @@ class Look:
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Settings):
     title: str = ""
-    problem: str = RECONFIGURATION
-    algorithm: str | None = None
-    compare: tuple[str, ...] | None = None
+    problem: Name = RECONFIGURATION
+    algorithm: Name | None = None
+    compare: tuple[Name, ...] | None = None
     events: tuple[Event, ...] = ()
     drill: Drill | None = None
     cues: tuple[Cue, ...] = ()

@@ -10,7 +10,7 @@ from typing import get_type_hints as type_hints
 
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.events import EVENT_KINDS, Event
-from tieline.engine.core.fields import Between, Identifier
+from tieline.engine.core.fields import AnyCase, Between, Identifier
 from tieline.engine.core.files import Document
 
 _Record = TypeVar("_Record")
@@ -144,6 +144,8 @@ def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], files: At
 def _marked(kind: type, mark: object, value: Any, place: tuple[str, ...]) -> Any:
     if mark is Identifier:
         return value.strip() if isinstance(value, str) else str(_scalar(int, value, place))
+    if mark is AnyCase:
+        return _scalar(str, value, place).strip().lower()
     assert isinstance(mark, Between)
     number = _scalar(kind, value, place)
     if not mark.low <= number <= mark.high:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Event, Remark
+from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import REGRET_COLUMNS, Entry, Figure, Progress
 from tieline.engine.core.settings import Settings
 from tieline.engine.study.checkpoints import Checkpoints
@@ -96,6 +96,7 @@ class Session:
             earlier
             for earlier in events
             if earlier.by == "scenario"
+            or isinstance(earlier, Hint)
             or (earlier.round <= last_kept and not event.overrides(earlier))
         ]
         return replace(self.scenario, events=(*kept, event))

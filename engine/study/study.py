@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from tieline.engine.core.events import Event, Remark
+from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import Progress
 from tieline.engine.study.frame import Frame, Ghost
 from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
@@ -100,14 +100,14 @@ class Study:
     def undo(self, progress: Progress | None = None) -> None:
         if self._undo:
             now = (self.scenario, self.clock)
-            self._become(*self._undo[-1], progress)
+            self._return_to(*self._undo[-1], progress)
             self._undo.pop()
             self._redo.append(now)
 
     def redo(self, progress: Progress | None = None) -> None:
         if self._redo:
             now = (self.scenario, self.clock)
-            self._become(*self._redo[-1], progress)
+            self._return_to(*self._redo[-1], progress)
             self._redo.pop()
             self._undo.append(now)
 
@@ -128,6 +128,11 @@ class Study:
         session = self.sessions[problem]
         self.change(self.scenario.with_part(replace(session.scenario, pinned=())), self.clock)
         session.ghosts = ()
+
+    def _return_to(self, scenario: Scenario, clock: int, progress: Progress | None) -> None:
+        """A hint that has been read cannot be taken back."""
+        read = [e for e in self.scenario.events if isinstance(e, Hint) and e not in scenario.events]
+        self._become(replace(scenario, events=(*scenario.events, *read)), clock, progress)
 
     def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         main, *others = scenario.parts.values()

@@ -1,0 +1,79 @@
+"""Networks and runs as scripts see them. Its names are a promise, so there are few."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tieline.engine.core.arrays import Floats
+from tieline.engine.core.files import Document
+from tieline.engine.core.problem import Figure
+from tieline.engine.grid.inspection import inspect_network
+from tieline.engine.grid.readers import table
+from tieline.engine.study.opening import network_source, scenario_from
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.scenario_file import with_keys
+from tieline.engine.study.session import Session
+
+
+@dataclass(frozen=True)
+class Network:
+    """From `load_network`. Give it to `run` as `network=`."""
+
+    name: str
+    bus_ids: tuple[str, ...] = field(repr=False)
+    line_ids: tuple[str, ...] = field(repr=False)
+    _source: str | Document = field(repr=False)
+
+    def inspect(self, open: Iterable[str | int] | None = None) -> dict[str, Any]:
+        """The keys of `tieline inspect --json`, for the normal state or with just these open."""
+        open_ids = None if open is None else [str(line) for line in open]
+        found = asdict(inspect_network(table.load_network(self._source), open_ids))
+        return {key: list(v) if isinstance(v, tuple) else v for key, v in found.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """From `run`. Each mapping is by algorithm, with the live one first."""
+
+    problem: str
+    rounds: int
+    figures: Mapping[str, Mapping[str, Figure | None]]
+    """The keys of `tieline run --json`."""
+    arrays: Mapping[str, Mapping[str, Floats]] = field(repr=False)
+    """The numeric columns of `tieline run --csv`, with `average_regret` and `regret_bound`."""
+    sets: Mapping[str, list[tuple[str, ...]]] = field(repr=False)
+    """For each round, the open lines or, in islanding, the buses cut loose."""
+    notes: tuple[str, ...] = ()
+
+
+def load_network(source: str | os.PathLike[str]) -> Network:
+    """A built-in network, one of pandapower's by name, or a file."""
+    named = network_source(_name_or_path(source))
+    network = table.load_network(named)
+    return Network(network.name, network.buses.ids, network.branches.ids, named)
+
+
+def run(scenario: str | os.PathLike[str] | None = None, **keys: Any) -> Result:
+    """Run a scenario file or a built-in one. Keywords are a scenario's keys, and override it."""
+    named = Scenario() if scenario is None else scenario_from(_name_or_path(scenario), Scenario())
+    if isinstance(keys.get("network"), Network):
+        keys["network"] = keys["network"]._source
+    part = named.parts.get(str(keys.get("problem")), named.parts[named.problem])
+    session = Session(with_keys(part, keys), rewindable=False)
+    frame = session.run()
+    columns = ("regret", "average_regret", "regret_bound", *frame.problem.csv_columns)
+    tracks = frame.tracks.items()
+    return Result(
+        problem=frame.problem.id,
+        rounds=frame.round,
+        figures=session.figures(),
+        arrays={name: {c: track[c].copy() for c in columns} for name, track in tracks},
+        sets={name: list(track.members) for name, track in tracks},
+        notes=tuple(frame.notes()),
+    )
+
+
+def _name_or_path(source: str | os.PathLike[str]) -> str | Path:
+    return source if isinstance(source, str) else Path(source)

@@ -1,0 +1,143 @@
+import shutil
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
+
+from tests.engine.study.runs import assert_same_run
+from tieline.app.window import recovery
+from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.study.session import Session
+
+FEEDER = """mpc.baseMVA = 10;
+mpc.bus = [1 3 0 0 0 0 1 1 0 11 1 1.1 0.9; 2 1 0.5 0.1 0 0 1 1 0 11 1 1.1 0.9];
+mpc.gen = [1 0 0 10 -10 1 100 1 10 0];
+mpc.branch = [1 2 0.01 0.02 0 0 0 0 0 0 1 -360 360];
+"""
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    """Presses this button of each message box, and lists the questions."""
+
+    def with_button(button):
+        asked = []
+        monkeypatch.setattr(
+            QMessageBox, "exec", lambda box: asked.append(box.text()) or button.value
+        )
+        return asked
+
+    return with_button
+
+
+def act(driver):
+    driver.step(2)
+    driver.press(driver.workspace.page().network.controls.inject)
+    driver.step(3)
+
+
+def drop(driver, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    event = QDropEvent(QPointF(9, 9), Qt.CopyAction, data, Qt.LeftButton, Qt.NoModifier)
+    driver.window.dropEvent(event)
+
+
+def test_save_and_open_restore_the_study_whole(start, pick_file, tmp_path):
+    driver = start()
+    driver.press(driver.workspace.page().fleet.controls.inject)
+    page = driver.tab("network")
+    act(driver)
+    driver.choose(page.pane.colouring, "voltage")
+    driver.enter(page.pane.search, "line 50")
+    assert driver.window.isWindowModified()
+    pick_file(tmp_path / "study")
+    driver.keys("Ctrl+S")
+    path = pick_file(tmp_path / "study.toml")
+    assert not driver.window.isWindowModified()
+
+    again = start()
+    again.keys("Ctrl+O")
+    again.settle()
+    assert (again.workspace.tab, again.workspace.look()) == ("network", driver.workspace.look())
+    assert_same_run(again.network, driver.network)
+    assert_same_run(again.fleet, driver.fleet)
+    again.play_to_end()
+    assert_same_run(again.network, Session(load_scenario(path)).run())
+    assert again.window.files.recent == [str(path)]
+
+
+def test_a_dropped_network_and_profile_are_reported_and_saved_inside(start, pick_file, tmp_path):
+    (folder := tmp_path / "own").mkdir()
+    (folder / "<b>x.m").write_text(FEEDER)
+    (folder / "loads.csv").write_text("Zeit;Faktor\n01.02.2026 00:00;1,0\n01.02.2026 00:30;0,5\n")
+    driver = start()
+    drop(driver, folder / "loads.csv", folder / "<b>x.m")
+    driver.until(lambda: len(driver.window.findChildren(QDialog, "report")) == 2)
+    labels = [label for label in driver.window.findChildren(QLabel) if "<b>" in label.text()]
+    assert labels and all(label.textFormat() == Qt.PlainText for label in labels)
+    driver.seek(2)
+    assert list(driver.network.live_track["load_kw"]) == [500, 250]
+    path = pick_file(tmp_path / "sent.toml", "inside")
+    driver.menu("Save as")
+    shutil.rmtree(folder)
+    assert_same_run(Session(load_scenario(path)).run(), driver.network)
+
+
+@pytest.mark.parametrize("name", ["bad.toml", "bad.m", "bad.csv", "bad.json", "bad.xlsx", "bad.p"])
+def test_a_bad_file_gets_a_message_and_the_study_stays(start, answer, tmp_path, name):
+    driver = start()
+    act(driver)
+    before, asked = driver.network, answer(QMessageBox.Discard)
+    (tmp_path / name).write_text("this is {not it\n")
+    driver.window.files.open(tmp_path / name)
+    driver.settle()
+    assert driver.message.startswith(name)
+    assert asked == []
+    assert_same_run(driver.network, before)
+
+
+def test_closing_asks_only_about_unsaved_work_and_stops_the_thread(start, answer):
+    driver = start()
+    asked = answer(QMessageBox.Cancel)
+    act(driver)
+    assert not driver.window.close()
+    assert len(asked) == 1
+    driver.menu("Undo")
+    driver.settle()
+    assert driver.window.close()
+    assert len(asked) == 1
+    assert not driver.window.engine.runner._thread.is_alive()
+
+
+def test_a_failed_save_says_so_and_the_work_stays_unsaved(start, pick_file, tmp_path):
+    driver = start()
+    act(driver)
+    pick_file(tmp_path / "gone" / "study.toml")
+    driver.menu("Save")
+    assert "cannot be written" in driver.message
+    assert driver.window.isWindowModified()
+
+
+def test_work_is_offered_back_after_a_crash_but_not_while_its_window_lives(start):
+    driver = start()
+    act(driver)
+    driver.window.files.keeper.timeout.emit()
+    driver.until(lambda: list(recovery.recovery_folder().glob("[!.]*.toml")))
+    assert start().message == ""
+    driver.window.files.keeper.stop()
+    driver.window.files.recovery._lock.unlock()  # as the death of its process would
+    again = start()
+    again.press(next(b for b in again.workspace.banner._choices if b.text() == "Recover"))
+    assert_same_run(again.network, driver.network)
+    assert again.window.isWindowModified()
+
+
+def test_theme_and_size_are_remembered(start):
+    driver = start()
+    driver.keys("Ctrl+D")
+    theme = driver.window.theme.name
+    driver.window.close()
+    assert start().window.theme.name == theme == "dark"
+    assert driver.window._settings.contains("geometry")
