@@ -6,7 +6,7 @@ from tieline.engine.reconfiguration.controllers.protocol import (
     NetworkAlgorithm,
     Situation,
 )
-from tieline.engine.reconfiguration.exchange.search import Explorer
+from tieline.engine.reconfiguration.exchange.search import Explorer, best_state
 
 # So that the first rounds are as well searched as the later ones, which inherit their result.
 _FIRST_SEARCHES = 8
@@ -15,16 +15,20 @@ _PERTURBATIONS = 4
 
 class BestKnown:
     def __init__(self, context: Context) -> None:
+        self._seed = context.seed
         self._explorer = Explorer(context.seed, context.stream, _PERTURBATIONS)
-        self._searches = _FIRST_SEARCHES
+        self._is_new = True
 
     def decide(self, situation: Situation) -> Decision:
-        closed = situation.choices.nearest(situation.closed)
-        for _ in range(self._searches):
-            search = self._explorer.search(situation.choices, situation.rules, situation.seen)
-            closed = self._explorer.best(search, search.assess(closed)).closed
-        self._searches = 1
-        return Decision(closed)
+        problem = situation.choices, situation.rules, situation.seen
+        start = situation.choices.nearest(situation.closed)
+        if self._is_new:
+            start, self._is_new = (
+                best_state(*problem, start, _FIRST_SEARCHES, self._seed).closed,
+                False,
+            )
+        search = self._explorer.search(*problem)
+        return Decision(self._explorer.best(search, search.assess(start)).closed)
 
 
 ALGORITHM = NetworkAlgorithm(
