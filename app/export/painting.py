@@ -1,13 +1,16 @@
 """Painting a widget and all in it, shown or not, on something other than the screen."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QRect, Qt
-from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QPicture, QRegion
+from PySide6.QtCore import QBuffer, QByteArray, QCoreApplication, QEvent, QPoint, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QRegion
+from PySide6.QtSvg import QSvgGenerator, QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _WITHOUT_CHILDREN = QWidget.RenderFlag(0)
 
 
@@ -26,13 +29,23 @@ class Part:
         if hasattr(self.widget, "paint_vector"):
             self.widget.paint_vector(painter)
         elif painter.paintEngine().type() == QPaintEngine.Type.Pdf:
-            # Qt turns a widget into pixels for a PDF, unless its drawing is recorded first.
-            recording = QPicture()
-            with QPainter(recording) as recorder:
-                self.paint(recorder)
-            painter.drawPicture(0, 0, recording)
+            # Qt would turn the widget into pixels for a PDF. A QPicture would not, but on playback
+            # its clips replace ours.
+            drawing = self.svg(QSvgGenerator.SvgVersion.SvgTiny12).encode()
+            QSvgRenderer(QByteArray(drawing)).render(painter, QRectF(self.widget.rect()))
         else:
             self.widget.render(painter, QPoint(), QRegion(), _WITHOUT_CHILDREN)
+
+    def svg(self, version: QSvgGenerator.SvgVersion) -> str:
+        buffer = QBuffer()
+        generator = QSvgGenerator(version)
+        generator.setOutputDevice(buffer)
+        generator.setResolution(self.widget.logicalDpiX())
+        generator.setSize(self.widget.size())
+        generator.setViewBox(self.widget.rect())
+        with QPainter(generator) as painter:
+            self.paint(painter)
+        return NOT_IN_XML.sub(" ", bytes(buffer.data().data()).decode())
 
 
 def parts(root: QWidget) -> Iterator[Part]:

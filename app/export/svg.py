@@ -4,14 +4,11 @@ the clips of whatever is not at the origin."""
 import html
 import re
 
-from PySide6.QtCore import QBuffer
-from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
-from tieline.app.export.painting import Part, backdrop, parts
+from tieline.app.export.painting import NOT_IN_XML, Part, backdrop, parts
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _BEFORE_AN_ID = re.compile(r'( id="|="url\(#|href="#)')
 _EMPTY_GROUP = re.compile(r"<g [^<>]*>\s*</g>\s*")
 
@@ -27,7 +24,7 @@ def svg_of(widget: QWidget) -> str:
         *(_placed(part, f"part{number}") for number, part in enumerate(parts(widget))),
         "</svg>\n",
     ]
-    return _NOT_IN_XML.sub(" ", "\n".join(lines))
+    return NOT_IN_XML.sub(" ", "\n".join(lines))
 
 
 def _placed(part: Part, name: str) -> str:
@@ -41,12 +38,5 @@ def _placed(part: Part, name: str) -> str:
 
 
 def _drawn(part: Part) -> str:
-    buffer = QBuffer()
-    generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # The version that can clip.
-    generator.setOutputDevice(buffer)
-    generator.setResolution(part.widget.logicalDpiX())
-    generator.setSize(part.widget.size())
-    with QPainter(generator) as painter:
-        part.paint(painter)
-    document = bytes(buffer.data().data()).decode()
+    document = part.svg(QSvgGenerator.SvgVersion.Svg11)  # The version that can clip.
     return document[document.index("<defs>") : document.rindex("</svg>")]

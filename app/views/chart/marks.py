@@ -32,7 +32,7 @@ def place_flags(layout: Layout) -> list[Flag]:
     for row in range(layout.mark_rows):
         is_last_row = row == layout.mark_rows - 1
         limit = layout.panel.right() - layout.sizes.margin
-        passed = []
+        passed: list[tuple[float, str]] = []
         while waiting:
             x, label = waiting.pop()
             room = min(0.45 * area.width(), limit - area.left() + 2 * size.px) - padding

@@ -32,7 +32,7 @@ def _columns(content: Content) -> list[_Column]:
         columns.append((heading(series.label), series.x, series.own_y))
         if series.crossed is not None and series.crossed.any():
             columns.append(
-                (f"{series.label}: {content.cross_label}", series.x, 1.0 * series.crossed)
+                (f"{series.label}: {content.cross_label}", series.x, series.crossed.astype(float))
             )
     for band in content.bands:
         columns.append((heading(band.label, "low"), band.x, band.low))

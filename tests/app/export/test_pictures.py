@@ -7,7 +7,15 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QListWidget,
+    QPushButton,
+    QTabWidget,
+    QWidget,
+)
 
 from tests.app.views.drawn import EVENTFUL, SCENARIOS, frame_of, pixels
 from tieline.app.export.pictures import picture, save_picture
@@ -57,7 +65,19 @@ def strip():
     return Strip.of_rounds(frames, FleetView, LIGHT)
 
 
+def scrolled():
+    """A list whose last row is cut off, above a space that must stay empty."""
+    page = QWidget()
+    page.resize(320, 200)
+    rows = QListWidget(page)
+    rows.setStyleSheet("QListWidget::item { height: 70px; background: black; color: white }")
+    rows.addItems(["First\a", "Second", "Third"])
+    rows.setGeometry(10, 10, 300, 100)
+    return page
+
+
 WIDGETS = {
+    scrolled: ["First", "Second"],
     plot: ["Loss (kW)", "Burst +0.3", "<b>"],
     window: ["Inject noise", "Overview", "The fleet", "Tracking error"],
     strip: ["Round 20", "Round 22", "The fleet"],
