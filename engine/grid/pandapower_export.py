@@ -124,8 +124,8 @@ def _topped_up(model: Model, table: Table, target_kva: Complexes) -> Table:
     """A new row carries what scaling could not, such as load put on a bus that had none."""
     active, reactive, per_kw = _power_columns(table)
     missing_kva = (target_kva - _at_buses(model, table))[: len(model.live_buses)]
-    buses = np.flatnonzero(np.abs(missing_kva) > _NEGLIGIBLE_KVA)
-    if not len(buses):
+    buses = np.flatnonzero(np.abs(missing_kva) > _NEGLIGIBLE_KVA).tolist()
+    if not buses:
         return table
     added: dict[str, list[Any]] = {
         "bus": [model.live_buses.ids[bus] for bus in buses],

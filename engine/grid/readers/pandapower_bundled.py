@@ -6,14 +6,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.files import Document
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.readers.pandapower_json import read_pandapower_json
 
-_PLAIN_NAMES: dict[str, tuple[str, dict[str, Any]]] = {
+_Builders: TypeAlias = dict[str, tuple[str, dict[str, Any]]]
+
+_PLAIN_NAMES: _Builders = {
     "cigre_mv": ("create_cigre_network_mv", {}),
     "cigre_mv_pv_wind": ("create_cigre_network_mv", {"with_der": "pv_wind"}),
     "cigre_mv_all": ("create_cigre_network_mv", {"with_der": "all"}),
@@ -39,7 +41,7 @@ _FUNCTIONS = """
     case2848rte case2869pegase case3120sp case6470rte case6495rte case6515rte case9241pegase
     GBnetwork GBreducednetwork iceland
 """
-_BUILDERS = _PLAIN_NAMES | {name: (name, {}) for name in _FUNCTIONS.split()}
+_BUILDERS: _Builders = _PLAIN_NAMES | {name: (name, {}) for name in _FUNCTIONS.split()}
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """Bus positions and line bends, from GeoJSON cells or the older geodata tables."""
 
 import json
-from typing import Any
+import math
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tieline.engine.grid.readers.pandapower_tables import Table, is_blank, unwra
 _LINE_KM_PER_DEGREE = (20.0, 1000.0)
 """A degree is up to 111 km. Lines wander, and a sketch's unit is never near as long."""
 _FARTHEST = 1e12
-_NO_POINTS = np.empty((0, 2))
+_Point: TypeAlias = tuple[float, float]
 
 
 def read_geography(model: Model) -> tuple[Floats, dict[int, Floats]]:
@@ -20,7 +21,7 @@ def read_geography(model: Model) -> tuple[Floats, dict[int, Floats]]:
     spots = _shapes(model, model.live_buses)
     for bus, bus_id in enumerate(model.live_buses.ids):
         if bus_id in spots:
-            position[bus] = spots[bus_id].mean(axis=0)
+            position[bus] = spots[bus_id][0]
     unplaced = np.isnan(position[: len(model.live_buses), 0])
     if unplaced.all():
         model.notes.append("The file has no coordinates, so the diagram is laid out automatically.")
@@ -34,7 +35,7 @@ def read_geography(model: Model) -> tuple[Floats, dict[int, Floats]]:
     return position * scale, {branch: corners * scale for branch, corners in bends.items()}
 
 
-def _shapes(model: Model, table: Table) -> dict[int, Floats]:
+def _shapes(model: Model, table: Table) -> dict[int, list[_Point]]:
     """The points of each element that has any, by its index."""
     older = model.table(f"{table.name}_geodata")
     cells = dict(zip(older.ids, _older_cells(older), strict=True))
@@ -42,55 +43,52 @@ def _shapes(model: Model, table: Table) -> dict[int, Floats]:
         if not is_blank(cell):
             cells[element] = cell
     shapes = {element: _points(cell) for element, cell in cells.items()}
-    unread = [shapes.get(element, _NO_POINTS) is None for element in table.ids]
+    unread = [shapes.get(element, []) is None for element in table.ids]
     model.note("Its coordinates cannot be read, and are left out", table, np.array(unread))
-    return {
-        element: points for element, points in shapes.items() if points is not None and len(points)
-    }
+    return {element: points for element, points in shapes.items() if points}
 
 
 def _older_cells(table: Table) -> list[Any]:
     if "x" in table.columns:
         return np.column_stack([table.optional("x"), table.optional("y")]).tolist()
     if "x0" in table.columns:
-        corners = range(len(table.columns) // 2)
-        spread = [table.optional(f"{axis}{corner}") for corner in corners for axis in "xy"]
-        return np.column_stack(spread or [table.optional("x0")]).tolist()
+        corners = range(max(1, len(table.columns) // 2))
+        spread = [[table.optional(f"x{n}"), table.optional(f"y{n}")] for n in corners]
+        return np.transpose(spread, (2, 0, 1)).tolist()
     return table.columns.get("coords", [None] * len(table))
 
 
-def _points(cell: Any) -> Floats | None:
-    """A row of x and y for each point. None if the cell holds something else."""
+def _points(cell: Any) -> list[_Point] | None:
+    """None if the cell holds something else."""
     try:
-        # A workbook holds GeoJSON that was encoded twice.
         while isinstance(cell, str) and not is_blank(cell):
             cell = json.loads(cell)
         if is_blank(cell):
-            return _NO_POINTS
+            return []
         is_geojson = isinstance(cell, dict) and "coordinates" in cell
-        parts = cell["coordinates"] if is_geojson else unwrapped(cell)
-        points = np.array([unwrapped(part) for part in parts], dtype=float)
-        points = np.atleast_2d(points)[..., :2] if is_geojson or points.ndim > 1 else points
-        points = points.reshape(-1, 2)
+        parts = [
+            unwrapped(part) for part in (cell["coordinates"] if is_geojson else unwrapped(cell))
+        ]
+        if parts and not isinstance(parts[0], list):
+            parts = [parts]
+        points = [(float(unwrapped(x)), float(unwrapped(y))) for x, y, *_ in parts]
     except (ValueError, TypeError, OverflowError, RecursionError):
         return None
-    return points[(np.abs(points) < _FARTHEST).all(axis=1)]
+    return [(x, y) for x, y in points if abs(x) < _FARTHEST and abs(y) < _FARTHEST]
 
 
 def _bends(model: Model, position: Floats) -> dict[int, Floats]:
     routes, bends = _shapes(model, model.table("line")), {}
+    spots = [tuple(spot) for spot in position.tolist()]
     for number, branch in enumerate(model.branches):
         if branch.table != "line" or branch.element not in routes:
             continue
-        route, ends = routes[branch.element], position[[branch.from_bus, branch.to_bus]]
-        if np.array_equal(route, ends):
-            continue
-        tips = route[[0, -1]]
-        if np.abs(tips - ends).sum() > np.abs(tips[::-1] - ends).sum():
-            route = route[::-1]
-        at_a_bus = (route[:, None] == ends).all(axis=2).any(axis=1)
-        if not np.isnan(ends).any() and not at_a_bus.all():
-            bends[number] = route[~at_a_bus]
+        route, start, end = routes[branch.element], spots[branch.from_bus], spots[branch.to_bus]
+        forwards = math.dist(start, route[0]) + math.dist(route[-1], end)
+        backwards = math.dist(start, route[-1]) + math.dist(route[0], end)
+        corners = [point for point in route if point not in (start, end)]
+        if corners and math.isfinite(forwards):
+            bends[number] = np.array(corners if forwards <= backwards else corners[::-1])
     return bends
 
 

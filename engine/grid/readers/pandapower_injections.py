@@ -10,7 +10,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.core.limits import MAX_PROFILE_CELLS
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.grid.readers.pandapower_model import Branch, Bus, Model
-from tieline.engine.grid.readers.pandapower_tables import Table
+from tieline.engine.grid.readers.pandapower_tables import Table, joined
 from tieline.engine.grid.readers.parts import base_ohm
 
 _KVA_PER_MVA = 1000.0
@@ -58,7 +58,7 @@ def _each(
 
 
 def _power_kva(table: Table, active: str = "p_mw", reactive: str = "q_mvar") -> Complexes:
-    return _KVA_PER_MVA * (table.numbers(active) + 1j * table.numbers(reactive, 0.0))
+    return _KVA_PER_MVA * joined(table.numbers(active), table.numbers(reactive, 0.0))
 
 
 def _scaling(model: Model, table: Table) -> Floats:
@@ -120,7 +120,9 @@ def _add_sources(model: Model) -> None:
     angle_rad = np.radians(grid.numbers("va_degree", 0.0))
     if model.option_is("calculate_voltage_angles", False):
         angle_rad[:] = 0
-    for bus, voltage in _each(model, grid, grid.positive("vm_pu", 1.0) * np.exp(1j * angle_rad)):
+    for bus, voltage in _each(
+        model, grid, joined(grid.positive("vm_pu", 1.0)) * np.exp(1j * angle_rad)
+    ):
         if bus.source_pu is not None and abs(bus.source_pu - voltage) > _SAME_VOLTAGE_PU:
             raise _two_voltages(bus)
         bus.source_pu = voltage
@@ -131,7 +133,7 @@ def _add_generators(model: Model) -> None:
     is_slack = gen.flags("slack", False)
     slack, regulating = gen.where(is_slack), gen.where(~is_slack)
     model.note("A slack generator is taken as a source", slack)
-    for bus, voltage in _each(model, slack, slack.positive("vm_pu") + 0j):
+    for bus, voltage in _each(model, slack, joined(slack.positive("vm_pu"))):
         _hold(bus, voltage.real)
         bus.source_pu, bus.held_voltage_pu = bus.source_pu or voltage, math.nan
     power_kw = _KVA_PER_MVA * regulating.numbers("p_mw") * _scaling(model, regulating)
@@ -155,7 +157,7 @@ def _add_regulating(
 ) -> None:
     voltages = table.positive(voltage_column).tolist()
     for (bus, kva), held in zip(
-        _each(model, table, power_kw + 0j, bus_column), voltages, strict=True
+        _each(model, table, joined(power_kw), bus_column), voltages, strict=True
     ):
         bus.generation_kva += kva
         _hold(bus, held)
@@ -190,7 +192,7 @@ def _add_shunts(model: Model) -> None:
 
 
 def _add_admittances(model: Model, table: Table, drawn_kva: Complexes) -> None:
-    for bus, admittance_pu in _each(model, table, np.conj(drawn_kva) / BASE_KVA):
+    for bus, admittance_pu in _each(model, table, drawn_kva.conj() * (1 / BASE_KVA)):
         bus.shunt_pu += admittance_pu
 
 

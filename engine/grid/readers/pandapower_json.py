@@ -115,7 +115,7 @@ def _table(name: str, entry: Any, file_name: str) -> Table:
     damaged = InputError(f"the {name} table is damaged. Save it again with pandapower.to_json.")
     if not isinstance(entry, dict):
         raise damaged
-    content, dtypes = entry, entry.get("dtype")
+    content: Any = entry
     if "_class" in entry:
         if not _TABLE_TYPES.fullmatch(_type_of(entry)):
             _check_types(entry, quoted(name))
@@ -127,7 +127,7 @@ def _table(name: str, entry: Any, file_name: str) -> Table:
     except (AttributeError, KeyError, TypeError, ValueError):
         raise damaged from None
     check_size(file_name, len(ids) * (name == "bus"), len(ids) * (name == "line"))
-    dtypes = dtypes if isinstance(dtypes, dict) else {}
+    dtypes = entry["dtype"] if isinstance(entry.get("dtype"), dict) else {}
     return table_of(name, ids, columns, {c: t for c, t in dtypes.items() if isinstance(t, str)})
 
 

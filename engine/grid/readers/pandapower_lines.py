@@ -5,7 +5,7 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.grid.readers.pandapower_model import Branch, Model, positive_setting
-from tieline.engine.grid.readers.pandapower_tables import Table
+from tieline.engine.grid.readers.pandapower_tables import Table, joined
 from tieline.engine.grid.readers.parts import base_ohm
 
 _PLACEHOLDER_KA = 100.0
@@ -81,7 +81,7 @@ def add_couplers(model: Model) -> None:
     model.note("The loss in its impedance is counted", switch, live & (ohms != 0))
     names, closed = switch.texts("name"), switch.flags("closed")
     rating_a = _rating_a(model, switch, "in_ka")
-    for row in np.flatnonzero(live):
+    for row in np.flatnonzero(live).tolist():
         element, start = switch.ids[row], starts[row]
         impedance_pu = ohms[row] / base_ohm(model.buses[start].base_kv)
         branch = Branch(
@@ -99,7 +99,7 @@ def _series_ohms(model: Model, line: Table) -> Complexes:
         resistance *= 1 + alpha * (line.numbers("temperature_degree_celsius", 20.0) - 20)
     length_km = line.numbers("length_km")
     line.require(length_km >= 0, "length_km", "is negative. Correct it")
-    return (resistance + 1j * line.numbers("x_ohm_per_km")) * length_km
+    return joined(resistance, line.numbers("x_ohm_per_km")) * length_km
 
 
 def _shunt_siemens(model: Model, line: Table) -> Complexes:
@@ -108,7 +108,7 @@ def _shunt_siemens(model: Model, line: Table) -> Complexes:
     omega = 2 * np.pi * positive_setting(model.saved.entries, "f_hz", 50.0)
     conductance = 1e-6 * line.optional("g_us_per_km", 0.0)
     susceptance = 1e-9 * omega * line.numbers("c_nf_per_km", 0.0)
-    return (conductance + 1j * susceptance) * line.numbers("length_km")
+    return joined(conductance, susceptance) * line.numbers("length_km")
 
 
 def _rating_a(model: Model, table: Table, column: str) -> Floats:

@@ -40,7 +40,7 @@ def place_switches(model: Model) -> None:
 def _switches_by_element(model: Model) -> dict[tuple[str, int], list[_Switch]]:
     table = model.table("switch")
     kinds = np.array(table.words("et"), dtype=str)
-    for row in np.flatnonzero(~np.isin(kinds, ["b", *_SWITCHED_TABLES])):
+    for row in np.flatnonzero(~np.isin(kinds, ["b", *_SWITCHED_TABLES])).tolist():
         raise table.error(row, "et", f"is {quoted(str(kinds[row]))}. Write b, l, t or t3")
     found = defaultdict(list)
     for kind, name in _SWITCHED_TABLES.items():

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.readers.validation import listed
 
@@ -119,7 +119,7 @@ class Table:
         """The rows of another table that this column refers to."""
         wanted = self.numbers(column).tolist()
         rows = np.array([other.row_of.get(element, -1) for element in wanted], dtype=np.intp)
-        for row in np.flatnonzero(rows < 0):
+        for row in np.flatnonzero(rows < 0).tolist():
             complaint = f"is {wanted[row]:.15g}, which is not in the {other.name} table. Correct it"
             raise self.error(row, column, complaint)
         return rows
@@ -164,6 +164,10 @@ def table_of(
             raise InputError(f"the {name} table has the index {int(value)} twice. Renumber one.")
         seen[int(value)] = None
     return Table(name, list(seen), columns, dtypes)
+
+
+def joined(real: Floats, imaginary: Floats | float = 0.0) -> Complexes:
+    return np.asarray(real + 1j * imaginary, dtype=complex)
 
 
 def unwrapped(cell: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.grid.readers.pandapower_model import Branch, Model
-from tieline.engine.grid.readers.pandapower_tables import Table
+from tieline.engine.grid.readers.pandapower_tables import Table, joined
 
 _STEPS = "trafo_characteristic_table"
 _SIDES = ("hv", "mv", "lv")
@@ -73,8 +73,10 @@ def _add_three_winding(model: Model, trafo: Table) -> None:
         bus.shunt_pu += magnetising_mva[row] / _BASE_MVA * (bus.base_kv / hv_kv[row]) ** 2
     for side, far_pair in zip(_SIDES, ("mv", "lv", "hv"), strict=True):
         outer_bus = model.buses_of(trafo, f"{side}_bus")
-        outer_kv = trafo.positive(f"vn_{side}_kv") * np.where(at_star, 1, taps[side])
-        star_kv = hv_kv / np.where(at_star, taps[side], 1)
+        outer_kv: Complexes = joined(trafo.positive(f"vn_{side}_kv")) * np.where(
+            at_star, 1, taps[side]
+        )
+        star_kv: Complexes = joined(hv_kv) / np.where(at_star, taps[side], 1)
         if side == "hv":
             ends = (outer_bus, star, outer_kv, star_kv)
         else:
@@ -113,7 +115,7 @@ def _add(model: Model, trafo: Table, windings: _Windings, suffix: str) -> None:
             ratio[row],
             windings.rating_a[row],
         )
-        for row in np.flatnonzero(windings.to_bus >= 0)
+        for row in np.flatnonzero(windings.to_bus >= 0).tolist()
     ]
 
 

@@ -12,6 +12,7 @@ from tests.engine.grid.pandapower_nets import (
     TIE,
     TIE_SWITCH,
     TRANSFORMER,
+    as_workbook,
     assert_agrees,
     flow_of,
     noted,
@@ -21,6 +22,7 @@ from tests.engine.grid.pandapower_nets import (
 )
 from tieline.engine.core.errors import InputError
 from tieline.engine.grid.inspection import inspect_network
+from tieline.engine.grid.readers.table import load_network
 
 CASES = {}
 
@@ -462,3 +464,6 @@ def test_coordinates_in_the_older_layout():
     network = read(net)
     assert network.buses.position[1:3].tolist() == [[100, 50], [400, 0]]
     assert network.bends[0].tolist() == [[100, 0]]
+    from_excel = load_network(as_workbook(net))
+    np.testing.assert_array_equal(from_excel.buses.position, network.buses.position)
+    assert from_excel.bends[0].tolist() == [[100, 0]]
