@@ -1,5 +1,6 @@
 """Branch exchange: limits first, then loss, switching only where it pays."""
 
+from tieline.engine.core.arrays import Mask
 from tieline.engine.reconfiguration.controllers.protocol import (
     Context,
     Decision,
@@ -7,7 +8,8 @@ from tieline.engine.reconfiguration.controllers.protocol import (
     Situation,
 )
 from tieline.engine.reconfiguration.exchange.economics import Ledger, UsualDemand
-from tieline.engine.reconfiguration.exchange.search import Explorer
+from tieline.engine.reconfiguration.exchange.search import Explorer, Search
+from tieline.engine.reconfiguration.exchange.states import State
 from tieline.engine.reconfiguration.exchange.steps import move, restore_in_part
 
 _ROUNDS_BETWEEN_REVIEWS = 4
@@ -19,26 +21,27 @@ class BranchExchange:
         self._explorer = Explorer(context.seed, context.stream)
         self._usual = UsualDemand(self._round_hours)
         self._quiet_rounds = 0
+        self._known_breaches = 0
 
     def decide(self, situation: Situation) -> Decision:
-        decision = self._decide(situation)
+        closed = situation.closed
+        search = self._explorer.search(situation.choices, situation.rules, situation.seen)
+        chosen = self._choose(search, closed)
+        decision = move(search, closed, chosen) if chosen.flow else restore_in_part(search, closed)
         self._quiet_rounds = 0 if decision.reasons else self._quiet_rounds + 1
         return decision
 
-    def _decide(self, situation: Situation) -> Decision:
-        closed, choices, seen = situation.closed, situation.choices, situation.seen
-        search = self._explorer.search(choices, situation.rules, seen)
-        present = search.assess(choices.nearest(closed))
-        usual_kva = self._usual.including(seen.demand_kva)
-        if situation.rules.switch_cost_kwh == 0:
-            chosen = self._explorer.best(search, present)
-        else:
-            ledger = Ledger(search, closed, present, usual_kva, self._round_hours)
-            searching = self._review_is_due() or ledger.is_pressing()
-            chosen = (
-                ledger.worth_playing(self._explorer.best(search, present)) if searching else present
-            )
-        return move(search, closed, chosen) if chosen.flow else restore_in_part(search, closed)
+    def _choose(self, search: Search, closed: Mask) -> State:
+        present = search.assess(search.graph.choices.nearest(closed))
+        usual_kva = self._usual.including(search.seen.demand_kva)
+        if search.rules.switch_cost_kwh == 0:
+            return self._explorer.best(search, present)
+        ledger = Ledger(search, closed, present, usual_kva, self._round_hours)
+        if not (self._review_is_due() or ledger.is_pressing(self._known_breaches)):
+            return present
+        chosen = ledger.worth_playing(self._explorer.best(search, present))
+        self._known_breaches = chosen.breaches
+        return chosen
 
     def _review_is_due(self) -> bool:
         """Once settled, savings that take days to repay need not be sought every round."""

@@ -66,10 +66,11 @@ class Ledger:
         self._lasting = outlook(usual_kva, LASTING_HOURS)
         self._passing = outlook(search.seen.demand_kva, PASSING_HOURS)
 
-    def is_pressing(self) -> bool:
-        """Whether a limit is broken, or one exchange would pay for itself on the last loads."""
+    def is_pressing(self, known_breaches: int) -> bool:
+        """Whether more limits are broken than the last search left, or else one exchange would
+        pay for itself on the last loads."""
         if self._present.excess:
-            return True
+            return self._present.flow is None or self._present.breaches > known_breaches
         passing = self._passing
         model = LossModel(
             self._graph, self._present.closed, passing.bus_current_pu, passing.price_kw

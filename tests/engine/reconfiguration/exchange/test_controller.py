@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 
 from tests.engine.reconfiguration.exchange.cases import WIDE, run, session, supply_graph
-from tieline.engine.core.events import AddLoad, Fault, Lock, Open, ScaleLoad, SetSwitchCap
+from tieline.engine.core.events import (
+    AddLoad,
+    Fault,
+    Lock,
+    Open,
+    ScaleLoad,
+    SetSwitchCap,
+    SetVoltageLimits,
+)
 from tieline.engine.core.files import read_document
 from tieline.engine.core.settings import Noise
 from tieline.engine.study.scenario import Scenario
@@ -170,6 +178,14 @@ def test_once_settled_it_still_answers_a_new_load_in_the_next_round():
             events=(AddLoad(round=late, bus="33", kw=1500),),
         )
         assert frame.live.row.switch_operations > 0
+
+
+def test_once_settled_it_still_clears_a_new_violation_in_the_next_round():
+    for late in (30, 31):
+        events = (SetVoltageLimits(round=late, low=0.94, high=1.1),)
+        frame = run(network="33b1f", rounds=late + 1, events=events)
+        assert not frame.live_track["violation"][late]
+        assert frame.live.row.min_voltage_pu > 0.94 > frame.live_track["min_voltage_pu"][late - 2]
 
 
 def test_a_restored_checkpoint_plays_on_the_same():
