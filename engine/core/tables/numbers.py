@@ -92,7 +92,7 @@ class NumberGrid:
         table = values.reshape(len(rows), len(self._columns))
         for column, numbers in zip(self._columns, table.T, strict=True):
             if (too_large := np.abs(numbers) > _LARGEST).any():
-                where = place(rows[too_large.argmax()], column)
+                where = place(rows[int(too_large.argmax())], column)
                 self.faults.setdefault(column, f"{where}: the number is far too large. Mend it.")
             if column in self.units and self._cells_with_unit[column] < np.isfinite(numbers).sum():
                 self.faults.setdefault(

@@ -72,7 +72,7 @@ class Table:
             known = ~np.isnan(column.values)
             if missing := len(known) - int(known.sum()):
                 gaps += missing
-                first_gaps.append(place(self.rows[known.argmin()], column.index))
+                first_gaps.append(place(self.rows[int(known.argmin())], column.index))
             values[:, number] = np.interp(wanted, at[known], column.values[known])
         if not gaps:
             return values, []

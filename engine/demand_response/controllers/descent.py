@@ -58,9 +58,8 @@ class FleetOSPGD:
     def observe(self, feedback: Feedback) -> None:
         objective = feedback.objective
         if objective.size > MOST_GROUPS:
-            objective = replace(
-                objective, available_kw=np.bincount(self._group, objective.available_kw)
-            )
+            group_kw = np.bincount(self._group, objective.available_kw).astype(float)
+            objective = replace(objective, available_kw=group_kw)
         self._learner.descend(subgradient(objective, self._learner.x))
 
 
