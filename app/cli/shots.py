@@ -135,6 +135,6 @@ class ViewShot(_Camera):
             view.set_width_by_current(shot.look.width_by_current)
             view.set_region(shot.look.region)
         elif isinstance(view, RoundPlot):
-            view.set_bound(shot.bound or view.spec.starts_with_bound)
-            view.set_log(shot.log)
+            view.set_bound(shot.bound or view.spec.is_about_bound)
+            view.set_log(shot.log or view.spec.is_about_bound)
         return view
