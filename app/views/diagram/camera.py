@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Floats
 Region = tuple[float, float, float, float]
 """Left, bottom, right and top, in the layout's coordinates."""
 
-MARGIN_PX = 20
+MARGIN_PX = 22
 MAX_STRETCH = 1.7
 """How far a schematic is pulled out of proportion to fill its panel."""
 MAX_FITTED_SPACING_PX = 130
@@ -29,9 +29,6 @@ class Camera:
 
     def to_layout(self, pixels: Floats) -> Floats:
         return (pixels - self.size_px / 2) / self.px_per_unit + self.centre
-
-    def magnification(self, other: "Camera") -> float:
-        return float(self.px_per_unit[0] / other.px_per_unit[0])
 
     def zoomed(self, factor: float, about_px: Floats) -> "Camera":
         fixed = self.to_layout(about_px)
@@ -58,12 +55,19 @@ def camera_for(shapes: Shapes, size_px: Floats, scale: float, region: Region | N
     filling = room_px / np.maximum(shapes.high - shapes.low, shapes.spacing * 1e-3)
     filling = np.minimum(filling, MAX_FITTED_SPACING_PX * scale / shapes.spacing)
     fitted = np.minimum(filling, filling.min() * (MAX_STRETCH if shapes.may_stretch else 1.0))
-    if region is None:
+    if region is None or _misses(region, shapes):
         return Camera(size_px, (shapes.low + shapes.high) / 2, fitted * (1, -1))
     corners = np.reshape(region, (2, 2))
     extent = np.maximum(np.ptp(corners, axis=0), shapes.spacing * 1e-3)
     factor = min((size_px / extent / fitted).min(), greatest_zoom(shapes, fitted))
     return Camera(size_px, corners.mean(axis=0), fitted * factor * (1, -1))
+
+
+def _misses(region: Region, shapes: Shapes) -> bool:
+    """Whether a region, saved with some other network perhaps, holds none of this one."""
+    corners = np.reshape(region, (2, 2))
+    meets = (corners.min(axis=0) <= shapes.high) & (corners.max(axis=0) >= shapes.low)
+    return not (meets.all() and np.isfinite(corners).all())
 
 
 def greatest_zoom(shapes: Shapes, px_per_unit: Floats) -> float:

@@ -1,14 +1,20 @@
 """All that the diagram is asked to show, and the work that can be kept from frame to frame."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.camera import Camera, Region, camera_for, greatest_zoom
+from tieline.app.views.diagram.camera import (
+    Camera,
+    Region,
+    camera_for,
+    greatest_zoom,
+    region_between,
+)
 from tieline.app.views.diagram.colours import blend
 from tieline.app.views.diagram.labels import place_labels
 from tieline.app.views.diagram.legend import Legend, legend_for, legend_image
@@ -30,6 +36,8 @@ from tieline.app.views.diagram.subjects import Subject, elements_of
 from tieline.app.views.diagram.text import paint_notice
 from tieline.engine.core.arrays import Floats, Mask
 
+FOCUS_SPACINGS = 3
+"""How much of the neighbourhood `focus` keeps in view on each side."""
 _Value = TypeVar("_Value")
 
 
@@ -44,11 +52,12 @@ class Canvas:
         self.region: Region | None = None
         self.selected: tuple[tuple[Kind, str], ...] = ()
         self.subject: Subject | None = None
+        self._region_is_given = False
         self._kept: dict[Callable[..., Any], tuple[tuple[Any, ...], Any]] = {}
 
     def show(self, subject: Subject) -> None:
         if self.subject is not None and not _same_buses(subject, self.subject):
-            self.region, self.selected = None, ()
+            self.region, self.selected = self.region if self._region_is_given else None, ()
         self.subject = subject
 
     @property
@@ -80,24 +89,35 @@ class Canvas:
     def id_of(self, element: Element) -> str:
         return elements_of(self.shapes.network, element.kind).ids[element.number]
 
-    def zoomed(self, factor: float, about_px: Floats | None) -> Region | None:
+    def look_at(self, region: Region | None, given: bool = False) -> None:
+        """A region that was given outlasts a change of network; one the user moved to does not."""
+        self.region = region and region_between(*np.reshape(region, (2, 2)))
+        self._region_is_given = given
+
+    def zoom(self, factor: float, about_px: Floats | None) -> None:
         camera = self.scene().camera
-        fitted = camera_for(self.shapes, camera.size_px, self.theme.scale, None)
-        if factor <= 1 and camera.magnification(fitted) * factor <= 1.001:
-            return None
         factor = min(factor, greatest_zoom(self.shapes, camera.px_per_unit))
         camera = camera.zoomed(factor, camera.size_px / 2 if about_px is None else about_px)
-        return self._in_sight(camera, camera.centre)
+        shows_all = factor <= 1 and not self._is_zoomed_in(camera)
+        self.look_at(None if shows_all else self._in_sight(camera, camera.centre))
 
-    def panned(self, by_px: Floats) -> Region:
+    def pan(self, by_px: Floats) -> None:
         camera = self.scene().camera
-        return self._in_sight(camera, camera.centre - by_px / camera.px_per_unit)
+        self.look_at(self._in_sight(camera, camera.centre - by_px / camera.px_per_unit))
+
+    def focus(self, elements: Sequence[Element]) -> None:
+        points, margin = self.shapes.points_of(elements), self.shapes.spacing * FOCUS_SPACINGS
+        self.look_at(region_between(points.min(axis=0) - margin, points.max(axis=0) + margin))
+        if not self._is_zoomed_in(self.scene().camera):
+            self.look_at(None)
 
     def paint(self, painter: QPainter, hovered: Element | None, vector: bool) -> None:
         scene, picture, theme = self.scene(), self.picture(), self.theme
         selected = self.known(self.selected)
         glows, rings = [], []
         for elements, share in (([hovered] if hovered else [], 0.25), (selected, 0.5)):
+            if not elements:
+                continue
             glow = Stroke(blend(theme.accent, theme.panel, share), 1.35, "glow")
             glows.append(Lines(glow, self._mask(elements, "line")))
             rings.append(Marks(Symbol("ring", theme.accent), "bus", self._mask(elements, "bus")))
@@ -116,7 +136,13 @@ class Canvas:
             self.legend().paint(painter, height)
         else:
             painter.drawImage(QPointF(0, height), legend_image(self.legend(), self.pixel_ratio))
+        if self.region is not None:
+            painter.fillRect(QRectF(0, height, width, theme.px(1)), QColor(theme.border))
         painter.restore()
+
+    def _is_zoomed_in(self, camera: Camera) -> bool:
+        fitted = camera_for(self.shapes, camera.size_px, self.theme.scale, None)
+        return bool(camera.px_per_unit[0] > 1.001 * fitted.px_per_unit[0])
 
     def _in_sight(self, camera: Camera, centre: Floats) -> Region:
         """The view about this centre, or as near as does not lose the network."""

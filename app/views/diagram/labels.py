@@ -14,7 +14,7 @@ from tieline.app.views.diagram.subjects import elements_of
 from tieline.app.views.diagram.text import font, shortened
 
 BUS_LABELS_FROM_PX = 36
-LINE_LABELS_FROM_PX = 52
+LINE_LABELS_FROM_PX = 46
 NAMES_FROM_PX = 150
 """The spacing of buses, on screen, at which each kind of label appears."""
 MOST_LABELS = 500
@@ -106,7 +106,7 @@ def _labelled_at_this_zoom(scene: Scene) -> list[Element]:
     if spacing_px >= BUS_LABELS_FROM_PX:
         elements += [Element("bus", bus) for bus in np.flatnonzero(scene.bus_shown).tolist()]
     if spacing_px >= LINE_LABELS_FROM_PX:
-        shown = np.flatnonzero(scene.contains(scene.middles))
+        shown = np.flatnonzero(scene.middle_shown)
         elements += [Element("line", line) for line in shown.tolist()]
     return elements[:MOST_LABELS]
 
@@ -143,7 +143,7 @@ def _size(text: str, type_face: QFont, plated: bool) -> QRectF:
 def _places(scene: Scene, element: Element, size: QRectF, marked: bool) -> Iterator[QRectF]:
     x, y = scene.points(element.kind)[element.number].tolist()
     if element.kind == "bus":
-        clear_px = max(scene.source_px, scene.bus_px * 1.6) if marked else scene.bus_px
+        clear_px = max(scene.source_px, scene.bus_px * 1.6) if marked else scene.bus_px * 1.35
     else:
         clear_px = scene.mark_px * 2 if marked else scene.line_px * 2.3
     for right, down in _AROUND if element.kind == "bus" else _BESIDE:

@@ -14,6 +14,7 @@ from tieline.app.views.diagram.picture import Key, Scale, Stroke
 from tieline.app.views.diagram.text import font, write
 
 ROW_PX, PAD_PX, GAP_PX, STROKE_PX, SYMBOL_PX, BAR_PX, SPACE_PX = 20, 10, 13, 24, 14, 84, 5
+PANEL_PX = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +26,19 @@ class Legend:
 
     @property
     def height_px(self) -> int:
-        return self.theme.px(ROW_PX * len(self.rows) + 7)
+        # In a panel, one row gets the room of two: a change of colouring then moves nothing.
+        least_rows = 2 if self.width_px < self.theme.px(PANEL_PX) else 1
+        return self.theme.px(ROW_PX * max(len(self.rows), least_rows) + 7)
 
     def paint(self, painter: QPainter, top: float) -> None:
         theme = self.theme
         painter.setFont(font(theme.px(12)))
         for number, row in enumerate(self.rows):
-            y = top + theme.px(3 + (number + 0.5) * ROW_PX)
+            y = (
+                top
+                + self.height_px // 2
+                + round((number - (len(self.rows) - 1) / 2) * theme.px(ROW_PX))
+            )
             for x, entry in row:
                 if isinstance(entry, Scale):
                     _paint_scale(painter, entry, x, y, theme)

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import atan2, degrees
+from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
+from shiboken6 import wrapInstance
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
@@ -15,7 +17,7 @@ from tieline.app.views.diagram.labels import Label
 from tieline.app.views.diagram.picture import Lines, Marks, Picture, Stroke, Symbol
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.text import plate, write
-from tieline.engine.core.arrays import Floats
+from tieline.engine.core.arrays import Floats, Ints
 
 _BEHIND_BUSES = ("low", "high")
 _SIDE = {"lock": 1.25, "fault": -1.3}
@@ -70,7 +72,7 @@ class Painting:
                 x += 0.4 * label.font.pixelSize()
             write(painter, x, label.box.center().y(), label.text, label.colour)
 
-    def _lines(self, layer: Lines) -> tuple[list[QLineF], Stroke] | None:
+    def _lines(self, layer: Lines) -> tuple[Floats, Stroke] | None:
         """Draw a layer. The bars of its open switches are handed back, to go over the buses."""
         scene, stroke = self.scene, layer.stroke
         if stroke.pattern != "open":
@@ -84,32 +86,35 @@ class Painting:
         )
         return bars, stroke._replace(pattern="solid")
 
-    def _stroke(self, lines: list[QLineF], stroke: Stroke) -> None:
+    def _stroke(self, segments: Floats, stroke: Stroke) -> None:
+        if not len(segments):
+            return
         painter, scene = self.painter, self.scene
         pen = pen_for(stroke, scene.line_px, scene.pixel_ratio)
         if scene.crowded and stroke.pattern == "glow":
             pen.setWidthF(pen.widthF() / 2)
             pen.setCapStyle(Qt.PenCapStyle.SquareCap)
         elif scene.crowded and stroke.weight < 1.5:
-            pen.setWidthF(1 / scene.pixel_ratio)
+            pen.setWidthF(max(1 / scene.pixel_ratio, 0.7 if self.vector else 0.0))
         # A line an odd number of pixels wide is sharp only along the middle of a pixel.
         shift = round(pen.widthF() * scene.pixel_ratio) % 2 / 2 / scene.pixel_ratio
         painter.save()
         painter.translate(shift, shift)
         painter.setPen(pen)
-        painter.drawLines(lines)
+        # A QLineF is four doubles, so Qt can read the array in place.
+        packed = np.ascontiguousarray(segments, np.float64)
+        painter.drawLines(cast(QLineF, wrapInstance(packed.ctypes.data, QLineF)), len(packed))
         painter.restore()
 
     def _buses(self, picture: Picture) -> None:
         scene = self.scene
         points, fill_of = scene.buses[scene.bus_shown], picture.fill_of[scene.bus_shown]
-        for fill in np.flatnonzero(np.bincount(fill_of)).tolist():
-            symbol, at = Symbol("bus", picture.fills[fill]), points[fill_of == fill]
-            symbols.stamp(self.painter, symbol, at, scene.bus_px, self.theme, self.vector)
+        choices = tuple(Symbol("bus", fill) for fill in picture.fills)
+        self._place(choices, fill_of, points, scene.bus_px)
 
     def _transformers(self) -> None:
         painter, scene = self.painter, self.scene
-        shown = np.flatnonzero(scene.shapes.is_transformer & scene.contains(scene.middles))
+        shown = np.flatnonzero(scene.shapes.is_transformer & scene.middle_shown)
         if len(shown) > _MANY_MARKS and not scene.shows_buses:
             return
         for (x, y), (right, down) in zip(scene.middles[shown], scene.along[shown], strict=True):
@@ -132,10 +137,10 @@ class Painting:
                 return
             radius_px = scene.bus_px
         elif shape == "storm":
-            radius_px *= 1.7
-            points = points - (0, radius_px * 0.8 + scene.bus_px)
+            radius_px *= 1.35
+            points = points - (radius_px * 1.1, radius_px * 0.5 + scene.bus_px)
         elif shape == "ring":
-            radius_px = max(1.65 * scene.bus_px, 5 * scene.scale)
+            radius_px = max(1.45 * scene.bus_px, 5 * scene.scale)
         elif marks.kind == "bus":
             radius_px = max(1.75 * scene.bus_px, 3 * scene.scale)
         self._stamp(marks.symbol, points, radius_px)
@@ -146,4 +151,18 @@ class Painting:
             # Marks that would only hide one another, and the lines, are drawn once.
             cells = points // (5 * radius_px)
             points = points[np.unique(cells[:, 0] + 1e5 * cells[:, 1], return_index=True)[1]]
-        symbols.stamp(self.painter, symbol, points, radius_px, self.theme, self.vector)
+        self._place((symbol,), np.zeros(len(points), np.intp), points, radius_px)
+
+    def _place(
+        self, choices: tuple[Symbol, ...], choice_of: Ints, points: Floats, radius_px: float
+    ) -> None:
+        """Draw a symbol at each point: as curves, or from a picture of it, which is quicker."""
+        painter, ratio = self.painter, self.scene.pixel_ratio
+        if self.vector:
+            for choice, (x, y) in zip(choice_of.tolist(), points.tolist(), strict=True):
+                symbols.draw(painter, choices[choice], x, y, radius_px, self.theme)
+            return
+        sprites = symbols.sprites(choices, round(radius_px * 4) / 4, self.theme, ratio)
+        corners = map(QPointF, *(points - sprites[0].width() / ratio / 2).T.tolist())
+        for choice, corner in zip(choice_of.tolist(), corners, strict=True):
+            painter.drawImage(corner, sprites[choice])

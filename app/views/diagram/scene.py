@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QLineF
 
 from tieline.app.views.diagram.camera import Camera
 from tieline.app.views.diagram.picture import Element, Kind
@@ -28,6 +27,7 @@ class Scene:
         self.middles: Floats = self._snapped(
             main[:, 0] + shapes.switch_at[:, None] * (main[:, 1] - main[:, 0])
         )
+        self.middle_shown = self.contains(self.middles)
         self.along, self._main_px = _directions(main)
         self.spacing_px = shapes.spacing * float(np.abs(camera.px_per_unit).min())
         self.crowded = np.count_nonzero(self.segment_shown) > CROWD
@@ -57,16 +57,13 @@ class Scene:
         normal = self.along[:, ::-1] * (1, -1)
         return np.where((normal[:, 0] >= normal[:, 1])[:, None], normal, -normal)
 
-    def whole_lines(self, branches: Mask) -> list[QLineF]:
-        lines: list[QLineF] = self._lines[
-            branches[self.shapes.branch_of[self.segment_shown]]
-        ].tolist()
-        return lines
+    def whole_lines(self, branches: Mask) -> Floats:
+        return self.segments.compress(branches[self.shapes.branch_of] & self.segment_shown, axis=0)
 
-    def broken_lines(self, branches: Mask) -> tuple[list[QLineF], list[QLineF]]:
+    def broken_lines(self, branches: Mask) -> tuple[Floats, Floats]:
         """These branches with a gap in the middle, and the bars on either side of each gap."""
         shapes = self.shapes
-        gapped = branches & self.contains(self.middles)
+        gapped = np.flatnonzero(branches & self.middle_shown)
         main = shapes.main_segment[gapped]
         whole = branches[shapes.branch_of] & self.segment_shown
         whole[main] = False
@@ -77,7 +74,7 @@ class Scene:
             edge = self._snapped(self.middles[gapped] + sign * half_gap_px * self.along[gapped])
             pieces.append(np.stack([edge, self.segments[main, end]], axis=1))
             bars.append(np.stack([edge - bar, edge + bar], axis=1))
-        return _as_lines(np.concatenate(pieces)), _as_lines(np.concatenate(bars))
+        return np.concatenate(pieces), np.concatenate(bars)
 
     def element_at(self, x: float, y: float) -> Element | None:
         point = np.array([x, y])
@@ -96,22 +93,13 @@ class Scene:
             return Element("line", int(nearest[to_switch.argmin()]))
         return Element("bus", bus) if to_bus[bus] <= REACH_PX * self.scale else None
 
-    @cached_property
-    def _lines(self) -> np.ndarray:
-        lines = _as_lines(self.segments[self.segment_shown])
-        return np.fromiter(lines, object, len(lines))
-
     def _snapped(self, pixels: Floats) -> Floats:
         return np.rint(pixels * self.pixel_ratio) / self.pixel_ratio
 
 
-def _as_lines(segments: Floats) -> list[QLineF]:
-    return list(map(QLineF, *segments.reshape(-1, 4).T.tolist()))
-
-
 def _directions(segments: Floats) -> tuple[Floats, Floats]:
     step = segments[:, 1] - segments[:, 0]
-    length = np.linalg.norm(step, axis=1)
+    length = np.hypot(*step.T)
     return np.where(length[:, None] > 0, step / np.maximum(length, 1e-9)[:, None], (1, 0)), length
 
 

@@ -10,25 +10,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
 from tieline.app.views.diagram.picture import Shape, Symbol
-from tieline.engine.core.arrays import Floats
 
 _ORIGIN = QPointF()
 _REACH = 1.5
 """No symbol goes further than this from its origin."""
-
-
-def stamp(
-    painter: QPainter, symbol: Symbol, points: Floats, radius_px: float, theme: Theme, vector: bool
-) -> None:
-    """Draw a symbol at each point: as curves, or else from a picture of it, which is quicker."""
-    if vector:
-        for x, y in points.tolist():
-            draw(painter, symbol, x, y, radius_px, theme)
-        return
-    ratio = painter.deviceTransform().m11()
-    sprite = _sprite(symbol, round(radius_px * 4) / 4, theme, ratio)
-    for x, y in (points - sprite.width() / ratio / 2).tolist():
-        painter.drawImage(QPointF(x, y), sprite)
 
 
 def draw(
@@ -41,7 +26,14 @@ def draw(
     painter.restore()
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=64)
+def sprites(
+    symbols: tuple[Symbol, ...], radius_px: float, theme: Theme, ratio: float
+) -> list[QImage]:
+    """A square picture of each symbol, centred on a corner between pixels."""
+    return [_sprite(symbol, radius_px, theme, ratio) for symbol in symbols]
+
+
 def _sprite(symbol: Symbol, radius_px: float, theme: Theme, ratio: float) -> QImage:
     side = 2 * ceil(_REACH * radius_px * ratio + 1)
     sprite = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)

@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QContextMenuEvent,
     QKeyEvent,
     QMouseEvent,
+    QPaintEngine,
     QPainter,
     QPaintEvent,
     QWheelEvent,
@@ -19,7 +20,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import search, subjects
-from tieline.app.views.diagram.camera import Region, region_between
+from tieline.app.views.diagram.camera import Region
 from tieline.app.views.diagram.canvas import Canvas
 from tieline.app.views.diagram.picture import Colouring, Element, Kind
 from tieline.app.views.diagram.text import paint_card
@@ -29,8 +30,6 @@ from tieline.engine.study.frame import Frame
 
 COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
 ZOOM_STEP = 1.25
-FOCUS_SPACINGS = 4
-"""How much of the neighbourhood `focus` keeps in view on each side."""
 _PANS = {
     Qt.Key.Key_Left: (1, 0),
     Qt.Key.Key_Right: (-1, 0),
@@ -107,22 +106,20 @@ class Diagram(QWidget):
         return self._canvas.region
 
     def set_region(self, region: Region | None) -> None:
-        self._canvas.region = region and region_between(*np.reshape(region, (2, 2)))
+        """It may be set ahead of the frame that it is meant for."""
+        self._canvas.look_at(region, given=True)
         self.update()
 
     def zoom(self, factor: float) -> None:
         """Above 1 zooms in. Zooming out stops at the fitted view."""
-        self._move(factor=factor)
+        self._zoom(factor)
 
     def focus(self, lines: Iterable[str] = (), buses: Iterable[str] = ()) -> None:
         """Zoom onto these, with their neighbours. Unknown ids are passed over."""
-        canvas = self._canvas
+        canvas = self._sized()
         if canvas.subject is not None and (elements := canvas.known(_named(lines, buses))):
-            points, margin = (
-                canvas.shapes.points_of(elements),
-                canvas.shapes.spacing * FOCUS_SPACINGS,
-            )
-            self.set_region(region_between(points.min(0) - margin, points.max(0) + margin))
+            canvas.focus(elements)
+            self.update()
 
     # Questions
 
@@ -162,8 +159,10 @@ class Diagram(QWidget):
     def _paint(self, painter: QPainter, vector: bool) -> None:
         painter.fillRect(self.rect(), QColor(self._canvas.theme.panel))
         if self._canvas.subject is not None:
-            # An export may paint at a density other than the screen's.
-            self._canvas.pixel_ratio = 4.0 if vector else painter.deviceTransform().m11()
+            # An export may paint at a density other than the screen's, or have no pixels at all.
+            has_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
+            ratio = painter.deviceTransform().m11() if has_pixels else self.devicePixelRatioF()
+            self._canvas.pixel_ratio = ratio
             self._sized().paint(painter, None if vector else self._hovered(), vector)
 
     def _sized(self) -> Canvas:
@@ -184,7 +183,7 @@ class Diagram(QWidget):
             self._dragging |= step.manhattanLength() >= QApplication.startDragDistance()
             if self._dragging:
                 self._pressed_at = event.position()
-                self._move(by_px=np.array([step.x(), step.y()]))
+                self._pan(np.array([step.x(), step.y()]))
         hovered = self._hovered()
         if self._dragging:
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
@@ -224,8 +223,10 @@ class Diagram(QWidget):
         self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        if not event.angleDelta().y():
+            return
         about_px = np.array([event.position().x(), event.position().y()])
-        self._move(factor=ZOOM_STEP ** (event.angleDelta().y() / 120), about_px=about_px)
+        self._zoom(ZOOM_STEP ** (event.angleDelta().y() / 120), about_px)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
@@ -236,18 +237,19 @@ class Diagram(QWidget):
         elif key == Qt.Key.Key_0:
             self.fit()
         elif key in _PANS and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self._move(by_px=np.array(_PANS[key]) * self.width() / 10)
+            self._pan(np.array(_PANS[key]) * self.width() / 10)
         else:
             super().keyPressEvent(event)
 
-    def _move(
-        self, factor: float = 1.0, about_px: Floats | None = None, by_px: Floats | None = None
-    ) -> None:
+    def _zoom(self, factor: float, about_px: Floats | None = None) -> None:
         if self._canvas.subject is not None:
-            canvas = self._sized()
-            self.set_region(
-                canvas.zoomed(factor, about_px) if by_px is None else canvas.panned(by_px)
-            )
+            self._sized().zoom(factor, about_px)
+            self.update()
+
+    def _pan(self, by_px: Floats) -> None:
+        if self._canvas.subject is not None:
+            self._sized().pan(by_px)
+            self.update()
 
     def _element_at(self, point: QPointF) -> Element | None:
         if self._canvas.subject is None:
