@@ -158,6 +158,16 @@ class Unlock(LineEvent):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Outage(LineEvent):
+    """A crew takes the line out of service, ready or not. `unlock` hands it back."""
+
+    kind = "outage"
+
+    def label(self) -> str:
+        return f"Outage of line {self.line}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Fault(LineEvent):
     kind = "fault"
 

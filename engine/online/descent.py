@@ -77,7 +77,7 @@ class BOGD:
         if isinstance(self.feasible, AllSubsets):
             return drawn
         rank = np.empty(len(drawn))
-        rank[np.lexsort((self._gradient, -self.x, ~drawn))] = np.arange(len(drawn))
+        rank[np.lexsort((*self._tie_breaks(rng), ~drawn))] = np.arange(len(drawn))
         return self.feasible.lightest(rank - drawn.sum() + 0.5)
 
     def observe(self, f: SetFunction) -> NoBound:
@@ -93,6 +93,17 @@ class BOGD:
     def restrict(self, feasible: FeasibleSet) -> None:
         """Carry on in another feasible set over the same elements."""
         self.feasible, self.x = feasible, feasible.relax(self.x)
+
+    def _tie_breaks(self, rng: np.random.Generator) -> tuple[Floats, ...]:
+        """Keys that order the elements drawn alike, the last key first."""
+        return self._gradient, -self.x
+
+
+class BlindBOGD(BOGD):
+    """bOGD whose repair knows only the draw, and breaks its ties at random."""
+
+    def _tie_breaks(self, rng: np.random.Generator) -> tuple[Floats, ...]:
+        return (rng.random(len(self.x)),)
 
 
 def _unit_step(gradient: Floats) -> float | None:

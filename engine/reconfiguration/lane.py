@@ -12,6 +12,7 @@ from tieline.engine.core.events import (
     Fault,
     Lock,
     Open,
+    Outage,
     Repair,
     Unlock,
 )
@@ -62,6 +63,10 @@ class NetworkLane:
                 self._change(self._plant.with_lock(event.line))
             case Unlock():
                 self._change(self._plant.without_lock(event.line))
+            case Outage():
+                plant = self._plant.taken_out(event.line)
+                self._operations += len(self._mark_moves(plant.closed, loads.round))
+                self._change(plant)
             case Fault() | Repair():
                 action = Plant.with_fault if isinstance(event, Fault) else Plant.repaired
                 # Tried first, so that a refused event does not hasten the decision.

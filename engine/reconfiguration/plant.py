@@ -71,6 +71,11 @@ class Plant(Shared):
             raise Refused(f"Line {line_id} is not locked.")
         return replace(self, locked=_with(self.locked, switch, False))
 
+    def taken_out(self, line_id: str) -> "Plant":
+        """Open and locked, whichever way it stood."""
+        switch = switch_named(self.network, line_id)
+        return self.in_state(_with(self.closed, switch, False)).with_lock(line_id)
+
     def with_fault(self, line_id: str) -> "Plant":
         """Before protection has answered it."""
         branch = branch_named(self.network, line_id)

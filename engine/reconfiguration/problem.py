@@ -22,6 +22,7 @@ PROBLEM = Problem(
         events.Close,
         events.Lock,
         events.Unlock,
+        events.Outage,
         events.Fault,
         events.Repair,
         events.SetSwitchCost,

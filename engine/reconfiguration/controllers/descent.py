@@ -3,7 +3,7 @@
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.randomness import generator
 from tieline.engine.online.bounds import NoBound, Step
-from tieline.engine.online.descent import BOGD, OSPGD
+from tieline.engine.online.descent import BOGD, OSPGD, BlindBOGD
 from tieline.engine.reconfiguration.controllers.protocol import (
     Context,
     Decision,
@@ -57,4 +57,12 @@ BINARY = NetworkAlgorithm(
     summary="Draws each switch by itself after a gradient step, then repairs the draw to a tree.",
     caveat="Its loss turns on the repair: this one prefers heavy lines; a blind one does worse.",
     build=lambda context: Descent(context, BOGD, step_currents=1.0),
+)
+BLIND = NetworkAlgorithm(
+    id="bogd-blind",
+    name="bOGD (blind)",
+    full_name="Binary online gradient descent, repaired at random",
+    summary="bOGD whose draw is repaired to a tree with no regard to the lines' currents.",
+    caveat="It is here to show how much bOGD's loss turns on its repair.",
+    build=lambda context: Descent(context, BlindBOGD, step_currents=1.0),
 )

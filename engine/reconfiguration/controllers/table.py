@@ -17,6 +17,7 @@ _LINES: tuple[NetworkAlgorithm, ...] = (
     greedy.GENERIC,
     descent.PROJECTED,
     descent.BINARY,
+    descent.BLIND,
     baselines.RANDOM,
     baselines.FIXED,
     baselines.MANUAL,

@@ -104,8 +104,10 @@ def test_osgga_plays_what_osga_plays_and_says_so():
 
 
 def test_the_gradient_methods_match_osga_and_random_does_not():
-    frame = last("33b1f", "osga", rounds=80, noise=0.3, compare=("ospgd", "bogd", "random"))
-    osga, ospgd, bogd, random = (np.nanmean(t["loss_kw"][20:]) for t in frame.tracks.values())
+    compare = ("ospgd", "bogd", "bogd-blind", "random")
+    tracks = last("33b1f", "osga", rounds=80, noise=0.3, compare=compare).tracks
+    osga, ospgd, bogd, blind, random = (np.nanmean(t["loss_kw"][20:]) for t in tracks.values())
+    assert blind > 1.5 * osga
     assert ospgd == pytest.approx(osga, rel=0.003)
     assert bogd == pytest.approx(osga, rel=0.01)
     assert random > 2 * osga

@@ -13,7 +13,7 @@ from tests.engine.reconfiguration.runs import (
     supplied,
     two_feeders,
 )
-from tieline.engine.core.events import Close, Fault, Lock, Open, Repair, Unlock
+from tieline.engine.core.events import Close, Fault, Lock, Open, Outage, Repair, Unlock
 from tieline.engine.grid.topology import is_radial, loop_count
 
 FEEDER_HEADS = ["1", "17", "39", "63", "75", "85", "99", "121"]
@@ -150,6 +150,7 @@ def test_a_switch_that_the_controller_moves_first_is_only_locked():
         ([Fault(line="9")], "There is no line '9'"),
         ([Open(line="2")], "Line 2 has no switch"),
         ([Lock(line="2")], "Line 2 has no switch"),
+        ([Outage(line="2")], "Line 2 has no switch"),
         ([Fault(line="2")], "nothing could clear"),
         ([Open(line="4")], "already open"),
         ([Close(line="1")], "already closed"),
@@ -164,6 +165,16 @@ def test_an_impossible_action_is_refused_and_the_run_goes_on(events, reason):
     [refusal] = logged(frame, "refused")
     assert reason in refusal
     assert frame.round == 3 and frame.live.members == ("4",)
+
+
+@pytest.mark.parametrize("algorithm", ["osga", "exchange"])
+def test_an_outage_is_worked_around_at_once_by_a_controller_and_by_no_one_else(algorithm):
+    events = [Outage(round=2, line="26"), Outage(round=3, line="26")]
+    frame = last("33b1f", algorithm, events, compare=("manual",))
+    assert unserved_kw(frame) == [0, 0, 0] and "26" in frame.live.members
+    assert unserved_kw(frame, "manual") == pytest.approx([0, 860, 860])
+    assert frame.tracks["manual"]["switch_operations"].tolist() == [0, 1, 0]
+    assert frame.live.locked.nonzero()[0].tolist() == [25] and not frame.refused
 
 
 def test_sides_that_differ_in_phase_are_never_paralleled():

@@ -20,6 +20,7 @@ ACTIONS = st.one_of(
         for kind in (events.Open, events.Close, events.Lock, events.Unlock, events.Fault)
     ),
     st.builds(events.Repair, line=LINES),
+    st.builds(events.Outage, line=LINES),
     st.builds(events.SetNoise, amplitude=st.floats(0, 1)),
     st.builds(events.Burst, amplitude=st.floats(0, 2), rounds=st.integers(1, 20)),
     st.builds(events.AddLoad, bus=st.sampled_from(["5", "18", "x"]), kw=st.floats(-900, 9000)),
