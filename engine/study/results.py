@@ -1,17 +1,24 @@
 """A run's results as tables."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import asdict, fields
 from pathlib import Path
 
+from tieline.engine.core.files import Document
 from tieline.engine.core.problem import Figure, Progress
+from tieline.engine.core.settings import Noise, Settings
 from tieline.engine.core.spreadsheets import save_table
 from tieline.engine.study.frame import Frame
+from tieline.engine.study.scenario import Scenario
 
 Figures = Mapping[str, Mapping[str, Figure | None]]
 """By algorithm, then by JSON key."""
 
+_LONGEST_CELL = 30_000
+
 FIGURE_LABELS = {
+    "energy_saved_kwh": "Energy saved, kWh",
     "mean_loss_kw": "Mean loss, kW",
     "energy_loss_kwh": "Energy lost, kWh",
     "unserved_kwh": "Energy not supplied, kWh",
@@ -39,6 +46,29 @@ def figure_label(key: str) -> str:
     return FIGURE_LABELS.get(key, key.replace("_", " ").capitalize())
 
 
+def in_reading_order(keys: Collection[str]) -> list[str]:
+    return list(dict.fromkeys(key for key in (*FIGURE_LABELS, *keys) if key in keys))
+
+
+def about(scenario: Scenario, notes: Iterable[str]) -> Iterator[list[object]]:
+    """What a table's reader needs to know of where it came from: a name and a value a row."""
+    from importlib.metadata import version
+
+    yield ["problem", scenario.problem]
+    for setting in fields(Settings):
+        value = getattr(scenario, setting.name)
+        if isinstance(value, Noise):
+            yield from ([f"noise {k}", v] for k, v in asdict(value).items() if v is not None)
+        elif isinstance(value, Document):
+            yield [setting.name, value.name]
+        elif value != setting.default or setting.name == "seed":
+            text = " ".join(map(str, value))[:_LONGEST_CELL] if isinstance(value, tuple) else value
+            yield [setting.name, text]
+    yield from ([f"Round {e.round}", e.label()[:_LONGEST_CELL]] for e in scenario.events)
+    yield from (["Note", note] for note in notes)
+    yield ["Made by", f"tieline {version('tieline')}"]
+
+
 def round_table(
     frame: Frame, progress: Progress | None = None
 ) -> tuple[list[str], Iterator[list[object]]]:
@@ -63,7 +93,7 @@ def round_table(
 def save_results(
     path: Path, frame: Frame, figures: Figures, progress: Progress | None = None
 ) -> None:
-    """CSV holds the rounds. A workbook also holds the summary and the log."""
+    """CSV holds the rounds. A workbook also holds the summary, the log and the settings."""
     sheets = {"Rounds": round_table(frame, progress)}
     if path.suffix.lower() == ".xlsx":
         keys = list(next(iter(figures.values())))
@@ -72,6 +102,7 @@ def save_results(
         sheets |= {
             "Summary": (["algorithm", *keys], summary),
             "Log": (["round", "by", "what"], log),
+            "About": (["What", "Value"], about(frame.scenario, frame.notes())),
         }
     save_table(path, sheets)
 

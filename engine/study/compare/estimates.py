@@ -1,0 +1,61 @@
+"""Means over seeds, with Student's 95 % interval."""
+
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_UPPER_QUANTILE = 0.975
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float | None
+    margin: float | None
+    """How far the interval reaches on either side. It takes two seeds."""
+    seeds: int
+    """Those in which the figure had a value."""
+
+    @property
+    def low(self) -> float | None:
+        return None if self.mean is None or self.margin is None else self.mean - self.margin
+
+    @property
+    def high(self) -> float | None:
+        return None if self.mean is None or self.margin is None else self.mean + self.margin
+
+    @property
+    def excludes_zero(self) -> bool:
+        return self.mean is not None and self.margin is not None and abs(self.mean) > self.margin
+
+    def text(self, signed: bool = False) -> str:
+        """To the margin's second digit, since the mean's further digits are chance."""
+        if self.mean is None:
+            return "-"
+        if self.margin:
+            decimals = 1 - math.floor(math.log10(self.margin))
+        elif self.mean == round(self.mean):
+            decimals = 0
+        else:
+            decimals = 4 - math.floor(math.log10(abs(self.mean)))
+        decimals = min(max(decimals, 0), 6)
+        mean = f"{self.mean:{'+' * (signed and self.mean != 0)}z,.{decimals}f}"
+        return f"{mean} ± {self.margin:,.{decimals}f}" if self.margin else mean
+
+
+def estimate(values: Iterable[float | None]) -> Estimate:
+    known = [float(value) for value in values if value is not None]
+    if len(known) < 2:
+        return Estimate(known[0] if known else None, None, len(known))
+    from scipy.special import stdtrit
+
+    # `statistics` sums exactly, so equal values have a margin of exactly 0.
+    standard_error = statistics.stdev(known) / math.sqrt(len(known))
+    margin = float(stdtrit(len(known) - 1, _UPPER_QUANTILE)) * standard_error
+    return Estimate(statistics.mean(known), margin, len(known))
+
+
+def paired(values: Iterable[float | None], references: Iterable[float | None]) -> Estimate:
+    """Each seed's value less its reference, so that what the seed did to both drops out."""
+    pairs = zip(values, references, strict=True)
+    return estimate(one - other for one, other in pairs if one is not None and other is not None)
