@@ -1,0 +1,97 @@
+"""The real window at full speed under random use. It fails on any error or Qt warning."""
+
+import argparse
+import faulthandler
+import logging
+import os
+import statistics
+import sys
+import tempfile
+import threading
+import time
+import traceback
+from pathlib import Path
+
+import psutil
+from PySide6.QtCore import QTimer, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.measure import report
+from benchmarks.monkey import Monkey
+from benchmarks.screen import virtual_screen
+from tieline.app.cli.display import application
+from tieline.app.window.main_window import MainWindow
+from tieline.engine.study.scenario_file import load_scenario
+
+_PAUSE_MS = 25
+_STUCK_S = 120
+_PARTS = 6
+
+
+class Soak:
+    def __init__(self, seed: int, minutes: float, actions: int, folder: Path) -> None:
+        self.faults: list[str] = []
+        self.memory_mb: list[tuple[float, float]] = []
+        self._started_at, self._length_s, self._actions = time.monotonic(), 60 * minutes, actions
+        self._listen()
+        self.window = MainWindow(load_scenario("overview"))
+        self.monkey = Monkey(self.window, seed, folder)
+        self.window.show()
+        QTimer.singleShot(0, self._tick)
+
+    def _listen(self) -> None:
+        def hear(text: str) -> None:
+            self.faults.append(text)
+            print(f"After {self.monkey.last}: {text}", file=sys.stderr, flush=True)
+
+        handler = logging.Handler(logging.WARNING)
+        handler.emit = lambda record: hear(handler.format(record))  # type: ignore[method-assign]
+        logging.getLogger().addHandler(handler)
+        logging.captureWarnings(True)
+        qInstallMessageHandler(lambda _, __, text: hear(f"Qt: {text}"))
+        sys.excepthook = lambda _, error, __: hear("".join(traceback.format_exception(error)))
+        threading.excepthook = lambda raised: sys.excepthook(*raised[:3])
+
+    def _tick(self) -> None:
+        faulthandler.dump_traceback_later(_STUCK_S, exit=True)
+        elapsed_s, modal = time.monotonic() - self._started_at, QApplication.activeModalWidget()
+        is_over = elapsed_s > self._length_s or self.monkey.used.total() >= self._actions
+        if is_over and modal is None and self.window.thread().loopLevel() == 1:
+            self.window.shut_down()
+            QApplication.exit()
+            return
+        # Asked for first, so that it comes even while this action waits in a dialog.
+        QTimer.singleShot(_PAUSE_MS, self._tick)
+        self.memory_mb.append((elapsed_s, psutil.Process().memory_info().rss / 1e6))
+        if not is_over:
+            self.monkey.act()
+        elif modal is not None:
+            modal.close()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=30.0)
+    parser.add_argument("--actions", type=int, default=sys.maxsize, help="stop after this many")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    faulthandler.enable()
+    sys.setswitchinterval(0.001)
+    with virtual_screen() as screen, tempfile.TemporaryDirectory() as folder:
+        os.environ.update(screen.environment)
+        app = application(offscreen=False)
+        soak = Soak(arguments.seed, arguments.minutes, arguments.actions, Path(folder))
+        app.exec()
+        app.shutdown()
+    length_s = soak.memory_mb[-1][0]
+    for part in range(_PARTS):
+        during = [mb for at_s, mb in soak.memory_mb if int(_PARTS * at_s / length_s) == part]
+        until = f"Median memory up to minute {(part + 1) * length_s / _PARTS / 60:.1f}"
+        report(until, statistics.median(during or [float("nan")]), "MB")
+    used = soak.monkey.used
+    print(f"{used.total():,} actions on {len(used)} controls, {len(soak.faults)} faults")
+    return 1 if soak.faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
