@@ -96,7 +96,7 @@ _ALGORITHM_STYLES = {
     "manual": (_INK, _SOLID),
     "osgga": (_INDIGO, _LONG),
     "bogd": (_PINK, _DASH_DOT),
-    "bogd-blind": (_PINK, _LONG),
+    "bogd-blind": (_OLIVE, _LONG),
     "bandit": (_SKY, _DASH_DOT_DOT),
     "random": (_OLIVE, _DASH_DOT_DOT),
     "socr": (_WINE, _DASH_DOT_DOT),
