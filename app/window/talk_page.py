@@ -18,6 +18,9 @@ from tieline.engine.study.problems import RECONFIGURATION, problem_named
 from tieline.engine.study.runner import Snapshot
 from tieline.engine.study.scenario import Scenario
 
+_PLOT_GROWTH = 1.25
+"""A plot has a slide nearly to itself, so its type and lines can be larger than in a tab."""
+
 
 def cue_scenes(cue: Cue, scenario: Scenario) -> list[Scene]:
     problem = problem_named(cue.problem or scenario.problem).id
@@ -80,6 +83,7 @@ class TalkPage(Page):
             view.deleteLater()
         for scene in cue_scenes(cue, scenario):
             view = scene.build(self._theme)
+            _dress(view, self._theme)
             self._views.append((scene.problem, view))
             self._row.addWidget(view, 3 if isinstance(view, Diagram) else 2)
             view.show()
@@ -104,10 +108,15 @@ class TalkPage(Page):
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
         for _, view in self._views:
-            view.set_theme(theme)
+            _dress(view, theme)
 
     def panels(self) -> dict[str, QWidget]:
         return {view.accessibleName() or problem: view for problem, view in self._views}
+
+
+def _dress(view: Picture, theme: Theme) -> None:
+    is_plot = isinstance(view, RoundPlot)
+    view.set_theme(theme.scaled(_PLOT_GROWTH * theme.scale) if is_plot else theme)
 
 
 def _arrange(view: Picture, cue: Cue) -> None:

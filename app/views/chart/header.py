@@ -57,7 +57,7 @@ class Sizes:
 
     @classmethod
     def of(cls, theme: Theme, width: float, height: float) -> "Sizes":
-        room = min(width / 2, height) / theme.scale
+        room = min(width / 1.6, height) / theme.scale
         title, text, margin = next(
             sizes
             for least, sizes in ((420, (18, 14, 16)), (230, (14, 12, 10)), (0, (13, 11, 6)))

@@ -10,6 +10,8 @@ from tieline.app.views.chart.content import Mark
 from tieline.app.views.chart.layout import Layout
 from tieline.app.views.drawing import CENTRE, Type, tint
 
+_LEAST_FLAG_LETTERS = 5
+
 
 @dataclass(frozen=True)
 class Flag:
@@ -29,23 +31,33 @@ def place_flags(layout: Layout) -> list[Flag]:
     marks = marks_between(layout.content.marks, layout.x_axis.low, layout.x_axis.high)
     waiting = [(layout.x_px(mark.x), mark.label) for mark in marks]
     flags = []
+
+    def count_covered(left: float) -> int:
+        """The marks under a label that starts here, and all that it leaves no room to name."""
+        is_last = left - area.left() < _LEAST_FLAG_LETTERS * size.px
+        return len(waiting) - (0 if is_last else bisect_left(waiting, (left - padding,)))
+
     for row in range(layout.mark_rows):
         is_last_row = row == layout.mark_rows - 1
         limit = layout.panel.right() - layout.sizes.margin
         passed: list[tuple[float, str]] = []
         while waiting:
             x, label = waiting.pop()
-            room = min(0.45 * area.width(), limit - area.left() + 2 * size.px) - padding
+            most = 0.45 * area.width() - padding
+            room = min(most, limit - area.left() - padding / 2)  # clear of the y axis's labels
             text = size.elided(label, room)
+            if not is_last_row and text != size.elided(label, most):
+                passed[:0] = [*waiting, (x, label)]
+                break
             width = size.width(text) + padding
             left = min(x - padding / 2, limit - width)
-            covered = len(waiting) - bisect_left(waiting, (left - padding,))
+            covered = count_covered(left)
             if covered and is_last_row:
                 count_width = size.width(f" (+{len(waiting)})")
                 text = size.elided(label, room - count_width)
                 width = size.width(text) + count_width + padding
                 left = min(x - padding / 2, limit - width)
-                covered = len(waiting) - bisect_left(waiting, (left - padding,))
+                covered = count_covered(left)
                 text += f" (+{covered})" if covered else ""
             passed[:0] = waiting[len(waiting) - covered :]
             del waiting[len(waiting) - covered :]

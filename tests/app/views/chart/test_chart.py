@@ -103,6 +103,7 @@ def test_every_mark_is_named_or_counted_with_no_overlap(chart_of, size, count):
     counted = [int(flag.text.split("(+")[1][:-1]) for flag in flags if "(+" in flag.text]
     assert len(flags) + sum(counted) == count
     assert all(flag.box.left() <= flag.x <= flag.box.right() for flag in flags)
+    assert all(flag.box.left() >= chart.arrangement().area.left() - 6 for flag in flags)
 
 
 def test_a_long_legend_wraps_and_leaves_room_for_the_data(chart_of):
