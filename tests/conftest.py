@@ -27,6 +27,15 @@ def private_home(tmp_path_factory):
     return home
 
 
+@pytest.fixture
+def plain_look(qapp):
+    """A window dresses the whole application, so the next test gets the old font and colours."""
+    font, palette = qapp.font(), qapp.palette()
+    yield
+    qapp.setFont(font)
+    qapp.setPalette(palette)
+
+
 @pytest.fixture(scope="session")
 def reference_networks():
     """The folder of public MATPOWER and REDS files, which are not ours to ship."""

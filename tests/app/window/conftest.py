@@ -11,11 +11,11 @@ from tieline.engine.study.scenario_file import load_scenario
 
 
 @pytest.fixture
-def start(qapp, qtbot):
+def start(qapp, qtbot, plain_look):
     """Opens a paused window on a built-in scenario, or on one with these fields."""
     qapp.setStyle("Fusion")
     QSettings(QSettings.IniFormat, QSettings.UserScope, "tieline", "tieline").clear()
-    font, palette, windows = qapp.font(), qapp.palette(), []
+    windows = []
 
     def open_window(name=None, **fields):
         scenario = load_scenario(name) if name else Scenario(rounds=60)
@@ -32,8 +32,6 @@ def start(qapp, qtbot):
         window.close()
         window.deleteLater()
     pump(0)
-    qapp.setFont(font)
-    qapp.setPalette(palette)
 
 
 @pytest.fixture
