@@ -1,5 +1,7 @@
 """Plain text on the diagram: fonts, the hover card and the notice. None of it reads markup."""
 
+from math import floor
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen
 
@@ -24,7 +26,8 @@ def write(painter: QPainter, x: float, middle_y: float, text: str, colour: str) 
     """Text from x rightwards, with its capitals centred on a height."""
     painter.setPen(QColor(colour))
     baseline = middle_y + QFontMetricsF(painter.font()).capHeight() / 2
-    painter.drawText(QPointF(round(x), round(baseline)), text)
+    # `round` takes halves to even, which would move the text by a pixel with its origin.
+    painter.drawText(QPointF(floor(x + 0.5), floor(baseline + 0.5)), text)
 
 
 def plate(painter: QPainter, box: QRectF, fill: str, outline: str, theme: Theme) -> None:

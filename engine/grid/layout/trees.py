@@ -75,8 +75,10 @@ class Forest:
         """The corners of laterals that cannot leave their bus straight up or down."""
         bends: Bends = {}
         for bus, children in enumerate(self.children):
-            for laterals in self._sides(bus) if len(children) > 2 else ():
-                for place, child in enumerate(laterals[:-1], 1):
+            for laterals in self._sides(bus) if len(children) > 1 else ():
+                for place, child in enumerate(laterals, 1):
+                    if cells[child, 0] == cells[bus, 0]:
+                        continue
                     corners = _elbow(cells[bus], cells[child], 1 - place / len(laterals))
                     branch = int(self.parent_branch[child])
                     bends[branch] = corners if self._starts_at[branch] == bus else corners[::-1]
@@ -109,8 +111,9 @@ class Forest:
             for child in laterals:
                 outline = outlines.pop(child)
                 far, near = outline[side], outline[1 - side]
-                # The outermost starts in the bus's own column, and needs no corner.
-                column[child] = 0 if child == laterals[-1] else reach
+                # The outermost starts in the bus's own column, and needs no corner, unless a
+                # lateral of its own would then run back along the line that feeds it.
+                column[child] = 0 if child == laterals[-1] and not near[-1] else reach
                 span = slice(len(edge) - column[child] - len(far), len(edge) - column[child])
                 is_feeder = len(self.children[bus]) > 3 and len(far) > 3
                 touching = (max if side else min)(map(sub, edge[span], near))
@@ -125,5 +128,7 @@ def _reach(children: list[int]) -> int:
 
 
 def _elbow(bus: Ints, child: Ints, share: float) -> Floats:
+    if not share:
+        return np.array([(bus[0], child[1])], float)
     x = bus[0] + share * (child[0] - bus[0] - 0.15)
     return np.array([(x, bus[1] + 0.6 * np.sign(child[1] - bus[1])), (x, child[1])])

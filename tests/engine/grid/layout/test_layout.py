@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.engine.grid.layout.drawings import (
@@ -91,13 +91,20 @@ def networks(draw):
     return network_of(count, closed, ties, roots[: draw(st.integers(1, len(roots)))])
 
 
-@settings(max_examples=80)
+@settings(max_examples=80, phases=[Phase.generate])  # shrinking takes minutes
 @given(network=networks())
 def test_closed_lines_never_cross_and_no_line_meets_a_bus(network, monkeypatch):
     monkeypatch.setattr(automatic, "WORK", 200)
     layout = automatic.automatic_layout(network)
     assert least_separation(layout) >= 1
     assert crossings(network, layout, np.flatnonzero(network.branches.normally_closed)) == set()
+    assert clearance(network, layout) >= 0.1
+
+
+def test_a_laterals_own_laterals_keep_off_the_line_that_feeds_it():
+    network = network_of(8, [(0, 1), (1, 6), (0, 2), (2, 3), (2, 4), (2, 5), (2, 7)])
+    layout = layout_of(network)
+    assert crossings(network, layout) == set()
     assert clearance(network, layout) >= 0.1
 
 
