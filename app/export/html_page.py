@@ -1,5 +1,6 @@
 """Self-contained HTML pages, fit to print. Everything given to these functions is text."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NewType
@@ -27,6 +28,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
     head = "".join(element("th", cell) for cell in header)
     body = "\n".join(f"<tr>{''.join(element('td', cell) for cell in row)}</tr>" for row in rows)
     return Html(f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>")
+
+
+def image(svg: str, description: str) -> Html:
+    """As an image, so that the ids inside one drawing cannot clash with another's."""
+    source = f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
+    return Html(f'<p><img src="{source}" alt="{escape(description)}"></p>')
 
 
 def page(title: str, *parts: Html) -> str:

@@ -88,6 +88,7 @@ class EventLog(Group):
         return self._model.entries
 
     def draw(self, frame: Frame) -> None:
+        self.switching.setVisible(frame.scenario.drill is None)
         entries = frame.log(_MOST_SHOWN, self.switching.isChecked())[::-1]
         if entries != self.entries:
             self._model.replace(entries)

@@ -46,6 +46,13 @@ class Sheet:
     def after(self) -> NetworkRound:
         return self.steps[-1].preview.after if self.steps else self.before
 
+    def steps_done(self, now: NetworkRound) -> int | None:
+        """How far along the sheet this state is. None if it is off it, where no step is checked."""
+        states = (self.before, *(step.preview.after for step in self.steps))
+        if (now.faulted != self.before.faulted).any():
+            return None
+        return next((n for n, s in enumerate(states) if (s.closed == now.closed).all()), None)
+
     @property
     def summary(self) -> str:
         if not self.steps:

@@ -31,8 +31,6 @@ class Performance:
     restore_minutes: float | None
     """The longest wait of customers who could have been supplied. None if some still wait."""
     hints: int
-    checks: tuple[Check, ...]
-    """Empty unless the study is a drill."""
 
     @property
     def totals(self) -> NetworkRow:
@@ -42,16 +40,14 @@ class Performance:
     def score(self) -> float:
         return score(self.points, self.totals.unsafe_actions, self.hints)
 
-    @property
-    def meets_goal(self) -> bool:
-        return all(check.is_met for check in self.checks)
-
 
 @dataclass(frozen=True, eq=False)
 class Debrief:
     trainee: Performance
     references: dict[str, Performance]
     """By algorithm."""
+    checks: tuple[Check, ...]
+    """The trainee's. Empty unless the study is a drill."""
     broken_rules: tuple[str, ...]
 
     @property
@@ -61,20 +57,24 @@ class Debrief:
     @property
     def passed(self) -> bool | None:
         """None for a study that is no drill."""
-        if self.trainee.frame.scenario.drill is None:
+        if self.trainee.frame.scenario.drill is None and not self.broken_rules:
             return None
-        return self.trainee.meets_goal and not self.broken_rules
+        return all(check.is_met for check in self.checks) and not self.broken_rules
 
 
 def debrief(
-    scenario: Scenario, last_round: int | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    last_round: int | None = None,
+    progress: Progress | None = None,
+    original: Scenario | None = None,
 ) -> Debrief:
-    """Four runs, each in a session of its own. A drill is always judged to its end."""
+    """Four runs, each in a session of its own. A drill is always judged to its end, and is
+    checked against the `original` if that is given."""
     if scenario.problem != RECONFIGURATION:
         raise InputError(f"a debrief is of a network study, and this is {scenario.problem}.")
     own = replace(scenario, algorithm=scenario.lanes[0], compare=(), alongside=())
     is_drill = own.drill is not None
-    events = disturbances(replace(own, events=own.planned_events) if is_drill else own)
+    events = disturbances(own)
     studies = {"Trainee" if is_drill else "This run": own}
     studies |= {
         name: replace(own, algorithm=key, events=events) for key, name in REFERENCES.items()
@@ -86,7 +86,12 @@ def debrief(
         runs[name] = _run(study, None if is_drill else last_round, part)
     least_kw = least_loss_kw([runs[name][1] for name in REFERENCES.values()])
     trainee, *others = (_performance(name, *run, least_kw) for name, run in runs.items())
-    return Debrief(trainee, dict(zip(REFERENCES, others, strict=True)), broken_rules(trainee.frame))
+    return Debrief(
+        trainee,
+        dict(zip(REFERENCES, others, strict=True)),
+        () if own.drill is None else checks(own.drill.criteria, trainee.frame),
+        tuple(broken_rules(trainee.frame, original)),
+    )
 
 
 def _part_of(progress: Progress | None, done: int, parts: int) -> Progress:
@@ -107,7 +112,6 @@ def _run(scenario: Scenario, last_round: int | None, progress: Progress) -> tupl
 
 
 def _performance(name: str, frame: Frame, record: Record, least_kw: Floats) -> Performance:
-    drill = frame.scenario.drill
     waits = (len(list(run)) for is_whole, run in groupby(record.supplies_all) if not is_whole)
     longest_minutes = max(waits, default=0) * frame.setup.round_s / 60
     return Performance(
@@ -116,5 +120,4 @@ def _performance(name: str, frame: Frame, record: Record, least_kw: Floats) -> P
         points=round_points(record, least_kw),
         restore_minutes=longest_minutes if record.supplies_all[-1] else None,
         hints=len(hints_taken(frame.scenario)),
-        checks=() if drill is None else checks(drill.criteria, frame),
     )

@@ -14,7 +14,8 @@ LIMITS_POINTS = 40
 LOSS_POINTS = 30
 WORTHLESS_EXCESS = 0.5
 """The excess over the least loss, as a share of it, at which no loss points are left."""
-OPERATION_POINTS = 10
+SWITCHING_POINTS = 10
+"""Once a round, so that operations cannot be hidden in a round with customers off."""
 UNSAFE_POINTS = 15
 HINT_POINTS = 3
 
@@ -23,12 +24,12 @@ FORMULA = (
     f"− {HINT_POINTS} × hints, and at least 0.",
     f"A round in which a customer who could be supplied is off earns {SUPPLY_POINTS} × the share "
     "of the load that is supplied, and nothing else. So dropping load never pays.",
-    f"Any other round earns {SUPPLY_POINTS} + max(0, limits + losses − {OPERATION_POINTS} × "
-    "its switch operations).",
+    f"Any other round earns {SUPPLY_POINTS} + max(0, limits + losses − switching).",
     f"Limits = {LIMITS_POINTS} if the power flow has a solution with no violation, else 0.",
     f"Losses = {LOSS_POINTS} at the least loss of the three reference runs in that round, falling "
     f"in a straight line to 0 at {100 * WORTHLESS_EXCESS:g} % above it. With a loop closed, or no "
     "solution, it is 0.",
+    f"Switching = {SWITCHING_POINTS} if a switch is operated in the round, else 0.",
 )
 
 
@@ -59,7 +60,7 @@ def round_points(record: Record, least_kw: Floats) -> Floats:
     losses = np.where(np.isnan(loss_kw), 0.0, np.clip(1 - excess / WORTHLESS_EXCESS, 0, 1))
     within_limits = ~np.isnan(track["loss_kw"]) & (track["violation"] == 0)
     earned = LIMITS_POINTS * within_limits + LOSS_POINTS * losses
-    earned = np.maximum(0.0, earned - OPERATION_POINTS * track["switch_operations"])
+    earned = np.maximum(0.0, earned - SWITCHING_POINTS * (track["switch_operations"] > 0))
     # Where negative loads leave no positive total, nothing counts as supplied.
     supplied = np.where(unserved < 0, 0.0, np.maximum(0.0, 1 - unserved))
     return np.where(record.supplies_all, SUPPLY_POINTS + earned, SUPPLY_POINTS * supplied)

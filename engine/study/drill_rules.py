@@ -1,9 +1,10 @@
 """What a trainee may do in a drill, and making a drill of a study."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
 
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.events import (
@@ -14,33 +15,28 @@ from tieline.engine.core.events import (
     Lock,
     Note,
     Open,
+    Outage,
     Remark,
     Unlock,
 )
-from tieline.engine.core.files import Document
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import Settings
-from tieline.engine.reconfiguration.lookup import branch_named
+from tieline.engine.reconfiguration.lookup import switch_named
 from tieline.engine.study.drill import Drill
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.schema import to_table
 from tieline.engine.study.session import Session
 
 BY_HAND = "manual"
-_SEAL_DIGITS = 12
-_CHANGED = (
-    "The drill's settings, events or criteria are not those that it was sealed with. "
-    "A trainer who edits the file deletes its seal line."
-)
 
 
 def disturbances(scenario: Scenario) -> tuple[Event, ...]:
     """What happened to the network, as the scenario's own events, without anyone's response."""
+    events = scenario.events if scenario.drill is None else scenario.planned_events
     return tuple(
         replace(event, by="scenario")
-        for event in scenario.events
+        for event in events
         if not isinstance(event, ChangeAlgorithm)
         and (event.by == "scenario" or not _is_a_response(event))
     )
@@ -66,69 +62,70 @@ def next_hint(scenario: Scenario) -> Hint | None:
     return next((Hint(text=text) for text in unread), None)
 
 
-def next_stop(scenario: Scenario, after_round: int) -> int | None:
-    """The next round in which the drill springs something on the trainee."""
-    rounds = (event.round for event in scenario.planned_events if event.round > after_round)
-    return min(rounds, default=None)
+def next_stop(frame: Frame, after_round: int) -> int:
+    """Where running on should stop: at the drill's next event, or sooner if the run so far shows
+    a limit newly broken, or else at the end."""
+    track = frame.live_track
+    is_bad = (track["violation"] > 0) | np.isnan(track["loss_kw"])
+    newly_bad = ((is_bad[1:] & ~is_bad[:-1]).nonzero()[0] + 2).tolist()
+    stops = (*newly_bad, *(event.round for event in frame.scenario.planned_events))
+    return min([frame.setup.rounds, *(stop for stop in stops if stop > after_round)])
 
 
-def broken_rules(frame: Frame) -> tuple[str, ...]:
-    """Why an attempt cannot pass, whatever its figures. A study that is no drill has no rules."""
-    return tuple(_broken_rules(frame))
+def is_allowed(scenario: Scenario, event: Event) -> bool:
+    """A trainee operates and locks switches, and leaves the drill's own locks on."""
+    if scenario.drill is None:
+        return True
+    if isinstance(event, Unlock):
+        orders = [
+            order
+            for order in sorted(scenario.planned_events, key=lambda order: order.round)
+            if isinstance(order, Lock | Outage | Unlock)
+            and order.line == event.line
+            and order.round <= event.round
+        ]
+        return not orders or isinstance(orders[-1], Unlock)
+    if isinstance(event, ChangeAlgorithm):
+        return event.algorithm == BY_HAND
+    return isinstance(event, Open | Close | Lock | Remark)
 
 
-def _broken_rules(frame: Frame) -> Iterator[str]:
+def broken_rules(frame: Frame, original: Scenario | None = None) -> Iterator[str]:
+    """Why an attempt cannot pass, whatever its figures. `original` is the drill as handed out."""
     scenario = frame.scenario
+    if original is not None:
+        own, wanted = _terms(scenario), _terms(original)
+        if changed := [key for key in wanted if own[key] != wanted[key]]:
+            yield f"This is not the drill as it was handed out. It differs in {', '.join(changed)}."
     if scenario.drill is None:
         return
-    if scenario.drill.seal and scenario.drill.seal != fingerprint(scenario):
-        yield _CHANGED
     if (algorithm := scenario.lanes[0]) != BY_HAND:
         name = frame.problem.algorithms[algorithm].name
-        yield f'{name} did the switching. A drill needs algorithm = "{BY_HAND}".'
-    out_of_bounds = {event.line for event in scenario.planned_events if isinstance(event, Lock)}
+        yield f'{name} does the switching. A drill needs algorithm = "{BY_HAND}".'
     for event in frame.marks:
-        if event.by == "operator" and not _is_allowed(event, out_of_bounds):
+        if event.by == "operator" and not is_allowed(scenario, event):
             yield f"Round {event.round:,}: “{frame.label(event)}” is not a trainee's to do."
 
 
-def _is_allowed(event: Event, locked_by_drill: set[str]) -> bool:
-    if isinstance(event, Lock | Unlock):
-        return event.line not in locked_by_drill
-    if isinstance(event, ChangeAlgorithm):
-        return event.algorithm == BY_HAND
-    return isinstance(event, Open | Close | Remark)
+def _settings(scenario: Scenario) -> dict[str, Any]:
+    return {field.name: getattr(scenario, field.name) for field in fields(Settings)}
 
 
-class _Digests:
-    """Stands a user's file in by its contents, wherever it is kept."""
-
-    def read(self, value: object, may_be_name: bool) -> str:
-        return str(value)
-
-    def write(self, document: Document) -> str:
-        return hashlib.sha256(document.data).hexdigest()
-
-
-def fingerprint(scenario: Scenario) -> str:
-    """The same for every attempt at one drill. The drill's wording is no part of it."""
-    settings = Settings(**{field.name: getattr(scenario, field.name) for field in fields(Settings)})
+def _terms(scenario: Scenario) -> dict[str, Any]:
+    """What every attempt at one drill has in common. Its wording is no part of that."""
     events = [event for event in scenario.planned_events if not isinstance(event, Remark)]
-    parts = (settings, (scenario.drill or Drill()).criteria, *events)
-    # A file gives back 50.0 for a saved 50.
-    tables = json.loads(json.dumps([to_table(part, _Digests()) for part in parts]), parse_int=float)
-    return hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:_SEAL_DIGITS]
+    criteria = scenario.drill and scenario.drill.criteria
+    return _settings(scenario) | {"events": events, "criteria": criteria}
 
 
 def make_drill(
     study: Scenario, title: str, rounds: int, drill: Drill, progress: Progress | None = None
 ) -> tuple[Scenario, Frame]:
-    """A sealed drill on this study's disturbances, and how it ends if the trainee does nothing."""
+    """A drill on this study's disturbances, and how it ends if the trainee does nothing."""
     if not title.strip():
         raise InputError("the drill needs a title.")
-    settings = {field.name: getattr(study, field.name) for field in fields(Settings)}
     made = Scenario(
-        **settings | {"rounds": rounds},
+        **_settings(study) | {"rounds": rounds},
         title=title.strip(),
         algorithm=BY_HAND,
         events=tuple(event for event in disturbances(study) if event.round <= rounds),
@@ -136,7 +133,6 @@ def make_drill(
     )
     idle = Session(made, rewindable=False).run(progress)
     for line in drill.criteria.closed_at_end:
-        branch_named(network_parts(idle)[0].network, line)
+        switch_named(network_parts(idle)[0].network, line)
     # Such as the unlocking of a switch that only the trainer's own switching had locked.
-    made = replace(made, events=tuple(event for event in made.events if event not in idle.refused))
-    return replace(made, drill=replace(drill, seal=fingerprint(made))), idle
+    return replace(made, events=tuple(e for e in made.events if e not in idle.refused)), idle

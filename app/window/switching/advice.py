@@ -9,11 +9,16 @@ from tieline.app.window.dialogs import ask_save_path
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
 from tieline.app.window.widgets import button, column, label, row, wrapping_list
+from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.reconfiguration.sheet import Sheet
+from tieline.engine.study.drill_rules import BY_HAND
 from tieline.engine.study.frame import Frame
+from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
 
 _INVITATION = "Click a step to see it on the diagram."
+_TAKES_OVER = "Doing a step changes the algorithm to Manual."
+_STALE = "The network has changed since this sheet was checked. Ask for advice again."
 
 
 class Advice(Group):
@@ -24,6 +29,7 @@ class Advice(Group):
         self._engine, self._diagram = engine, diagram
         self.sheet: Sheet | None = None
         self._next = 0
+        self._takes_over = False
         self._seen_round = 0
         self.summary = label(role="small", wrap=True)
         self.steps = wrapping_list("Switching sheet", _INVITATION)
@@ -36,20 +42,33 @@ class Advice(Group):
         column(self.summary, (self.steps, 1), self._showing, buttons, parent=self)
 
     def offer(self, sheet: Sheet) -> None:
-        self.sheet, self._next, self._seen_round = sheet, 0, sheet.round
-        self.summary.setText(" ".join((sheet.summary, *sheet.notes)))
+        self.sheet, self._seen_round = sheet, sheet.round
         self.steps.clear()
-        for number, step in enumerate(sheet.steps, 1):
-            told = " ".join((*step.preview.warnings, *step.preview.effects))
-            self.steps.addItem(f"{number}. {step.preview.action}. {step.purpose}\n{told}")
+        self.steps.addItems([""] * len(sheet.steps))
         self.export.setEnabled(bool(sheet.steps))
         self._show_step(-1)
-        self._name_next_step()
+        self.draw(self._engine.snapshot.frames[RECONFIGURATION])
 
     def draw(self, frame: Frame) -> None:
+        """Progress is read from the network, so that it follows an undo, a refusal or a fault."""
+        if (sheet := self.sheet) is None:
+            return
+        done = sheet.steps_done(network_parts(frame)[2])
+        for number, step in enumerate(sheet.steps):
+            told = " ".join((*step.preview.warnings, *step.preview.effects))
+            text = f"{number + 1}. {step.preview.action}. {step.purpose}\n{told}"
+            self.steps.item(number).setText("✓ " * (number < (done or 0)) + text)
+        is_left = done is not None and done < len(sheet.steps)
+        self._next = done or 0
+        self._takes_over = frame.problem.algorithms[frame.live.algorithm].automatic
+        notes = (*sheet.notes, *[_TAKES_OVER] * (is_left and self._takes_over))
+        self.summary.setText(_STALE if done is None else " ".join((sheet.summary, *notes)))
+        self.carry_out.setEnabled(is_left)
+        self.carry_out.setText(f"Do step {self._next + 1}" if is_left else "Nothing to do")
         if frame.round != self._seen_round:
             self._seen_round = frame.round
             self.steps.setCurrentRow(-1)
+            self.steps.scrollToItem(self.steps.item(self._next))
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.steps.setCurrentRow(-1)
@@ -64,21 +83,13 @@ class Advice(Group):
         self._diagram.select(lines=[preview.line])
         self._showing.setText(f"The diagram shows a preview: after step {number + 1}.")
 
-    def _name_next_step(self) -> None:
-        is_left = self._next < self.steps.count()
-        self.carry_out.setEnabled(is_left)
-        self.carry_out.setText(f"Do step {self._next + 1}" if is_left else "Nothing to do")
-
     def _carry_out(self) -> None:
         assert self.sheet is not None
         preview = self.sheet.steps[self._next].preview
+        if self._takes_over:
+            self._engine.act(RECONFIGURATION, ChangeAlgorithm(algorithm=BY_HAND))
         self._engine.act(RECONFIGURATION, preview.event(), at_once=True)
         self._diagram.select(lines=[preview.line])
-        item = self.steps.item(self._next)
-        item.setText(f"✓ {item.text()}")
-        self._next += 1
-        self.steps.scrollToItem(self.steps.item(self._next) or item)
-        self._name_next_step()
 
     def _export(self) -> None:
         assert self.sheet is not None and self.frame is not None

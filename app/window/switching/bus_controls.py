@@ -1,10 +1,8 @@
 """The selected bus, and adding load or generation to it."""
 
-from PySide6.QtWidgets import QFormLayout
-
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
-from tieline.app.window.widgets import STRETCH, NumberBox, button, column, label, row
+from tieline.app.window.widgets import STRETCH, NumberBox, button, column, holder, label, row
 from tieline.engine.core.events import AddLoad
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
@@ -24,10 +22,10 @@ class BusControls(Group):
         self.add_generation = button(
             "Add generation", "Feed this much in at the bus", lambda: self._add(-1)
         )
-        form = QFormLayout()
-        form.addRow("Power", row((self.power, 1), (self.rounds, 1)))
+        amounts = row(label("Power"), (self.power, 1), (self.rounds, 1))
         buttons = row((self.add_load, 1), (self.add_generation, 1))
-        column(self.heading, form, buttons, STRETCH, parent=self)
+        self._additions = holder(column(amounts, buttons))
+        column(self.heading, self._additions, STRETCH, parent=self)
 
     def select(self, bus: str | None) -> None:
         self.bus = bus
@@ -37,6 +35,7 @@ class BusControls(Group):
     def draw(self, frame: Frame) -> None:
         setup, loads, live = network_parts(frame)
         buses = setup.network.buses
+        self._additions.setVisible(frame.scenario.drill is None)
         if self.bus not in buses.index:
             return
         number = buses.index[self.bus]

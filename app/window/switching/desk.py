@@ -20,18 +20,19 @@ from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
 from tieline.engine.study.study import Study
 
+_OF_LINES = (
+    "Click a line on the diagram, or type its id under Find. You see what operating its switch "
+    "would do before you confirm it."
+)
+_OF_BUSES = "\n\nClick a bus to add load or generation."
+
 
 class SwitchingDesk(Group):
     def __init__(self, engine: EngineLink, theme: Theme, pane: DiagramPane) -> None:
         super().__init__()
         self._engine, self._pane = engine, pane
         self._setup: Setup | None = None
-        self._nothing = label(
-            "Click a line on the diagram, or type its id under Find. You see what operating its "
-            "switch would do before you confirm it.\n\nClick a bus to add load or generation.",
-            "muted",
-            wrap=True,
-        )
+        self._nothing = label(role="muted", wrap=True)
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.line = self.add(LineControls(engine))
         self.bus = self.add(BusControls(engine))
@@ -59,12 +60,14 @@ class SwitchingDesk(Group):
 
     def clear(self) -> None:
         self._stack.setCurrentWidget(self._nothing)
+        self.advice.sheet = None
         self._pane.diagram.select()
 
     def draw(self, frame: Frame) -> None:
         if self._setup is not None and frame.setup is not self._setup:
             self.clear()
         self._setup = frame.setup
+        self._nothing.setText(_OF_LINES + _OF_BUSES * (frame.scenario.drill is None))
         self.undo.setEnabled(self._engine.snapshot.can_undo)
 
     def _advise(self) -> None:

@@ -9,6 +9,7 @@ from tieline.app.window.group import Group
 from tieline.app.window.widgets import STRETCH, button, column, label, row, scrolling, set_role
 from tieline.engine.core.events import Event, Fault, Lock, Repair, Unlock
 from tieline.engine.reconfiguration.preview import Preview, preview_operation
+from tieline.engine.study.drill_rules import is_allowed
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
@@ -30,7 +31,11 @@ class LineControls(Group):
         self.warnings = label(role="danger", wrap=True)
         self.effects = label(wrap=True)
         self.confirm = button("Confirm", "Operate the switch, as previewed above", self._operate)
-        self.lock = button("Lock", "A locked switch is moved by no one", self._toggle_lock)
+        self.lock = button(
+            "Lock",
+            "A locked switch is moved by no one. A drill's own locks stay on.",
+            self._toggle_lock,
+        )
         self.fault = button("Fault", "Put a fault on this line, or repair it", self._toggle_fault)
         text = column(self.heading, self.warnings, self.effects, STRETCH)
         text.setSpacing(2)
@@ -56,7 +61,10 @@ class LineControls(Group):
         kind = branches.kinds[number].capitalize()
         self.heading.setText(f"{kind} {self.line}{name}, {ends}: {', '.join(state)}")
         self.lock.setText("Unlock" if self._is_locked else "Lock")
-        self.lock.setEnabled(bool(branches.switchable[number]))
+        may_unlock = is_allowed(frame.scenario, Unlock(line=str(self.line), round=frame.round + 1))
+        is_held = self._is_locked and not may_unlock
+        self.lock.setEnabled(bool(branches.switchable[number] and not is_held))
+        self.fault.setVisible(frame.scenario.drill is None)
         self.fault.setText("Repair" if self._is_faulted else "Fault")
         if not self._renew.isActive():
             since_ms = 1000 * (monotonic() - self._previewed_at)

@@ -1,0 +1,49 @@
+"""Where a drill is worked: the briefing, the diagram and the operator's desk."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from tieline.app.theme import Theme
+from tieline.app.views.figures import FigureRow
+from tieline.app.window.diagram_pane import DiagramPane
+from tieline.app.window.drills.briefing import Briefing
+from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.event_log import EventLog
+from tieline.app.window.group import Card, Group
+from tieline.app.window.plot_stack import PlotStack
+from tieline.app.window.switching.desk import SwitchingDesk
+from tieline.app.window.widgets import ElidedLabel, column, split
+from tieline.engine.study.frame import Frame
+from tieline.engine.study.problems import RECONFIGURATION
+
+_MOST_NEWS = 8
+
+
+class ControlRoom(Group):
+    def __init__(self, engine: EngineLink, theme: Theme) -> None:
+        super().__init__()
+        self.briefing = self.add(Briefing(engine))
+        network = self.add(Card())
+        figures = network.add(FigureRow(RECONFIGURATION, theme))
+        self.pane = network.add(DiagramPane(engine, theme))
+        self.news = ElidedLabel("heading")
+        self.news.setAccessibleName("What has just happened")
+        network.fill(column(figures, self.news, (self.pane, 1)))
+
+        side = self.add(Card())
+        self.desk = side.add(SwitchingDesk(engine, theme, self.pane))
+        self.plots = side.add(PlotStack(engine, theme, RECONFIGURATION, ["loss", "voltage"]))
+        self.plots.tools.hide()
+        self.log = side.add(EventLog(self.pane.locate))
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Drill panels")
+        for title, panel in (("Switching", self.desk), ("Plots", self.plots), ("Log", self.log)):
+            panel.setContentsMargins(0, 6, 0, 0)
+            self.tabs.addTab(panel, title)
+        side.fill(column(self.tabs), margin_px=6)
+        self.pane.picked.connect(lambda *_: self.tabs.setCurrentWidget(self.desk))
+        column(split(True, (self.briefing, 24), (network, 51), (side, 25)), parent=self)
+
+    def draw(self, frame: Frame) -> None:
+        told = [entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: ")]
+        texts = [entry.text for entry in told if entry.round == told[-1].round]
+        self.news.setText(f"Round {told[-1].round:,}: {'. '.join(texts)}" if told else "")
