@@ -75,10 +75,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     application(offscreen=True)
     from tieline.app.cli.shots import Shot, ViewShot, WindowShot
+    from tieline.app.window.talk_page import check_cues
 
     is_video = _check_output(arguments)
     scenario = _scenario(arguments)
     study = Study(scenario)
+    if scenario.window is not None and scenario.window.tab == "talk":
+        check_cues(study.scenario, study.frames())
     rounds = _rounds(arguments, scenario, study.main.rounds, is_video)
     shot = Shot(
         theme=THEMES[arguments.theme],

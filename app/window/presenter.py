@@ -112,7 +112,7 @@ class Presenter(QObject):
 
     def begin_study(self) -> None:
         with self._engine.reporting():
-            check_cues(self._engine.snapshot)
+            check_cues(self._engine.snapshot.scenario, self._engine.snapshot.frames)
 
     def add_cue(self) -> None:
         """A cue for the present round, showing what the user picks from this tab."""

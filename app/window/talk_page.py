@@ -1,5 +1,7 @@
 """A cue as a slide: its title, one or two live views, and its caption."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +16,7 @@ from tieline.app.window.widgets import ElidedLabel, button, column, holder, labe
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.settings import given
 from tieline.engine.study.cues import Cue, with_figures
+from tieline.engine.study.frame import Frame
 from tieline.engine.study.problems import RECONFIGURATION, problem_named
 from tieline.engine.study.runner import Snapshot
 from tieline.engine.study.scenario import Scenario
@@ -28,19 +31,19 @@ def cue_scenes(cue: Cue, scenario: Scenario) -> list[Scene]:
     return [first, *([scene_named(cue.plot, first.problem)] if cue.plot else [])]
 
 
-def check_cues(snapshot: Snapshot) -> None:
+def check_cues(scenario: Scenario, frames: Mapping[str, Frame]) -> None:
     """Find out when a talk is opened, and not on stage, that a cue cannot be shown."""
-    for number, cue in enumerate(snapshot.scenario.cues, 1):
+    for number, cue in enumerate(scenario.cues, 1):
         try:
-            problem = cue_scenes(cue, snapshot.scenario)[0].problem
-            if problem not in snapshot.frames:
+            problem = cue_scenes(cue, scenario)[0].problem
+            if problem not in frames:
                 raise InputError(f"add a study of {problem} under [[alongside]].")
-            if cue.round > (rounds := snapshot.main.setup.rounds):
+            if cue.round > (rounds := frames[scenario.problem].setup.rounds):
                 raise InputError(f"round {cue.round:,} is after the last one, {rounds:,}.")
-            lanes = snapshot.frames[problem].lanes
+            lanes = frames[problem].lanes
             for lane in set(cue.lanes or ()) - set(lanes):
                 raise InputError(unknown("lane", lane, lanes))
-            with_figures(cue.title + cue.caption, snapshot.frames, problem)
+            with_figures(cue.title + cue.caption, frames, problem)
         except InputError as error:
             raise InputError(f"Cue {number} cannot be shown: {error}") from None
 

@@ -25,7 +25,11 @@ COLUMNS = {
 
 def test_inspect_gives_the_published_figures(tieline):
     published = {
-        **{"buses": 33, "lines": 37, "sources": 1, "switchable": 37, "radial": True},
+        "buses": 33,
+        "lines": 37,
+        "sources": 1,
+        "switchable": 37,
+        "radial": True,
         "open": ["33", "34", "35", "36", "37"],
         "load_kw": pytest.approx(3715),
         "loss_kw": pytest.approx(202.677, abs=5e-4),
@@ -120,6 +124,7 @@ def test_list_names_the_same_things_in_both_forms(tieline):
         ("render --rounds 5 --round 6", "1 to 5"),
         ("render --from 2", "--from"),
         ("render --cue 1", "0 cues"),
+        ("render cue.toml", "Cue 1 cannot be shown"),
         ("--theme pink", "light"),
         ("missing.toml", "missing.toml"),
     ],
@@ -127,6 +132,7 @@ def test_list_names_the_same_things_in_both_forms(tieline):
 def test_a_mistake_gets_one_message_and_status_2(tieline, qapp, line, said):
     Path("typo.toml").write_text("format = 1\nronds = 3")
     Path("newer.toml").write_text("format = 2")
+    Path("cue.toml").write_text('format = 1\ncues = [{round = 1, caption = "{los_kw}"}]')
     Path("net.p").write_bytes(b"\x80\x04N.")
     status, out, err = tieline(line)
     assert (status, out, err.count("\n")) == (2, "", 1)

@@ -1,0 +1,87 @@
+"""The manual's commands and examples work, and its links and lists are whole."""
+
+import re
+import shlex
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from tieline.app.cli.main import COMMANDS, main
+from tieline.app.window.scenes import scenes_of
+from tieline.engine.core.events import EVENT_KINDS
+from tieline.engine.study.cues import Cue
+from tieline.engine.study.problems import PROBLEM_MODULES
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.scenario_file import load_scenario
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    pages = [pytest.param(page, id=page.stem) for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages)
+
+
+@pages_with("sh")
+def test_commands_run(page, tmp_path, monkeypatch, capsys, plain_look):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        program, *words = shlex.split(line, comments=True)
+        if program == "python":
+            subprocess.run([sys.executable, *words], check=True)
+        else:
+            assert (program, main(words)) == ("tieline", 0), f"{line}\n{capsys.readouterr().err}"
+
+
+@pages_with("python")
+def test_python_examples_run(page, tmp_path):
+    command = [sys.executable, "-W", "error", "-c", "\n".join(blocks(page, "python"))]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pages_with("toml")
+def test_scenarios_run_and_their_cues_can_be_shown(page, tmp_path, capsys, plain_look):
+    for block in blocks(page, "toml"):
+        if block.startswith("format = 1"):
+            path = tmp_path / "study.toml"
+            path.write_text(block, "utf-8")
+            assert (main(["run", str(path)]), capsys.readouterr().err) == (0, "")
+            if load_scenario(path).cues:
+                assert main(["render", str(path), "--cue", "1", "--out", f"{path}.png"]) == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("README.md", [f"docs/{page.name}" for page in PAGES[1:]]),
+        ("docs/commands.md", [f"`tieline {name}" for name in COMMANDS]),
+        ("docs/files.md", [f"`{key}`" for key in (*EVENT_KINDS, *vars(Scenario()))]),
+        ("docs/presenting.md", [f"`{key.name}`" for key in fields(Cue)]),
+        ("docs/presenting.md", [f"`{v}`" for name in PROBLEM_MODULES for v in scenes_of(name)]),
+    ],
+)
+def test_nothing_is_left_out(page, names):
+    assert [name for name in names if name not in text_of(ROOT / page)] == []
