@@ -9,14 +9,17 @@ def report_rows(inspection: Inspection) -> list[tuple[str, str]]:
     opened = ", ".join(inspection.open[:_MOST_IDS_NAMED]) or "none"
     if len(inspection.open) > _MOST_IDS_NAMED:
         opened += f" and {len(inspection.open) - _MOST_IDS_NAMED:,} more"
+    transformers, generation_kw = inspection.transformers, inspection.generation_kw
+    of_which = f", counting {transformers:,} transformer{'s' * (transformers != 1)}"
     return [
         ("Buses", f"{inspection.buses:,}"),
-        ("Lines", f"{inspection.lines:,}"),
+        ("Lines", f"{inspection.lines:,}{of_which if transformers else ''}"),
         ("Sources", f"{inspection.sources:,}"),
         ("Switches", f"{inspection.switchable:,}"),
         ("Open", opened),
         ("Radial", "yes" if inspection.radial else "no"),
         ("Load", f"{inspection.load_kw:,.3f} kW"),
+        *([("Generation", f"{generation_kw:,.3f} kW")] if generation_kw else []),
         ("Loss", _solved(inspection.loss_kw, "{:,.3f} kW")),
         ("Unserved load", f"{inspection.unserved_kw:,.3f} kW"),
         ("Lowest voltage", _solved(inspection.min_voltage_pu, "{:.5f} pu")),

@@ -2,11 +2,11 @@
 
 import argparse
 import shlex
-from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
+from tieline.app import comparison_report as report
 from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
 from tieline.app.cli.study_flags import (
     add_study_arguments,
@@ -18,12 +18,11 @@ from tieline.app.cli.study_flags import (
 from tieline.engine.core.files import check_writable
 from tieline.engine.core.spreadsheets import check_table_path
 from tieline.engine.study.compare.cluster import cluster_at
-from tieline.engine.study.compare.comparison import Comparison, Estimates, compare
+from tieline.engine.study.compare.comparison import Comparison, compare
 from tieline.engine.study.compare.job import Workers
-from tieline.engine.study.compare.plan import DEFAULT_SEEDS, Plan, Variant, cost_sweep
+from tieline.engine.study.compare.plan import COST_WEIGHER, DEFAULT_SEEDS, Plan, Variant, cost_sweep
 from tieline.engine.study.compare.processes import run_on_processes
-from tieline.engine.study.compare.tables import VARIANT_KEYS, as_json, save_comparison
-from tieline.engine.study.results import figure_label
+from tieline.engine.study.compare.tables import as_json, save_comparison
 
 _MOST_SWITCHES_PRINTED = 10
 
@@ -107,49 +106,26 @@ def _with_shortlists(comparison: Comparison, counts: list[int], workers: Workers
 
 def _print(comparison: Comparison) -> None:
     print(printable(comparison.heading))
-    _print_figures("Mean ± 95 % interval", comparison, comparison.means, signed=False)
+    _print_table("", report.means_table(comparison))
     if comparison.differences:
-        title = f"Paired difference from {next(iter(comparison.means))}"
-        _print_figures(title, comparison, comparison.differences, signed=True)
+        _print_table("", report.differences_table(comparison))
     if comparison.sweep:
-        print(f"\n{next(iter(comparison.sweep)).algorithm} as the switch cost varies")
-        costs = {f"{v.switch_cost_kwh:g}": means for v, means in comparison.sweep.items()}
-        _print_variants("Cost, kWh", costs)
-    if comparison.leader is not None:
-        _print_switches(comparison, comparison.leader)
+        _print_table(f"{COST_WEIGHER} as the switch cost varies", report.sweep_table(comparison))
+    leader = comparison.leader
+    if leader is None:
+        return
+    header, rows = report.switches_table(comparison, leader)
+    shown = rows[:_MOST_SWITCHES_PRINTED]
+    title = f"The switches that did most for {leader}: {len(shown)} of {len(rows):,} moved"
+    _print_table(title, (header, shown), text_columns=len(header) - 2)
     if comparison.shortlists:
-        print(f"\n{comparison.leader} with only its most useful switches")
-        lists = comparison.shortlists
-        _print_variants("Switches", {str(len(v.movable or ())): lists[v] for v in lists})
-        for variant in lists:
+        title = f"{leader} with only its most useful switches"
+        _print_table(title, report.shortlists_table(comparison, leader))
+        for variant in comparison.shortlists:
             print(printable(f"  --movable {shlex.quote(','.join(variant.movable or ()))}"))
-    if hindsight := [name for name, line in comparison.algorithms.items() if line.hindsight]:
-        print(f"\nUses hindsight: {', '.join(hindsight)}")
 
 
-def _print_figures(
-    title: str, comparison: Comparison, columns: Mapping[str, Estimates], signed: bool
-) -> None:
-    rows = [
-        [figure_label(key), *(own[key].text(signed) for own in columns.values())]
-        for key in comparison.keys
-    ]
-    print()
-    print_table([[title, *columns], *rows])
-
-
-def _print_variants(heading: str, cases: Mapping[str, Estimates]) -> None:
-    rows = [[case, *(own[key].text() for key in VARIANT_KEYS)] for case, own in cases.items()]
-    print_table([[heading, *map(figure_label, VARIANT_KEYS)], *rows], text_columns=0)
-
-
-def _print_switches(comparison: Comparison, algorithm: str) -> None:
-    switches = comparison.switches[algorithm]
-    shown = switches[:_MOST_SWITCHES_PRINTED]
-    print(f"\nThe switches that did most for {algorithm}: {len(shown)} of {len(switches):,} moved")
-    rows = [[s.id, s.name, s.saved_kwh.text(), s.operations.text()] for s in shown]
-    table = [["Line", "Name", "Saving credited, kWh", "Operations"], *rows]
-    if any(s.name not in ("", s.id) for s in shown):
-        print_table(table, text_columns=2)
-    else:
-        print_table([[line, *figures] for line, _, *figures in table])
+def _print_table(title: str, table: report.Table, text_columns: int = 1) -> None:
+    print(f"\n{title}" if title else "")
+    header, rows = table
+    print_table([header, *([report.cell_text(cell) for cell in row] for row in rows)], text_columns)

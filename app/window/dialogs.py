@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -64,6 +65,8 @@ def _filters(kinds: FileKinds) -> list[str]:
 def ask(parent: QWidget | None, question: str, answers: _Answer) -> _Answer:
     box = QMessageBox(QMessageBox.Icon.Question, "tieline", question, answers, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    for choice in box.buttons():
+        choice.setIcon(QIcon())
     answer = _Answer(box.exec())
     box.deleteLater()
     return answer
@@ -86,7 +89,11 @@ def show_sheet(parent: QWidget | None, title: str, content: QLayout) -> QDialog:
 
 
 def show_report(
-    parent: QWidget | None, name: str, rows: Iterable[tuple[str, str]], notes: Sequence[str]
+    parent: QWidget | None,
+    name: str,
+    rows: Iterable[tuple[str, str]],
+    notes: Sequence[str],
+    intro: str = "",
 ) -> None:
     """What was read from a file, and what was converted or assumed."""
     form = QFormLayout()
@@ -95,7 +102,8 @@ def show_report(
     remarks = [label(f"• {text}", wrap=True) for text in notes]
     remarks = remarks or [label("Nothing was converted, assumed or left out.", "muted")]
     heading = label("Converted, assumed or left out", "heading")
-    body = scrolling(column(label(name, "title", wrap=True), form, heading, *remarks, STRETCH))
+    top = [label(name, "title", wrap=True), *([label(intro, "small", wrap=True)] if intro else [])]
+    body = scrolling(column(*top, form, heading, *remarks, STRETCH))
     dialog = show_sheet(parent, "What was read", column(body))
     dialog.setObjectName("report")
     content = body.widget()
@@ -110,6 +118,8 @@ def _dialog(
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(420)
     box = QDialogButtonBox(buttons)
+    for choice in box.buttons():
+        choice.setIcon(QIcon())
     if verb:
         box.button(_Button.Ok).setText(verb)
         box.button(_Button.Ok).setProperty("role", "primary")

@@ -13,6 +13,7 @@ from tieline.app.window.recovery import Recovery, discard, orphans
 from tieline.app.window.table_choice import use_table
 from tieline.app.window.tasks import wait_for
 from tieline.app.window.workspace import Workspace
+from tieline.engine.core.files import Document
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.grid.layout.table import layout_of
 from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
@@ -25,6 +26,9 @@ from tieline.engine.study.scenario_file import SUFFIX, load_scenario, save_scena
 KEEP_EVERY_MS = 5000
 _MOST_RECENT = 10
 _WHOLE, _LINKED = "Study with its files inside, to send", "Study that links to its files"
+_AS_SAVED = (
+    "The network as saved, at its base load. For your own loads, choose File, Use a load profile."
+)
 _Answer = QMessageBox.StandardButton
 
 
@@ -90,7 +94,9 @@ class StudyFiles(QObject):
         is_study = is_file and path is not None and path.suffix.lower() == SUFFIX
         # A trainee's Ctrl+S must not write their attempt over the drill.
         self.path = path if is_study and scenario.drill is None else None
-        self._saved, self._is_self_contained = self._engine.snapshot.scenario, True
+        self._saved = self._engine.snapshot.scenario
+        # A study that links to its files goes on doing so, or it would miss later edits of them.
+        self._is_self_contained = not (is_study and _links_to_files(scenario))
         if is_file:
             self._remember(str(path))
         self.opened.emit(scenario)
@@ -105,7 +111,7 @@ class StudyFiles(QObject):
         with self._engine.reporting():
             found = wait_for(self._workspace, "Solving", lambda _: inspect_network(setup.network))
             notes = tuple(dict.fromkeys((*found.notes, *setup.notes)))
-            show_report(self._workspace, setup.network.name, report_rows(found), notes)
+            show_report(self._workspace, setup.network.name, report_rows(found), notes, _AS_SAVED)
 
     def save(self) -> bool:
         return self.save_as() if self.path is None else self._write(self.path)
@@ -166,6 +172,13 @@ class StudyFiles(QObject):
 
     def _remember(self, name: str) -> None:
         self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
+
+
+def _links_to_files(scenario: Scenario) -> bool:
+    files = (
+        f for part in scenario.parts.values() for f in (part.network, part.profile, part.signal)
+    )
+    return any(isinstance(file, Document) and file.path is not None for file in files)
 
 
 def _read(source: str | Path) -> Scenario:

@@ -11,6 +11,7 @@ from tieline.app.window.widgets import Chooser, NumberBox, label, text_field
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import SolverName
+from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
 from tieline.engine.study.study import Study
 
@@ -29,6 +30,13 @@ def edit_settings(engine: EngineLink) -> None:
         decimals=2,
         unit="min",
     )
+    hour = NumberBox(
+        "Starting hour",
+        "The time of day in round 1, for charging and solar",
+        (0, 24),
+        decimals=2,
+        unit="h",
+    )
     solver = Chooser("Power flow", "pandapower is far slower, and gives the same figures")
     solver.offer({name: name for name in get_args(SolverName)})
     solver.choose(network.scenario.solver)
@@ -37,10 +45,11 @@ def edit_settings(engine: EngineLink) -> None:
         (rounds, main.setup.rounds),
         (seed, scenario.seed),
         (minutes, network.setup.round_s / 60),
+        (hour, network_parts(network)[0].start_hour),
     ):
         field.setValue(value)
-    before = (rounds.value(), seed.value(), minutes.value())
-    for row_field in (title, rounds, seed, minutes, solver):
+    before = (rounds.value(), seed.value(), minutes.value(), hour.value())
+    for row_field in (title, rounds, seed, minutes, hour, solver):
         form.addRow(row_field.accessibleName(), row_field)
     form.addRow(label("The run is computed again, with your actions kept.", "small"))
     if not confirmed(engine.window, "Study settings", form, "Apply"):
@@ -50,6 +59,8 @@ def edit_settings(engine: EngineLink) -> None:
     grid = replace(network.scenario, solver=cast(SolverName, solver.key()))
     if minutes.value() != before[2]:
         grid = replace(grid, round_minutes=minutes.value())
+    if hour.value() != before[3]:
+        grid = replace(grid, start_hour=hour.value())
     revised = replace(scenario.with_part(grid), title=title.text())
     if rounds.value() != before[0]:
         revised = replace(revised, rounds=rounds.whole())

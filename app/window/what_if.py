@@ -1,17 +1,18 @@
-"""The what-if controls. Each adds an event, so it can be undone, saved and replayed."""
+"""The what-if controls. Each changes the scenario, so it can be undone, saved and replayed."""
 
 import numpy as np
-from PySide6.QtWidgets import QFormLayout
+from PySide6.QtWidgets import QCheckBox, QFormLayout
 
+from tieline.app.window.change_list import ChangeList
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
 from tieline.app.window.table_choice import TableChoice
 from tieline.app.window.widgets import (
-    STRETCH,
     Chooser,
     NumberBox,
     button,
     column,
+    explain,
     ids_in,
     label,
     row,
@@ -19,9 +20,11 @@ from tieline.app.window.widgets import (
     text_field,
 )
 from tieline.engine.core import events
-from tieline.engine.core.errors import InputError
-from tieline.engine.grid.network import Network
+from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.grid.network import Branches, Buses, Network
+from tieline.engine.reconfiguration.lookup import buses_named, switch_named
 from tieline.engine.reconfiguration.rounds import NetworkRound, Rules
+from tieline.engine.study.changes import throughout
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
@@ -44,21 +47,32 @@ class WhatIf(Group):
         form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.addRow(label("Loads", "heading"))
+        self._clock = label(role="small")
+        form.addRow(row((label("Loads", "heading"), 1), self._clock))
         self._add_load_rows(form)
         form.addRow(label("Rules for the controllers", "heading"))
         self._add_rule_rows(form)
+        self.whole_run = QCheckBox("Apply changes to the whole run")
+        explain(
+            self.whole_run,
+            "Apply to the whole run",
+            "The run is computed again from round 1, and a restart keeps the change. Otherwise "
+            "it takes effect in the next round.",
+        )
+        self.changes = self.add(ChangeList(engine))
         advice = label(
-            "Changes take effect in the next round. Click the diagram to add a bus or a switch to "
-            "the lists above. To compare two cases, pin one under Plots, then restart.",
+            "To compare two cases, play to the end, pin the run under Plots, then make a change.",
             "small",
             wrap=True,
         )
-        column(scrolling(column(form, advice, STRETCH)), parent=self)
+        column(scrolling(column(form, self.whole_run, (self.changes, 1), advice)), parent=self)
 
     def pick(self, kind: str, name: str) -> None:
+        """A second click takes it off the list."""
         field = self.buses if kind == "bus" else self.movable
-        field.setText(", ".join(dict.fromkeys((*ids_in(field.text()), name))))
+        typed = ids_in(field.text())
+        ids = [word for word in typed if word != name] if name in typed else [*typed, name]
+        field.setText(", ".join(ids))
 
     def draw(self, frame: Frame) -> None:
         setup, loads, _ = network_parts(frame)
@@ -67,6 +81,11 @@ class WhatIf(Group):
             self._network = network
             self.feeder.offer({_ALL_LOAD: "All load", **_feeders(frame, network)})
         self._show_scale(frame)
+        minute = round(60 * setup.hour_of(frame.round)) % (24 * 60)
+        self._clock.setText(f"Time of day {minute // 60:02}:{minute % 60:02}")
+        # A trainee may neither see what a drill has in store, nor rewrite it.
+        for widget in (self.changes, self.whole_run):
+            widget.setVisible(frame.scenario.drill is None)
         cost, cap = frame.upcoming(events.SetSwitchCost), frame.upcoming(events.SetSwitchCap)
         self.switch_cost.show_value(cost.kwh if cost else rules.switch_cost_kwh)
         operations = cap.operations if cap else rules.switch_cap
@@ -98,9 +117,11 @@ class WhatIf(Group):
             "Peak", "The day's peak, at each bus", (0, 99_999), step=50, unit="kW", value=200
         )
         form.addRow("Add", row((self.shape, 1), (self.peak, 1)))
-        self.buses = text_field("Buses", "Bus ids, separated by commas", "Bus ids, as in 12, 40")
+        self.buses = text_field(
+            "Buses", "Bus ids or names, separated by commas", "Type, or click the diagram"
+        )
         self.buses.returnPressed.connect(self._send_shape)
-        add = button("Add", "Add it at these buses, from the next round on", self._send_shape)
+        add = button("Add", "Add it at each of these buses", self._send_shape)
         form.addRow("at buses", row((self.buses, 1), add))
 
     def _add_rule_rows(self, form: QFormLayout) -> None:
@@ -132,7 +153,9 @@ class WhatIf(Group):
         )
         form.addRow("Voltage limits", row((self.low, 1), label("to"), (self.high, 1)))
         self.movable = text_field(
-            "Movable switches", "Line ids, separated by commas", "All switches"
+            "Movable switches",
+            "Line ids or names, separated by commas",
+            "All. Type, or click the diagram",
         )
         self.movable.returnPressed.connect(self._send_movable)
         apply = button("Set", "Let controllers move only these. Empty is all.", self._send_movable)
@@ -148,28 +171,59 @@ class WhatIf(Group):
                 factor = event.factor
         self.scale.show_value(100 * factor)
 
-    def _send(self, event: events.Event) -> None:
-        self._engine.act(RECONFIGURATION, event)
+    def _send(self, event: events.Event, at_once: bool = False) -> None:
+        """At the end of a run there is no next round, so the change is to the whole of it."""
+        frame = self._engine.snapshot.frames[RECONFIGURATION]
+        is_whole = self.whole_run.isChecked() or frame.round == frame.setup.rounds
+        if is_whole and frame.scenario.drill is None:
+            self._engine.revise(RECONFIGURATION, lambda study: throughout(study, event))
+        else:
+            self._engine.act(RECONFIGURATION, event, at_once)
 
     def _send_scale(self, percent: float) -> None:
         self._send(events.ScaleLoad(factor=percent / 100, feeder=self.feeder.key() or None))
 
     def _send_shape(self) -> None:
+        assert self._network is not None
+        self.peak.interpretText()  # a click on the button leaves the focus in the box
         with self._engine.reporting():
-            buses = ids_in(self.buses.text())
+            buses = _ids(self.buses.text(), self._network.buses)
             if not buses:
                 raise InputError("Say where: type bus ids, or click buses on the diagram.")
-            event = _SHAPES[self.shape.key()](buses=buses, kw=self.peak.value())
-            self._engine.act(RECONFIGURATION, event, at_once=True)
+            buses_named(self._network, buses)
+            self._send(_SHAPES[self.shape.key()](buses=buses, kw=self.peak.value()), at_once=True)
             self.buses.clear()
 
     def _send_limits(self, _: float) -> None:
         with self._engine.reporting():
             self._send(events.SetVoltageLimits(low=self.low.value(), high=self.high.value()))
+            return
+        self._engine.refresh()  # puts the box back
 
     def _send_movable(self) -> None:
-        lines = ids_in(self.movable.text()) or None
-        self._engine.act(RECONFIGURATION, events.SetMovable(lines=lines), at_once=True)
+        assert self._network is not None
+        with self._engine.reporting():
+            lines = _ids(self.movable.text(), self._network.branches)
+            for line in lines:
+                switch_named(self._network, line)
+            self._send(events.SetMovable(lines=lines or None), at_once=True)
+
+
+def _ids(text: str, elements: Buses | Branches) -> tuple[str, ...]:
+    """What was typed, with each name turned into its id. An id comes before a name."""
+    named: dict[str, list[str]] = {}
+    for element_id, name in zip(elements.ids, elements.names, strict=True):
+        if name:
+            named.setdefault(name.strip().casefold(), []).append(element_id)
+    whole = text.strip()
+    is_one = whole in elements.index or whole.casefold() in named
+    ids = []
+    for word in (whole,) if is_one else ids_in(text):
+        found = [word] if word in elements.index else named.get(word.casefold(), [word])
+        if len(found) > 1:
+            raise InputError(f"{len(found):,} share the name {quoted(word)}. Type the ids instead.")
+        ids += found
+    return tuple(dict.fromkeys(ids))
 
 
 def _feeders(frame: Frame, network: Network) -> dict[str, str]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from io import BytesIO
-from itertools import chain, count, islice
+from itertools import chain, count, islice, zip_longest
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -21,6 +21,7 @@ Table: TypeAlias = tuple[Sequence[str], Iterable[Sequence[object]]]
 _XLSX_ROWS = 1_048_575
 _XLSX_CELL_CHARACTERS = 32_767
 _XLSX_NAME_CHARACTERS = 31
+_ROWS_MEASURED = 200
 _NUMBERS = re.compile(r"[-+]?[\d. ]*")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -35,6 +36,12 @@ def save_table(path: Path, sheets: Mapping[str, Table]) -> None:
 def check_table_path(path: Path) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: a table's name must end in {' or '.join(_WRITERS)}.")
+
+
+def inert(text: str) -> str:
+    """A spreadsheet would run text that looks like a formula, unless an apostrophe leads it."""
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBERS.fullmatch(text)
+    return f"'{text}" if is_formula else text
 
 
 def _plain(value: object) -> str | int | float | None:
@@ -56,14 +63,8 @@ def _write_csv(path: Path, sheets: Mapping[str, Table]) -> None:
 
 
 def _csv_cell(value: object) -> object:
-    """A spreadsheet would run text that looks like a formula, unless an apostrophe leads it."""
     cell = _plain(value)
-    is_formula = (
-        isinstance(cell, str)
-        and cell.lstrip().startswith(("=", "+", "-", "@"))
-        and not _NUMBERS.fullmatch(cell)
-    )
-    return f"'{cell}" if is_formula else cell
+    return inert(cell) if isinstance(cell, str) else cell
 
 
 def _write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
@@ -91,25 +92,33 @@ def _add_sheets(book: Any, name: str, table: Table) -> None:
     header, rows = table[0], iter(table[1])
     title = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", name).strip() or "Table"
     for part in count(1):
-        first = list(islice(rows, 1))
+        first = list(islice(rows, min(_ROWS_MEASURED, _XLSX_ROWS)))
         if part > 1 and not first:
             return
         ending = f" ({part})" if part > 1 else ""
         sheet = book.create_sheet(title[: _XLSX_NAME_CHARACTERS - len(ending)] + ending)
         sheet.freeze_panes = "A2"
-        _fit_columns(sheet, header)
-        for row in chain([header], first, islice(rows, _XLSX_ROWS - 1)):
+        _fit_columns(sheet, [header, *first])
+        sheet.append([_heading_cell(sheet, heading) for heading in header])
+        for row in chain(first, islice(rows, _XLSX_ROWS - len(first))):
             cells = map(_plain, row)
             sheet.append([_text_cell(sheet, c) if isinstance(c, str) else c for c in cells])
 
 
-def _fit_columns(sheet: Any, header: Sequence[str]) -> None:
+def _fit_columns(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     from openpyxl.utils import get_column_letter
 
-    for column, heading in enumerate(header, 1):
-        sheet.column_dimensions[get_column_letter(column)].width = min(
-            60, max(12, len(heading) + 2)
-        )
+    for column, cells in enumerate(zip_longest(*rows), 1):
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        sheet.column_dimensions[get_column_letter(column)].width = min(60, max(12, longest + 3))
+
+
+def _heading_cell(sheet: Any, text: str) -> Any:
+    from openpyxl.styles import Font
+
+    cell = _text_cell(sheet, text)
+    cell.font = Font(name="Calibri", size=11, bold=True)
+    return cell
 
 
 def _text_cell(sheet: Any, text: str) -> Any:

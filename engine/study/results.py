@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 
+from tieline.engine.core.events import Event
 from tieline.engine.core.files import Document
 from tieline.engine.core.problem import Figure, Progress
-from tieline.engine.core.settings import Noise, Settings
-from tieline.engine.core.spreadsheets import save_table
+from tieline.engine.core.settings import Settings
+from tieline.engine.core.spreadsheets import Table, save_table
 from tieline.engine.study.frame import Frame
-from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.problems import RECONFIGURATION
 
 Figures = Mapping[str, Mapping[str, Figure | None]]
 """By algorithm, then by JSON key."""
+
+Fact = tuple[str, object]
+"""A name and a value."""
 
 _LONGEST_CELL = 30_000
 
@@ -50,23 +54,46 @@ def in_reading_order(keys: Collection[str]) -> list[str]:
     return list(dict.fromkeys(key for key in (*FIGURE_LABELS, *keys) if key in keys))
 
 
-def about(scenario: Scenario, notes: Iterable[str]) -> Iterator[list[object]]:
-    """What a table's reader needs to know of where it came from: a name and a value a row."""
+def premises(frame: Frame) -> list[Fact]:
+    """What a table's reader needs to know of the run behind it, the defaults included."""
+    scenario = frame.scenario
+    settings = {
+        setting.name: _setting_text(getattr(scenario, setting.name))
+        for setting in fields(Settings)
+        if getattr(scenario, setting.name) != setting.default and setting.name != "noise"
+    }
+    rows: dict[str, object] = {"problem": scenario.problem, "subject": frame.subject, **settings}
+    rows |= {"seed": scenario.seed, "rounds": frame.round}
+    rows["round_minutes"] = frame.setup.round_s / 60
+    rows["noise amplitude, at the end"] = frame.revealed.noise_amplitude
+    if scenario.noise.period is not None:
+        rows["noise period"] = scenario.noise.period
+    if scenario.problem == RECONFIGURATION:
+        from tieline.engine.study.network_frame import network_parts
+
+        rows["switch cost at the end, kWh"] = network_parts(frame)[1].rules.switch_cost_kwh
+    events = ((f"Round {e.round}", _in_full(e)) for e in frame.marks)
+    return [*rows.items(), *events]
+
+
+def about(facts: Iterable[Fact], notes: Iterable[str]) -> Table:
     from importlib.metadata import version
 
-    yield ["problem", scenario.problem]
-    for setting in fields(Settings):
-        value = getattr(scenario, setting.name)
-        if isinstance(value, Noise):
-            yield from ([f"noise {k}", v] for k, v in asdict(value).items() if v is not None)
-        elif isinstance(value, Document):
-            yield [setting.name, value.name]
-        elif value != setting.default or setting.name == "seed":
-            text = " ".join(map(str, value))[:_LONGEST_CELL] if isinstance(value, tuple) else value
-            yield [setting.name, text]
-    yield from ([f"Round {e.round}", e.label()[:_LONGEST_CELL]] for e in scenario.events)
-    yield from (["Note", note] for note in notes)
-    yield ["Made by", f"tieline {version('tieline')}"]
+    maker = ("Made by", f"tieline {version('tieline')}")
+    return ["What", "Value"], [*facts, *(("Note", note) for note in notes), maker]
+
+
+def _setting_text(value: object) -> object:
+    if isinstance(value, Document):
+        return value.name
+    return " ".join(map(str, value))[:_LONGEST_CELL] if isinstance(value, tuple) else value
+
+
+def _in_full(event: Event) -> str:
+    """A label only counts a long list of ids."""
+    label, ids = event.label(), getattr(event, "buses", None) or getattr(event, "lines", None)
+    is_whole = not ids or ", ".join(ids) in label
+    return (label if is_whole else f"{label}: {_setting_text(ids)}")[:_LONGEST_CELL]
 
 
 def round_table(
@@ -94,7 +121,7 @@ def save_results(
     path: Path, frame: Frame, figures: Figures, progress: Progress | None = None
 ) -> None:
     """CSV holds the rounds. A workbook also holds the summary, the log and the settings."""
-    sheets = {"Rounds": round_table(frame, progress)}
+    sheets: dict[str, Table] = {"Rounds": round_table(frame, progress)}
     if path.suffix.lower() == ".xlsx":
         keys = list(next(iter(figures.values())))
         summary = ([name, *(_text(own[key]) for key in keys)] for name, own in figures.items())
@@ -102,7 +129,7 @@ def save_results(
         sheets |= {
             "Summary": (["algorithm", *keys], summary),
             "Log": (["round", "by", "what"], log),
-            "About": (["What", "Value"], about(frame.scenario, frame.notes())),
+            "About": about(premises(frame), frame.notes()),
         }
     save_table(path, sheets)
 

@@ -103,8 +103,8 @@ class Comparison:
 
     @cached_property
     def notes(self) -> list[str]:
-        outcomes = [self.outcomes[job] for job in self.plan.jobs_of(None)]
-        return [*self._cautions(outcomes), *dict.fromkeys(n for o in outcomes for n in o.notes)]
+        outcomes = (self.outcomes[job] for job in self.plan.jobs_of(None))
+        return [*self.cautions, *dict.fromkeys(note for o in outcomes for note in o.notes)]
 
     def lanes(self, algorithm: str, variant: Variant | None = None) -> list[Lane]:
         """One for each seed."""
@@ -119,14 +119,23 @@ class Comparison:
         kept = self.variants[shortlist][SAVED].mean
         return None if whole is None or kept is None or whole <= 0 else kept / whole
 
+    def share_saved(self, algorithm: str) -> float | None:
+        """Of the energy that the normal state loses."""
+        means = self.means[algorithm]
+        saved_kwh, lost_kwh = means[SAVED].mean, means["energy_loss_kwh"].mean
+        if saved_kwh is None or lost_kwh is None or saved_kwh + lost_kwh <= 0:
+            return None
+        return saved_kwh / (saved_kwh + lost_kwh)
+
     def _means(self, lanes: list[Lane]) -> Estimates:
         return {key: estimate(_values(lanes, key)) for key in self.keys}
 
-    def _cautions(self, outcomes: list[Outcome]) -> list[str]:
+    @cached_property
+    def cautions(self) -> list[str]:
         """What would mislead a reader who had only the figures."""
         scenario, cautions = self.plan.scenario, []
-        loads = {outcome.summed_load_kw for outcome in outcomes}
-        if len(outcomes) == 1:
+        loads = {self.outcomes[job].summed_load_kw for job in self.plan.jobs_of(None)}
+        if self.plan.seeds == 1:
             cautions.append("One seed gives no interval.")
         elif len(loads) == 1 and None not in loads:
             cautions.append(
@@ -144,6 +153,8 @@ class Comparison:
         ):
             if names := [n for n, means in self.means.items() if key in means and means[key].mean]:
                 cautions.append(f"{what}: {', '.join(names)}.")
+        if names := [name for name, line in self.algorithms.items() if line.hindsight]:
+            cautions.append(f"Uses hindsight, which no real controller has: {', '.join(names)}.")
         return cautions
 
 

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _UPPER_QUANTILE = 0.975
 
@@ -15,6 +15,7 @@ class Estimate:
     """How far the interval reaches on either side. It takes two seeds."""
     seeds: int
     """Those in which the figure had a value."""
+    is_difference: bool = False
 
     @property
     def low(self) -> float | None:
@@ -28,7 +29,7 @@ class Estimate:
     def excludes_zero(self) -> bool:
         return self.mean is not None and self.margin is not None and abs(self.mean) > self.margin
 
-    def text(self, signed: bool = False) -> str:
+    def text(self) -> str:
         """To the margin's second digit, since the mean's further digits are chance."""
         if self.mean is None:
             return "-"
@@ -39,7 +40,7 @@ class Estimate:
         else:
             decimals = 4 - math.floor(math.log10(abs(self.mean)))
         decimals = min(max(decimals, 0), 6)
-        mean = f"{self.mean:{'+' * (signed and self.mean != 0)}z,.{decimals}f}"
+        mean = f"{self.mean:{'+' * (self.is_difference and self.mean != 0)}z,.{decimals}f}"
         return f"{mean} ± {self.margin:,.{decimals}f}" if self.margin else mean
 
 
@@ -58,4 +59,5 @@ def estimate(values: Iterable[float | None]) -> Estimate:
 def paired(values: Iterable[float | None], references: Iterable[float | None]) -> Estimate:
     """Each seed's value less its reference, so that what the seed did to both drops out."""
     pairs = zip(values, references, strict=True)
-    return estimate(one - other for one, other in pairs if one is not None and other is not None)
+    differences = (one - other for one, other in pairs if one is not None and other is not None)
+    return replace(estimate(differences), is_difference=True)

@@ -12,6 +12,7 @@ from tieline.engine.core.randomness import generator
 from tieline.engine.study.compare.plan import Job
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.problems import RECONFIGURATION
+from tieline.engine.study.results import Fact, premises
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.session import Session
 from tieline.engine.study.study import BASELINE
@@ -33,7 +34,7 @@ class Lane:
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     title: str
-    subject: str
+    premises: list[Fact]
     rounds: int
     notes: tuple[str, ...]
     lanes: dict[str, Lane]
@@ -67,7 +68,7 @@ def run_job(scenario: Scenario, job: Job, progress: Progress) -> Outcome:
         }
     return Outcome(
         title=frame.title,
-        subject=frame.subject,
+        premises=premises(frame),
         rounds=frame.round,
         notes=tuple(frame.notes()),
         lanes=lanes,

@@ -21,7 +21,8 @@ _CSV_HEADER = (
 )
 _METHOD = (
     "Each figure is a mean over the seeds, with Student's 95 % interval from low to high. Within "
-    "a seed, every algorithm meets the same disturbances, and differences are taken seed by seed."
+    "a seed, every algorithm meets the same disturbances, and differences are taken seed by seed. "
+    "Energy saved is against the network's normal state."
 )
 
 
@@ -127,7 +128,7 @@ def _sheets(comparison: Comparison) -> dict[str, Table]:
         "Switches": (["Algorithm", "Rank", "Line", "Name", *of_switches], switches),
         "Shortlists": (["Algorithm", "Lines that may move", *shown], shortlists),
         "Seeds": _seed_table(comparison),
-        "About": (["What", "Value"], list(_about(comparison))),
+        "About": _about(comparison),
     }
     return {name: table for name, table in sheets.items() if table[1]}
 
@@ -141,7 +142,7 @@ def _seed_table(comparison: Comparison) -> Table:
     return ["seed", "algorithm", *comparison.keys, "switch_cost_kwh", "movable"], rows
 
 
-def _about(comparison: Comparison) -> _Rows:
-    yield ["Study", comparison.heading]
-    yield ["Method", _METHOD]
-    yield from about(comparison.plan.scenario, comparison.notes)
+def _about(comparison: Comparison) -> Table:
+    names = [(name, line.full_name) for name, line in comparison.algorithms.items()]
+    facts = [("Study", comparison.heading), ("Method", _METHOD), *names]
+    return about([*facts, *comparison.first.premises], comparison.notes)
