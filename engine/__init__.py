@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tieline.engine.online.linear import LinearConstraints, VertexCover
     from tieline.engine.online.run import run_online
     from tieline.engine.online.trees import SpanningTrees
+    from tieline.engine.study.public import load_network, run
 
 __all__ = [
     "AllSubsets",
@@ -20,6 +21,8 @@ __all__ = [
     "LinearConstraints",
     "SpanningTrees",
     "VertexCover",
+    "load_network",
+    "run",
     "run_online",
 ]
 
@@ -30,6 +33,8 @@ _MODULES = {
     "LinearConstraints": "online.linear",
     "SpanningTrees": "online.trees",
     "VertexCover": "online.linear",
+    "load_network": "study.public",
+    "run": "study.public",
     "run_online": "online.run",
 }
 

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from tieline.app.cli.output import note
@@ -100,9 +100,7 @@ def study_from(arguments: argparse.Namespace) -> Scenario:
 def overridden(scenario: Scenario, arguments: argparse.Namespace, problem: str | None) -> Scenario:
     """The scenario's study of `problem`, or else its own, with the flags applied."""
     problem = given(problem, scenario.problem)
-    part = scenario.parts.get(problem)
-    if part is None:
-        part = replace(scenario, problem=problem, algorithm=None, compare=None, alongside=())
+    part = scenario.part(problem)
     flags = [flag for flag in _FLAGS if getattr(arguments, flag.key) is not None]
     keys = {flag.key: getattr(arguments, flag.key) for flag in flags}
     if arguments.algorithm:

@@ -17,7 +17,7 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.spreadsheets import Table, save_table
 from tieline.engine.study.frame import Frame
-from tieline.engine.study.paper_runs import CURVES, Trial, envelope, extra_energy_kwh
+from tieline.engine.study.paper_runs import CURVES, Trial, envelope, extra_energy_kwh, rmse_kw
 
 _THEME = LIGHT.scaled(1.15)
 _CHART_SIZE, _STRIP_SIZE = (960, 540), (1600, 1080)
@@ -32,10 +32,25 @@ def save_paper_figures(trials: Sequence[Trial], folder: Path) -> list[Path]:
         chart.set_content(content_of(trials))
         chart.resize(*_CHART_SIZE)
         written += _save(chart, chart.table(), folder / name)
-    snapshots = trials[0].snapshots
-    strip = Strip.of_rounds(snapshots, Diagram, LIGHT, columns=2)
-    strip.resize(*_STRIP_SIZE)
-    return written + _save(strip, _snapshot_table(snapshots), folder / "fig4-snapshots")
+    first = trials[0]
+    for name, frames in (("fig4-snapshots", first.snapshots), ("fig4-switching", first.switching)):
+        if frames:
+            strip = Strip([_snapshot(frame) for frame in frames], LIGHT, columns=2)
+            strip.resize(*_STRIP_SIZE)
+            written += _save(strip, _snapshot_table(frames), folder / name)
+    return written
+
+
+def _snapshot(frame: Frame) -> tuple[str, Diagram]:
+    diagram = Diagram(LIGHT)
+    diagram.show_frame(frame)
+    before, now = frame.live_track.members[frame.round - 2], frame.live_track.members[-1]
+    moves = [
+        *(f"closed {line}" for line in before if line not in now),
+        *(f"opened {line}" for line in now if line not in before),
+    ]
+    where = f"{frame.subject}, seed {frame.scenario.seed}"
+    return f"Round {frame.round} ({where}): {', '.join(moves) or 'no switching'}", diagram
 
 
 def _save(widget: QWidget, table: Table, stem: Path) -> list[Path]:
@@ -64,18 +79,23 @@ def _by_round(frame: Frame, title: str, about: str, y_label: str, *series: Serie
 
 
 def _tracking(trials: Sequence[Trial]) -> Content:
-    frame = trials[0].fleet
-    ospgd, bogd = frame.tracks["ospgd"], frame.tracks["bogd"]
-    return _by_round(
-        frame,
+    trial, tracks = trials[0], trials[0].fleet.tracks
+    content = _by_round(
+        trial.fleet,
         "Setpoint tracking",
-        f"seed {trials[0].seed}",
+        f"seed {trial.seed}",
         "Power (kW)",
-        _line("bOGD", bogd["power_kw"], "bogd"),
-        _line("OSPGD", ospgd["power_kw"], "ospgd"),
-        _line("OSPGD*t (hindsight)", ospgd["best_power_kw"], "optimum"),
-        _line("Setpoint", ospgd["setpoint_kw"], LineStyle(_THEME.text), bold=True),
+        _line("bOGD", tracks["bogd"]["power_kw"], "bogd"),
+        _line("OSPGD", tracks["ospgd"]["power_kw"], "ospgd"),
+        _line("OSPGD*t (hindsight)", tracks["ospgd"]["best_power_kw"], "optimum"),
+        _line("Setpoint", tracks["ospgd"]["setpoint_kw"], LineStyle(_THEME.text), bold=True),
     )
+    # bOGD's mean follows the setpoint closely, so the lines alone would flatter it.
+    errors = (
+        f"RMSE: OSPGD*t {rmse_kw(trial, 'ospgd', 'best_power_kw'):.2f} kW, "
+        f"OSPGD {rmse_kw(trial, 'ospgd'):.2f} kW, bOGD {rmse_kw(trial, 'bogd'):.2f} kW"
+    )
+    return replace(content, note=errors)
 
 
 def _regret(frames: Sequence[Frame], y_label: str, *guides: Series) -> Content:
@@ -86,7 +106,8 @@ def _regret(frames: Sequence[Frame], y_label: str, *guides: Series) -> Content:
     seeds = f"mean of {count} seeds" if count > 1 else f"seed {frames[0].scenario.seed}"
     title = f"Time-averaged regret of {algorithm.name}"
     content = _by_round(frames[0], title, seeds, y_label, line, *guides)
-    return replace(content, bands=(band,) if count > 1 else (), y_reaches=(0.0,))
+    # On a linear axis, a regret that levels off would seem to vanish.
+    return replace(content, bands=(band,) if count > 1 else (), log_y=True)
 
 
 def _fleet_regret(trials: Sequence[Trial]) -> Content:
@@ -101,7 +122,7 @@ def _network_regret(trials: Sequence[Trial]) -> Content:
         ("Corrected bound", "regret_bound", LineStyle(_THEME.text, (8.0, 3.0))),
     )
     guides = (_line(label, envelope(frames, column)[1], style) for label, column, style in bounds)
-    return replace(_regret(frames, "Regret (A)", *guides), log_y=True)
+    return _regret(frames, "Regret (A)", *guides)
 
 
 def _losses(trials: Sequence[Trial]) -> Content:
@@ -113,7 +134,8 @@ def _losses(trials: Sequence[Trial]) -> Content:
     content = _by_round(
         frame, "Cumulative losses", f"seed {trials[0].seed}", "Energy lost (kWh)", *lines
     )
-    return replace(content, y_reaches=(0.0,))
+    note = "Where curves lie on each other, fig3-losses-detail sets them apart."
+    return replace(content, y_reaches=(0.0,), note=note)
 
 
 def _extra_losses(trials: Sequence[Trial]) -> Content:

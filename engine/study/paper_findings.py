@@ -228,8 +228,9 @@ _CLAIMS = {
     "osga_is_much_faster": _Claim(
         "OSGA is considerably faster than bOGD.",
         lambda osga, bogd: _CONSIDERABLY_FASTER * osga <= bogd,
-        "A round on 33b1f takes {0:.2f} ms against {1:.2f} ms, power flows included. The test "
-        f"asks for {_CONSIDERABLY_FASTER:g} times as fast.",
+        "A round on 33b1f takes {0:.2f} ms against {1:.2f} ms, power flows included; our repair "
+        "may be cheaper than the paper's projection. The test asks for "
+        f"{_CONSIDERABLY_FASTER:g} times as fast.",
         (lambda trial: trial.ms_per_round["osga"], lambda trial: trial.ms_per_round["bogd"]),
     ),
     "osga_beats_static": _Claim(

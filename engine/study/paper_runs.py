@@ -41,6 +41,8 @@ class Trial:
     large: Frame
     """On 135b8f."""
     snapshots: tuple[Frame, ...]
+    switching: tuple[Frame, ...]
+    """The next rounds in which OSGA switches, if it does not in the snapshots'. It seldom does."""
     ms_per_round: dict[str, float]
     """Of each lane on 33b1f."""
 
@@ -79,15 +81,13 @@ def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> Trial:
         network="135b8f",
         noise=LOAD_NOISE,
     )
-    snapshots = []
-    for round_number in SNAPSHOT_ROUNDS:
-        large.seek(round_number)
-        snapshots.append(large.frame())
+    last = large.run(between(0.0, 0.15))
     return Trial(
-        fleet=fleet.run(between(0.0, 0.2)),
-        small=small.run(between(0.2, 0.85)),
-        large=large.run(between(0.85, 1.0)),
-        snapshots=tuple(snapshots),
+        fleet=fleet.run(between(0.15, 0.35)),
+        small=small.run(between(0.35, 1.0)),
+        large=last,
+        snapshots=_frames(large, SNAPSHOT_ROUNDS),
+        switching=_frames(large, _around_a_switching(last)),
         ms_per_round={lane: _ms_per_round(small, lane) for lane in small.scenario.lanes},
     )
 
@@ -115,6 +115,23 @@ def envelope(frames: Sequence[Frame], column: str) -> tuple[Floats, Floats, Floa
     """The least, the mean and the greatest of the live lanes, round by round."""
     values = np.array([frame.live_track[column] for frame in frames])
     return values.min(axis=0), values.mean(axis=0), values.max(axis=0)
+
+
+def _frames(session: Session, rounds: range) -> tuple[Frame, ...]:
+    frames = []
+    for round_number in rounds:
+        session.seek(round_number)
+        frames.append(session.frame())
+    return tuple(frames)
+
+
+def _around_a_switching(last: Frame) -> range:
+    moved = np.flatnonzero(last.live_track["switch_operations"]) + 1
+    later = moved[moved >= SNAPSHOT_ROUNDS[0]]
+    if not len(later) or later[0] in SNAPSHOT_ROUNDS:
+        return range(0)
+    end = min(later[0] + 2, last.round) + 1
+    return range(end - len(SNAPSHOT_ROUNDS), end)
 
 
 def _ms_per_round(session: Session, lane: str) -> float:

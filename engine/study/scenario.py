@@ -78,6 +78,13 @@ class Scenario(Settings):
         """This study and each one alongside, on its own, by problem."""
         return {s.problem: replace(s, alongside=(), window=None) for s in (self, *self.alongside)}
 
+    def part(self, problem: str) -> "Scenario":
+        """Its study of this problem, or else its settings with that problem's algorithms."""
+        parts = self.parts
+        if problem in parts:
+            return parts[problem]
+        return replace(self, problem=problem, algorithm=None, compare=None, alongside=())
+
     def with_part(self, part: "Scenario") -> "Scenario":
         """The same, with the study of `part`'s problem replaced or added."""
         main, *others = {**self.parts, part.problem: part}.values()
