@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtGui import QImage
 
+from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.files import atomic_path
 from tieline.engine.core.problem import Progress
@@ -20,6 +21,8 @@ _FPS_RANGES = {".mp4": (0.1, 120.0), ".gif": (0.1, 50.0)}
 """Viewers slow down a GIF that asks for more than 50 frames a second."""
 VIDEO_SUFFIXES = tuple(_FPS_RANGES)
 _BT709 = 1
+_CLEAR = 255
+"""The entry of a GIF's palette that lets the frame before show through."""
 
 
 def check_video(path: Path, width: int, height: int, fps: float) -> None:
@@ -105,39 +108,45 @@ def _write_gif(frames: Iterator[_Pixels], path: Path, fps: float) -> None:
     previous = None
     with path.open("wb") as file:
         for number, pixels in enumerate(frames):
-            left, top, right, bottom = _changed_box(previous, pixels)
-            patch = Image.fromarray(pixels[top:bottom, left:right])
-            indexed = _indexed(patch)
+            changed = _changed(previous, pixels)
+            left, top, right, bottom = _box_round(changed)
+            indexed = _indexed(Image.fromarray(pixels[top:bottom, left:right]))
+            indexed.paste(_CLEAR, mask=Image.fromarray(~changed[top:bottom, left:right]))
             if previous is None:
                 file.writelines(GifImagePlugin.getheader(indexed.copy(), info={"loop": 0})[0])
             # Delays are whole hundredths of a second, so each makes up for the rounding so far.
             delay_ms = 10 * (round(100 * (number + 1) / fps) - round(100 * number / fps))
             options = {"duration": delay_ms, "disposal": 1, "include_color_table": True}
+            options |= {} if previous is None else {"transparency": _CLEAR}
             file.writelines(GifImagePlugin.getdata(indexed, (left, top), **options))
             previous = pixels
         file.write(b";")
 
 
 def _indexed(image: Any) -> Any:
-    """256 colours, with the commonest exact, so that flat areas do not flicker between frames."""
+    """255 colours, with the commonest exact, so that flat areas do not flicker between frames."""
     from PIL import Image
 
-    indexed = image.quantize(256, Image.Quantize.FASTOCTREE)
+    indexed = image.quantize(_CLEAR, Image.Quantize.FASTOCTREE)
     entries = np.asarray(indexed).ravel()[::3].astype(np.uint32)
     colours = np.asarray(image.convert("RGBX")).view("<u4").ravel()[::3] & 0xFFFFFF
     pairs, counts = np.unique(entries << 24 | colours, return_counts=True)
     ranked = pairs[np.argsort(counts, kind="stable")].astype("<u4").view(np.uint8).reshape(-1, 4)
     palette = np.array(indexed.getpalette(), np.uint8).reshape(-1, 3)
     palette[ranked[:, 3]] = ranked[:, :3]
-    indexed.putpalette(palette.tobytes())
+    indexed.putpalette(palette.tobytes().ljust(3 * (_CLEAR + 1), b"\0"))
     return indexed
 
 
-def _changed_box(previous: _Pixels | None, pixels: _Pixels) -> tuple[int, int, int, int]:
+def _changed(previous: _Pixels | None, pixels: _Pixels) -> Mask:
     if previous is None:
-        return 0, 0, pixels.shape[1], pixels.shape[0]
-    changed = (previous != pixels).reshape(len(pixels), -1)
-    rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0)) // 3
+        return np.ones(pixels.shape[:2], bool)
+    red, green, blue = np.moveaxis(previous != pixels, 2, 0)
+    return red | green | blue
+
+
+def _box_round(changed: Mask) -> tuple[int, int, int, int]:
+    rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
     if not len(rows):
         return 0, 0, 1, 1
     return int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
