@@ -5,7 +5,7 @@ from collections.abc import Callable
 from math import isnan
 from typing import NamedTuple
 
-from tieline.engine.core.problem import Entry
+from tieline.engine.reconfiguration.lookup import counted
 from tieline.engine.study.debrief import Debrief, Performance
 from tieline.engine.study.drill_goal import Check
 from tieline.engine.study.drill_rules import BY_HAND
@@ -17,6 +17,7 @@ FAIR_PLAY = (
     "round, and are not held to a drill's allowances."
 )
 _MOST_TIMELINE_ROUNDS = 100
+_MOST_MOVES_NAMED = 4
 Rows = list[tuple[str, ...]]
 """The first is the header."""
 
@@ -90,9 +91,8 @@ def timeline_rows(debrief: Debrief) -> Rows:
     for entry in frame.log():
         cells[entry.round][entry.by not in ("scenario", "protection")].append(entry.text)
     for place, run in enumerate(rivals, 2):
-        for entry in run.frame.outcomes:
-            if entry.kind == "switching":
-                cells[entry.round][place].append(_moves(entry))
+        for number, text in _switching(run.frame).items():
+            cells[number][place].append(text)
     # In a long run, the rounds of events and of the operator come before routine switching.
     ranked = sorted(cells, key=lambda number: (not any(cells[number][:2]), number))
     rows = [("Round", "Events", debrief.trainee.name, *(run.name for run in rivals))]
@@ -104,6 +104,13 @@ def timeline_rows(debrief: Debrief) -> Rows:
     return rows
 
 
-def _moves(entry: Entry) -> str:
-    """Without the controller's reasons, which would crowd the table."""
-    return entry.text.partition(": ")[0]
+def _switching(frame: Frame) -> dict[int, str]:
+    """A controller's moves by round, short of its reasons, which would crowd the table."""
+    track, told = frame.live_track, {}
+    for number in track["switch_operations"].nonzero()[0].tolist():
+        before, after = track.members[max(0, number - 1)], track.members[number]
+        moves = [f"Close line {line}" for line in before if line not in after]
+        moves += [f"Open line {line}" for line in after if line not in before]
+        count = counted(int(track["switch_operations"][number]), "operation", "operations")
+        told[number + 1] = "\n".join(moves) if 0 < len(moves) <= _MOST_MOVES_NAMED else count
+    return told

@@ -83,6 +83,8 @@ class Preview:
             yield f"Loss {loss} kW, with {after.unserved_kw:,.1f} kW unserved."
             voltage = _change(before.min_voltage_pu, after.min_voltage_pu, ".4f")
             yield f"Lowest voltage {voltage} pu."
+            if "→" in (highest := _change(before.max_voltage_pu, after.max_voltage_pu, ".4f")):
+                yield f"Highest voltage {highest} pu."
         for alarm in self._limits():
             if alarm in self.before.alarms:
                 yield f"{alarm.text}, as before."

@@ -88,6 +88,8 @@ class Briefing(Card):
             advice = "This attempt cannot pass. Undo, drag the timeline back, or retry."
         elif is_over:
             advice = "The drill has ended. Finish to see the debrief."
+        elif all(check.is_met for check in found):
+            advice = "All is well so far. Run on to see what comes."
         else:
             advice = f"Each action takes one round of {frame.setup.round_s / 60:g} min."
         self.advice.setText(advice)

@@ -22,7 +22,6 @@ from tieline.app.window.widgets import (
     text_field,
 )
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.core.problem import Setup
 from tieline.engine.study.drill import Criteria, Drill
 from tieline.engine.study.drill_goal import checks
 from tieline.engine.study.drill_rules import disturbances, make_drill
@@ -49,7 +48,8 @@ class DrillMaker(Card):
     def __init__(self, engine: EngineLink) -> None:
         super().__init__()
         self._engine = engine
-        self._filled_for: Setup | None = None
+        self._filled_from: Drill | None = None
+        self._suggested_rounds = 0
         self.title = text_field("Title", "The drill's name")
         self.goal = text_field("Goal", "What the trainee must achieve, in a sentence")
         self.briefing = _text_box("Briefing", "What the trainee reads first")
@@ -61,6 +61,7 @@ class DrillMaker(Card):
         words.addRow("Hints, one\non each line", self.hints)
 
         self.rounds = NumberBox("Rounds", "The drill's length", (2, MAX_ROUNDS))
+        self.rounds.valueChanged.connect(lambda: self.frame and self.draw(self.frame))
         terms = QFormLayout()
         terms.addRow("Rounds", self.rounds)
         terms.addRow(label("To pass, at most", "heading"))
@@ -91,27 +92,29 @@ class DrillMaker(Card):
         self.fill(column(label("Make a drill", "title"), (body, 1), buttons), margin_px=14)
 
     def draw(self, frame: Frame) -> None:
-        events = sorted(disturbances(frame.scenario), key=lambda event: event.round)
-        if frame.setup is not self._filled_for:
-            self._filled_for = frame.setup
-            self._prefill(frame, max([1, *(event.round for event in events)]))
+        scenario, drill = frame.scenario, frame.scenario.drill or Drill()
+        if drill != self._filled_from:
+            self._filled_from = drill
+            self._prefill(scenario.title if scenario.drill else "", drill)
+        events = sorted(disturbances(scenario), key=lambda event: event.round)
+        played = max([frame.round, *(event.round + _SPARE_ROUNDS for event in events)])
+        suggested = frame.setup.rounds if scenario.drill else max(played, _SPARE_ROUNDS)
+        if suggested != self._suggested_rounds:
+            self._suggested_rounds = suggested
+            self.rounds.setValue(suggested)
         totals = network_parts(frame)[2].row
         for key, (_, unit, figure) in _LIMITS.items():
             self._own[key].setText(f"this run: {getattr(totals, figure):,.{int(bool(unit))}f}")
-        told = [
-            f"Round {event.round:,}: {frame.label(event)}" for event in events[:_MOST_EVENTS_LISTED]
-        ]
+        events = [event for event in events if event.round <= self.rounds.whole()]
+        told = [f"Round {e.round:,}: {frame.label(e)}" for e in events[:_MOST_EVENTS_LISTED]]
         told += [f"and {len(events) - len(told):,} more"] * (len(events) > len(told))
         self.events.setText("\n".join(told) or "No events. Add some on the Network tab.")
 
-    def _prefill(self, frame: Frame, last_event_round: int) -> None:
-        scenario, drill = frame.scenario, frame.scenario.drill or Drill()
-        self.title.setText(scenario.title if scenario.drill else "")
+    def _prefill(self, title: str, drill: Drill) -> None:
+        self.title.setText(title)
         self.goal.setText(drill.goal)
         self.briefing.setPlainText(drill.briefing)
         self.hints.setPlainText("\n".join(drill.hints))
-        played = max(frame.round, last_event_round + _SPARE_ROUNDS)
-        self.rounds.setValue(frame.setup.rounds if scenario.drill else played)
         for key, box in self.limits.items():
             most = getattr(drill.criteria, key)
             box.setValue(_NO_LIMIT if most is None else most)

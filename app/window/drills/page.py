@@ -89,8 +89,9 @@ class DrillsPage(Page):
     def _run_on(self) -> None:
         frame = self._engine.snapshot.frames[self.problem]
         self._running_from = frame.round
-        self._engine.ask(lambda _: None)  # so that no frame from before this is shown afterwards
-        self._engine.runner.play(next_stop(frame, frame.round))
+        stop = next_stop(frame, frame.round)
+        self._engine.runner.play(stop)
+        self._engine.ask(lambda _: None)  # so that no frame from before the start is shown after it
 
     def _stop_for_news(self, snapshot: Snapshot, frame: Frame) -> None:
         """However play was started, it must not carry the trainee past what they should answer."""

@@ -18,6 +18,7 @@ from tieline.engine.study.problems import RECONFIGURATION
 
 _INVITATION = "Click a step to see it on the diagram."
 _TAKES_OVER = "Doing a step changes the algorithm to Manual."
+_IN_A_DRILL = "The sheet knows nothing of the drill's allowances: stop once your goal is met."
 _STALE = "The network has changed since this sheet was checked. Ask for advice again."
 
 
@@ -62,6 +63,7 @@ class Advice(Group):
         self._next = done or 0
         self._takes_over = frame.problem.algorithms[frame.live.algorithm].automatic
         notes = (*sheet.notes, *[_TAKES_OVER] * (is_left and self._takes_over))
+        notes += (_IN_A_DRILL,) * (is_left and frame.scenario.drill is not None)
         self.summary.setText(_STALE if done is None else " ".join((sheet.summary, *notes)))
         self.carry_out.setEnabled(is_left)
         self.carry_out.setText(f"Do step {self._next + 1}" if is_left else "Nothing to do")
@@ -86,6 +88,7 @@ class Advice(Group):
     def _carry_out(self) -> None:
         assert self.sheet is not None
         preview = self.sheet.steps[self._next].preview
+        self.carry_out.setEnabled(False)  # until the network shows the step
         if self._takes_over:
             self._engine.act(RECONFIGURATION, ChangeAlgorithm(algorithm=BY_HAND))
         self._engine.act(RECONFIGURATION, preview.event(), at_once=True)

@@ -1,12 +1,13 @@
 import pytest
 
+from tieline.engine.core.events import AddLoad, Fault, Open
 from tieline.engine.core.settings import Noise
 
 
 @pytest.fixture
 def desk(start):
-    def at_desk(network="33b1f", algorithm="manual"):
-        driver = start(network=network, algorithm=algorithm, noise=Noise(0))
+    def at_desk(network="33b1f", algorithm="manual", events=()):
+        driver = start(network=network, algorithm=algorithm, noise=Noise(0), events=events)
         page = driver.tab("network")
         return driver, page, page.desk
 
@@ -93,3 +94,65 @@ def test_an_unknown_id_is_said_to_be_unknown(desk):
     driver, page, _ = desk()
     driver.enter(page.pane.search, "<b>99")
     assert driver.message == "No line or bus has the id or name '<b>99'."
+
+
+def test_a_sheet_follows_an_undo_and_is_withdrawn_when_the_network_changes(desk):
+    driver, page, desk = desk(events=(Fault(round=4, line="20"),))
+    driver.side_tab(page.tabs, desk)
+    driver.press(desk.advise)
+    advice = desk.advice
+    driver.press(advice.carry_out)
+    driver.press(advice.carry_out)
+    driver.press(desk.undo)
+    assert advice.carry_out.text() == "Do step 2"
+    assert [advice.steps.item(n).text()[0] for n in range(2)] == ["✓", "2"]
+    driver.step(2)
+    assert not advice.carry_out.isEnabled() and "Ask for advice again" in advice.summary.text()
+
+
+def test_a_sheet_is_carried_out_with_no_controller_moving_between_its_steps(desk):
+    driver, page, desk = desk(algorithm="osga")
+    driver.side_tab(page.tabs, desk)
+    driver.press(desk.advise)
+    assert "Manual" in desk.advice.summary.text()
+    for step in desk.advice.sheet.steps:
+        driver.press(desk.advice.carry_out)
+        assert driver.network.live.row.loss_kw == pytest.approx(step.preview.after.row.loss_kw)
+    assert driver.network.live.members == ("7", "9", "14", "32", "37")
+
+
+def test_a_preview_shows_a_loop_and_both_ends_of_the_voltage(desk):
+    driver, page, desk = desk(events=(AddLoad(bus="18", kw=-3500),))
+    driver.select(page.pane, desk, 36)
+    assert "Makes a loop of 21 lines" in desk.line.warnings.text()
+    assert "High voltage" in desk.alarms.list.item(0).text()
+    before = driver.network.live.row
+    shown = desk.line.effects.text()
+    driver.press(desk.line.confirm)
+    after = driver.network.live.row
+    assert f"Lowest voltage {before.min_voltage_pu:.4f} → {after.min_voltage_pu:.4f}" in shown
+    assert f"Highest voltage {before.max_voltage_pu:.4f} → {after.max_voltage_pu:.4f}" in shown
+
+
+def test_a_refused_event_is_explained_and_the_run_goes_on(desk):
+    driver, page, _ = desk(events=(Open(round=2, line="99"), Open(round=3, line="33")))
+    driver.step()
+    assert "Refused: Open line 99. There is no line '99'" in driver.message
+    driver.play_to_end()
+    assert "Line 33 is already open" in driver.message and driver.network.round == 60
+    assert [entry.kind for entry in driver.side_tab(page.tabs, page.log).entries] == ["refused"] * 2
+
+
+def test_rewinding_shows_the_alarms_as_they_were_and_the_abandoned_run_stays_plotted(desk):
+    driver, page, desk = desk()
+    driver.step(2)
+    driver.operate(page.pane, desk, 6)
+    driver.step(3)
+    assert desk.alarms.list.count() == 1
+    driver.seek(2)
+    assert desk.alarms.list.count() == 0
+    driver.operate(page.pane, desk, 35)
+    driver.side_tab(page.tabs, page.plots)
+    ghost = page.plots.plots["loss"].content.series[0]
+    assert ghost.label == "Abandoned after round 2"
+    assert ghost.y[-1] == pytest.approx(93.089, abs=1e-3)

@@ -21,7 +21,7 @@ def attempt(drill, moves):
 SOLUTIONS = {
     "drill-1-losses": {2: "35 9 33 7 34 14"},
     "drill-2-back-feed": {4: "25 17 140"},
-    "drill-3-split-restoration": {4: "2 8 137 136"},
+    "drill-3-split-restoration": {4: "2 8 137 136 1"},
     "drill-4-planned-outage": {2: "37 27", 16: "27 37"},
     "drill-5-evening-peak": {8: "34 14"},
     "drill-6-midday-solar": {2: "36 15"},
