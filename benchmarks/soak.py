@@ -33,6 +33,7 @@ class Soak:
         self.faults: list[str] = []
         self.memory_mb: list[tuple[float, float]] = []
         self._started_at, self._length_s, self._actions = time.monotonic(), 60 * minutes, actions
+        self._unfinished = 0
         self._listen()
         self.window = MainWindow(load_scenario("overview"))
         self.monkey = Monkey(self.window, seed, folder)
@@ -53,20 +54,26 @@ class Soak:
         threading.excepthook = lambda raised: sys.excepthook(*raised[:3])
 
     def _tick(self) -> None:
-        faulthandler.dump_traceback_later(_STUCK_S, exit=True)
         elapsed_s, modal = time.monotonic() - self._started_at, QApplication.activeModalWidget()
         is_over = elapsed_s > self._length_s or self.monkey.used.total() >= self._actions
-        if is_over and modal is None and self.window.thread().loopLevel() == 1:
+        if is_over and modal is None and not self._unfinished:
             self.window.shut_down()
             QApplication.exit()
             return
         # Asked for first, so that it comes even while this action waits in a dialog.
         QTimer.singleShot(_PAUSE_MS, self._tick)
         self.memory_mb.append((elapsed_s, psutil.Process().memory_info().rss / 1e6))
-        if not is_over:
-            self.monkey.act()
-        elif modal is not None:
+        if modal is None and self._unfinished:
+            return  # the window is waiting for work, and would take no input from a person either
+        if modal is not None and is_over:
             modal.close()
+            return
+        faulthandler.dump_traceback_later(_STUCK_S, exit=True)
+        self._unfinished += 1
+        try:
+            self.monkey.act()
+        finally:
+            self._unfinished -= 1
 
 
 def main() -> int:

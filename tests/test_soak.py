@@ -1,0 +1,14 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")
+def test_random_use_of_the_real_window_raises_no_error_or_warning():
+    command = [sys.executable, "-m", "benchmarks.soak", "--actions", "300", "--minutes", "1"]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert " 0 faults" in done.stdout
