@@ -1,7 +1,7 @@
 """The what-if changes that a study holds, each of which can be dropped or moved to round 1."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidgetItem
+from PySide6.QtWidgets import QListWidgetItem, QSizePolicy
 
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
@@ -21,6 +21,8 @@ class ChangeList(Group):
         self._listed: tuple[object, ...] = ()
         self._changes: list[Event] = []
         self.list = wrapping_list("Changes", "What makes this case differ from the files")
+        self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.list.setMinimumHeight(70)
         self.list.currentRowChanged.connect(self._enable)
         self.from_start = button(
             "From round 1", "Make this change hold for the whole run", self._move_to_start

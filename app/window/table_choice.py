@@ -45,7 +45,10 @@ def use_table(engine: EngineLink, problem: str, path: Path | None) -> None:
             f"{setup.round_s:g} s" if setup.round_s < 120 else f"{setup.round_s / 60:g} minutes"
         )
         rows = [("Rounds", f"{setup.rounds:,}"), ("Each round", length)]
-        show_report(engine.window, path.name, rows, setup.notes)
+        # The network's own notes had their own report.
+        told = getattr(getattr(setup, "network", None), "notes", ())
+        notes = [note for note in setup.notes if note not in told]
+        show_report(engine.window, path.name, rows, notes)
 
 
 class TableChoice(Group):

@@ -173,8 +173,9 @@ class WhatIf(Group):
 
     def _send(self, event: events.Event, at_once: bool = False) -> None:
         """At the end of a run there is no next round, so the change is to the whole of it."""
-        frame = self._engine.snapshot.frames[RECONFIGURATION]
-        is_whole = self.whole_run.isChecked() or frame.round == frame.setup.rounds
+        snapshot = self._engine.snapshot
+        frame = snapshot.frames[RECONFIGURATION]
+        is_whole = self.whole_run.isChecked() or snapshot.clock >= frame.setup.rounds
         if is_whole and frame.scenario.drill is None:
             self._engine.revise(RECONFIGURATION, lambda study: throughout(study, event))
         else:

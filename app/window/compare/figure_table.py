@@ -3,7 +3,7 @@
 import re
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
 from tieline.app.comparison_report import Cell, Table, cell_text
@@ -13,6 +13,7 @@ from tieline.engine.core.spreadsheets import inert
 from tieline.engine.study.compare.estimates import Estimate
 
 _ROW_PX = 22
+_GAP_PX = 10
 _WIDEST_COLUMN_PX = 260
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -33,13 +34,14 @@ class FigureTable(QTableWidget):
         self.verticalHeader().hide()
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(theme.px(_ROW_PX))
-        self.horizontalHeader().setMaximumSectionSize(theme.px(_WIDEST_COLUMN_PX))
+        self._widest_px = theme.px(_WIDEST_COLUMN_PX)
+        self._fit_columns()
 
     def show_table(self, table: Table) -> None:
         """A difference whose interval leaves out zero is bold."""
@@ -54,6 +56,7 @@ class FigureTable(QTableWidget):
             self.setHorizontalHeaderItem(across, _item(heading, alignment))
             for down, cell in enumerate(cells):
                 self.setItem(down, across, _item(cell, alignment))
+        self._fit_columns()
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         """As numbers, with a column for each mean and one for its interval."""
@@ -66,6 +69,10 @@ class FigureTable(QTableWidget):
         ]
         return headings, [[value for cell in row for value in _values(cell)] for row in rows]
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
             super().keyPressEvent(event)
@@ -73,6 +80,15 @@ class FigureTable(QTableWidget):
         header, rows = self.table()
         lines = ("\t".join(map(_pasted, row)) for row in (header, *rows))
         QApplication.clipboard().setText("\n".join(lines))
+
+    def _fit_columns(self) -> None:
+        """Each gets what its text needs, and an even share of the rest."""
+        header, columns = self.horizontalHeader(), range(self.columnCount())
+        needs = (max(header.sectionSizeHint(n), self.sizeHintForColumn(n) + _GAP_PX) for n in columns)
+        widths = [min(need, self._widest_px) for need in needs]
+        spare = max(0, self.viewport().width() - sum(widths)) // max(1, len(widths))
+        for number, width in enumerate(widths):
+            self.setColumnWidth(number, width + spare)
 
 
 def _item(cell: Cell, alignment: Qt.AlignmentFlag) -> QTableWidgetItem:

@@ -25,6 +25,9 @@ from tieline.engine.study.runner import Snapshot
 
 _FORM_PX = 250
 _KINDS = {"Excel workbook": [".xlsx"], "CSV table": [".csv"]}
+_BUSY = "Comparing. You can go on working in the other tabs."
+_STALE = "The study or the choices have changed since. Press Compare to bring this up to date."
+_STALE_AND_BUSY = "These are the earlier results, until the new ones are ready."
 _INVITATION = (
     "Press Compare to run the open study over many seeds.\n\n"
     "You get each algorithm's figures with 95 % intervals, the energy saved against the switching "
@@ -96,13 +99,13 @@ class ComparePage(Page):
         titles = ("Algorithms", "Saving against switching", "Switches", "Notes")
         for sheet, title in zip(self._sheets, titles, strict=True):
             self.tabs.addTab(sheet, title)
-        invitation = label(_INVITATION, "muted", wrap=True)
+        self._invitation = invitation = label(_INVITATION, "muted", wrap=True)
         invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        invitation.setMargin(60)
+        invitation.setContentsMargins(140, 0, 140, 0)
         top = row((self.heading, 1), self.export)
         self._stack = QStackedWidget()
         self._stack.addWidget(invitation)
-        self._stack.addWidget(holder(column(top, self.verdict, self.caution, (self.tabs, 1))))
+        self._stack.addWidget(holder(column(top, self.verdict, (self.tabs, 1), self.caution)))
         card = Card()
         card.fill(column(self._stack))
         return card
@@ -129,6 +132,8 @@ class ComparePage(Page):
     def _show_busy(self, is_busy: bool) -> None:
         self.start.setVisible(not is_busy)
         self.switches.try_top.setEnabled(not is_busy)
+        self._invitation.setText(_BUSY if is_busy else _INVITATION)
+        self._show_staleness()
 
     def _show_comparison(self, comparison: Comparison) -> None:
         self.comparison = comparison
@@ -150,9 +155,7 @@ class ComparePage(Page):
     def _show_staleness(self) -> None:
         if self.comparison is None:
             return
-        stale = (
-            "The study or the choices have changed since. Press Compare to bring this up to date."
-        )
+        stale = _STALE_AND_BUSY if self.work.is_busy else _STALE
         cautions = self.comparison.cautions if self._is_current(self.comparison) else [stale]
         self.caution.setText(" ".join(cautions))
         self.caution.setVisible(bool(cautions))

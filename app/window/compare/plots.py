@@ -35,7 +35,10 @@ def one_figure(comparison: Comparison, key: str, theme: Theme) -> Content:
 
 def trade_off(comparison: Comparison, theme: Theme) -> Content:
     """A line through the switch costs, and a point for each algorithm as the study has it."""
-    points = []
+    points = [
+        _points(algorithm.name, name, [comparison.means[name]], theme)
+        for name, algorithm in comparison.algorithms.items()
+    ]
     if comparison.sweep:
         costs: dict[tuple[float | None, ...], list[str]] = {}
         cases = []
@@ -47,8 +50,6 @@ def trade_off(comparison: Comparison, theme: Theme) -> Content:
             costs.setdefault(spot, []).append(f"{variant.switch_cost_kwh:,g}")
         names = tuple(f"{' or '.join(each)} kWh" for each in costs.values())
         points.append(_points("Exchange, by switch cost", COST_WEIGHER, cases, theme, names))
-    for name, algorithm in comparison.algorithms.items():
-        points.append(_points(algorithm.name, name, [comparison.means[name]], theme))
     return Content(
         title="Energy saved against switch operations",
         subtitle=f"up and to the left is better; {_method(comparison)}",

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.tasks import in_background
-from tieline.app.window.widgets import button, row
+from tieline.app.window.widgets import button, column, label, row
 from tieline.engine.core.errors import Cancelled
 from tieline.engine.study.compare.comparison import Comparison, compare
 from tieline.engine.study.compare.plan import Plan
@@ -34,10 +34,14 @@ class Work(QWidget):
         self._future: Future[Comparison] | None = None
         self._stop = threading.Event()
         self._share = self._started_at = 0.0
-        self.bar = QProgressBar(maximum=_STEPS)
+        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
         self.bar.setAccessibleName("Progress of the comparison")
         self.cancel = button("Cancel", "Stop, and keep the last result", self._stop.set)
-        row((self.bar, 1), self.cancel, parent=self)
+        self.bar.setFixedHeight(8)
+        self._left = label(role="small")
+        gauge = column(self._left, self.bar)
+        gauge.setSpacing(1)
+        row((gauge, 1), self.cancel, parent=self)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
         self.hide()
@@ -84,9 +88,10 @@ class Work(QWidget):
         self.busy_changed.emit(is_busy)
 
     def _show_progress(self) -> None:
-        share, text = self._share, "%p %"
+        share = self._share
+        text = f"{100 * share:.0f} %"
         if share >= _SHARE_TO_JUDGE_BY:
             left_s = (monotonic() - self._started_at) * (1 - share) / share
             text += f", {left_s:.0f} s left" if left_s < 100 else f", {left_s / 60:,.0f} min left"
-        self.bar.setFormat(text)
+        self._left.setText(text)
         self.bar.setValue(round(share * _STEPS))
