@@ -32,17 +32,17 @@ class Figure(NamedTuple):
 FIGURES = {
     "score": Figure("Score, out of 100", lambda run: run.score, "{:.1f}"),
     "unserved_kwh": Figure(
-        "Energy not supplied", lambda run: run.totals.unserved_kwh, "{:,.1f} kWh"
+        "Energy not supplied (kWh)", lambda run: run.totals.unserved_kwh, "{:,.1f}"
     ),
     "restore_minutes": Figure(
-        "Time to restore", lambda run: run.restore_minutes, "{:,g} min", "not restored"
+        "Time to restore (min)", lambda run: run.restore_minutes, "{:,g}", "not restored"
     ),
     "violation_rounds": Figure("Rounds in violation", lambda run: run.totals.violation_rounds),
     "failed_rounds": Figure("Rounds with no solution", lambda run: run.totals.failed_rounds),
     "energy_loss_kwh": Figure(
-        "Losses",
+        "Losses (kWh)",
         lambda run: None if isnan(kwh := run.totals.energy_loss_kwh) else kwh,
-        "{:,.1f} kWh",
+        "{:,.1f}",
     ),
     "switch_operations": Figure(
         "Switch operations", lambda run: run.totals.total_switch_operations

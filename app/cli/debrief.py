@@ -34,8 +34,9 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.out.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"{arguments.out}: the page's name must end in .html.")
         check_writable(arguments.out)
+    saved_round = None if scenario.window is None else scenario.window.round
     with progress_bar("Marking") as progress:
-        marked = debrief(scenario, scenario.window and scenario.window.round, progress, original)
+        marked = debrief(scenario, saved_round, progress, original)
     for text in marked.trainee.frame.notes():
         note(text)
     if arguments.out is not None:

@@ -77,9 +77,10 @@ class EventLog(Group):
             self._fit_rows, Qt.ConnectionType.QueuedConnection
         )
         table.clicked.connect(lambda index: locate(self._model.entries[index.row()].lines))
-        self.switching = QCheckBox("Show the controller's own switching", checked=True)
+        self.switching = QCheckBox("Show the controller's own switching")
+        self.switching.setChecked(True)
         explain(self.switching, "Show switching", "Each switch that it moved, and why")
-        self.switching.toggled.connect(lambda: self.frame and self.draw(self.frame))
+        self.switching.toggled.connect(lambda: self.draw(self.frame) if self.frame else None)
         self._footnote = label(role="small", wrap=True)
         column(self.switching, (table, 1), self._footnote, parent=self)
 

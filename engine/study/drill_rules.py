@@ -125,7 +125,7 @@ def make_drill(
     if not title.strip():
         raise InputError("the drill needs a title.")
     made = Scenario(
-        **_settings(study) | {"rounds": rounds},
+        **_settings(replace(study, rounds=rounds)),
         title=title.strip(),
         algorithm=BY_HAND,
         events=tuple(event for event in disturbances(study) if event.round <= rounds),

@@ -13,6 +13,7 @@ from tieline.app.window.plot_stack import PlotStack
 from tieline.app.window.switching.desk import SwitchingDesk
 from tieline.app.window.widgets import ElidedLabel, column, split
 from tieline.engine.study.frame import Frame
+from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.problems import RECONFIGURATION
 
 _MOST_NEWS = 8
@@ -44,6 +45,9 @@ class ControlRoom(Group):
         column(split(True, (self.briefing, 24), (network, 51), (side, 25)), parent=self)
 
     def draw(self, frame: Frame) -> None:
-        told = [entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: ")]
-        texts = [entry.text for entry in told if entry.round == told[-1].round]
-        self.news.setText(f"Round {told[-1].round:,}: {'. '.join(texts)}" if told else "")
+        log = (entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: "))
+        news = [(entry.round, entry.text) for entry in log]
+        news += [(alarm.since_round, alarm.text) for alarm in network_parts(frame)[2].alarms]
+        last = max((number for number, _ in news), default=0)
+        texts = dict.fromkeys(text for number, text in news if number == last)
+        self.news.setText(f"Round {last:,}: {'. '.join(texts)}" if news else "")

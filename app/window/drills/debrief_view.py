@@ -61,7 +61,7 @@ class DebriefView(Group):
         charts.fill(column(squares), margin_px=4)
         timeline.fill(column(label("Timeline", "heading"), (self._timeline, 1)))
         story = split(False, (charts, 62), (timeline, 38))
-        column(split(True, (marks, 45), (story, 55)), parent=self)
+        column(split(True, (marks, 47), (story, 53)), parent=self)
 
     def show_debrief(self, debrief: Debrief) -> None:
         self.debrief = debrief

@@ -61,7 +61,7 @@ class DrillMaker(Card):
         words.addRow("Hints, one\non each line", self.hints)
 
         self.rounds = NumberBox("Rounds", "The drill's length", (2, MAX_ROUNDS))
-        self.rounds.valueChanged.connect(lambda: self.frame and self.draw(self.frame))
+        self.rounds.valueChanged.connect(lambda: self.draw(self.frame) if self.frame else None)
         terms = QFormLayout()
         terms.addRow("Rounds", self.rounds)
         terms.addRow(label("To pass, at most", "heading"))

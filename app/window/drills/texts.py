@@ -46,7 +46,8 @@ def grid(rows: Rows, of_figures: bool) -> QGridLayout:
             cell.setAlignment(side | Qt.AlignmentFlag.AlignTop)
             layout.addWidget(cell, 2 * number, place)
             layout.setColumnStretch(place, min(1, place))
-        rule = QFrame(objectName="rule")
+        rule = QFrame()
+        rule.setObjectName("rule")
         rule.setFixedHeight(1)
         layout.addWidget(rule, 2 * number + 1, 0, 1, len(cells))
     return layout

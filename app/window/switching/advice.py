@@ -10,6 +10,7 @@ from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
 from tieline.app.window.widgets import button, column, label, row, wrapping_list
 from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
 from tieline.engine.reconfiguration.sheet import Sheet
 from tieline.engine.study.drill_rules import BY_HAND
 from tieline.engine.study.frame import Frame
@@ -18,7 +19,7 @@ from tieline.engine.study.problems import RECONFIGURATION
 
 _INVITATION = "Click a step to see it on the diagram."
 _TAKES_OVER = "Doing a step changes the algorithm to Manual."
-_IN_A_DRILL = "The sheet knows nothing of the drill's allowances: stop once your goal is met."
+_IN_A_DRILL = "The sheet knows neither your goal nor what is to come. Stop once the goal is met."
 _STALE = "The network has changed since this sheet was checked. Ask for advice again."
 
 
@@ -61,7 +62,7 @@ class Advice(Group):
             self.steps.item(number).setText("✓ " * (number < (done or 0)) + text)
         is_left = done is not None and done < len(sheet.steps)
         self._next = done or 0
-        self._takes_over = frame.problem.algorithms[frame.live.algorithm].automatic
+        self._takes_over = ALGORITHMS[frame.live.algorithm].automatic
         notes = (*sheet.notes, *[_TAKES_OVER] * (is_left and self._takes_over))
         notes += (_IN_A_DRILL,) * (is_left and frame.scenario.drill is not None)
         self.summary.setText(_STALE if done is None else " ".join((sheet.summary, *notes)))

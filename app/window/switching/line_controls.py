@@ -77,8 +77,12 @@ class LineControls(Group):
             frame = study.sessions[RECONFIGURATION].frame()
             return preview_operation(*network_parts(frame), str(line))
 
+        def show(answer: Preview) -> None:
+            if line == self.line:
+                self._show_preview(answer)
+
         if line is not None:
-            self._engine.peek(work, lambda answer: line == self.line and self._show_preview(answer))
+            self._engine.peek(work, show)
 
     def _show_preview(self, preview: Preview | None) -> None:
         self.preview = preview

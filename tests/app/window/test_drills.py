@@ -79,7 +79,7 @@ def test_a_newcomer_goes_from_the_list_through_a_mistake_to_a_debrief(start, pic
         words
     )
     assert words[words.index("Hints used") + 1] == "1"
-    assert words[words.index("Time to restore") + 1 :][:2] == ["6 min", "not restored"]
+    assert words[words.index("Time to restore (min)") + 1 :][:2] == ["6", "not restored"]
     exported = pick_file(tmp_path / "debrief.html")
     driver.press(page.debrief.export)
     assert page.debrief.verdict.text() in exported.read_text(encoding="utf-8")
@@ -103,6 +103,7 @@ def test_playing_stops_at_news_and_a_rewind_leaves_the_debrief(drill):
 
 def test_a_drill_s_lock_stays_on_and_advice_counts_as_a_hint(drill):
     driver, page, room = drill("drill-5-evening-peak")
+    assert run_on(driver, room) == 7 and "Low voltage" in room.news.text()
     driver.select(room.pane, room.desk, 35)
     assert not room.desk.line.lock.isEnabled() and not room.desk.line.confirm.isEnabled()
     driver.press(room.desk.advise)
