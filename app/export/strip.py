@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import CENTRE, Type
+from tieline.app.views.guard import guarded
 from tieline.app.views.view import View
 from tieline.engine.core.errors import InputError
 from tieline.engine.study.frame import Frame
@@ -20,6 +21,7 @@ _MOST_IN_A_ROW = 4
 _PANEL_SIZE = QSize(480, 400)
 
 
+@guarded
 class Strip(QWidget):
     """Resize it and hand it to `save_picture`. The panels share the room equally."""
 

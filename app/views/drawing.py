@@ -9,10 +9,12 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
+from tieline.app.views.guard import guarded
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 
 
+@guarded
 class PaintedView(QWidget):
     """A widget whose screen and exported pictures come from one `paint_vector`."""
 

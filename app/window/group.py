@@ -6,12 +6,14 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame
 
 from tieline.app.theme import Theme
+from tieline.app.views.guard import guarded
 from tieline.app.views.view import View
 from tieline.engine.study.frame import Frame
 
 _View = TypeVar("_View", bound=View)
 
 
+@guarded
 class Group(QFrame):
     """A view of one study, made of other views and controls."""
 

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow
 
 from tieline.app.theme import DARK, LIGHT, THEMES, Theme
+from tieline.app.views.guard import guarded
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.exports import Exports
 from tieline.app.window.menus import Menus
@@ -24,6 +25,7 @@ FIRST_SIZE = QSize(1280, 720)
 _TYPE_STEP, _LARGEST_TYPE = 0.1, 2.0
 
 
+@guarded
 class MainWindow(QMainWindow):
     def __init__(
         self, scenario: Scenario, source: str | None = None, theme_name: str | None = None

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import tooltip
+from tieline.app.views.guard import guarded
 from tieline.app.window.widgets import explain
 from tieline.engine.core.events import Acknowledge, Event, Fault
 from tieline.engine.study.frame import Frame
@@ -16,6 +17,7 @@ _HOVER_PX = 4
 _MOST_MARKS_TOLD = 8
 
 
+@guarded
 class Timeline(QWidget):
     sought = Signal(int)
 

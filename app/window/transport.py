@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from tieline.app.theme import Theme
+from tieline.app.views.guard import guarded
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.timeline import Timeline
 from tieline.app.window.widgets import Chooser, explain, label, row
@@ -44,6 +45,7 @@ _GLYPHS = {
 }
 
 
+@guarded
 class GlyphButton(QPushButton):
     """Drawn, not set in a font, so that it looks the same on every machine and in every export."""
 

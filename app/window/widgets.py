@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from tieline.app.views.drawing import tooltip
+from tieline.app.views.guard import guarded
 
 GAP_PX = 6
 STRETCH = None
@@ -143,6 +144,7 @@ def split(across: bool, *shares: tuple[QWidget, int]) -> QSplitter:
     return splitter
 
 
+@guarded
 class ElidedLabel(QLabel):
     """One line that ends in … where it does not fit, with the whole of it in the tooltip."""
 
@@ -164,6 +166,7 @@ class ElidedLabel(QLabel):
             painter.drawText(self.rect(), self.alignment(), text)
 
 
+@guarded
 class Chooser(QComboBox):
     """Shows names and stands for keys. `chosen` hears the user, and never `show_key`."""
 
@@ -203,6 +206,7 @@ class Chooser(QComboBox):
         event.ignore()  # scrolling past it must not change the run
 
 
+@guarded
 class NumberBox(QDoubleSpinBox):
     """`changed` hears the user, and never `show_value`."""
 

@@ -31,12 +31,14 @@ from tieline.app.views.chart.marks import draw_marks
 from tieline.app.views.chart.strokes import series_wash
 from tieline.app.views.chart.table import content_table
 from tieline.app.views.drawing import PaintedView, Type, tooltip
+from tieline.app.views.guard import guarded
 
 _ZOOM_PER_NOTCH = 1.25
 _NOTCH = 120
 _HOW_TO_USE = "Scroll to zoom, drag to pan, double-click to see it all."
 
 
+@guarded
 class Chart(PaintedView):
     def __init__(
         self, theme: Theme, link: AxisLink | None = None, parent: QWidget | None = None

@@ -24,6 +24,7 @@ from tieline.app.views.diagram.camera import Region
 from tieline.app.views.diagram.canvas import Canvas
 from tieline.app.views.diagram.picture import Colouring, Element, Kind
 from tieline.app.views.diagram.text import paint_card
+from tieline.app.views.guard import guarded
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.problem import Played
 from tieline.engine.study.frame import Frame
@@ -38,6 +39,7 @@ _PANS = {
 }
 
 
+@guarded
 class Diagram(QWidget):
     line_clicked = Signal(str)
     bus_clicked = Signal(str)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from tieline.app.comparison_report import Cell, Table, cell_text
 from tieline.app.theme import Theme
+from tieline.app.views.guard import guarded
 from tieline.app.window.widgets import explain
 from tieline.engine.core.spreadsheets import inert
 from tieline.engine.study.compare.estimates import Estimate
@@ -19,6 +20,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
+@guarded
 class FigureTable(QTableWidget):
     def __init__(self, name: str, tip: str, theme: Theme) -> None:
         super().__init__()

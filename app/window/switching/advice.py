@@ -5,6 +5,7 @@ from PySide6.QtGui import QHideEvent
 
 from tieline.app.export.switching_sheet import save_sheet
 from tieline.app.views.diagram.widget import Diagram
+from tieline.app.views.guard import guarded
 from tieline.app.window.dialogs import ask_save_path
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
@@ -23,6 +24,7 @@ _IN_A_DRILL = "The sheet knows neither your goal nor what is to come. Stop once 
 _STALE = "The network has changed since this sheet was checked. Ask for advice again."
 
 
+@guarded
 class Advice(Group):
     closed = Signal()
 
