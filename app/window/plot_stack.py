@@ -79,10 +79,12 @@ class PlotStack(Group):
         )
 
     def _list_lanes(self) -> None:
-        frame = self._engine.snapshot.frames[self._problem]
-        first, live = frame.scenario.lanes[0], frame.problem.algorithms[frame.live.algorithm]
-        menu = self.lane_menu
+        frame, menu = self._engine.snapshot.frames.get(self._problem), self.lane_menu
         menu.clear()
+        if frame is None:
+            menu.addAction("The study is still starting").setEnabled(False)
+            return
+        first, live = frame.scenario.lanes[0], frame.problem.algorithms[frame.live.algorithm]
         for name, algorithm in frame.problem.algorithms.items():
             action = menu.addAction(chooser_name(algorithm))
             action.setData(name)

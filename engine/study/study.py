@@ -130,7 +130,9 @@ class Study:
         session.ghosts = ()
 
     def _return_to(self, scenario: Scenario, clock: int, progress: Progress | None) -> None:
-        """A hint that has been read cannot be taken back."""
+        """A hint that has been read cannot be taken back, and a study being watched stays."""
+        for problem in self._watched - set(scenario.parts):
+            scenario = scenario.with_part(_companion(scenario, problem))
         read = [e for e in self.scenario.events if isinstance(e, Hint) and e not in scenario.events]
         self._become(replace(scenario, events=(*scenario.events, *read)), clock, progress)
 

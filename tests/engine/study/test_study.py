@@ -48,6 +48,14 @@ def test_a_lab_study_waits_while_unseen_and_then_catches_up():
     )
 
 
+def test_undo_keeps_the_lab_study_that_is_being_watched():
+    study = Study(SMALL)
+    study.act(GRID, Fault(line="6"))
+    study.watch("islanding")
+    study.undo()
+    assert at(study, 5)["islanding"].round == 5 and not study.scenario.events
+
+
 def test_undo_and_redo_cross_actions_and_settings():
     study = Study(SMALL)
     clean = at(study, 20)[GRID]
