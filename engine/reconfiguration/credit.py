@@ -13,8 +13,8 @@ def pair_savings_kw(
 ) -> dict[tuple[str, str], float]:
     """By the switch that closes and the one that opens, taking the most rewarding pair first.
 
-    An estimate, with load currents held fixed. Empty unless both states solve, are radial and
-    supply the same buses.
+    The shares are estimated with load currents held fixed, then scaled to the AC saving. Empty
+    unless both states solve, are radial and supply the same buses.
     """
     differs, network = before.closed != after.closed, before.supply.network
     if before.flow is None or after.flow is None or not differs.any():
@@ -25,7 +25,13 @@ def pair_savings_kw(
     graph, ids = Graph(choices), network.branches.ids
     voltage_pu = np.nan_to_num((before.flow.voltage_pu + after.flow.voltage_pu) / 2, nan=1.0)
     currents_pu = graph.bus_currents(loads.demand_kva, voltage_pu)
-    return {
+    pairs_kw = {
         (ids[pair.closing], ids[pair.opening]): -pair.exchange.change_kw
         for pair in route(graph, before.closed, after.closed, currents_pu)
     }
+    # Better voltages also lower the currents, which the estimate misses. A ratio far from 1 means
+    # that gains and losses nearly cancel, and says nothing of either.
+    estimate_kw, solved_kw = sum(pairs_kw.values()), before.row.loss_kw - after.row.loss_kw
+    ratio = solved_kw / estimate_kw if estimate_kw else 1.0
+    scale = ratio if 0.5 < ratio < 2 else 1.0
+    return {pair: scale * saved_kw for pair, saved_kw in pairs_kw.items()}

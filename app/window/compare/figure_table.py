@@ -86,7 +86,9 @@ class FigureTable(QTableWidget):
     def _fit_columns(self) -> None:
         """Each gets what its text needs, and an even share of the rest."""
         header, columns = self.horizontalHeader(), range(self.columnCount())
-        needs = (max(header.sectionSizeHint(n), self.sizeHintForColumn(n) + _GAP_PX) for n in columns)
+        needs = (
+            max(header.sectionSizeHint(n), self.sizeHintForColumn(n) + _GAP_PX) for n in columns
+        )
         widths = [min(need, self._widest_px) for need in needs]
         spare = max(0, self.viewport().width() - sum(widths)) // max(1, len(widths))
         for number, width in enumerate(widths):

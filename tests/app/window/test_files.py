@@ -1,4 +1,8 @@
+import json
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -6,14 +10,28 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
 from tests.engine.study.runs import assert_same_run
+from tieline.app.cli.main import main
 from tieline.app.window import recovery
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.core.files import read_document
+from tieline.engine.study.scenario import Scenario
+from tieline.engine.study.scenario_file import load_scenario, save_scenario
 from tieline.engine.study.session import Session
 
 FEEDER = """mpc.baseMVA = 10;
 mpc.bus = [1 3 0 0 0 0 1 1 0 11 1 1.1 0.9; 2 1 0.5 0.1 0 0 1 1 0 11 1 1.1 0.9];
 mpc.gen = [1 0 0 10 -10 1 100 1 10 0];
 mpc.branch = [1 2 0.01 0.02 0 0 0 0 0 0 1 -360 360];
+"""
+WORKING = """
+from PySide6.QtWidgets import QApplication
+from tieline.app.window.main_window import MainWindow
+from tieline.engine.core.events import AddSolar
+from tieline.engine.study.scenario import Scenario
+app = QApplication([])
+window = MainWindow(Scenario(network="33b1f", rounds=9, title="Unsaved"))
+window.engine.act("reconfiguration", AddSolar(buses=("18",), kw=70), at_once=True)
+window.files.keeper.setInterval(50)
+app.exec()
 """
 
 
@@ -120,18 +138,61 @@ def test_a_failed_save_says_so_and_the_work_stays_unsaved(start, pick_file, tmp_
     assert driver.window.isWindowModified()
 
 
-def test_work_is_offered_back_after_a_crash_but_not_while_its_window_lives(start):
-    driver = start()
-    act(driver)
-    driver.window.files.keeper.timeout.emit()
-    driver.until(lambda: list(recovery.recovery_folder().glob("[!.]*.toml")))
-    assert start().message == ""
-    driver.window.files.keeper.stop()
-    driver.window.files.recovery._lock.unlock()  # as the death of its process would
+def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(
+    start, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    offscreen = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
+    with subprocess.Popen([sys.executable, "-c", WORKING], env=offscreen) as other:
+        try:
+            start().until(lambda: list(recovery.recovery_folder().glob("[!.]*.toml")))
+            assert start().message == ""
+        finally:
+            other.kill()
     again = start()
     again.press(next(b for b in again.workspace.banner._choices if b.text() == "Recover"))
-    assert_same_run(again.network, driver.network)
+    study = again.network.scenario
+    assert (study.title, study.network, study.events[0].kw) == ("Unsaved", "33b1f", 70)
     assert again.window.isWindowModified()
+    assert start().message == ""
+
+
+def test_run_on_a_moved_save_gives_the_window_s_figures(start, pick_file, tmp_path, capsys):
+    (folder := tmp_path / "own").mkdir()
+    (folder / "day.csv").write_text("factor\n0.6\n1.1\n0.8\n0.9\n1.0\n0.7\n")
+    driver = start(network="33b1f", algorithm="exchange")
+    driver.window.files.open(folder / "day.csv")
+    page = driver.tab("network")
+    panel = driver.side_tab(page.tabs, page.what_if)
+    driver.enter(panel.switch_cost, 0)
+    driver.choose(panel.shape, "Vehicle charging")
+    driver.enter(panel.buses, "18, 33")
+    driver.press(page.network.controls.inject)
+    driver.click(panel.whole_run)
+    driver.enter(panel.scale, 90)
+    driver.play_to_end()
+    pick_file(folder / "study.toml", "inside")
+    driver.menu("Save as")
+    moved = shutil.move(folder / "study.toml", tmp_path / "mailed.toml")
+    shutil.rmtree(folder)
+
+    assert main(["run", str(moved), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)["algorithms"]
+    assert len(driver.network.marks) == 4
+    for name, shown in driver.network.lanes.items():
+        assert shown.summary().items() <= printed[name].items()
+
+
+def test_a_study_that_links_to_its_files_still_does_once_saved(start, tmp_path):
+    (profile := tmp_path / "day.csv").write_text("factor\n0.6\n1.1\n")
+    study = Scenario(network="33b1f", profile=read_document(profile))
+    save_scenario(study, tmp_path / "study.toml", self_contained=False)
+    driver = start()
+    driver.window.files.open(tmp_path / "study.toml")
+    driver.menu("Save")
+    assert driver.message.startswith("Saved")
+    profile.write_text("factor\n0.6\n1.1\n0.9\n")
+    assert Session(load_scenario(tmp_path / "study.toml")).rounds == 3
 
 
 def test_theme_and_size_are_remembered(start):

@@ -48,7 +48,55 @@ def test_impossible_entries_are_refused_with_the_reason(what_if):
     assert "must be under" in driver.message
     driver.enter(panel.buses, "77")
     driver.settle()
-    assert "Refused" in driver.message and "'77'" in driver.message
+    assert "no bus '77'" in driver.message and panel.buses.text() == "77"
+    driver.enter(panel.movable, "7, 99")
+    assert "no line '99'" in driver.message
+    assert driver.network.scenario.events == ()
+
+
+def listed(panel):
+    return [panel.changes.list.item(n).text() for n in range(panel.changes.list.count())]
+
+
+def test_one_feeder_is_scaled_and_the_others_are_not(start):
+    driver = start(noise=Noise(0))
+    page = driver.tab("network")
+    panel, before_kva = driver.side_tab(page.tabs, page.what_if), driver.network.revealed.load_kva
+    assert panel.feeder.count() == 1 + 8
+    driver.choose(panel.feeder, "1")
+    driver.enter(panel.scale, 200)
+    driver.step()
+    is_on_it = driver.network.lanes["fixed"].feeder == 0
+    assert list(driver.network.revealed.load_kva) == list(before_kva * (1 + is_on_it))
+
+
+def test_a_change_can_move_to_round_1_outlive_a_restart_and_be_removed(what_if):
+    driver, _, panel = what_if
+    driver.step(3)
+    driver.enter(panel.scale, 50)
+    driver.settle()
+    assert listed(panel) == ["From round 5: Load × 0.5"]
+    driver.press(panel.changes.from_start)
+    assert list(driver.network.live_track["load_kw"]) == pytest.approx([3715 / 2] * 4)
+    driver.click(panel.whole_run)
+    driver.enter(panel.movable, "7 33")
+    driver.press(driver.transport.restart)
+    assert listed(panel) == ["Whole run: Movable: switches 7, 33", "Whole run: Load × 0.5"]
+    driver.press(panel.changes.remove)
+    assert (driver.network.live.row.load_kw, panel.scale.value()) == (3715, 100)
+    driver.press(panel.changes.remove)
+    assert (listed(panel), panel.movable.text()) == (["None yet."], "")
+
+
+def test_a_change_after_the_end_lays_a_whole_new_run_over_the_pinned_one(start):
+    driver = start(network="33b1f", rounds=6, noise=Noise(0))
+    page = driver.tab("network")
+    driver.play_to_end()
+    driver.press(page.plots.pin)
+    driver.enter(driver.side_tab(page.tabs, page.what_if).scale, 110)
+    driver.settle()
+    ratios = driver.network.live_track["load_kw"] / driver.network.ghosts[0].track["load_kw"]
+    assert list(ratios) == pytest.approx([1.1] * 6)
 
 
 def test_a_pinned_run_stays_under_the_next(what_if):
@@ -100,10 +148,11 @@ def test_the_lab_runs_both_problems_at_the_same_round(start):
 
 def test_settings_recompute_every_study(start):
     driver = start()
-    driver.answer_form(Rounds=80, Seed=3, Title="Mine")
+    driver.answer_form(Rounds=80, Seed=3, Title="Mine", Starting_hour=6)
     driver.menu("Study settings")
     driver.settle()
     assert [(f.setup.rounds, f.scenario.seed) for f in (driver.network, driver.fleet)] == [
         (80, 3)
     ] * 2
+    assert driver.network.setup.start_hour == 6
     assert driver.window.windowTitle().startswith("Mine")
