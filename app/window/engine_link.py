@@ -29,7 +29,8 @@ def explained(error: BaseException) -> str:
     """An error in words for the user. One that is not theirs also goes to the log."""
     if isinstance(error, InputError):
         text = str(error)
-        return text if ":" in text.split(" ")[0] else text[:1].upper() + text[1:]
+        starts_with_file = any(sign in text.split(" ")[0] for sign in ":.")
+        return text if starts_with_file else text[:1].upper() + text[1:]
     _log.error("unexpected error", exc_info=error)
     return (
         f"Something went wrong inside tieline ({type(error).__name__}: {error}). "

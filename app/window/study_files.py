@@ -137,7 +137,7 @@ class StudyFiles(QObject):
         for path in orphans()[:1]:
             self._workspace.banner.offer(
                 "tieline stopped with unsaved work last time, and kept a copy of it.",
-                {"Recover": lambda p=path: self._recover(p), "Discard": lambda p=path: discard(p)},  # type: ignore[misc]
+                {"Recover": lambda p=path: self._recover(p), "Discard": lambda p=path: discard(p)},
             )
 
     def _recover(self, path: Path) -> None:

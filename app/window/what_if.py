@@ -105,7 +105,7 @@ class WhatIf(Group):
         self.feeder = Chooser(
             "What to scale",
             "All load, or one feeder's, named by the line at its head",
-            lambda _: self.frame and self._show_scale(self.frame),
+            lambda _: None if self.frame is None else self._show_scale(self.frame),
         )
         self.scale = NumberBox(
             "Scale", "Of the base load", (0, 1000), step=10, unit="%", changed=self._send_scale

@@ -80,7 +80,7 @@ class FigureTable(QTableWidget):
             super().keyPressEvent(event)
             return
         header, rows = self.table()
-        lines = ("\t".join(map(_pasted, row)) for row in (header, *rows))
+        lines = ["\t".join(map(_pasted, header)), *("\t".join(map(_pasted, row)) for row in rows)]
         QApplication.clipboard().setText("\n".join(lines))
 
     def _fit_columns(self) -> None:
