@@ -69,9 +69,14 @@ def _voltage(frame: Frame, row: Any) -> Readout:
     if frame.live.flow is None:
         return _NO_SOLUTION
     value = _decimals(row.min_voltage_pu, 4)
-    if any(alarm.kind == "voltage" for alarm in frame.live.alarms):
-        details = ("a bus is outside its limits", "outside limits")
+    alarms = [alarm.key for alarm in frame.live.alarms]
+    if any(key.startswith("low-voltage") for key in alarms):
+        details = ("a bus is under its limit", "under the limit")
         return Readout(value, "pu", details, "warning", "warning")
+    if any(key.startswith("high-voltage") for key in alarms):
+        highest = _decimals(row.max_voltage_pu, 4)
+        details = (f"highest {highest}: over the limit", f"highest {highest}")
+        return Readout(value, "pu", details, detail_tone="warning")
     return Readout(value, "pu", ("within limits",) if math.isfinite(row.min_voltage_pu) else ())
 
 

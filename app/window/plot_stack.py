@@ -38,7 +38,6 @@ class PlotStack(Group):
             action.setData(key)
             action.setCheckable(True)
             action.toggled.connect(lambda wanted, key=key: self._show_plot(key, wanted))
-            action.setChecked(key in shown)
         self.pin = button(
             "Pin run",
             "Keep this run on the plots. Then restart or change something, and compare.",
@@ -53,6 +52,9 @@ class PlotStack(Group):
             )
         )
         column(self.tools, (scrolling(self._stack), 1), parent=self).setSpacing(3)
+        # Only now: a slot shown before it has a parent would flash up as a window.
+        for action in self.plot_menu.actions():
+            action.setChecked(action.data() in shown)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme

@@ -75,6 +75,7 @@ class Chart(PaintedView):
         button.setText(text)
         button.setCheckable(checkable)
         button.setToolTip(tooltip(tip))
+        button.setAccessibleName(text)
         button.setAccessibleDescription(tip)
         button.setStyleSheet(_button_style(self.theme))
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF
 from tests.app.views.drawn import EVENTFUL, SCENARIOS, assert_tidy, frame_of, texts_on, written_on
 from tieline.app.theme import LIGHT
 from tieline.app.views.figures import FigureRow
-from tieline.engine.core.events import ScaleLoad
+from tieline.engine.core.events import AddLoad, ScaleLoad
 from tieline.engine.core.settings import Noise
 from tieline.engine.study.problems import PROBLEM_MODULES
 
@@ -48,6 +48,12 @@ def test_no_saving_is_claimed_while_load_is_unserved(row_of):
     texts = texts_on(row_of(frame))
     assert "not a saving: load is unserved" in texts
     assert not any("%" in text for text in texts)
+
+
+@pytest.mark.parametrize(("kw", "said"), [(900, "under its limit"), (-5000, "over the limit")])
+def test_a_voltage_past_a_limit_says_which_limit(row_of, kw, said):
+    frame = frame_of(replace(STILL, events=(AddLoad(round=1, bus="18", kw=kw),)), 1)
+    assert any(text.endswith(said) for text in texts_on(row_of(frame, 1100)))
 
 
 def test_a_failed_round_says_so(row_of):

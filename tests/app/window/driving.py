@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QWidget
 from tieline.app.window.workspace import TABS
 
 PATIENCE_S = 60
+_LAYOUT_DEPTH = 10
+"""A change of size climbs one parent with each round of events."""
 
 
 class Driver:
@@ -48,6 +50,8 @@ class Driver:
         engine.peek(lambda study: None, heard.append)
         self.until(lambda: heard)
         self.until(lambda: self.snapshot is engine.runner.snapshot and self._is_still())
+        for _ in range(_LAYOUT_DEPTH):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def click(self, widget, point=None):
         assert widget.isVisible() and widget.isEnabled(), f"cannot click {widget.accessibleName()}"

@@ -1,7 +1,7 @@
 """What holds for every control on every tab."""
 
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -48,6 +48,22 @@ def test_controls_are_named_and_nothing_is_clipped_at_1280_by_720(start, tab):
         if type(widget) in (QPushButton, QLabel) and not widget.hasHeightForWidth():
             assert widget.width() >= widget.minimumSizeHint().width(), widget.text()
     assert driver.window.size().toTuple() == (1280, 720)
+
+
+def test_no_part_of_a_tab_flashes_up_as_a_window(start, qapp):
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Show and watched.isWidgetType() and watched.isWindow():
+                windows.append(type(watched).__name__)
+            return False
+
+    windows, watcher = [], Watcher()
+    qapp.installEventFilter(watcher)
+    driver = start("talk")
+    for tab in TABS:
+        driver.tab(tab)
+    qapp.removeEventFilter(watcher)
+    assert windows == ["MainWindow"]
 
 
 def test_help_names_the_paper_the_data_and_the_keys(start):
