@@ -10,6 +10,7 @@ import statistics
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 from benchmarks.measure import interleaved_s, report
 from tieline.engine.demand_response.fleet import DEADBAND_C, draw_fleet
@@ -73,13 +74,18 @@ def repeat(work: Callable[[], None], times: int) -> None:
         work()
 
 
-def round_ms(loads: int, rounds: int) -> dict[str, float]:
-    steps = {lane: session(lane, loads=loads).step for lane in CONTROLLERS}
-    works = {lane: partial(repeat, step, rounds) for lane, step in steps.items()}
-    seconds = interleaved_s({**works, "plain": plain_round(loads)}, repeats=5)
-    return {
-        name: 1000 * taken / (rounds if name in steps else 1) for name, taken in seconds.items()
-    }
+def round_ms(sizes: tuple[int, ...], rounds: int) -> list[dict[str, float]]:
+    """For each size. All play the same rounds, in turns, so that they meet the same machine."""
+    works: dict[str, Callable[[], object]] = {}
+    for lane, loads in product(CONTROLLERS, sizes):
+        works[f"{lane} {loads}"] = partial(repeat, session(lane, loads=loads).step, rounds)
+    works |= {f"plain {loads}": plain_round(loads) for loads in sizes}
+    seconds = interleaved_s(works)
+    played = dict.fromkeys(CONTROLLERS, rounds) | {"plain": 1}
+    return [
+        {name: 1000 * seconds[f"{name} {loads}"] / count for name, count in played.items()}
+        for loads in sizes
+    ]
 
 
 def peak_mb(lane: str, loads: int) -> float:
@@ -92,7 +98,7 @@ def peak_mb(lane: str, loads: int) -> float:
 
 def scale() -> None:
     allowed = f"n log n: {LARGE * math.log(LARGE) / (SMALL * math.log(SMALL)):.1f}"
-    default, small, large = round_ms(15, 300), round_ms(SMALL, 50), round_ms(LARGE, 10)
+    [default], (small, large) = round_ms((15,), 300), round_ms((SMALL, LARGE), 20)
     report(f"plain Python: a round of {LARGE:,} loads", large["plain"], "ms")
     report(f"plain Python: growth in time from {SMALL:,}", large["plain"] / small["plain"], "×")
     for lane in CONTROLLERS:

@@ -96,6 +96,10 @@ def _likely_cause(text: str, error: tomllib.TOMLDecodeError) -> str:
     value = line.partition("=")[2].partition("#")[0].strip()
     if any(mark in line for mark in "“”‘’„"):
         return 'Use straight quotes ("), not curly ones.'
+    if any(letter.isspace() and not letter.isascii() for letter in line):
+        return "That line has a no-break space, as text from a web page can. Type a plain one."
+    if line.startswith("```"):
+        return "Remove the ``` lines that were copied with the text."
     if value.lstrip("+-").replace(",", "", 1).isdigit() and "," in value:
         return "Write numbers with a decimal point, and no comma."
     if "\\" in value:

@@ -87,6 +87,8 @@ def test_names_may_be_in_any_letter_case():
         ("format = 1", "format = 2", "format 2, from a newer tieline"),
         ("format = 1", "format = true", "Write format = 1"),
         ("format = 1", "", "'format' is missing"),
+        ("format = 1", "format =\xa01", "no-break space"),
+        ("format = 1", "```toml\nformat = 1", "Remove the ``` lines"),
         ("0.25", "0,25", "decimal point"),
         ("0.25", '"0.25"', "noise, amplitude: expected a number, not '0.25'. Write it without"),
         ("0.25", "nan", "expected a number"),
