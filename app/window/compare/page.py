@@ -139,6 +139,8 @@ class ComparePage(Page):
         self.comparison = comparison
         is_network = comparison.plan.scenario.problem == RECONFIGURATION
         wanted = (True, is_network, bool(comparison.switches), True)
+        if not wanted[self.tabs.currentIndex()]:
+            self.tabs.setCurrentIndex(0)
         for number, (sheet, is_wanted) in enumerate(zip(self._sheets, wanted, strict=True)):
             self.tabs.setTabVisible(number, is_wanted)
             sheet.comparison = None

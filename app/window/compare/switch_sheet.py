@@ -25,8 +25,9 @@ from tieline.engine.study.study import BASELINE
 
 _USUAL_TOP = 4
 _LEGEND = (
-    "Switches work in pairs, and each gets half of its pair's estimated saving. The diagram shows "
-    "the normal state, with the top ones marked; click a row to find one."
+    "Switches work in pairs, and each gets half of its pair's estimated saving. A pair that pays "
+    "only after another is ranked after it. The diagram shows the normal state, with the top ones "
+    "marked; click a row to find one."
 )
 
 

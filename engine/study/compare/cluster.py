@@ -20,6 +20,8 @@ from tieline.engine.study.scenario import Scenario
 CONNECT_S = 10.0
 _POLL_S = 0.1
 _LISTEN_EVERY_S = 0.5
+_DASK_LOST = "scheduler-connection-lost"
+_LOST = "the scheduler stopped answering before the jobs were done. Check that it is running."
 _SAME_VERSION = "The scheduler and every worker need the same version of tieline as this machine."
 
 
@@ -71,7 +73,7 @@ def _run(client: Any, scenario: Scenario, jobs: Sequence[Job], progress: Progres
                     _gather(client, [future])
             waiting = [f for f, done in zip(waiting, is_done, strict=True) if not done]
             if client.status != "running":
-                raise InputError("the scheduler stopped answering before the jobs were done.")
+                raise InputError(_LOST)
             progress(1 - len(waiting) / len(jobs))
         return _gather(client, futures)
     except BaseException:
@@ -89,6 +91,8 @@ def _gather(client: Any, futures: list[Any]) -> list[Outcome]:
     except InputError:
         raise
     except Exception as error:
+        if client.status != "running" or getattr(error, "reason", "") == _DASK_LOST:
+            raise InputError(_LOST) from None
         reason = " ".join(f"{type(error).__name__}: {error}".split())[:300]
         raise InputError(f"the cluster could not run a job ({reason}). {_SAME_VERSION}") from None
 

@@ -183,7 +183,7 @@ def _switch_work(lanes: list[Lane], names: Mapping[str, str]) -> list[SwitchWork
     for lane, credit_kwh in zip(lanes, credits_kwh, strict=True):
         operations.update(lane.operations)
         for pair, kwh in lane.saved_kwh.items():
-            pair_kwh[pair] = pair_kwh.get(pair, 0.0) + kwh
+            pair_kwh[pair] = pair_kwh.get(pair, 0.0) + lane.standing_kwh[pair]
             for switch in pair:
                 credit_kwh[switch] = credit_kwh.get(switch, 0.0) + kwh / 2
     pairs = sorted(pair_kwh, key=lambda pair: -pair_kwh[pair])

@@ -1,5 +1,6 @@
 """One job: a whole run on one seed, boiled down to what a comparison needs."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,7 @@ from tieline.engine.study.study import BASELINE
 SAVED = "energy_saved_kwh"
 _UNREPEATABLE = "ms_per_round"
 _MOST_ROUNDS_CREDITED = 48
+_TIE_BREAK_KW = 1e-9
 
 
 @dataclass
@@ -29,6 +31,8 @@ class Lane:
     """The controller's own, by switch."""
     saved_kwh: dict[tuple[str, str], float] = field(default_factory=dict)
     """Estimated, by the switch that stands closed and the one that stands open in its place."""
+    standing_kwh: dict[tuple[str, str], float] = field(default_factory=dict)
+    """The same, but under that of every pair before it: a pair may pay only after another."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,8 +125,11 @@ def _credit(frame: Frame, lanes: dict[str, Lane], hours: float) -> None:
     for name, lane in lanes.items():
         played = frame.lanes[name]
         assert isinstance(played, NetworkRound)
+        standing_kw = math.inf
         for pair, saved_kw in pair_savings_kw(normal, played, loads).items():
             lane.saved_kwh[pair] = lane.saved_kwh.get(pair, 0.0) + saved_kw * hours
+            standing_kw = min(standing_kw, saved_kw) - _TIE_BREAK_KW
+            lane.standing_kwh[pair] = lane.standing_kwh.get(pair, 0.0) + standing_kw * hours
 
 
 def _has_baseline(frame: Frame) -> bool:

@@ -91,6 +91,16 @@ def test_the_top_pair_saves_alone_what_a_power_flow_of_that_swap_does():
     assert 0.5 < both.share_kept(top) < 1
 
 
+def test_a_pair_that_pays_only_after_another_is_ranked_after_it():
+    study = replace(STUDY, network="mv_oberrhein", rounds=8, algorithm="exchange", compare=())
+    whole = compared(Plan(replace(study, noise=Noise(0), switch_cost_kwh=0), 1))
+    top, switches = whole.shortlist("exchange", 4), whole.switches["exchange"]
+    credits_kwh = [switch.saved_kwh.mean for switch in switches]
+    assert credits_kwh != sorted(credits_kwh, reverse=True)
+    alone = compared(whole.plan.including([top]), whole).variants[top]
+    assert alone[SAVED].mean == pytest.approx(sum(credits_kwh[:4]), rel=0.05)
+
+
 def test_jobs_of_another_study_are_not_reused(comparison):
     done = []
     compared(Plan(replace(STUDY, rounds=2), 1), comparison, done)
