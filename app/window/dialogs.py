@@ -101,9 +101,9 @@ def show_report(
         form.addRow(label(heading, "muted"), label(value, wrap=True))
     remarks = [label(f"• {text}", wrap=True) for text in notes]
     remarks = remarks or [label("Nothing was converted, assumed or left out.", "muted")]
-    heading = label("Converted, assumed or left out", "heading")
+    subheading = label("Converted, assumed or left out", "heading")
     top = [label(name, "title", wrap=True), *([label(intro, "small", wrap=True)] if intro else [])]
-    body = scrolling(column(*top, form, heading, *remarks, STRETCH))
+    body = scrolling(column(*top, form, subheading, *remarks, STRETCH))
     dialog = show_sheet(parent, "What was read", column(body))
     dialog.setObjectName("report")
     content = body.widget()
