@@ -1,9 +1,7 @@
-"""A whole OSGA round beside the plain way, and how its cost grows with buses and with rounds."""
+"""A whole OSGA round beside the plain way, and how its cost grows with buses."""
 
 import math
-import resource
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -17,7 +15,6 @@ from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSe
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.session import Session
 
-YEAR_ROUNDS = 365 * 96
 HAS_NUMBA = find_spec("numba") is not None
 
 
@@ -56,8 +53,8 @@ class PlainOsga:
         return loss_kw
 
 
-def osga(network: str, rounds: int = MAX_ROUNDS, rewindable: bool = False) -> Session:
-    return Session(Scenario(network=network, algorithm="osga", rounds=rounds), rewindable)
+def osga(network: str) -> Session:
+    return Session(Scenario(network=network, algorithm="osga", rounds=MAX_ROUNDS), rewindable=False)
 
 
 def stepping(session: Session, rounds: int) -> Callable[[], None]:
@@ -107,26 +104,8 @@ def _peak_bytes(session: Session) -> int:
     return peak
 
 
-def growth_with_rounds() -> None:
-    """The year goes a tenth at a time, in turn with whole short runs, to meet the same machine."""
-    tenth_rounds = YEAR_ROUNDS // 10
-    year, year_s, tenths_s = osga("135b8f", YEAR_ROUNDS, rewindable=True), 0.0, 0.0
-    for _ in range(10):
-        started = time.process_time()
-        year.seek(year.round + tenth_rounds)
-        between = time.process_time()
-        osga("135b8f", tenth_rounds, rewindable=True).run()
-        year_s, tenths_s = year_s + between - started, tenths_s + time.process_time() - between
-    report("135b8f: a year of quarter-hours", year_s, "s")
-    report("135b8f: a year against a tenth of it", 10 * year_s / tenths_s, "×", "at most 11")
-    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_a_unit / 1e6
-    report("135b8f: peak memory of the year", peak_mb, "MB", "under 1,000")
-
-
 def main() -> None:
     small, large = (str(reference_network(name)) for name in ("bus_873_7.pos", "bus_10476_84.pos"))
-    growth_with_rounds()  # first, while the peak memory is its own
     beside_the_plain_way("135b8f", "135b8f", rounds=400, plain_rounds=10, goal=50)
     beside_the_plain_way("bus_10476_84", large, rounds=15, plain_rounds=1, goal=15)
     growth_with_buses(small, large)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
@@ -13,7 +14,6 @@ from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
 from tieline.app.theme import Theme
-from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.fleet import FleetView
 from tieline.app.window.dialogs import FileKinds, ask_save_path, confirmed
@@ -34,6 +34,11 @@ _VIDEOS = {"MP4 video": [".mp4"], "Animated GIF": [".gif"]}
 _TABLES = {"CSV table": [".csv"], "Excel workbook": [".xlsx"]}
 _PANEL_LAID_OUT_AT = QSize(960, 540)
 _LARGEST_SIDE = 8192
+
+
+@runtime_checkable
+class _Tabled(Protocol):
+    def table(self) -> tuple[list[str], list[list[object]]]: ...
 
 
 @dataclass(frozen=True)
@@ -97,13 +102,14 @@ class Exports:
 
     def data(self) -> None:
         panels = self._workspace.page().panels().items()
-        tabled = {n: p for n, p in panels if isinstance(p, Chart | Diagram | FleetView)}
+        tabled: dict[str, QWidget] = {n: p for n, p in panels if isinstance(p, _Tabled)}
         if not tabled:
-            self._engine.told.emit("This tab has no plot to export the data of.")
+            self._engine.told.emit("This tab has no plot or table to export the data of.")
             return
-        request = self._ask("Export the data behind a panel", dict(tabled))
+        request = self._ask("Export the data behind a panel", tabled)
         if request and (path := self._ask_path(request.name, _TABLES)):
-            sheets = {request.name: tabled[request.name].table()}
+            assert isinstance(request.widget, _Tabled)
+            sheets = {request.name: request.widget.table()}
             with self._engine.reporting():
                 wait_for(self._workspace, "Exporting", lambda _: save_table(path, sheets))
                 self._saved(path)
@@ -136,7 +142,10 @@ class Exports:
                 self._saved(path)
 
     def _panels(self) -> dict[str, QWidget]:
-        return {**self._workspace.page().panels(), WHOLE_WINDOW: self._workspace}
+        """Not those that an enlarged one has set aside, which have no layout to be drawn in."""
+        panels = self._workspace.page().panels().items()
+        shown = {name: panel for name, panel in panels if panel.isVisibleTo(self._workspace)}
+        return {**shown, WHOLE_WINDOW: self._workspace}
 
     def _zoom(self, request: _Request) -> float:
         """A large picture has larger type, not just more room."""

@@ -110,19 +110,19 @@ class WhatIf(Group):
         self.scale = NumberBox(
             "Scale", "Of the base load", (0, 1000), step=10, unit="%", changed=self._send_scale
         )
-        form.addRow("Scale", row((self.feeder, 1), (self.scale, 1)))
+        form.addRow(label("Scale"), row((self.feeder, 1), (self.scale, 1)))
         self.shape = Chooser("What to add", "Charging peaks in the evening, and solar at midday")
         self.shape.offer({name: name for name in _SHAPES})
         self.peak = NumberBox(
             "Peak", "The day's peak, at each bus", (0, 99_999), step=50, unit="kW", value=200
         )
-        form.addRow("Add", row((self.shape, 1), (self.peak, 1)))
+        form.addRow(label("Add"), row((self.shape, 1), (self.peak, 1)))
         self.buses = text_field(
             "Buses", "Bus ids or names, separated by commas", "Type, or click the diagram"
         )
         self.buses.returnPressed.connect(self._send_shape)
         add = button("Add", "Add it at each of these buses", self._send_shape)
-        form.addRow("at buses", row((self.buses, 1), add))
+        form.addRow(label("at buses"), row((self.buses, 1), add))
 
     def _add_rule_rows(self, form: QFormLayout) -> None:
         self.switch_cost = NumberBox(
@@ -151,7 +151,7 @@ class WhatIf(Group):
             )
             for name in ("Lowest voltage allowed", "Highest voltage allowed")
         )
-        form.addRow("Voltage limits", row((self.low, 1), label("to"), (self.high, 1)))
+        form.addRow(label("Voltage limits"), row((self.low, 1), label("to"), (self.high, 1)))
         self.movable = text_field(
             "Movable switches",
             "Line ids or names, separated by commas",
@@ -159,7 +159,7 @@ class WhatIf(Group):
         )
         self.movable.returnPressed.connect(self._send_movable)
         apply = button("Set", "Let controllers move only these. Empty is all.", self._send_movable)
-        form.addRow("May move", row((self.movable, 1), apply))
+        form.addRow(label("May move"), row((self.movable, 1), apply))
 
     def _show_scale(self, frame: Frame) -> None:
         feeder = self.feeder.key() or None

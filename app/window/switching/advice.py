@@ -11,6 +11,7 @@ from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
 from tieline.app.window.widgets import button, column, label, row, wrapping_list
 from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.problem import Setup
 from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
 from tieline.engine.reconfiguration.sheet import Sheet
 from tieline.engine.study.drill_rules import BY_HAND
@@ -32,6 +33,7 @@ class Advice(Group):
         super().__init__()
         self._engine, self._diagram = engine, diagram
         self.sheet: Sheet | None = None
+        self._setup: Setup | None = None
         self._next = 0
         self._takes_over = False
         self._seen_round = 0
@@ -46,16 +48,17 @@ class Advice(Group):
         column(self.summary, (self.steps, 1), self._showing, buttons, parent=self)
 
     def offer(self, sheet: Sheet) -> None:
-        self.sheet, self._seen_round = sheet, sheet.round
+        frame = self._engine.snapshot.frames[RECONFIGURATION]
+        self.sheet, self._seen_round, self._setup = sheet, sheet.round, frame.setup
         self.steps.clear()
         self.steps.addItems([""] * len(sheet.steps))
         self.export.setEnabled(bool(sheet.steps))
         self._show_step(-1)
-        self.draw(self._engine.snapshot.frames[RECONFIGURATION])
+        self.draw(frame)
 
     def draw(self, frame: Frame) -> None:
         """Progress is read from the network, so that it follows an undo, a refusal or a fault."""
-        if (sheet := self.sheet) is None:
+        if (sheet := self.sheet) is None or frame.setup is not self._setup:
             return
         done = sheet.steps_done(network_parts(frame)[2])
         for number, step in enumerate(sheet.steps):

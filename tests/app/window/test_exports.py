@@ -32,6 +32,14 @@ def test_a_picture_has_the_size_asked_for_and_the_window_is_unmoved(export, pane
     driver.until(lambda: driver.window.grab().toImage().copy(0, 0, 1280, 300) == before)
 
 
+def test_while_a_panel_is_enlarged_it_is_the_one_exported(export):
+    driver, by_menu = export
+    driver.tab("network")
+    driver.keys("3")
+    path = by_menu("Picture", "a.svg", Width=1500, Height=800)
+    assert "Loss (kW)" in path.read_text() and "Closed" not in path.read_text()
+
+
 def test_vectors_strips_and_the_clipboard(export):
     _, by_menu = export
     assert "Setpoint tracking" in by_menu("Picture", "a.svg", Panel="Tracking").read_text()

@@ -156,3 +156,15 @@ def test_rewinding_shows_the_alarms_as_they_were_and_the_abandoned_run_stays_plo
     ghost = page.plots.plots["loss"].content.series[0]
     assert ghost.label == "Abandoned after round 2"
     assert ghost.y[-1] == pytest.approx(93.089, abs=1e-3)
+
+
+def test_a_sheet_is_put_away_when_another_network_opens_behind_it(start):
+    driver = start(network="33b1f")
+    page = driver.tab("network")
+    driver.press(driver.side_tab(page.tabs, page.desk).advise)
+    driver.side_tab(page.tabs, page.plots)
+    driver.window.files.open("135b8f")
+    driver.window.engine.runner.pause()
+    driver.tab("network")
+    driver.side_tab(page.tabs, page.desk)
+    assert page.desk.advice.sheet is None and not page.desk.advice.isVisible()
