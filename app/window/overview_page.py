@@ -37,7 +37,7 @@ class OverviewPage(Page):
 
     def panels(self) -> dict[str, QWidget]:
         return {
-            "Diagram": self.pane.diagram,
+            "Diagram": self.network.pane.diagram,
             "Tracking": self.tracking,
             "Network regret": self._regrets[RECONFIGURATION],
             "Demand-response regret": self._regrets[DEMAND_RESPONSE],

@@ -52,7 +52,9 @@ class StudyControls(Group):
         )
         self.summary = label(role="small", wrap=True)
 
-        self.noise = QSlider(Qt.Orientation.Horizontal, maximum=_SLIDER_STEPS, singleStep=5)
+        self.noise = QSlider(Qt.Orientation.Horizontal)
+        self.noise.setMaximum(_SLIDER_STEPS)
+        self.noise.setSingleStep(5)
         explain(self.noise, "Noise", "How far the disturbances wander, as a share of their base")
         self.noise.setFixedWidth(84)
         self._noise_value = label()

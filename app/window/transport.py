@@ -1,6 +1,6 @@
 """Play, step, restart, speed and the timeline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -33,7 +33,7 @@ def _bar(left: float, right: float) -> list[tuple[float, float]]:
     return [(left, -1), (right, -1), (right, 1), (left, 1)]
 
 
-_GLYPHS = {
+_GLYPHS: dict[str, Sequence[Sequence[tuple[float, float]]]] = {
     "Play": [[(-0.7, -1), (1, 0), (-0.7, 1)]],
     "Pause": [_bar(-0.8, -0.2), _bar(0.2, 0.8)],
     "Step": [[(-0.9, -1), (0.4, 0), (-0.9, 1)], _bar(0.5, 0.9)],

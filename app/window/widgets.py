@@ -78,7 +78,8 @@ def text_field(name: str, tip: str, placeholder: str = "") -> QLineEdit:
 
 
 def wrapping_list(name: str, tip: str) -> QListWidget:
-    widget = QListWidget(wordWrap=True)
+    widget = QListWidget()
+    widget.setWordWrap(True)
     widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     widget.setResizeMode(QListWidget.ResizeMode.Adjust)

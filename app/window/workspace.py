@@ -126,8 +126,9 @@ class Workspace(QWidget):
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
-        for view in (self.transport, *self._pages.values()):
-            view.set_theme(theme)
+        self.transport.set_theme(theme)
+        for page in self._pages.values():
+            page.set_theme(theme)
         self.show_snapshot(self._engine.snapshot)
 
     def set_presenting(self, presenting: bool) -> None:

@@ -57,7 +57,7 @@ def _for_each_round(table: Table, column: Column, notes: list[str]) -> Floats:
     at_s: Floats
     wanted_s: Floats
     if table.timeline is None:
-        at_s = wanted_s = np.arange(len(table.rows)) * ROUND_S
+        at_s = wanted_s = np.arange(len(table.rows), dtype=float) * ROUND_S
         notes.append(f"There are no times, so each row is one round of {ROUND_S:g} s.")
     else:
         at_s = table.timeline.elapsed_s
@@ -67,7 +67,7 @@ def _for_each_round(table: Table, column: Column, notes: list[str]) -> Floats:
                 f"the signal lasts {duration(at_s[-1])}, over the limit of {MAX_ROUNDS:,} rounds "
                 f"of {ROUND_S:g} s. Check its times, or cut it shorter."
             )
-        wanted_s = np.arange(rounds) * ROUND_S
+        wanted_s = np.arange(rounds, dtype=float) * ROUND_S
         step_s, jumps_s = table.timeline.step_s or ROUND_S, np.diff(at_s)
         if step_s != ROUND_S:
             notes.append(

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +31,8 @@ class Network:
 
     def inspect(self, open: Iterable[str | int] | str | int | None = None) -> dict[str, Any]:
         """The keys of `tieline inspect --json`, for the normal state or with just these open."""
-        open = [open] if isinstance(open, str | Integral) else open  # "37" is not lines 3 and 7
+        if open is not None and (isinstance(open, str) or not isinstance(open, Iterable)):
+            open = [open]  # "37" is not lines 3 and 7
         open_ids = None if open is None else [str(line) for line in open]
         found = asdict(inspect_network(table.load_network(self._source), open_ids))
         return {key: list(v) if isinstance(v, tuple) else v for key, v in found.items()}

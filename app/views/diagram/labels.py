@@ -64,7 +64,8 @@ class _Room:
 
 
 def _cells(box: QRectF) -> tuple[slice, slice]:
-    left, top, right, bottom = (max(0, int(edge)) for edge in box.getCoords())
+    edges = (box.left(), box.top(), box.right(), box.bottom())
+    left, top, right, bottom = (max(0, int(edge)) for edge in edges)
     return slice(left, right + 1), slice(top, bottom + 1)
 
 

@@ -105,5 +105,5 @@ class Column:
 
 def lines_by_class(strokes: Sequence[Stroke], class_of: Ints, among: Mask) -> list[Lines]:
     """A layer for each stroke that some of these branches use."""
-    used = np.flatnonzero(np.bincount(class_of[among]))
+    used = np.flatnonzero(np.bincount(class_of[among])).tolist()
     return [Lines(strokes[number], among & (class_of == number)) for number in used]

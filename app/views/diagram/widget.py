@@ -128,7 +128,7 @@ class Diagram(QWidget):
     def find(self, text: str) -> tuple[Kind, str] | None:  # type: ignore[override]
         """The line or bus with this id or name: '17', 'bus 17', 'line 17', 'Market Street'."""
         subject = self._canvas.subject
-        return subject and search.find(subject.network, text)
+        return None if subject is None else search.find(subject.network, text)
 
     def point_of(self, kind: Kind, element_id: str) -> QPoint:
         """Where to click for a bus or line, in the widget's own pixels."""

@@ -5,7 +5,7 @@ trees and laterals to shorten the ties, which run between the rows and so miss e
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import isqrt
 
@@ -67,7 +67,7 @@ def _arranged(forest: Forest, ties: Ints) -> Ints:
     end_cells, trials = cells[ties], 3 * WORK // (len(order) + len(ties) // 8)
     anneal(swaps(order), lambda: cost(end_cells, sizes), trials, rng)
     forks = [bus for bus, children in enumerate(forest.children) if len(children) > 1]
-    moves = [
+    moves: list[Callable[[], None]] = [
         *swaps(order, most=50),
         *(move for bus in forks for move in swaps(forest.children[bus], most=50)),
         *(partial(forest.mirror, bus) for bus in forks),

@@ -24,7 +24,7 @@ def layout_from_coordinates(network: Network) -> Layout | None:
     position, branches = network.buses.position.copy(), network.branches
     known = _known(position)
     ends = np.column_stack([branches.from_bus, branches.to_bus])
-    drawn = known[ends].all(axis=1)
+    drawn = np.asarray(known[ends].all(axis=1))
     if known.mean() < LEAST_KNOWN_SHARE or len(np.unique(position[known], axis=0)) < 2:
         return None
     if _is_tangled(position[ends[drawn & branches.normally_closed]]):
@@ -42,7 +42,7 @@ def layout_from_coordinates(network: Network) -> Layout | None:
 
 
 def _known(position: Floats) -> Mask:
-    known: Mask = (np.abs(position) < 1e12).all(axis=1)
+    known = np.asarray((np.abs(position) < 1e12).all(axis=1))
     # Programs write 0, 0 for a bus that nobody has placed.
     at_origin = (position == 0).all(axis=1)
     others = position[known & ~at_origin]

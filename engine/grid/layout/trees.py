@@ -50,7 +50,7 @@ class Forest:
         column, row = [1] * count, [0] * count
         outlines: dict[int, _Outline] = {}
         for bus in reversed(self.order):
-            low, high = outlines[bus] = outlines.pop(self._trunk[bus], None) or ([], [])
+            low, high = outlines[bus] = outlines.pop(self._trunk[bus], ([], []))
             low.append(0)
             high.append(0)
             if len(self.children[bus]) > 1:

@@ -7,7 +7,7 @@ switch on the loop picks the J that cancels its own current, so one pass prices 
 
 from collections.abc import Iterator
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -158,7 +158,7 @@ class LossModel:
         """Jolt, let the neighbouring loops adjust before the jolt may be undone, and keep the
         result if it is better."""
         parts = (self.parent, self.branch, self.current_pu, self._through, self.ties)
-        before = [part.copy() for part in parts]
+        before: list[Any] = [part.copy() for part in parts]
         change_kw, jolted, near = self.jolt(random)
         change_kw += self.descend(near, held=jolted | ~near)
         change_kw += self.descend(jolted, held=~near)
