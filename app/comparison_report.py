@@ -67,7 +67,8 @@ def verdict(comparison: Comparison) -> str:
         return "No algorithm that switches loses less energy than the normal state."
     doubt = "" if means[SAVED].excludes_zero else " That could be chance."
     broken = means["violation_rounds"]
-    limits = f" It breaks a limit in {broken.text()} rounds." if broken.mean else ""
+    rounds = "round" if broken.text() == "1" else "rounds"
+    limits = f" It breaks a limit in {broken.text()} {rounds}." if broken.mean else ""
     return (
         f"{comparison.algorithms[leader].name} saves {means[SAVED].text()} kWh, "
         f"{100 * share:.1f} % of what the normal state loses, with "

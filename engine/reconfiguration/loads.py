@@ -62,7 +62,7 @@ class LoadModel:
     ) -> None:
         self._setup, self._profile, self._perlin = setup, profile, perlin
         self.noise = NoiseLevel(amplitude)
-        self.factor = 1.0
+        self._factor = 1.0
         self._feeder_factors: Floats | None = None
         self._additions: list[_Addition] = []
 
@@ -77,7 +77,7 @@ class LoadModel:
             case Burst(buses=tuple(bus_ids)):
                 self.noise.add(event, buses_named(network, bus_ids).astype(float))
             case ScaleLoad(feeder=None):
-                self.factor = event.factor
+                self._factor = event.factor
             case ScaleLoad(feeder=str(line_id)):
                 others = 1.0 if self._feeder_factors is None else self._feeder_factors
                 on_feeder = normal_feeder(network, line_id)
@@ -109,8 +109,8 @@ class LoadModel:
         multiplier: float | Floats = 1.0
         if isinstance(amplitude, np.ndarray) or amplitude > 0:
             multiplier = np.maximum(0.0, 1.0 + amplitude * self._perlin.at(round_number))
-        if self.factor != 1.0:
-            multiplier = multiplier * self.factor
+        if self._factor != 1.0:
+            multiplier = multiplier * self._factor
         return multiplier if self._feeder_factors is None else multiplier * self._feeder_factors
 
     def _add(self, round_number: int, load_kva: Complexes, generation_kva: Complexes) -> None:

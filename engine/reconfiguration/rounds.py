@@ -48,8 +48,6 @@ class Loads(Revealed):
     """Net of generation."""
     load_kw: float
     """The sum of the load."""
-    load_factor: float
-    """The multiplier of all load."""
     rules: Rules
     seen: Observation
     """Solves flows on these loads, and so is for the engine's thread alone."""

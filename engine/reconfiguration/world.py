@@ -63,7 +63,6 @@ class NetworkWorld:
             load_kva=load_kva,
             demand_kva=demand_kva,
             load_kw=float(load_kva.real.sum()),
-            load_factor=self._loads.factor,
             rules=self._rules,
             seen=Observation(round_number, load_kva, demand_kva, self._solver),
         )

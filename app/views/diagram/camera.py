@@ -63,6 +63,14 @@ def camera_for(shapes: Shapes, size_px: Floats, scale: float, region: Region | N
     return Camera(size_px, corners.mean(axis=0), fitted * factor * (1, -1))
 
 
+def filled(camera: Camera, shapes: Shapes) -> Camera:
+    """Moved the least that keeps it from showing empty space past the network's edge."""
+    half = np.abs(camera.size_px / 2 / camera.px_per_unit)
+    slack = np.maximum((shapes.high - shapes.low) / 2 + shapes.spacing - half, 0)
+    middle = (shapes.low + shapes.high) / 2
+    return camera.centred(middle + np.clip(camera.centre - middle, -slack, slack))
+
+
 def _misses(region: Region, shapes: Shapes) -> bool:
     """Whether a region, saved with some other network perhaps, holds none of this one."""
     corners = np.reshape(region, (2, 2))

@@ -12,6 +12,7 @@ from tieline.app.views.diagram.camera import (
     Camera,
     Region,
     camera_for,
+    filled,
     greatest_zoom,
     region_between,
 )
@@ -36,7 +37,7 @@ from tieline.app.views.diagram.subjects import Subject, elements_of
 from tieline.app.views.diagram.text import paint_notice
 from tieline.engine.core.arrays import Floats, Mask
 
-FOCUS_SPACINGS = 3
+FOCUS_SPACINGS = 4
 """How much of the neighbourhood `focus` keeps in view on each side."""
 _Value = TypeVar("_Value")
 
@@ -108,8 +109,8 @@ class Canvas:
     def focus(self, elements: Sequence[Element]) -> None:
         points, margin = self.shapes.points_of(elements), self.shapes.spacing * FOCUS_SPACINGS
         self.look_at(region_between(points.min(axis=0) - margin, points.max(axis=0) + margin))
-        if not self._is_zoomed_in(self.scene().camera):
-            self.look_at(None)
+        camera = self.scene().camera
+        self.look_at(filled(camera, self.shapes).region if self._is_zoomed_in(camera) else None)
 
     def paint(self, painter: QPainter, hovered: Element | None, vector: bool) -> None:
         scene, picture, theme = self.scene(), self.picture(), self.theme

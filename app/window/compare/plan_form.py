@@ -64,7 +64,7 @@ class PlanForm(QWidget):
         )
         self.costs.setText(_USUAL_COSTS)
         self.costs.textChanged.connect(self._tell)
-        self._form = form = QFormLayout()
+        form = QFormLayout()
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for field in (self.reference, self.seeds, self.rounds, self.noise):
             form.addRow(field.accessibleName(), field)

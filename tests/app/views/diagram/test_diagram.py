@@ -221,6 +221,12 @@ def test_keys_zoom_and_fit_and_a_fitted_view_follows_the_size(diagram, qtbot):
     assert diagram.point_of("bus", "33").x() > 1150
 
 
+def test_finding_a_line_at_the_edge_fills_the_view_with_network(diagram):
+    diagram.show_frame(frame_of("135b8f"))
+    diagram.focus(lines=["1"])
+    assert diagram.region() is not None and 0 < diagram.point_of("bus", "S1").x() < 70
+
+
 def test_a_region_can_be_saved_and_set_before_its_network_arrives(diagram):
     diagram.show_frame(frame_of("135b8f"))
     diagram.focus(lines=["140", "no such line"])
