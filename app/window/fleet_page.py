@@ -60,7 +60,7 @@ class FleetSettings(Group):
         ):
             layout.addWidget(label(name, "muted"))
             layout.addWidget(field)
-        layout.addWidget(label("Signal", "muted"))
+        layout.addWidget(label("Signal:", "muted"))
         layout.addWidget(self.signal, 1)
 
     def draw(self, frame: Frame) -> None:

@@ -23,12 +23,12 @@ _FLOW_HEADROOM = 2.0
 def check_cone_solver(network: Network) -> None:
     if find_spec("pyscipopt") is None:
         raise Refused(
-            "the cone model needs PySCIPOpt. Install it with `pip install pyscipopt`, or choose "
+            "The cone model needs PySCIPOpt. Install it with `pip install pyscipopt`, or choose "
             "'socr', which needs no solver."
         )
     if len(network.buses) > MAX_CONE_BUSES:
         raise Refused(
-            f"the cone model takes at most {MAX_CONE_BUSES} buses, and this network has "
+            f"The cone model takes at most {MAX_CONE_BUSES} buses, and this network has "
             f"{len(network.buses):,}. Choose 'socr' instead."
         )
 
