@@ -17,7 +17,7 @@ from tieline.engine.study.problems import RECONFIGURATION
 from tieline.engine.study.scenario import Scenario
 from tieline.engine.study.study import BASELINE
 
-_LOWEST_PLOT_PX = 150
+_LOWEST_PLOT_PX = 170
 
 
 class PlotStack(Group):
