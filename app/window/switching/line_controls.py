@@ -66,7 +66,9 @@ class LineControls(Group):
         self.lock.setEnabled(bool(branches.switchable[number] and not is_held))
         self.fault.setVisible(frame.scenario.drill is None)
         self.fault.setText("Repair" if self._is_faulted else "Fault")
-        if not self._renew.isActive():
+        if not self._engine.snapshot.playing:
+            self._renew.start(0)
+        elif not self._renew.isActive():
             since_ms = 1000 * (monotonic() - self._previewed_at)
             self._renew.start(round(max(0, _PREVIEW_EVERY_MS - since_ms)))
 

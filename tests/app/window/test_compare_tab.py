@@ -60,9 +60,10 @@ def test_from_the_open_study_to_tables_and_pictures(start, pick_file, tmp_path):
     assert {"Energy saved, kWh", "Switch operations"} <= svg_texts(path)
 
     sheet = driver.side_tab(page.tabs, page.switches)
-    click_row(driver, sheet.table, 1)
     diagram, ranked = sheet.pane.diagram, comparison.switches[comparison.leader]
-    assert diagram.region() is not None
+    diagram.set_region((0, 0, 0.1, 0.1))
+    assert not diagram.rect().contains(diagram.point_of("line", ranked[1].id))
+    click_row(driver, sheet.table, 1)
     assert diagram.rect().contains(diagram.point_of("line", ranked[1].id))
     driver.enter(sheet.top, 2)
     driver.click(sheet.try_top)
