@@ -1,7 +1,6 @@
 """Reading a year of quarter-hours with a column for each bus of 135b8f, beside pandas."""
 
 import io
-import time
 import tracemalloc
 import zipfile
 from collections.abc import Callable
@@ -11,7 +10,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from benchmarks.measure import report
+from benchmarks.measure import interleaved_s, report
 from tieline.engine.core.files import Document
 from tieline.engine.grid.readers.profile import read_profile
 from tieline.engine.grid.readers.table import load_network
@@ -45,12 +44,6 @@ def as_xlsx(year: pd.DataFrame) -> bytes:
     return whole.getvalue()
 
 
-def seconds(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
-
-
 def main() -> None:
     network = load_network("135b8f")
     read = partial(read_profile.__wrapped__, network=network)
@@ -60,15 +53,16 @@ def main() -> None:
     csv, xlsx = Document("year.csv", year.to_csv().encode()), Document("year.xlsx", as_xlsx(year))
     part = as_xlsx(year[:ROUNDS_FOR_READ_EXCEL])
 
-    report("CSV: tieline", seconds(partial(read, csv)), "s")
-    report(
-        "CSV: pandas.read_csv",
-        seconds(lambda: pd.read_csv(io.BytesIO(csv.data), parse_dates=[0])),
-        "s",
-    )
-    report("xlsx: tieline", seconds(partial(read, xlsx)), "s")
-    part_s = seconds(lambda: pd.read_excel(io.BytesIO(part)))
-    report("xlsx: pandas.read_excel, from a part", part_s * ROUNDS / ROUNDS_FOR_READ_EXCEL, "s")
+    works: dict[str, Callable[[], object]] = {
+        "CSV: tieline": partial(read, csv),
+        "CSV: pandas.read_csv": lambda: pd.read_csv(io.BytesIO(csv.data), parse_dates=[0]),
+        "xlsx: tieline": partial(read, xlsx),
+        "part": lambda: pd.read_excel(io.BytesIO(part)),
+    }
+    times_s = interleaved_s(works, repeats=3)
+    whole_s = times_s.pop("part") * ROUNDS / ROUNDS_FOR_READ_EXCEL
+    for name, taken_s in {**times_s, "xlsx: pandas.read_excel, from a part": whole_s}.items():
+        report(name, taken_s, "s")
     tracemalloc.start()
     read(csv)
     report("CSV: tieline's peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB")

@@ -160,7 +160,8 @@ class Menus:
     def _list_networks(self, menu: QMenu) -> None:
         for name in BUILT_IN_NETWORKS:
             menu.addAction(name, partial(self._window.files.open, name))
-        bundled = menu.addMenu("From pandapower")
+        bundled = QMenu("From pandapower", menu)  # PySide never frees one made by addMenu(title)
+        menu.addMenu(bundled)
         for name in bundled_names():
             bundled.addAction(name, partial(self._window.files.open, name))
 
