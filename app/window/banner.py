@@ -33,6 +33,10 @@ class Banner(QFrame):
     def warn(self, text: str) -> None:
         self._show(text, severe=True)
 
+    def drop_warning(self) -> None:
+        if self.property("severe"):
+            self.hide()
+
     def offer(self, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
         self._show(text, severe=False)
         for name, chosen in choices.items():

@@ -18,8 +18,9 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.fleet import FleetView
 from tieline.app.window.dialogs import FileKinds, ask_save_path, confirmed
 from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.tasks import Waiting, wait_for
-from tieline.app.window.widgets import Chooser, NumberBox, label, row
+from tieline.app.window.widgets import Chooser, label, row
 from tieline.app.window.workspace import Workspace
 from tieline.engine.core.files import write_atomically
 from tieline.engine.core.spreadsheets import save_table

@@ -10,11 +10,12 @@ from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Card, Group
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.page import Page
 from tieline.app.window.plot_stack import PlotStack
 from tieline.app.window.study_card import StudyCard
 from tieline.app.window.table_choice import TableChoice
-from tieline.app.window.widgets import NumberBox, column, label, row, split
+from tieline.app.window.widgets import column, label, row, split
 from tieline.engine.core.events import SetLockout, SetSwitchPrice
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.demand_response.rounds import Demand

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QFormLayout
 
 from tieline.app.window.dialogs import confirmed
 from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.widgets import Chooser, NumberBox, label, text_field
+from tieline.app.window.number_box import NumberBox
+from tieline.app.window.widgets import Chooser, label, text_field
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import SolverName

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout
 from tieline.app.window.change_list import ChangeList
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.table_choice import TableChoice
 from tieline.app.window.widgets import (
     Chooser,
-    NumberBox,
     button,
     column,
     explain,
@@ -220,7 +220,9 @@ def _ids(text: str, elements: Buses | Branches) -> tuple[str, ...]:
     is_one = whole in elements.index or whole.casefold() in named
     ids = []
     for word in (whole,) if is_one else ids_in(text):
-        found = [word] if word in elements.index else named.get(word.casefold(), [word])
+        is_label = isinstance(elements, Branches) and word[0] in "Ll" and word[1:] in elements.index
+        plain = word[1:] if is_label else word  # the diagram writes line 5 as L5
+        found = [word] if word in elements.index else named.get(word.casefold(), [plain])
         if len(found) > 1:
             raise InputError(f"{len(found):,} share the name {quoted(word)}. Type the ids instead.")
         ids += found

@@ -7,7 +7,6 @@ from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDoubleSpinBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -205,46 +204,3 @@ class Chooser(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past it must not change the run
-
-
-@guarded
-class NumberBox(QDoubleSpinBox):
-    """`changed` hears the user, and never `show_value`."""
-
-    def __init__(
-        self,
-        name: str,
-        tip: str,
-        limits: tuple[float, float],
-        *,
-        step: float = 1,
-        decimals: int = 0,
-        unit: str = "",
-        value: float = 0,
-        changed: Callable[[float], object] | None = None,
-    ) -> None:
-        super().__init__()
-        explain(self, name, tip)
-        self.setDecimals(decimals)
-        self.setRange(*limits)
-        self.setSingleStep(step)
-        self.setSuffix(f" {unit}" if unit else "")
-        self.setValue(value)
-        self.setKeyboardTracking(False)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._shown: float | None = None
-        if changed is not None:
-            self.valueChanged.connect(changed)
-
-    def whole(self) -> int:
-        return round(self.value())
-
-    def show_value(self, value: float) -> None:
-        """While the user is in the box, only news overwrites what they type."""
-        if value != self._shown or not (self.hasFocus() or value == self.value()):
-            self._shown = value
-            with QSignalBlocker(self):
-                self.setValue(value)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()

@@ -52,6 +52,7 @@ class Workspace(QWidget):
         self._engine, self._theme = engine, theme
         self._pages: dict[str, Page] = {}
         self._look = Look()
+        self._scenario = engine.snapshot.scenario
         self._is_presenting = False
         self._enlarged: QWidget | None = None
         self._set_aside: list[QWidget] = []
@@ -115,6 +116,9 @@ class Workspace(QWidget):
         return next((page.pane.look(look) for page in pages if page.pane is not None), look)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        if snapshot.scenario is not self._scenario:  # a change has succeeded since any warning
+            self._scenario = snapshot.scenario
+            self.banner.drop_warning()
         talk, has_cues = list(TABS).index("talk"), bool(snapshot.scenario.cues)
         if self.tab == "talk" and not has_cues:
             self.show_tab("overview")

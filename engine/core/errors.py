@@ -30,7 +30,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     choices = list(known)
     by_folded = {choice.casefold(): choice for choice in choices}
     message = f"unknown {what} {quoted(name)}."
-    for nearest in get_close_matches(name.casefold()[:200], by_folded, n=1):
+    folded = name.casefold()[:200]
+    begun = [choice for choice in by_folded if choice.startswith(f"{folded}-")]
+    for nearest in begun[:1] or get_close_matches(folded, by_folded, n=1):
         message += f" Did you mean {by_folded[nearest]!r}?"
     if 0 < len(choices) <= _MOST_CHOICES_LISTED:
         message += f" Choose from: {', '.join(choices)}."

@@ -9,7 +9,7 @@ import numpy as np
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.readers.validation import listed
 from tieline.engine.grid.topology import NONE
-from tieline.engine.reconfiguration.lookup import counted, ids_of
+from tieline.engine.reconfiguration.lookup import counted, end_left_joined, ids_of
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.reading import Reading
 from tieline.engine.reconfiguration.rounds import Alarm, AlarmKind
@@ -64,8 +64,11 @@ def _plant_conditions(plant: Plant, known_radial: bool) -> Iterator[Condition]:
         if supply.live_ends(breaker) < 2:
             text = f"The breaker on line {ids[breaker]} has tripped"
             yield Condition(f"trip {ids[breaker]}", "trip", text, (ids[breaker],))
-    for line in ids_of(ids, plant.faulted.nonzero()[0]):
-        yield Condition(f"fault {line}", "fault", f"Fault on line {line}", (line,))
+    for branch in plant.faulted.nonzero()[0].tolist():
+        line = ids[branch]
+        joined = None if plant.closed[branch] else end_left_joined(plant.network, branch)
+        text = f"Fault on line {line}" + f", still joined to bus {joined}" * (joined is not None)
+        yield Condition(f"fault {line}", "fault", text, (line,))
     if not known_radial and len(supply.loop_switches):
         yield _parallel(supply)
 
@@ -73,7 +76,7 @@ def _plant_conditions(plant: Plant, known_radial: bool) -> Iterator[Condition]:
 def _flow_conditions(network: Network, reading: Reading) -> Iterator[Condition]:
     bus_ids = network.buses.ids
     if len(reading.dead_buses):
-        buses = ids_of(bus_ids, reading.dead_buses)
+        buses = ids_of(bus_ids, (~reading.energised).nonzero()[0])
         text = f"{reading.unserved_kw:,.1f} kW unserved at {counted(len(buses), 'bus', 'buses')}"
         yield Condition("unserved", "unserved", text, buses=buses)
     if reading.flow is None:

@@ -53,3 +53,12 @@ def ids_of(ids: tuple[str, ...], numbers: Ints) -> tuple[str, ...]:
 
 def counted(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"
+
+
+def end_left_joined(network: Network, branch: int) -> str | None:
+    """The bus that an open branch still hangs from, where only its other end has a switch."""
+    branches = network.branches
+    if branches.opens_at_from[branch] == branches.opens_at_to[branch]:
+        return None
+    ends = branches.to_bus if branches.opens_at_from[branch] else branches.from_bus
+    return network.buses.ids[ends[branch]]

@@ -11,7 +11,7 @@ from tieline.engine.core.events import Close, Open
 from tieline.engine.grid.readers.validation import listed
 from tieline.engine.reconfiguration.alarms import AlarmPanel
 from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
-from tieline.engine.reconfiguration.lookup import counted, ids_of, switch_named
+from tieline.engine.reconfiguration.lookup import counted, end_left_joined, ids_of, switch_named
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.reading import read
 from tieline.engine.reconfiguration.rounds import Alarm, Loads, NetworkRound, NetworkSetup
@@ -78,6 +78,9 @@ class Preview:
             yield "Opens a loop, and drops no load."
         elif not self.dropped_buses:
             yield "No bus gains or loses supply."
+        network = self.before.supply.network
+        if not self.closes and (bus := end_left_joined(network, network.branches.index[self.line])):
+            yield f"The line opens at one end only, and stays joined to bus {bus}."
         if self.after.flow is not None:
             loss = _change(before.loss_kw, after.loss_kw, ",.1f")
             yield f"Loss {loss} kW, with {after.unserved_kw:,.1f} kW unserved."

@@ -23,6 +23,7 @@ from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import Settings
 from tieline.engine.reconfiguration.lookup import switch_named
 from tieline.engine.study.drill import Drill
+from tieline.engine.study.drill_goal import Check, checks
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.scenario import Scenario
@@ -136,3 +137,12 @@ def make_drill(
         switch_named(network_parts(idle)[0].network, line)
     # Such as the unlocking of a switch that only the trainer's own switching had locked.
     return replace(made, events=tuple(e for e in made.events if e not in idle.refused)), idle
+
+
+def missed_by_maker(study: Scenario, made: Scenario, progress: Progress | None) -> list[Check]:
+    """What the trainer's own switching fails in their drill. Nothing, if they did none."""
+    assert made.drill is not None
+    if not any(isinstance(e, Open | Close) and e.by == "operator" for e in study.events):
+        return []
+    own = Session(replace(study, rounds=made.rounds), rewindable=False).run(progress)
+    return [check for check in checks(made.drill.criteria, own) if not check.is_met]

@@ -6,8 +6,9 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QWidget
 
 from tieline.app.views.drawing import tooltip
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.table_choice import table_of
-from tieline.app.window.widgets import Chooser, NumberBox, column, explain, label, text_field
+from tieline.app.window.widgets import Chooser, column, explain, label, text_field
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.events import SetNoise
 from tieline.engine.core.limits import MAX_ROUNDS, MAX_SEEDS

@@ -8,10 +8,10 @@ from tieline.app.window.compare.figure_table import FigureTable
 from tieline.app.window.compare.results import Sheet
 from tieline.app.window.diagram_pane import DiagramPane
 from tieline.app.window.engine_link import EngineLink
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.widgets import (
     STRETCH,
     Chooser,
-    NumberBox,
     button,
     column,
     holder,

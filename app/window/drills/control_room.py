@@ -46,7 +46,8 @@ class ControlRoom(Group):
 
     def draw(self, frame: Frame) -> None:
         log = (entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: "))
-        news = [(entry.round, entry.text) for entry in log]
+        gravest_first = sorted(log, key=lambda entry: entry.kind != "unsafe")
+        news = [(entry.round, entry.text) for entry in gravest_first]
         news += [(alarm.since_round, alarm.text) for alarm in network_parts(frame)[2].alarms]
         last = max((number for number, _ in news), default=0)
         texts = dict.fromkeys(text for number, text in news if number == last)

@@ -1,5 +1,6 @@
 """The trainer's form, which turns the open study into a drill file."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -8,10 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit
 from tieline.app.window.dialogs import ask_save_path
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Card
+from tieline.app.window.number_box import NumberBox
 from tieline.app.window.tasks import wait_for
 from tieline.app.window.widgets import (
     STRETCH,
-    NumberBox,
     button,
     column,
     explain,
@@ -24,7 +25,7 @@ from tieline.app.window.widgets import (
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.study.drill import Criteria, Drill
 from tieline.engine.study.drill_goal import checks
-from tieline.engine.study.drill_rules import disturbances, make_drill
+from tieline.engine.study.drill_rules import disturbances, make_drill, missed_by_maker
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts
 from tieline.engine.study.scenario_file import SUFFIX, save_scenario
@@ -104,7 +105,8 @@ class DrillMaker(Card):
             self.rounds.setValue(suggested)
         totals = network_parts(frame)[2].row
         for key, (_, unit, figure) in _LIMITS.items():
-            self._own[key].setText(f"this run: {getattr(totals, figure):,.{int(bool(unit))}f}")
+            own = f"{getattr(totals, figure):,.{int(bool(unit))}f}"
+            self._own[key].setText(f"yours by round {frame.round:,}: {own}")
         events = [event for event in events if event.round <= self.rounds.whole()]
         told = [f"Round {e.round:,}: {frame.label(e)}" for e in events[:_MOST_EVENTS_LISTED]]
         told += [f"and {len(events) - len(told):,} more"] * (len(events) > len(told))
@@ -146,12 +148,18 @@ class DrillMaker(Card):
             made, idle = wait_for(
                 self, "Trying the drill", lambda told: make_drill(study, title, rounds, drill, told)
             )
+            missed = wait_for(self, "Trying the drill", partial(missed_by_maker, study, made))
             if chosen := ask_save_path(self, "Save the drill", title, {"Drill": [SUFFIX]}):
                 wait_for(self, "Saving", lambda _: save_scenario(made, chosen[0]))
                 if all(check.is_met for check in checks(drill.criteria, idle)):
                     self._engine.failed.emit(
                         f"Saved {chosen[0]}, but doing nothing passes it. Tighten a limit, or add "
                         "an event."
+                    )
+                elif missed:
+                    self._engine.failed.emit(
+                        f"Saved {chosen[0]}, but over its {rounds:,} rounds your own switching "
+                        f"would not pass. {missed[0].wanted}: {missed[0].found}."
                     )
                 else:
                     self._engine.told.emit(f"Saved {chosen[0]}. Open it to try it yourself.")

@@ -2,7 +2,8 @@
 
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Group
-from tieline.app.window.widgets import STRETCH, NumberBox, button, column, holder, label, row
+from tieline.app.window.number_box import NumberBox
+from tieline.app.window.widgets import STRETCH, button, column, holder, label, row
 from tieline.engine.core.events import AddLoad
 from tieline.engine.study.frame import Frame
 from tieline.engine.study.network_frame import network_parts

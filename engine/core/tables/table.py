@@ -20,6 +20,7 @@ from tieline.engine.core.tables.timeline import TimeColumn, Timeline, read_timel
 from tieline.engine.core.tables.units import split_heading, unit_in_titles, unit_named
 from tieline.engine.core.tables.xlsx_sheet import xlsx_sheet
 
+_OTHER_SUFFIXES = {".json": "network", ".m": "network", ".pos": "network", ".toml": "study"}
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_OR_LOCKED_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
 _ROWS_LOOKED_AT = (25, 200)
@@ -119,6 +120,11 @@ def _sheet(document: Document) -> Sheet:
     if document.data.startswith(_OLD_OR_LOCKED_WORKBOOK_MARK):
         raise InputError(
             "this is an old xls workbook, or has a password. Save it as xlsx or CSV, with none."
+        )
+    if document.suffix in _OTHER_SUFFIXES:
+        raise InputError(
+            f"a {document.suffix} file is a {_OTHER_SUFFIXES[document.suffix]}, not a table. Open "
+            "it as one, and give a CSV or xlsx file here."
         )
     return csv_sheet(document.text())
 

@@ -30,6 +30,13 @@ def place_switches(model: Model) -> None:
             _fit(model, branch, own, is_free=branch.table == "line" and not has_switches)
     if not has_switches:
         model.notes.append("The network has no switches, so every line is taken to have one.")
+    lines = [branch for branch in model.branches if branch.table == "line"]
+    has_open = any(not line.closed for line in lines)
+    if has_open and not any(line.closed and line.switchable for line in lines):
+        model.notes.append(
+            "No closed line has a switch, so an open point cannot move along a feeder, and "
+            "reconfiguration may save nothing. Add switches to the file to see what they would do."
+        )
     if ties:
         model.notes.append(
             f"Out of service, and taken as an open tie that may close: line {listed(ties)}."

@@ -112,6 +112,8 @@ def test_list_names_the_same_things_in_both_forms(tieline):
         ("run --voltage-limits 1.1,0.9", "must be under"),
         ("run --profile none.csv", "none.csv"),
         ("run --csv no/such/folder.csv", "folder"),
+        ("run drill-2", "Did you mean 'drill-2-back-feed'?"),
+        ("run --profile newer.toml", "a study, not a table"),
         ("run a b", "too many"),
         ("run typo.toml", "Did you mean 'rounds'?"),
         ("run newer.toml", "newer tieline"),

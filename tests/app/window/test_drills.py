@@ -146,3 +146,16 @@ def test_a_trainer_plays_and_hands_out_a_drill(start, pick_file, tmp_path):
     throw(trainee, page.room, "9 1 35")
     trainee.press(page.room.briefing.finish)
     assert page.debrief.debrief.passed
+
+
+def test_a_trainer_is_told_that_their_own_switching_would_fail(start, pick_file, tmp_path):
+    driver = start(network="33b1f", algorithm="manual", noise=Noise(0))
+    network = driver.tab("network")
+    driver.operate(network.pane, network.desk, 17)
+    page = driver.tab("drills")
+    driver.press(page.catalogue.make)
+    driver.enter(page.maker.title, "Mine")
+    driver.enter(page.maker.limits["max_final_loss_kw"], 150)
+    pick_file(tmp_path / "mine.toml")
+    driver.press(page.maker.save)
+    assert "over its 10 rounds your own switching would not pass" in driver.message

@@ -52,6 +52,9 @@ def test_impossible_entries_are_refused_with_the_reason(what_if):
     driver.enter(panel.movable, "7, 99")
     assert "no line '99'" in driver.message
     assert driver.network.scenario.events == ()
+    driver.enter(panel.movable, "L7, 33")
+    driver.settle()
+    assert driver.network.scenario.events[0].lines == ("7", "33") and driver.message == ""
 
 
 def listed(panel):

@@ -145,3 +145,18 @@ def test_a_sheet_reaches_any_choice_safely(seed, faulted):
         assert not (step.preview.refusal or step.preview.tripped or step.preview.dropped_buses)
         assert_comes_true(session, step.preview)
     assert (sheet.after.closed == target).all()
+
+
+def test_a_line_with_a_switch_at_one_end_is_said_to_stay_joined():
+    network = two_feeders(opens_at_to=[1, 0, 1, 1, 1])
+    before = last(network, events=[Fault(line="1")])
+    preview = preview_operation(before.setup, before.revealed, before.live, "1")
+    assert "The line opens at one end only, and stays joined to bus 2." in preview.effects
+    assert "Fault on line 1, still joined to bus 2" in [a.text for a in preview.after.alarms]
+
+
+def test_a_preview_and_its_alarm_count_the_same_buses():
+    before = last("135b8f")
+    preview = preview_operation(before.setup, before.revealed, before.live, "17")
+    (alarm,) = (alarm for alarm in preview.after.alarms if alarm.kind == "unserved")
+    assert alarm.buses == preview.dropped_buses

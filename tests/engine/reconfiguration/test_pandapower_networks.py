@@ -63,3 +63,8 @@ def test_pandapower_builds_its_networks_in_silence(caplog, recwarn):
     caplog.set_level(logging.INFO)
     bundled_document.__wrapped__("mv_oberrhein")
     assert (caplog.records, list(recwarn)) == ([], [])
+
+
+@pytest.mark.parametrize(("name", "is_told"), [("cigre_mv", True), ("mv_oberrhein", False)])
+def test_a_network_whose_open_points_cannot_move_says_so(name, is_told):
+    assert any("may save nothing" in note for note in load_network(name).notes) == is_told
