@@ -108,6 +108,7 @@ class Driver:
         self.settle()
 
     def play_to_end(self):
+        self.settle()  # while the engine catches up with a change, the button is Pause
         self.choose(self.transport.speed, "full")
         self.press(self.transport.play)
 
