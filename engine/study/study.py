@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
+from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import Progress
 from tieline.engine.study.frame import Frame, Ghost
@@ -76,6 +77,8 @@ class Study:
         return frames
 
     def act(self, problem: str, event: Event) -> None:
+        if problem not in self.sessions:  # a slider sends its value a moment after it has moved
+            raise Refused(f"{event.label()}: the {problem} study is no longer open.")
         scenario = self.scenario.with_part(self.sessions[problem].with_action(event))
         if isinstance(event, Remark):
             self._become(scenario, self.clock)
@@ -130,13 +133,13 @@ class Study:
         session.ghosts = ()
 
     def _return_to(self, scenario: Scenario, clock: int, progress: Progress | None) -> None:
-        """A hint that has been read cannot be taken back, and a study being watched stays."""
-        for problem in self._watched - set(scenario.parts):
-            scenario = scenario.with_part(_companion(scenario, problem))
+        """A hint that has been read cannot be taken back."""
         read = [e for e in self.scenario.events if isinstance(e, Hint) and e not in scenario.events]
         self._become(replace(scenario, events=(*scenario.events, *read)), clock, progress)
 
     def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
+        for problem in sorted(self._watched - set(scenario.parts)):
+            scenario = scenario.with_part(_companion(scenario, problem))
         main, *others = scenario.parts.values()
         sessions = {main.problem: self._session_for(main)}
         rounds = sessions[main.problem].rounds

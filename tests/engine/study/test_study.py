@@ -54,6 +54,10 @@ def test_undo_keeps_the_lab_study_that_is_being_watched():
     study.watch("islanding")
     study.undo()
     assert at(study, 5)["islanding"].round == 5 and not study.scenario.events
+    study.change(SMALL, 5)
+    assert "islanding" in study.sessions
+    with pytest.raises(InputError, match="no longer open"):
+        study.act("crew-tree", SetNoise(amplitude=0.1))
 
 
 def test_undo_and_redo_cross_actions_and_settings():
