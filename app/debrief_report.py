@@ -5,12 +5,12 @@ from collections.abc import Callable
 from math import isnan
 from typing import NamedTuple
 
-from tieline.engine.reconfiguration.lookup import counted
+from tieline.engine.core.errors import counted
 from tieline.engine.study.debrief import Debrief, Performance
 from tieline.engine.study.drill_goal import Check
 from tieline.engine.study.drill_rules import BY_HAND
 from tieline.engine.study.frame import Frame
-from tieline.engine.study.network_frame import network_parts
+from tieline.engine.study.network_frame import clock
 
 FAIR_PLAY = (
     "All four met the same loads and events. OSGA and Exchange may move many switches in one "
@@ -51,11 +51,6 @@ FIGURES = {
     "hints": Figure("Hints used", lambda run: run.hints),
 }
 """By their keys in JSON."""
-
-
-def clock(frame: Frame, round_number: int) -> str:
-    hours, minutes = divmod(round(60 * network_parts(frame)[0].hour_of(round_number)), 60)
-    return f"{hours % 24:02}:{minutes:02}"
 
 
 def verdict(debrief: Debrief) -> str:

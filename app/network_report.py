@@ -1,5 +1,6 @@
 """What was read from a network, in the words that `inspect` and the window both use."""
 
+from tieline.engine.core.errors import counted
 from tieline.engine.grid.inspection import Inspection
 
 _MOST_IDS_NAMED = 24
@@ -10,7 +11,7 @@ def report_rows(inspection: Inspection) -> list[tuple[str, str]]:
     if len(inspection.open) > _MOST_IDS_NAMED:
         opened += f" and {len(inspection.open) - _MOST_IDS_NAMED:,} more"
     transformers, generation_kw = inspection.transformers, inspection.generation_kw
-    of_which = f", counting {transformers:,} transformer{'s' * (transformers != 1)}"
+    of_which = f", counting {counted(transformers, 'transformer', 'transformers')}"
     return [
         ("Buses", f"{inspection.buses:,}"),
         ("Lines", f"{inspection.lines:,}{of_which if transformers else ''}"),

@@ -13,10 +13,16 @@ from tieline.app.cli.output import (
     progress_bar,
 )
 from tieline.app.cli.study_flags import add_study_arguments, study_from
+from tieline.engine.core.errors import counted
 from tieline.engine.core.files import check_writable
 from tieline.engine.core.spreadsheets import check_table_path
 from tieline.engine.study.frame import Frame
-from tieline.engine.study.results import FIGURE_LABELS, Figures, figure_label, save_results
+from tieline.engine.study.results import (
+    Figures,
+    figure_label,
+    in_reading_order,
+    save_results,
+)
 from tieline.engine.study.session import Session
 
 _MOST_IDS_PRINTED = 40
@@ -53,12 +59,12 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def print_figures(frame: Frame, figures: Figures) -> None:
-    rounds = f"{frame.round:,} round{'s' * (frame.round != 1)}"
+    rounds = counted(frame.round, "round", "rounds")
     print(printable(f"{frame.title}: {rounds}, seed {frame.scenario.seed}\n"))
     first = next(iter(figures.values()))
     rows = [["", *figures]]
     lists = []
-    for key in dict.fromkeys(key for key in (*FIGURE_LABELS, *first) if key in first):
+    for key in in_reading_order(first):
         values = [own[key] for own in figures.values()]
         if isinstance(first[key], list):
             lists.append(key)

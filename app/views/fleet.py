@@ -18,6 +18,7 @@ from tieline.app.views.chart.scales import number
 from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
 from tieline.app.views.drawing import PaintedView, pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
+from tieline.engine.core.errors import counted
 from tieline.engine.demand_response.rounds import FleetRound, FleetSetup
 from tieline.engine.study.frame import Frame
 
@@ -123,7 +124,7 @@ class FleetView(PaintedView):
         reach_c = max(1.4 * band_c, 1.05 * float(np.abs(played.offset_c).max()))
         content = Content(
             title="The fleet",
-            subtitle=f"{count:,} air conditioner{'s' * (count > 1)}"
+            subtitle=counted(count, "air conditioner", "air conditioners")
             + "; wider where there are more" * is_large,
             x_label="Loads" if is_large else "Load",
             y_label="From setting (°C)",

@@ -54,8 +54,7 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
 
 
 def algorithm_label(algorithm: Algorithm) -> str:
-    must_say = algorithm.hindsight and "hindsight" not in algorithm.name.casefold()
-    return f"{algorithm.name} (hindsight)" if must_say else algorithm.name
+    return algorithm.marked(algorithm.name)
 
 
 def _lanes(

@@ -31,8 +31,7 @@ def chooser_name(algorithm: Algorithm) -> str:
     name, full_name = algorithm.name, algorithm.full_name
     first_word = name.split()[0].lower()
     text = full_name if full_name.lower().startswith(first_word) else f"{name}: {full_name}"
-    says_so = "hindsight" in text.lower()
-    return f"{text} (hindsight)" if algorithm.hindsight and not says_so else text
+    return algorithm.marked(text)
 
 
 class StudyControls(Group):

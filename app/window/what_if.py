@@ -26,7 +26,7 @@ from tieline.engine.reconfiguration.lookup import buses_named, switch_named
 from tieline.engine.reconfiguration.rounds import NetworkRound, Rules
 from tieline.engine.study.changes import throughout
 from tieline.engine.study.frame import Frame
-from tieline.engine.study.network_frame import network_parts
+from tieline.engine.study.network_frame import clock, network_parts
 from tieline.engine.study.problems import RECONFIGURATION
 from tieline.engine.study.study import BASELINE
 
@@ -81,8 +81,7 @@ class WhatIf(Group):
             self._network = network
             self.feeder.offer({_ALL_LOAD: "All load", **_feeders(frame, network)})
         self._show_scale(frame)
-        minute = round(60 * setup.hour_of(frame.round)) % (24 * 60)
-        self._clock.setText(f"Time of day {minute // 60:02}:{minute % 60:02}")
+        self._clock.setText(f"Time of day {clock(frame, frame.round)}")
         # A trainee may neither see what a drill has in store, nor rewrite it.
         for widget in (self.changes, self.whole_run):
             widget.setVisible(frame.scenario.drill is None)

@@ -33,6 +33,10 @@ class Algorithm(Shared):
     """One line on what it does."""
     hindsight: bool = False
 
+    def marked(self, text: str) -> str:
+        """One of its names, saying once that it uses hindsight if it does."""
+        return f"{text} (hindsight)" if self.hindsight and "hindsight" not in text.lower() else text
+
 
 @dataclass(frozen=True, slots=True)
 class Entry(Shared):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.errors import InputError, counted, quoted, unknown
 from tieline.engine.grid.flow.table import DEFAULT_SOLVER, solver_for
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised, is_radial, loop_count
@@ -44,7 +44,7 @@ def inspect_network(
     notes = list(network.notes)
     if loops := loop_count(network, closed):
         notes.append(
-            f"Closed switches make {loops:,} loop{'s' * (loops > 1)}, so the flow is meshed."
+            f"Closed switches make {counted(loops, 'loop', 'loops')}, so the flow is meshed."
         )
     if dead.any():
         notes.append(f"{dead.sum():,} of the {len(buses):,} buses have no supply in this state.")

@@ -17,8 +17,7 @@ from tieline.engine.grid.topology import NONE, SwitchGraph, switch_graph
 from tieline.engine.lab import algorithms
 from tieline.engine.lab.crew_cost import CrewCost, EveryTree
 from tieline.engine.lab.lane import Game, Posed
-from tieline.engine.lab.rounds import LabSetup
-from tieline.engine.lab.world import LabWorld, lab_problem, perlin, timing, wobble
+from tieline.engine.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 from tieline.engine.online.approximations import Approximation
 from tieline.engine.online.feasible import FeasibleSet
 from tieline.engine.online.functions import SetFunction
@@ -89,17 +88,8 @@ class CrewTree(LabWorld):
     ) -> Game:
         crew = np.full(len(network.branches), NONE)
         crew[graph.branches] = self._crew
-        rounds, round_s = timing(settings)
         return Game(
-            setup=LabSetup(
-                rounds=rounds,
-                round_s=round_s,
-                size=len(network.buses),
-                notes=network.notes,
-                network=network,
-                elements="lines",
-                crew=frozen(crew),
-            ),
+            setup=lab_setup(settings, network, "lines", frozen(crew)),
             seed=settings.seed,
             algorithms=ALGORITHMS,
             feasible=trees,

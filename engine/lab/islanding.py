@@ -15,9 +15,8 @@ from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
 from tieline.engine.lab.algorithms import BANDIT, BOGD, OPTIMUM, OSGA, OSPGD, table
 from tieline.engine.lab.lane import Game, Posed
-from tieline.engine.lab.rounds import LabSetup
 from tieline.engine.lab.storm import Storm
-from tieline.engine.lab.world import LabWorld, lab_problem, perlin, timing, wobble
+from tieline.engine.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 from tieline.engine.online.cut import Cut
 from tieline.engine.online.feasible import AllSubsets
 
@@ -85,17 +84,9 @@ def _game(settings: Settings, network: Network, loose: Mask) -> Game:
         buses[loose] = members
         return buses
 
-    rounds, round_s = timing(settings)
     size = int(loose.sum())
     return Game(
-        setup=LabSetup(
-            rounds=rounds,
-            round_s=round_s,
-            size=len(network.buses),
-            notes=network.notes,
-            network=network,
-            elements="buses",
-        ),
+        setup=lab_setup(settings, network, "buses"),
         seed=settings.seed,
         algorithms=ALGORITHMS,
         feasible=AllSubsets(size),

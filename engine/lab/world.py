@@ -1,10 +1,11 @@
 """What the two lab problems share: their defaults, their events and their noise."""
 
 from collections.abc import Callable, Mapping
+from typing import Literal
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats
+from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.errors import InputError, Refused, unknown
 from tieline.engine.core.events import Burst, ChangeAlgorithm, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
@@ -51,10 +52,21 @@ def lab_problem(
     )
 
 
-def timing(settings: Settings) -> tuple[int, float]:
-    """The number of rounds, and the seconds in each."""
-    minutes = given(settings.round_minutes, DEFAULT_ROUND_MINUTES)
-    return given(settings.rounds, DEFAULT_ROUNDS), 60.0 * minutes
+def lab_setup(
+    settings: Settings,
+    network: Network,
+    elements: Literal["buses", "lines"],
+    crew: Ints | None = None,
+) -> LabSetup:
+    return LabSetup(
+        rounds=given(settings.rounds, DEFAULT_ROUNDS),
+        round_s=60.0 * given(settings.round_minutes, DEFAULT_ROUND_MINUTES),
+        size=len(network.buses),
+        notes=network.notes,
+        network=network,
+        elements=elements,
+        crew=crew,
+    )
 
 
 def perlin(settings: Settings, stream: str, size: int) -> Perlin:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieline.engine.core.errors import counted
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.readers.validation import listed
 from tieline.engine.grid.topology import NONE
-from tieline.engine.reconfiguration.lookup import counted, end_left_joined, ids_of
+from tieline.engine.reconfiguration.lookup import end_left_joined, ids_of
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.reading import Reading
 from tieline.engine.reconfiguration.rounds import Alarm, AlarmKind

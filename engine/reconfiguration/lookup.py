@@ -51,10 +51,6 @@ def ids_of(ids: tuple[str, ...], numbers: Ints) -> tuple[str, ...]:
     return tuple([ids[number] for number in numbers.tolist()])
 
 
-def counted(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"
-
-
 def end_left_joined(network: Network, branch: int) -> str | None:
     """The bus that an open branch still hangs from, where only its other end has a switch."""
     branches = network.branches

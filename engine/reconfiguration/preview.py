@@ -6,12 +6,12 @@ from math import nan
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.cache import RoundCache
-from tieline.engine.core.errors import Refused
+from tieline.engine.core.errors import Refused, counted
 from tieline.engine.core.events import Close, Open
 from tieline.engine.grid.readers.validation import listed
 from tieline.engine.reconfiguration.alarms import AlarmPanel
 from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
-from tieline.engine.reconfiguration.lookup import counted, end_left_joined, ids_of, switch_named
+from tieline.engine.reconfiguration.lookup import end_left_joined, ids_of, switch_named
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.reading import read
 from tieline.engine.reconfiguration.rounds import Alarm, Loads, NetworkRound, NetworkSetup

@@ -7,10 +7,10 @@ from math import inf
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.errors import counted
 from tieline.engine.reconfiguration.choices import Choices
 from tieline.engine.reconfiguration.controllers.protocol import Context, Situation
 from tieline.engine.reconfiguration.controllers.table import ALGORITHMS
-from tieline.engine.reconfiguration.lookup import counted
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.preview import Preview, load_kw_at, preview, with_own_cache
 from tieline.engine.reconfiguration.reading import read

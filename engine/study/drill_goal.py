@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.errors import counted
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.readers.validation import listed
-from tieline.engine.reconfiguration.lookup import counted
 from tieline.engine.reconfiguration.plant import Plant
 from tieline.engine.reconfiguration.rounds import Loads, NetworkRound
 from tieline.engine.study.drill import Criteria

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
+from tieline.engine.core.errors import counted
 from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
 from tieline.engine.core.problem import Entry, Played, Problem, Revealed, Setup
 from tieline.engine.study.history import Track
@@ -59,7 +60,7 @@ class Frame:
         """What is being controlled, in a few words."""
         network = getattr(self.setup, "network", None)
         size = self.setup.size
-        return f"{size:,} load{'s' * (size != 1)}" if network is None else str(network.name)
+        return counted(size, "load", "loads") if network is None else str(network.name)
 
     @property
     def title(self) -> str:

@@ -9,3 +9,8 @@ def network_parts(frame: Frame) -> tuple[NetworkSetup, Loads, NetworkRound]:
     assert isinstance(setup, NetworkSetup) and isinstance(loads, Loads)
     assert isinstance(live, NetworkRound)
     return setup, loads, live
+
+
+def clock(frame: Frame, round_number: int) -> str:
+    hours, minutes = divmod(round(60 * network_parts(frame)[0].hour_of(round_number)), 60)
+    return f"{hours % 24:02}:{minutes:02}"

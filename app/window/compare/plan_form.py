@@ -6,10 +6,11 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QWidget
 
 from tieline.app.views.drawing import tooltip
+from tieline.app.views.round_content import algorithm_label
 from tieline.app.window.number_box import NumberBox
 from tieline.app.window.table_choice import table_of
 from tieline.app.window.widgets import Chooser, column, explain, label, text_field
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, counted, quoted
 from tieline.engine.core.events import SetNoise
 from tieline.engine.core.limits import MAX_ROUNDS, MAX_SEEDS
 from tieline.engine.study.compare.plan import (
@@ -120,8 +121,7 @@ class PlanForm(QWidget):
         self.algorithms.clear()
         for name in dict.fromkeys((*wanted, *algorithms)):
             algorithm = algorithms[name]
-            is_unmarked = algorithm.hindsight and "hindsight" not in algorithm.name
-            item = QListWidgetItem(algorithm.name + " (hindsight)" * is_unmarked)
+            item = QListWidgetItem(algorithm_label(algorithm))
             item.setData(_ID, name)
             item.setToolTip(tooltip(algorithm.full_name, algorithm.summary))
             item.setCheckState(Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
@@ -160,7 +160,7 @@ def _summary(frame: Frame) -> str:
     scenario, table = frame.scenario, table_of(frame.scenario)
     shared = len(on_equal_terms(scenario).events)
     text = f"{frame.subject}{'' if table is None else f' with {table.name}'}"
-    text += f", and the study's {shared:,} event{'s' * (shared != 1)}." if shared else "."
+    text += f", and the study's {counted(shared, 'event', 'events')}." if shared else "."
     if shared < len(scenario.events):
         text += " Switching by hand and changes of algorithm are left out."
     return text

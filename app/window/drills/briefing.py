@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Signal
 
-from tieline.app.debrief_report import check_text, clock
+from tieline.app.debrief_report import check_text
 from tieline.app.window.drills.texts import Paragraphs
 from tieline.app.window.engine_link import EngineLink
 from tieline.app.window.group import Card
@@ -21,6 +21,7 @@ from tieline.engine.study.drill import Drill
 from tieline.engine.study.drill_goal import checks
 from tieline.engine.study.drill_rules import broken_rules, hints_given, next_hint
 from tieline.engine.study.frame import Frame
+from tieline.engine.study.network_frame import clock
 from tieline.engine.study.problems import RECONFIGURATION
 from tieline.engine.study.study import Study
 

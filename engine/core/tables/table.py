@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, counted, quoted
 from tieline.engine.core.files import Document
 from tieline.engine.core.tables.csv_sheet import csv_sheet
 from tieline.engine.core.tables.layout import Kind, Layout, as_text, find_layout, kind_of
@@ -77,7 +77,7 @@ class Table:
             values[:, number] = np.interp(wanted, at[known], column.values[known])
         if not gaps:
             return values, []
-        cells = "1 empty cell" if gaps == 1 else f"{gaps:,} empty cells"
+        cells = counted(gaps, "empty cell", "empty cells")
         return values, [
             f"Filled {cells} from the neighbouring rows, starting at {listed(first_gaps)}."
         ]

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
+from tieline.engine.core.errors import counted
 from tieline.engine.core.files import Document
 from tieline.engine.core.tables.rows import listed
 from tieline.engine.core.tables.table import naming, read_table
@@ -54,7 +55,7 @@ def read_profile(document: Document, network: Network) -> Profile:
     if timeline and (missing := len(values) - len(steps)):
         after_gaps = timeline.rows[1:][np.diff(steps) > 1].tolist()
         notes.append(
-            f"Filled {missing:,} missing {'round' if missing == 1 else 'rounds'} from the "
+            f"Filled {counted(missing, 'missing round', 'missing rounds')} from the "
             f"neighbouring rows, before row {listed(after_gaps)}."
         )
     start_hour = timeline.start_hour if timeline else None

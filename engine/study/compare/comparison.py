@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from tieline.engine.core.errors import counted
 from tieline.engine.core.problem import Algorithm, Progress
 from tieline.engine.study.compare.estimates import Estimate, estimate, paired
 from tieline.engine.study.compare.job import SAVED, Lane, Outcome, Workers
@@ -46,7 +47,7 @@ class Comparison:
     def heading(self) -> str:
         seed, seeds, rounds = self.plan.scenario.seed, self.plan.seeds, self.first.rounds
         span = f"seed {seed}" if seeds == 1 else f"seeds {seed} to {seed + seeds - 1}"
-        return f"{self.first.title}: {rounds:,} round{'s' * (rounds != 1)}, {span}"
+        return f"{self.first.title}: {counted(rounds, 'round', 'rounds')}, {span}"
 
     @cached_property
     def keys(self) -> list[str]:
