@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 from benchmarks.measure import interleaved_s, reference_network, report
 from tieline.app.theme import LIGHT
 from tieline.app.views.diagram.widget import Diagram
-from tieline.engine.core.files import Document, read_document
-from tieline.engine.grid.layout.table import layout_of
-from tieline.engine.grid.readers.table import load_network
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.files.documents import Document, read_document
+from tieline.engine.grid.formats.registry import load_network
+from tieline.engine.grid.layout.choice import layout_of
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.session import Session
 
 SIZE = (740, 470)
 

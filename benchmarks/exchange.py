@@ -10,10 +10,10 @@ from functools import partial
 from typing import Any
 
 from benchmarks.measure import interleaved_s, reference_network, report
-from tieline.engine.core.files import Document, read_document
 from tieline.engine.core.settings import Noise
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.files.documents import Document, read_document
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 SEEDS = range(5)
 WIDE_LIMITS_PU = (0.5, 1.5)

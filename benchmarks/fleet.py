@@ -13,10 +13,10 @@ from functools import partial
 from itertools import product
 
 from benchmarks.measure import interleaved_s, report
-from tieline.engine.demand_response.fleet import DEADBAND_C, draw_fleet
-from tieline.engine.demand_response.problem import PROBLEM
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.problems.demand_response.fleet import DEADBAND_C, draw_fleet
+from tieline.engine.problems.demand_response.problem import PROBLEM
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 CONTROLLERS = ("bogd", "ospgd", "osga", "forecast")
 SMALL, LARGE = 10_000, 100_000

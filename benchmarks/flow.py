@@ -8,9 +8,9 @@ import pandapower as pp
 from benchmarks.measure import interleaved_s, reference_network, report
 from tieline.engine.core.arrays import Mask
 from tieline.engine.grid.flow.pandapower_net import as_pandapower
-from tieline.engine.grid.flow.table import solver_for
+from tieline.engine.grid.flow.registry import solver_for
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.readers.table import load_network
 from tieline.engine.grid.topology import supply_tree
 
 

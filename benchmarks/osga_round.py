@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks.measure import interleaved_s, reference_network, report
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.grid.network import Network
-from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 HAS_NUMBA = find_spec("numba") is not None
 

@@ -13,9 +13,9 @@ from tieline.app.theme import LIGHT
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.session import Session
 
 SIZE = (470, 175)
 

@@ -11,9 +11,9 @@ import openpyxl
 import pandas as pd
 
 from benchmarks.measure import interleaved_s, report
-from tieline.engine.core.files import Document
-from tieline.engine.grid.readers.profile import read_profile
-from tieline.engine.grid.readers.table import load_network
+from tieline.engine.files.documents import Document
+from tieline.engine.grid.formats.registry import load_network
+from tieline.engine.grid.profiles.load_profile import read_profile
 
 ROUNDS = 35_136
 ROUNDS_FOR_READ_EXCEL = ROUNDS // 32

@@ -6,9 +6,9 @@ import time
 import numpy as np
 
 from benchmarks.measure import report
-from tieline.engine.study.opening import OVERVIEW
-from tieline.engine.study.scenario_file import load_scenario
-from tieline.engine.study.study import Study
+from tieline.engine.scenario.opening import OVERVIEW
+from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.simulation.study import Study
 
 SEEKS = 200
 

@@ -21,7 +21,7 @@ from benchmarks.monkey import Monkey
 from benchmarks.screen import virtual_screen
 from tieline.app.cli.display import application
 from tieline.app.window.main_window import MainWindow
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.scenario.scenario_file import load_scenario
 
 _PAUSE_MS = 25
 _STUCK_S = 120

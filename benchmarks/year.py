@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import report
-from tieline.engine.core.files import read_document
-from tieline.engine.grid.readers.table import load_network
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.files.documents import read_document
+from tieline.engine.grid.formats.registry import load_network
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 ROUNDS = 35_040
 LANES = {"algorithm": "osga", "compare": ("exchange", "fixed", "osga-hindsight")}

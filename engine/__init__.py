@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from tieline.engine.api import load_network, run
     from tieline.engine.core.errors import InputError
     from tieline.engine.online.feasible import AllSubsets, Cardinality
     from tieline.engine.online.linear import LinearConstraints, VertexCover
     from tieline.engine.online.run import run_online
     from tieline.engine.online.trees import SpanningTrees
-    from tieline.engine.study.public import load_network, run
 
 __all__ = [
     "AllSubsets",
@@ -33,8 +33,8 @@ _MODULES = {
     "LinearConstraints": "online.linear",
     "SpanningTrees": "online.trees",
     "VertexCover": "online.linear",
-    "load_network": "study.public",
-    "run": "study.public",
+    "load_network": "api",
+    "run": "api",
     "run_online": "online.run",
 }
 

@@ -14,7 +14,7 @@ from PIL import Image
 
 from benchmarks.screen import virtual_screen
 from tieline.app.cli.main import main
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.scenario.scenario_file import load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("app", "assets", "engine")

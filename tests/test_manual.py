@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 from tieline.app.cli.main import COMMANDS, main
-from tieline.app.window.scenes import scenes_of
+from tieline.app.panels.scenes import scenes_of
 from tieline.engine.core.events import EVENT_KINDS
-from tieline.engine.study.cues import Cue
-from tieline.engine.study.problems import PROBLEM_MODULES
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.problems.registry import PROBLEM_MODULES
+from tieline.engine.scenario.cues import Cue
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

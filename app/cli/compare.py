@@ -6,7 +6,6 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
-from tieline.app import comparison_report as report
 from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
 from tieline.app.cli.study_flags import (
     add_study_arguments,
@@ -15,14 +14,21 @@ from tieline.app.cli.study_flags import (
     study_from,
     whole_number,
 )
-from tieline.engine.core.files import check_writable
-from tieline.engine.core.spreadsheets import check_table_path
-from tieline.engine.study.compare.cluster import cluster_at
-from tieline.engine.study.compare.comparison import Comparison, compare
-from tieline.engine.study.compare.job import Workers
-from tieline.engine.study.compare.plan import COST_WEIGHER, DEFAULT_SEEDS, Plan, Variant, cost_sweep
-from tieline.engine.study.compare.processes import run_on_processes
-from tieline.engine.study.compare.tables import as_json, save_comparison
+from tieline.app.reports import comparison as report
+from tieline.engine.analysis.compare.cluster import cluster_at
+from tieline.engine.analysis.compare.comparison import Comparison, compare
+from tieline.engine.analysis.compare.job import Workers
+from tieline.engine.analysis.compare.plan import (
+    COST_WEIGHER,
+    DEFAULT_SEEDS,
+    Plan,
+    Variant,
+    cost_sweep,
+)
+from tieline.engine.analysis.compare.processes import run_on_processes
+from tieline.engine.analysis.compare.tables import as_json, save_comparison
+from tieline.engine.files.documents import check_writable
+from tieline.engine.files.spreadsheets import check_table_path
 
 _MOST_SWITCHES_PRINTED = 10
 

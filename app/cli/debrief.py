@@ -6,12 +6,12 @@ from pathlib import Path
 
 from tieline.app.cli.display import application
 from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
-from tieline.app.debrief_report import FIGURES, figure_rows, findings, verdict
+from tieline.app.reports.debrief import FIGURES, figure_rows, findings, verdict
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.files import check_writable
-from tieline.engine.study.debrief import Debrief, debrief
-from tieline.engine.study.debrief_score import FORMULA
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.files.documents import check_writable
+from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.training.debrief import Debrief, debrief
+from tieline.engine.training.score import FORMULA
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

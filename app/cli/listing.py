@@ -3,10 +3,10 @@
 import argparse
 
 from tieline.app.cli.output import print_json, print_table
-from tieline.engine.grid.readers.pandapower_bundled import bundled_names
-from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS
-from tieline.engine.study.problems import PROBLEM_MODULES, problem_named
-from tieline.engine.study.scenario_file import built_in_scenarios, load_scenario
+from tieline.engine.grid.formats.pandapower.bundled import bundled_names
+from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
+from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named
+from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

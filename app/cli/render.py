@@ -17,16 +17,16 @@ from tieline.app.cli.study_flags import (
 )
 from tieline.app.theme import THEMES
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.files import check_writable
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.settings import given
-from tieline.engine.study.cues import Colouring
-from tieline.engine.study.scenario import Look, Scenario
-from tieline.engine.study.scenario_file import with_keys
-from tieline.engine.study.study import Study
+from tieline.engine.files.documents import check_writable
+from tieline.engine.scenario.cues import Colouring
+from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario_file import with_keys
+from tieline.engine.simulation.study import Study
 
 if TYPE_CHECKING:
-    from tieline.app.window.scenes import Scene
+    from tieline.app.panels.scenes import Scene
 
 WINDOW = "window"
 _SIDES_PX = range(16, 8193)
@@ -75,7 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     application(offscreen=True)
     from tieline.app.cli.shots import Shot, ViewShot, WindowShot
-    from tieline.app.window.talk_page import check_cues
+    from tieline.app.pages.talk import check_cues
 
     is_video = _check_output(arguments)
     scenario = _scenario(arguments)
@@ -138,7 +138,7 @@ def _check_output(arguments: argparse.Namespace) -> bool:
 
 
 def _scene(arguments: argparse.Namespace, problem: str) -> "Scene":
-    from tieline.app.window.scenes import scene_named
+    from tieline.app.panels.scenes import scene_named
 
     return scene_named(arguments.view, given(arguments.problem, problem), (WINDOW,))
 

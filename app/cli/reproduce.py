@@ -11,16 +11,16 @@ from tieline.app.cli.display import application
 from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
 from tieline.app.cli.study_flags import whole_number
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.files import check_writable
-from tieline.engine.core.spreadsheets import save_table
-from tieline.engine.study.paper_findings import (
+from tieline.engine.files.documents import check_writable
+from tieline.engine.files.spreadsheets import save_table
+from tieline.engine.paper.findings import (
     CHOICES,
     Comparison,
     Finding,
     comparisons,
     findings,
 )
-from tieline.engine.study.paper_runs import (
+from tieline.engine.paper.runs import (
     FLEET_ROUNDS,
     NETWORK_ROUNDS,
     SNAPSHOT_ROUNDS,

@@ -13,17 +13,17 @@ from tieline.app.cli.output import (
     progress_bar,
 )
 from tieline.app.cli.study_flags import add_study_arguments, study_from
-from tieline.engine.core.errors import counted
-from tieline.engine.core.files import check_writable
-from tieline.engine.core.spreadsheets import check_table_path
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.results import (
+from tieline.engine.analysis.results import (
     Figures,
     figure_label,
     in_reading_order,
     save_results,
 )
-from tieline.engine.study.session import Session
+from tieline.engine.core.errors import counted
+from tieline.engine.files.documents import check_writable
+from tieline.engine.files.spreadsheets import check_table_path
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.session import Session
 
 _MOST_IDS_PRINTED = 40
 _LINE_WIDTH = 100

@@ -14,18 +14,18 @@ from tieline.app.export.pictures import picture, save_picture
 from tieline.app.export.sizing import sized
 from tieline.app.export.strip import Strip
 from tieline.app.export.video import save_video
+from tieline.app.pages.talk import TalkPage
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.scenes import Picture, Scene
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.round_plot import RoundPlot
-from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.scenes import Picture, Scene
-from tieline.app.window.style import apply_theme, presenting_scale
-from tieline.app.window.talk_page import TalkPage
+from tieline.app.widgets.style import apply_theme, presenting_scale
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
-from tieline.engine.study.runner import Runner, Snapshot
-from tieline.engine.study.scenario import Look
-from tieline.engine.study.study import Study
+from tieline.engine.scenario.scenario import Look
+from tieline.engine.simulation.runner import Runner, Snapshot
+from tieline.engine.simulation.study import Study
 
 _LARGEST_PLAIN_WINDOW = QSize(1920, 1080)
 _PLAIN_PANEL = QSize(960, 540)

@@ -8,12 +8,12 @@ from typing import Any
 from tieline.app.cli.output import note
 from tieline.engine.core.errors import quoted
 from tieline.engine.core.settings import Noise, given
-from tieline.engine.study.attachments import Folder
-from tieline.engine.study.opening import scenario_from
-from tieline.engine.study.problems import DEMAND_RESPONSE, PROBLEM_MODULES, RECONFIGURATION
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import with_keys
-from tieline.engine.study.schema import read_field
+from tieline.engine.problems.registry import DEMAND_RESPONSE, PROBLEM_MODULES, RECONFIGURATION
+from tieline.engine.scenario.attachments import Folder
+from tieline.engine.scenario.opening import scenario_from
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import with_keys
+from tieline.engine.scenario.schema import read_field
 
 
 def whole_number(text: str) -> int:

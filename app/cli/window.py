@@ -13,9 +13,9 @@ from tieline.app.cli.output import note, progress_bar
 from tieline.app.cli.study_flags import whole_number
 from tieline.app.theme import LIGHT, THEMES
 from tieline.engine.core.errors import InputError
-from tieline.engine.study.opening import OVERVIEW, scenario_from
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import load_scenario
+from tieline.engine.scenario.opening import OVERVIEW, scenario_from
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import load_scenario
 
 _ROUNDS_WITHOUT_DISPLAY = 400
 _SWITCH_INTERVAL_S = 0.001
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
     app = application(offscreen=False)
-    from tieline.app.window.engine_link import explained
+    from tieline.app.panels.engine_link import explained
     from tieline.app.window.main_window import MainWindow
 
     screens = app.screens()
@@ -83,7 +83,7 @@ def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
 
 def _stand_in_for_window(scenario: Scenario, arguments: argparse.Namespace, reason: str) -> None:
     from tieline.app.cli.run import print_figures
-    from tieline.engine.study.study import Study
+    from tieline.engine.simulation.study import Study
 
     note(f"no window can open, because {reason}")
     study = Study(scenario)

@@ -1,1 +1,1 @@
-"""Views written out as pictures, video and tables."""
+"""Views written out as pictures and video."""

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tieline.app.debrief_report import FAIR_PLAY, figure_rows, findings, timeline_rows, verdict
-from tieline.app.export.html_page import element, image, page, table
 from tieline.app.export.svg import svg_of
+from tieline.app.reports.debrief import FAIR_PLAY, figure_rows, findings, timeline_rows, verdict
+from tieline.app.reports.html_page import element, image, page, table
 from tieline.app.theme import LIGHT, LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Series
-from tieline.engine.core.files import write_atomically
-from tieline.engine.study.debrief import Debrief
-from tieline.engine.study.debrief_score import FORMULA
-from tieline.engine.study.derived import unserved_rounds
-from tieline.engine.study.drill_rules import BY_HAND
+from tieline.engine.analysis.derived import unserved_rounds
+from tieline.engine.files.documents import write_atomically
+from tieline.engine.training.debrief import Debrief
+from tieline.engine.training.rules import BY_HAND
+from tieline.engine.training.score import FORMULA
 
 CHARTS = {
     "points": ("Points earned", "Points"),

@@ -15,9 +15,9 @@ from tieline.app.views.chart.content import Band, Content, Series
 from tieline.app.views.diagram import subjects
 from tieline.app.views.diagram.widget import Diagram
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.spreadsheets import Table, save_table
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.paper_runs import CURVES, Trial, envelope, extra_energy_kwh, rmse_kw
+from tieline.engine.files.spreadsheets import Table, save_table
+from tieline.engine.paper.runs import CURVES, Trial, envelope, extra_energy_kwh, rmse_kw
+from tieline.engine.simulation.frame import Frame
 
 _THEME = LIGHT.scaled(1.15)
 _CHART_SIZE, _STRIP_SIZE = (960, 540), (1600, 1080)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.export.painting import laid_out, paint_widget
 from tieline.app.export.svg import svg_of
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.files import write_atomically
+from tieline.engine.files.documents import write_atomically
 
 MAX_PICTURE_SIDE = 16_384
 _POINTS_AN_INCH = 72

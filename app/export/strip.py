@@ -14,7 +14,7 @@ from tieline.app.views.drawing import CENTRE, Type
 from tieline.app.views.guard import guarded
 from tieline.app.views.view import View
 from tieline.engine.core.errors import InputError
-from tieline.engine.study.frame import Frame
+from tieline.engine.simulation.frame import Frame
 
 MAX_PANELS = 24
 _MOST_IN_A_ROW = 4

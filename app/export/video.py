@@ -12,8 +12,8 @@ from PySide6.QtGui import QImage
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.files import atomic_path
 from tieline.engine.core.problem import Progress
+from tieline.engine.files.documents import atomic_path
 
 _Pixels: TypeAlias = NDArray[np.uint8]
 _MAX_SIDE = 8192

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import PaintedView, Type, tooltip
 from tieline.app.views.headlines import HEADLINES, Headline, Readout
-from tieline.engine.study.frame import Frame
+from tieline.engine.simulation.frame import Frame
 
 _HEIGHT = 58
 _USUAL_FIGURE = "888.88 kW"

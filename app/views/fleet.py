@@ -19,8 +19,8 @@ from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
 from tieline.app.views.drawing import PaintedView, pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.core.errors import counted
-from tieline.engine.demand_response.rounds import FleetRound, FleetSetup
-from tieline.engine.study.frame import Frame
+from tieline.engine.problems.demand_response.rounds import FleetRound, FleetSetup
+from tieline.engine.simulation.frame import Frame
 
 _MOST_LOADS_DRAWN = 200
 _LEAST_PX_A_LOAD = 2.5

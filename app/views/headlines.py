@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from tieline.app.views.chart.scales import number
-from tieline.engine.reconfiguration.rounds import NetworkRound
-from tieline.engine.study import derived
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.analysis import derived
+from tieline.engine.problems.reconfiguration.rounds import NetworkRound
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
 
 Tone = Literal["text", "muted", "good", "warning", "danger"]
 

@@ -7,12 +7,12 @@ from typing import TypeAlias
 import numpy as np
 
 from tieline.app.theme import LineStyle, Theme
+from tieline.engine.analysis import derived
 from tieline.engine.core.arrays import Floats
-from tieline.engine.reconfiguration.rounds import NetworkSetup
-from tieline.engine.study import derived
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.history import Track
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.history import Track
 
 Values: TypeAlias = Callable[[Mapping[str, Track], float], Mapping[str, Floats]]
 """From a run's tracks and the seconds in a round, the line of each lane."""

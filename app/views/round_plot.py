@@ -8,7 +8,7 @@ from tieline.app.views.chart.content import Content
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.app.views.round_content import round_content
-from tieline.engine.study.frame import Frame
+from tieline.engine.simulation.frame import Frame
 
 
 class RoundPlot(Chart):

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from tieline.app.theme import Theme
-from tieline.engine.study.frame import Frame
+from tieline.engine.simulation.frame import Frame
 
 
 class View(Protocol):

@@ -1,1 +1,1 @@
-"""The main window: transport, tabs and dialogs."""
+"""The shell round the tabs: menus, transport, files and the presenter."""

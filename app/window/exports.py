@@ -13,21 +13,21 @@ from tieline.app.export.pictures import picture, save_picture
 from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
+from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.fleet import FleetView
-from tieline.app.window.dialogs import FileKinds, ask_save_path, confirmed
-from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.number_box import NumberBox
-from tieline.app.window.tasks import Waiting, wait_for
-from tieline.app.window.widgets import Chooser, label, row
+from tieline.app.widgets.controls import Chooser, label, row
+from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed
+from tieline.app.widgets.number_box import NumberBox
+from tieline.app.widgets.tasks import Waiting, wait_for
 from tieline.app.window.workspace import Workspace
-from tieline.engine.core.files import write_atomically
-from tieline.engine.core.spreadsheets import save_table
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.network_frame import network_parts
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.study.results import save_results
+from tieline.engine.analysis.results import save_results
+from tieline.engine.files.documents import write_atomically
+from tieline.engine.files.spreadsheets import save_table
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.network_frame import network_parts
 
 WHOLE_WINDOW = "Whole window"
 _PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
@@ -221,7 +221,7 @@ class Exports:
 
 
 def _state_json(frame: Frame) -> str:
-    from tieline.engine.grid.pandapower_export import state_as_json
+    from tieline.engine.grid.formats.pandapower.export import state_as_json
 
     setup, loads, live = network_parts(frame)
     source = frame.scenario.network or frame.subject

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from tieline.app.window.dialogs import show_sheet
-from tieline.app.window.style import app_icon
-from tieline.app.window.widgets import column, label, row
+from tieline.app.widgets.controls import column, label, row
+from tieline.app.widgets.dialogs import show_sheet
+from tieline.app.widgets.style import app_icon
 
 _ABOUT = {
     "The paper": "Antoine Lesage-Landry and Julien Pallage, “Online Dynamic Submodular "

@@ -6,20 +6,20 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow
 
+from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import DARK, LIGHT, THEMES, Theme
 from tieline.app.views.guard import guarded
-from tieline.app.window.engine_link import EngineLink
+from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.window.exports import Exports
 from tieline.app.window.menus import Menus
 from tieline.app.window.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
-from tieline.app.window.style import app_icon, apply_theme, presenting_scale
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
-from tieline.engine.study.opening import holds_loads
-from tieline.engine.study.runner import Runner, Snapshot
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.study import Study
+from tieline.engine.scenario.opening import holds_loads
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.runner import Runner, Snapshot
+from tieline.engine.simulation.study import Study
 
 FIRST_SIZE = QSize(1280, 720)
 _TYPE_STEP, _LARGEST_TYPE = 0.1, 2.0

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QScreen, QShortcut
 from PySide6.QtWidgets import QMenu
 
+from tieline.app.panels.table_choice import ask_for_table
+from tieline.app.widgets.controls import menu_text
 from tieline.app.window.help import show_about, show_shortcuts
 from tieline.app.window.study_settings import edit_settings
-from tieline.app.window.table_choice import ask_for_table
-from tieline.app.window.widgets import menu_text
 from tieline.app.window.workspace import TABS
-from tieline.engine.grid.readers.pandapower_bundled import bundled_names
-from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS
-from tieline.engine.study.opening import OVERVIEW
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.study.scenario_file import built_in_scenarios, load_scenario
-from tieline.engine.study.study import Study
+from tieline.engine.grid.formats.pandapower.bundled import bundled_names
+from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.scenario.opening import OVERVIEW
+from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario
+from tieline.engine.simulation.study import Study
 
 if TYPE_CHECKING:
     from tieline.app.window.main_window import MainWindow

@@ -6,18 +6,18 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QFormLayout, QMainWindow, QPlainTextEdit, QWidget
 
+from tieline.app.pages.page import Page
+from tieline.app.pages.talk import TalkPage, check_cues
+from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
-from tieline.app.window.dialogs import confirmed
-from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.page import Page
-from tieline.app.window.talk_page import TalkPage, check_cues
+from tieline.app.widgets.controls import Chooser, explain, text_field
+from tieline.app.widgets.dialogs import confirmed
 from tieline.app.window.transport import speed_for
-from tieline.app.window.widgets import Chooser, explain, text_field
 from tieline.app.window.workspace import Workspace
-from tieline.engine.study.cues import Cue
-from tieline.engine.study.runner import Snapshot
+from tieline.engine.scenario.cues import Cue
+from tieline.engine.simulation.runner import Snapshot
 
 LOOP_DWELL_MS = 12_000
 _LONGEST_PLAY_S = 10

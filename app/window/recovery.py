@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QStandardPaths
 
-from tieline.app.window.tasks import in_background
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import SUFFIX, save_scenario
+from tieline.app.widgets.tasks import in_background
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import SUFFIX, save_scenario
 
 
 def recovery_folder() -> Path:

@@ -6,22 +6,22 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
-from tieline.app.network_report import report_rows
-from tieline.app.window.dialogs import ask, ask_open_path, ask_save_path, show_report
-from tieline.app.window.engine_link import EngineLink
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.table_choice import use_table
+from tieline.app.reports.network import report_rows
+from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, show_report
+from tieline.app.widgets.tasks import wait_for
 from tieline.app.window.recovery import Recovery, discard, orphans
-from tieline.app.window.table_choice import use_table
-from tieline.app.window.tasks import wait_for
 from tieline.app.window.workspace import Workspace
-from tieline.engine.core.files import Document
+from tieline.engine.files.documents import Document
+from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
 from tieline.engine.grid.inspection import inspect_network
-from tieline.engine.grid.layout.table import layout_of
-from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
-from tieline.engine.study.network_frame import network_parts
-from tieline.engine.study.opening import OVERVIEW, TABLE_SUFFIXES, holds_loads, scenario_from
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import SUFFIX, load_scenario, save_scenario
+from tieline.engine.grid.layout.choice import layout_of
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.scenario.opening import OVERVIEW, TABLE_SUFFIXES, holds_loads, scenario_from
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario, save_scenario
+from tieline.engine.simulation.network_frame import network_parts
 
 KEEP_EVERY_MS = 5000
 _MOST_RECENT = 10

@@ -5,16 +5,16 @@ from typing import cast, get_args
 
 from PySide6.QtWidgets import QFormLayout
 
-from tieline.app.window.dialogs import confirmed
-from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.number_box import NumberBox
-from tieline.app.window.widgets import Chooser, label, text_field
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.widgets.controls import Chooser, label, text_field
+from tieline.app.widgets.dialogs import confirmed
+from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import SolverName
-from tieline.engine.study.network_frame import network_parts
-from tieline.engine.study.problems import RECONFIGURATION
-from tieline.engine.study.study import Study
+from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.study import Study
 
 
 def edit_settings(engine: EngineLink) -> None:

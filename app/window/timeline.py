@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.theme import Theme
 from tieline.app.views.drawing import tooltip
 from tieline.app.views.guard import guarded
-from tieline.app.window.widgets import explain
+from tieline.app.widgets.controls import explain
 from tieline.engine.core.events import Acknowledge, Event, Fault
-from tieline.engine.study.frame import Frame
-from tieline.engine.study.runner import Snapshot
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.runner import Snapshot
 
 _TIP = "Drag to any round. Acting in the past branches the run."
 _HOVER_PX = 4

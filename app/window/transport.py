@@ -6,13 +6,13 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QPushButton
 
+from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
 from tieline.app.views.guard import guarded
-from tieline.app.window.engine_link import EngineLink
+from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.window.timeline import Timeline
-from tieline.app.window.widgets import Chooser, explain, label, row
-from tieline.engine.study.runner import Snapshot
-from tieline.engine.study.study import Study
+from tieline.engine.simulation.runner import Snapshot
+from tieline.engine.simulation.study import Study
 
 DEFAULT_ROUNDS_PER_S = 5
 FULL_SPEED = "full"

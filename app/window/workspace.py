@@ -5,25 +5,25 @@ from importlib import import_module
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from tieline.app.pages.page import Page
+from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
-from tieline.app.window.banner import Banner
-from tieline.app.window.engine_link import EngineLink
-from tieline.app.window.page import Page
+from tieline.app.widgets.banner import Banner
+from tieline.app.widgets.controls import ElidedLabel, column, holder, row
 from tieline.app.window.transport import Transport
-from tieline.app.window.widgets import ElidedLabel, column, holder, row
-from tieline.engine.study.problems import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.study.runner import Snapshot
-from tieline.engine.study.scenario import Look, Scenario
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.simulation.runner import Snapshot
 
 # Named rather than imported: a page costs nothing until it is first shown.
 TABS = {
-    "overview": ("Overview", "overview_page.OverviewPage"),
-    "network": ("Network", "network_page.NetworkPage"),
-    "demand-response": ("Demand response", "fleet_page.FleetPage"),
-    "lab": ("Lab", "lab_page.LabPage"),
+    "overview": ("Overview", "overview.OverviewPage"),
+    "network": ("Network", "network.NetworkPage"),
+    "demand-response": ("Demand response", "fleet.FleetPage"),
+    "lab": ("Lab", "lab.LabPage"),
     "drills": ("Drills", "drills.page.DrillsPage"),
     "compare": ("Compare", "compare.page.ComparePage"),
-    "talk": ("Talk", "talk_page.TalkPage"),
+    "talk": ("Talk", "talk.TalkPage"),
 }
 
 
@@ -81,7 +81,7 @@ class Workspace(QWidget):
         tab = tab or self.tab
         if tab not in self._pages:
             module, _, name = TABS[tab][1].rpartition(".")
-            page = getattr(import_module(f"tieline.app.window.{module}"), name)
+            page = getattr(import_module(f"tieline.app.pages.{module}"), name)
             self._pages[tab] = made = page(self._engine, self._theme)
             self._stack.addWidget(made)
             made.set_look(self._look)

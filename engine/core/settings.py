@@ -17,7 +17,7 @@ from tieline.engine.core.fields import (
     Seed,
     Voltage,
 )
-from tieline.engine.core.files import Document
+from tieline.engine.files.documents import Document
 
 SolverName: TypeAlias = Literal["power-grid-model", "pandapower"]
 _Value = TypeVar("_Value")

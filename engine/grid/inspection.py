@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import InputError, counted, quoted, unknown
-from tieline.engine.grid.flow.table import DEFAULT_SOLVER, solver_for
+from tieline.engine.grid.flow.registry import DEFAULT_SOLVER, solver_for
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised, is_radial, loop_count
 

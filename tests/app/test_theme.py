@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tieline.app.theme import LIGHT, THEMES, algorithm_style
-from tieline.engine.study.problems import PROBLEM_MODULES, problem_named
+from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 SIGHTS = {

@@ -11,14 +11,14 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
+from tests.engine.grid.formats.network_samples import MATPOWER, REDS
 from tests.engine.grid.pandapower_nets import as_workbook, ring
-from tests.engine.grid.readers.network_samples import MATPOWER, REDS
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.files import Document
-from tieline.engine.demand_response.fleet import draw_fleet
-from tieline.engine.demand_response.signal_file import read_signal
+from tieline.engine.files.documents import Document
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
-from tieline.engine.grid.readers.table import load_network
+from tieline.engine.problems.demand_response.fleet import draw_fleet
+from tieline.engine.problems.demand_response.signal_file import read_signal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

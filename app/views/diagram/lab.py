@@ -16,7 +16,7 @@ from tieline.app.views.diagram.picture import (
     Symbol,
     lines_by_class,
 )
-from tieline.engine.lab.rounds import LabConditions, LabRound, LabSetup
+from tieline.engine.problems.lab.rounds import LabConditions, LabRound, LabSetup
 
 
 class IslandingSubject:

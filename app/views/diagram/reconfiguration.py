@@ -20,7 +20,7 @@ from tieline.app.views.diagram.picture import (
 )
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.grid.flow.result import Flow
-from tieline.engine.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
 
 GLOW_ROUNDS = 3
 """A switch that has moved glows for this many rounds, fading."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from tieline.app.views.diagram.picture import Element
 from tieline.engine.core.arrays import Floats, Ints
-from tieline.engine.grid.layout.table import layout_of
+from tieline.engine.grid.layout.choice import layout_of
 from tieline.engine.grid.network import Network
 
 

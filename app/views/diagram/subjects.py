@@ -9,9 +9,9 @@ from tieline.app.views.diagram.picture import Column, Element, Kind, Picture, St
 from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
 from tieline.engine.core.problem import Played
 from tieline.engine.grid.network import Branches, Buses, Network
-from tieline.engine.lab.rounds import LabRound
-from tieline.engine.reconfiguration.rounds import NetworkRound
-from tieline.engine.study.frame import Frame
+from tieline.engine.problems.lab.rounds import LabRound
+from tieline.engine.problems.reconfiguration.rounds import NetworkRound
+from tieline.engine.simulation.frame import Frame
 
 
 class Subject(Protocol):

@@ -27,7 +27,7 @@ from tieline.app.views.diagram.text import paint_card
 from tieline.app.views.guard import guarded
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.problem import Played
-from tieline.engine.study.frame import Frame
+from tieline.engine.simulation.frame import Frame
 
 COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
 ZOOM_STEP = 1.25

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from tieline.engine.grid.formats.built_in import BUILT_IN_NETWORKS, built_in_network
 from tieline.engine.grid.layout.layout import Layout
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.readers.built_in import BUILT_IN_NETWORKS, built_in_network
 
 
 def schematic_of(network: Network) -> Layout | None:

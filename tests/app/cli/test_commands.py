@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tieline.engine.study.problems import PROBLEM_MODULES
+from tieline.engine.problems.registry import PROBLEM_MODULES
 
 EVERY_PROBLEM = "average_regret alpha average_alpha_regret regret_bound variation ms_per_round"
 KEYS = {

@@ -8,7 +8,7 @@ from time import monotonic, sleep
 import psutil
 import pytest
 
-from tieline.engine.study.compare import cluster
+from tieline.engine.analysis.compare import cluster
 
 STUDY = (
     "compare --network 33b1f --profile day.csv --noise 0.2 --algorithm fixed,ospgd,exchange "

@@ -6,11 +6,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.engine.study.attempts import SOLUTIONS, attempt
+from tests.engine.training.attempts import SOLUTIONS, attempt
 from tieline.engine.core.events import Note, ScaleLoad
-from tieline.engine.study.debrief_score import FORMULA
-from tieline.engine.study.scenario import Look, Scenario
-from tieline.engine.study.scenario_file import save_scenario
+from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario_file import save_scenario
+from tieline.engine.training.score import FORMULA
 
 DRILL = "drill-2-back-feed"
 

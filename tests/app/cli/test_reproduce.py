@@ -11,8 +11,8 @@ from PySide6.QtGui import QImage
 
 from tieline.app.cli.main import main
 from tieline.engine import run
-from tieline.engine.study.paper_findings import comparisons, findings, verdict
-from tieline.engine.study.paper_runs import run_trial
+from tieline.engine.paper.findings import comparisons, findings, verdict
+from tieline.engine.paper.runs import run_trial
 
 ROUNDS = 60
 PAPER = [1.406, 3.227, 6.928, 0.038, 1.545]

@@ -13,7 +13,7 @@ from tieline.app.theme import LIGHT
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.spreadsheets import save_table
+from tieline.engine.files.spreadsheets import save_table
 
 pytestmark = [
     pytest.mark.parametrize("suffix", [*PICTURE_SUFFIXES, *VIDEO_SUFFIXES, ".csv", ".xlsx"]),

@@ -10,8 +10,8 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
 from tieline.app.export.pictures import picture
 from tieline.engine.core.events import Burst, ChangeAlgorithm, Hint, Open
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 EVENTFUL = Scenario(
     network="33b1f",

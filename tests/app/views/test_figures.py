@@ -8,7 +8,7 @@ from tieline.app.theme import LIGHT
 from tieline.app.views.figures import FigureRow
 from tieline.engine.core.events import AddLoad, ScaleLoad
 from tieline.engine.core.settings import Noise
-from tieline.engine.study.problems import PROBLEM_MODULES
+from tieline.engine.problems.registry import PROBLEM_MODULES
 
 STILL = replace(EVENTFUL, noise=Noise(0))
 

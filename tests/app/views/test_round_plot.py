@@ -17,8 +17,8 @@ from tieline.app.theme import DARK, LIGHT, algorithm_style
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.events import ScaleLoad
-from tieline.engine.study.problems import PROBLEM_MODULES
-from tieline.engine.study.session import Session
+from tieline.engine.problems.registry import PROBLEM_MODULES
+from tieline.engine.simulation.session import Session
 
 LOOKS = [((300, 170), LIGHT), ((470, 175), DARK), ((1280, 720), LIGHT.scaled(1.6))]
 

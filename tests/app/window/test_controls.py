@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tieline.app.window.tasks import wait_for
+from tieline.app.widgets.tasks import wait_for
 from tieline.app.window.workspace import TABS
 from tieline.engine.core.errors import Cancelled
 

@@ -9,13 +9,13 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
 
-from tests.engine.study.runs import assert_same_run
+from tests.engine.simulation.runs import assert_same_run
 from tieline.app.cli.main import main
 from tieline.app.window import recovery
-from tieline.engine.core.files import read_document
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.scenario_file import load_scenario, save_scenario
-from tieline.engine.study.session import Session
+from tieline.engine.files.documents import read_document
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
+from tieline.engine.simulation.session import Session
 
 FEEDER = """mpc.baseMVA = 10;
 mpc.bus = [1 3 0 0 0 0 1 1 0 11 1 1.1 0.9; 2 1 0.5 0.1 0 0 1 1 0 11 1 1.1 0.9];
@@ -26,7 +26,7 @@ WORKING = """
 from PySide6.QtWidgets import QApplication
 from tieline.app.window.main_window import MainWindow
 from tieline.engine.core.events import AddSolar
-from tieline.engine.study.scenario import Scenario
+from tieline.engine.scenario.scenario import Scenario
 app = QApplication([])
 window = MainWindow(Scenario(network="33b1f", rounds=9, title="Unsaved"))
 window.engine.act("reconfiguration", AddSolar(buses=("18",), kw=70), at_once=True)

@@ -1,7 +1,7 @@
 import pytest
 
 from tieline.app.export.pictures import picture
-from tieline.engine.study.cues import Cue
+from tieline.engine.scenario.cues import Cue
 
 
 def next_cue(driver, key):

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from tests.engine.study.runs import assert_same_run, run
-from tieline.engine.study.session import Session
+from tests.engine.simulation.runs import assert_same_run, run
+from tieline.engine.simulation.session import Session
 
 
 def test_opens_on_the_overview_with_both_studies(start):

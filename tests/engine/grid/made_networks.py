@@ -5,9 +5,9 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
+from tieline.engine.grid.formats.parts import load_buses, switched_lines
+from tieline.engine.grid.formats.validation import validated
 from tieline.engine.grid.network import Network, Sources
-from tieline.engine.grid.readers.parts import load_buses, switched_lines
-from tieline.engine.grid.readers.validation import validated
 
 
 def network_of(ends, sources=(0,), **branch_columns):

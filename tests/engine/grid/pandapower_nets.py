@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from pandapower.io_utils import to_dict_of_dfs
 
-from tieline.engine.core.files import Document
-from tieline.engine.grid.flow.table import solver_for
-from tieline.engine.grid.readers.table import load_network
+from tieline.engine.files.documents import Document
+from tieline.engine.grid.flow.registry import solver_for
+from tieline.engine.grid.formats.registry import load_network
 
 CABLE = "NA2XS2Y 1x185 RM/25 12/20 kV"
 TRANSFORMER = "25 MVA 110/20 kV"

@@ -5,8 +5,8 @@ import pytest
 
 from tests.engine.grid.made_networks import network_of
 from tieline.engine.core.errors import InputError
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
-from tieline.engine.grid.readers.table import load_network
 
 
 def test_the_normal_state_of_33b1f():

@@ -10,7 +10,7 @@ from tests.engine.grid.made_networks import (
     network_of,
     random_radial_state,
 )
-from tieline.engine.grid.readers.table import load_network
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.topology import (
     NONE,
     components,

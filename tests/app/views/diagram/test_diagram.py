@@ -16,8 +16,8 @@ from tieline.app.views.diagram.labels import place_labels
 from tieline.app.views.diagram.widget import COLOURINGS, Diagram
 from tieline.engine.core.events import Fault, Lock, Open, ScaleLoad
 from tieline.engine.core.settings import Noise
-from tieline.engine.study.scenario import Scenario
-from tieline.engine.study.session import Session
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.session import Session
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 NO_KEYS = Qt.KeyboardModifier.NoModifier

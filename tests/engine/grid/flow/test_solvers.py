@@ -17,8 +17,8 @@ from tests.engine.grid.made_networks import (
 from tieline.engine.core.errors import InputError
 from tieline.engine.grid.flow import grid_model
 from tieline.engine.grid.flow.pandapower_net import as_pandapower
-from tieline.engine.grid.flow.table import SOLVERS, solver_for
-from tieline.engine.grid.readers.table import load_network
+from tieline.engine.grid.flow.registry import SOLVERS, solver_for
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.topology import energised
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -173,7 +173,7 @@ def test_the_default_path_imports_nothing_heavy():
     script = (
         "import sys\n"
         "from tieline.engine.grid.inspection import inspect_network\n"
-        "from tieline.engine.grid.readers.table import load_network\n"
+        "from tieline.engine.grid.formats.registry import load_network\n"
         "inspect_network(load_network('135b8f'))\n"
         "print(sorted({'scipy', 'networkx', 'pandas', 'pandapower'} & set(sys.modules)))"
     )

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from tieline.engine.grid.formats.parts import load_buses, switched_lines
 from tieline.engine.grid.network import Network, Sources
-from tieline.engine.grid.readers.parts import load_buses, switched_lines
 
 
 def network_of(count, closed, ties=(), sources=(0,), position=None):

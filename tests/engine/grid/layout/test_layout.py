@@ -17,10 +17,10 @@ from tests.engine.grid.layout.drawings import (
     route,
     segments_of,
 )
+from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, load_network
 from tieline.engine.grid.layout import automatic
+from tieline.engine.grid.layout.choice import layout_of
 from tieline.engine.grid.layout.layout import Layout
-from tieline.engine.grid.layout.table import layout_of
-from tieline.engine.grid.readers.table import BUILT_IN_NETWORKS, load_network
 
 NOWHERE = (np.nan, np.nan)
 
@@ -59,8 +59,8 @@ def test_a_built_in_network_is_an_octilinear_schematic_with_no_crossings(name):
 def test_a_built_in_layout_imports_nothing_slow():
     code = (
         "import sys;"
-        "from tieline.engine.grid.layout.table import layout_of;"
-        "from tieline.engine.grid.readers.table import load_network;"
+        "from tieline.engine.grid.layout.choice import layout_of;"
+        "from tieline.engine.grid.formats.registry import load_network;"
         "layout_of(load_network('135b8f'));"
         "print({'scipy', 'networkx', 'pandas'} & set(sys.modules))"
     )

@@ -1,0 +1,108 @@
+"""The list of drills, and what a trainer starts from."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton
+
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.reports.debrief import verdict
+from tieline.app.widgets.controls import (
+    STRETCH,
+    button,
+    column,
+    label,
+    row,
+    scrolling,
+    set_role,
+    split,
+)
+from tieline.app.widgets.dialogs import ask_open_path
+from tieline.app.widgets.group import Card, Group
+from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.training.debrief import Debrief
+
+_HOW_TO_PLAY = (
+    "1. Start a drill, and read its briefing and goal.",
+    "2. Click a line on the diagram. You see what operating its switch would do. Confirm it, and "
+    "one round passes.",
+    "3. Take as long as you like: the clock moves only when you act, or press Run on.",
+    "4. Undo takes a mistake back. A hint costs a few points.",
+    "5. Finish, and the debrief sets you beside doing nothing and two automatic controllers.",
+)
+_FOR_TRAINERS = (
+    "On the Network tab, put faults, loads and locks on any network, at the rounds you want them. "
+    "Then make a drill of it here, and hand the file out."
+)
+
+
+class Catalogue(Group):
+    resume_asked = Signal()
+    debrief_asked = Signal()
+    maker_asked = Signal()
+
+    def __init__(self, engine: EngineLink) -> None:
+        super().__init__()
+        self._engine = engine
+        self.starts: dict[str, QPushButton] = {}
+        self.results: dict[str, QLabel] = {}
+        """By the drill's title."""
+        listing = QGridLayout()
+        listing.setVerticalSpacing(16)
+        listing.setHorizontalSpacing(14)
+        listing.setColumnStretch(1, 1)
+        for name in built_in_scenarios():
+            scenario = load_scenario(name)
+            if scenario.drill is not None:
+                self._list(listing, name, scenario.title, scenario.drill.teaches)
+        self.resume = button("Back to the drill", "Carry on where you were", self.resume_asked.emit)
+        self.open = button("Open a drill file…", "One that a trainer handed out", self._open)
+        drills = Card()
+        heading = row((label("Choose a drill", "title"), 1), self.resume, self.open)
+        drills.fill(column(heading, (scrolling(column(listing, STRETCH)), 1)), margin_px=14)
+
+        self.make = button(
+            "Make a drill of this study…",
+            "Give the open study's events a briefing and a goal",
+            self.maker_asked.emit,
+        )
+        self.debrief = button(
+            "Debrief this study",
+            "Score the open network study, beside doing nothing, OSGA and Exchange",
+            self.debrief_asked.emit,
+        )
+        guide = Card()
+        texts = column(
+            label("How a drill works", "title"),
+            *(label(text, wrap=True) for text in _HOW_TO_PLAY),
+            label(),
+            label("For trainers", "title"),
+            label(_FOR_TRAINERS, wrap=True),
+            self.make,
+            self.debrief,
+            STRETCH,
+        )
+        guide.fill(column(scrolling(texts)), margin_px=14)
+        column(split(True, (drills, 65), (guide, 35)), parent=self)
+
+    def draw(self, frame: Frame) -> None:
+        self.resume.setVisible(frame.scenario.drill is not None)
+
+    def record(self, debrief: Debrief) -> None:
+        if (result := self.results.get(debrief.trainee.frame.title)) is not None:
+            result.setText(verdict(debrief))
+            set_role(result, "good" if debrief.passed else "warning")
+
+    def _list(self, listing: QGridLayout, name: str, title: str, teaches: str) -> None:
+        start = button("Start", teaches, lambda: self._engine.open_asked.emit(name), "primary")
+        start.setAccessibleName(f"Start {title}")
+        words = column(label(title, "heading", wrap=True), label(teaches, "muted", wrap=True))
+        words.setSpacing(1)
+        place = len(self.starts)
+        self.starts[name], self.results[title] = start, label()
+        listing.addWidget(start, place, 0)
+        listing.addLayout(words, place, 1)
+        listing.addWidget(self.results[title], place, 2)
+
+    def _open(self) -> None:
+        if (path := ask_open_path(self, "Open a drill", {"Drills": [SUFFIX]})) is not None:
+            self._engine.open_asked.emit(path)

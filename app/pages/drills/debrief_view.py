@@ -1,0 +1,103 @@
+"""The debrief on the screen."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QLayout
+
+from tieline.app.export.debrief_page import CHARTS, chart_contents, save_debrief
+from tieline.app.pages.drills.texts import grid
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.reports.debrief import FAIR_PLAY, figure_rows, findings, timeline_rows, verdict
+from tieline.app.theme import Theme
+from tieline.app.views.chart.chart import Chart
+from tieline.app.views.chart.link import AxisLink
+from tieline.app.widgets.controls import (
+    STRETCH,
+    button,
+    column,
+    holder,
+    label,
+    row,
+    scrolling,
+    split,
+)
+from tieline.app.widgets.dialogs import ask_save_path
+from tieline.app.widgets.group import Card, Group
+from tieline.engine.training.debrief import Debrief
+from tieline.engine.training.score import FORMULA
+
+
+class DebriefView(Group):
+    retry_asked = Signal()
+    list_asked = Signal()
+    resume_asked = Signal()
+
+    def __init__(self, engine: EngineLink, theme: Theme) -> None:
+        super().__init__()
+        self._engine, self._theme = engine, theme
+        self.debrief: Debrief | None = None
+        self.verdict = label(role="title", wrap=True)
+        self._marks, self._timeline = scrolling(column()), scrolling(column())
+        self.retry = button("Retry", "Start this drill again", self.retry_asked.emit)
+        self.review = button(
+            "Review", "Back to the diagram, to rewind through your run", self.resume_asked.emit
+        )
+        self.export = button("Export…", "Save the debrief as one web page", self._export)
+        self.all_drills = button(
+            "All drills", "Back to the list of drills", self.list_asked.emit, "primary"
+        )
+        self._keeping = label(
+            "To hand this attempt to your trainer, use File → Save.", "small", True
+        )
+        buttons = row(self.retry, self.review, self.export, STRETCH, self.all_drills)
+        marks = Card()
+        marks.fill(column(self.verdict, (self._marks, 1), self._keeping, buttons), margin_px=10)
+
+        self._link = AxisLink(self)
+        self.charts = [Chart(theme, self._link) for _ in CHARTS]
+        squares = QGridLayout()
+        for number, chart in enumerate(self.charts):
+            squares.addWidget(chart, *divmod(number, 2))
+        charts, timeline = Card(), Card()
+        charts.fill(column(squares), margin_px=4)
+        timeline.fill(column(label("Timeline", "heading"), (self._timeline, 1)))
+        story = split(False, (charts, 62), (timeline, 38))
+        column(split(True, (marks, 47), (story, 53)), parent=self)
+
+    def show_debrief(self, debrief: Debrief) -> None:
+        self.debrief = debrief
+        self.verdict.setText(verdict(debrief))
+        for widget in (self.retry, self.review, self._keeping):
+            widget.setVisible(debrief.trainee.frame.scenario.drill is not None)
+        self._marks.setWidget(holder(_marks(debrief)))
+        self._timeline.setWidget(holder(column(grid(timeline_rows(debrief), False), STRETCH)))
+        self._link.follow()
+        self.set_theme(self._theme)
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        for chart in self.charts:
+            chart.set_theme(theme)
+        if self.debrief is not None:
+            for chart, content in zip(
+                self.charts, chart_contents(self.debrief, theme), strict=True
+            ):
+                chart.set_content(content)
+
+    def _export(self) -> None:
+        assert self.debrief is not None
+        stem = f"debrief {self.debrief.trainee.frame.title}"
+        if chosen := ask_save_path(self, "Export the debrief", stem, {"Web page": [".html"]}):
+            with self._engine.reporting():
+                save_debrief(chosen[0], self.debrief)
+                self._engine.told.emit(f"Saved {chosen[0]}.")
+
+
+def _marks(debrief: Debrief) -> QLayout:
+    return column(
+        *(label(text, "good" if ok else "danger", wrap=True) for text, ok in findings(debrief)),
+        grid(figure_rows(debrief), of_figures=True),
+        label(FAIR_PLAY, "small", wrap=True),
+        label("How the score is worked out", "heading"),
+        *(label(text, "small", wrap=True) for text in FORMULA),
+        STRETCH,
+    )

@@ -1,0 +1,51 @@
+"""The first tab: both of the paper's studies at a glance."""
+
+from PySide6.QtWidgets import QWidget
+
+from tieline.app.pages.page import Page
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.study_card import DiagramCard, StudyCard
+from tieline.app.theme import Theme
+from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.plot_specs import PLOTS
+from tieline.app.views.round_plot import RoundPlot
+from tieline.app.widgets.controls import column, split
+from tieline.app.widgets.group import Card
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+
+
+class OverviewPage(Page):
+    problem = RECONFIGURATION
+
+    def __init__(self, engine: EngineLink, theme: Theme) -> None:
+        super().__init__()
+        self._link = AxisLink(self)
+        self.network = DiagramCard(engine, theme)
+        self.pane = self.network.pane
+        self.follow(RECONFIGURATION, self.network)
+        self.fleet = StudyCard(engine, theme, DEMAND_RESPONSE)
+        self.tracking = RoundPlot(PLOTS[DEMAND_RESPONSE]["tracking"], theme, self._link)
+        self.fleet.body.addWidget(self.fleet.add(self.tracking), 1)
+        self.follow(DEMAND_RESPONSE, self.fleet)
+        self.controls += [*self.network.inputs, *self.fleet.inputs]
+
+        self._regrets: dict[str, QWidget] = {}
+        cards = [self._regret_card(name, theme) for name in (RECONFIGURATION, DEMAND_RESPONSE)]
+        regrets = split(True, *((card, 1) for card in cards))
+        right = split(False, (self.fleet, 62), (regrets, 38))
+        column(split(True, (self.network, 52), (right, 48)), parent=self)
+
+    def panels(self) -> dict[str, QWidget]:
+        return {
+            "Diagram": self.network.pane.diagram,
+            "Tracking": self.tracking,
+            "Network regret": self._regrets[RECONFIGURATION],
+            "Demand-response regret": self._regrets[DEMAND_RESPONSE],
+        }
+
+    def _regret_card(self, problem: str, theme: Theme) -> Card:
+        card = Card()
+        self._regrets[problem] = card.add(RoundPlot(PLOTS[problem]["regret"], theme, self._link))
+        card.fill(column(self._regrets[problem]), margin_px=4)
+        self.follow(problem, card)
+        return card

@@ -1,0 +1,113 @@
+"""The diagram with its tools: colouring, find, zoom and fit."""
+
+from dataclasses import replace
+from typing import cast
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox
+
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.theme import Theme
+from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
+from tieline.app.widgets.controls import (
+    STRETCH,
+    Chooser,
+    button,
+    column,
+    explain,
+    holder,
+    row,
+    text_field,
+)
+from tieline.app.widgets.group import Group
+from tieline.engine.core.errors import quoted
+from tieline.engine.scenario.cues import Colouring
+from tieline.engine.scenario.scenario import Look
+
+_COLOURINGS = {
+    "switches": "Switch states",
+    "feeder": "By feeder",
+    "voltage": "By voltage",
+    "loading": "By loading",
+    "meshed": "Meshed flow",
+    "tree": "Heaviest tree",
+}
+_COLOURING_TIPS = {
+    "meshed": "The flow with every switch closed, which is what OSGA looks at",
+    "tree": "The tree that carries most of the meshed flow, which is what OSGA plays next",
+}
+
+
+class DiagramPane(Group):
+    picked = Signal(str, str)
+    """'line' or 'bus', and its id: clicked, or found."""
+
+    def __init__(self, engine: EngineLink, theme: Theme, has_flow: bool = True) -> None:
+        super().__init__()
+        self._engine = engine
+        self.diagram = diagram = self.add(Diagram(theme))
+        diagram.line_clicked.connect(lambda line: self.pick("line", line))
+        diagram.bus_clicked.connect(lambda bus: self.pick("bus", bus))
+        diagram.context_requested.connect(lambda kind, name, _: self.pick(kind, name))
+        self.colouring = Chooser(
+            "Colouring",
+            "What the diagram's colours show",
+            lambda _: diagram.set_colouring(self.colouring_shown()),
+        )
+        self.colouring.offer(_COLOURINGS, _COLOURING_TIPS)
+        self.width_by_current = QCheckBox("Width by current")
+        explain(self.width_by_current, "Width by current", "Draw heavier currents wider")
+        self.width_by_current.toggled.connect(diagram.set_width_by_current)
+        self.search = text_field(
+            "Find",
+            "Type an id or a name, as in 17 or bus 17, then Enter (Ctrl+F)",
+            "Find line or bus",
+        )
+        self.search.setMaximumWidth(170)
+        self.search.returnPressed.connect(self._find)
+        zoom_out = button("−", "Zoom out (− or the wheel)", lambda: diagram.zoom(ZOOM_STEP**-2))
+        zoom_in = button("+", "Zoom in (+ or the wheel)", lambda: diagram.zoom(ZOOM_STEP**2))
+        zoom_out.setAccessibleName("Zoom out")
+        zoom_in.setAccessibleName("Zoom in")
+        fit = button("Fit", "Show the whole network (0, or a double click)", diagram.fit)
+        flow_tools = (self.colouring, self.width_by_current) if has_flow else ()
+        self.tools = holder(row(*flow_tools, STRETCH, self.search, zoom_out, zoom_in, fit))
+        column((diagram, 1), self.tools, parent=self).setSpacing(3)
+
+    def pick(self, kind: str, name: str) -> None:
+        self.diagram.select(**{"lines" if kind == "line" else "buses": [name]})
+        self.picked.emit(kind, name)
+
+    def locate(self, lines: tuple[str, ...] = (), buses: tuple[str, ...] = ()) -> None:
+        self.diagram.select(lines, buses)
+        self.diagram.focus(lines, buses)
+
+    def colouring_shown(self) -> Colouring:
+        return cast(Colouring, self.colouring.key())
+
+    def look(self, look: Look) -> Look:
+        return replace(
+            look,
+            colouring=self.colouring_shown(),
+            width_by_current=self.width_by_current.isChecked(),
+            region=self.diagram.region(),
+        )
+
+    def set_look(self, look: Look) -> None:
+        self.colouring.choose(look.colouring)
+        self.width_by_current.setChecked(look.width_by_current)
+        self.diagram.set_region(look.region)
+        self.diagram.select()
+
+    def _find(self) -> None:
+        text = self.search.text().strip()
+        found = self.diagram.find(text) if text else None
+        if found is None:
+            if text:
+                self._engine.told.emit(f"No line or bus has the id or name {quoted(text)}.")
+            return
+        kind, name = found
+        self.locate(**{"lines" if kind == "line" else "buses": (name,)})
+        self.search.clear()
+        self.diagram.setFocus()
+        self.picked.emit(kind, name)

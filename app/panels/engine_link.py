@@ -1,0 +1,181 @@
+"""The window's end of the engine thread: events go in, and the newest snapshot comes out."""
+
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from itertools import islice
+from time import monotonic
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from tieline.app.widgets.tasks import Waiting
+from tieline.engine.core.errors import Cancelled, InputError
+from tieline.engine.core.events import Event
+from tieline.engine.core.problem import Progress
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.runner import Runner, Snapshot
+from tieline.engine.simulation.study import Study
+
+_Result = TypeVar("_Result")
+_POLL_MS = 8
+_SHORTEST_FRAME_S = 1 / 40
+_log = logging.getLogger(__name__)
+
+
+def explained(error: BaseException) -> str:
+    """An error in words for the user. One that is not theirs also goes to the log."""
+    if isinstance(error, InputError):
+        text = str(error)
+        starts_with_file = any(sign in text.split(" ")[0] for sign in ":.")
+        return text if starts_with_file else text[:1].upper() + text[1:]
+    _log.error("unexpected error", exc_info=error)
+    return (
+        f"Something went wrong inside tieline ({type(error).__name__}: {error}). "
+        "The study is still open, and can be saved."
+    )
+
+
+class EngineLink(QObject):
+    changed = Signal(object)
+    """With the newest snapshot."""
+    failed = Signal(str)
+    told = Signal(str)
+    open_asked = Signal(object)
+    """A page wants this file, or built-in name, opened."""
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self.runner = runner
+        self.snapshot: Snapshot = runner.snapshot
+        self.window: QWidget | None = None
+        """The parent of progress dialogs."""
+        self._asked: list[tuple[Future[Any], Callable[[Any], object] | None]] = []
+        self._draw_at = 0.0
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+        self._timer.start()
+
+    @property
+    def is_running(self) -> bool:
+        return self._timer.isActive()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self.runner.stop()
+
+    def toggle(self) -> None:
+        now = self.runner.snapshot
+        if now.playing or now.lagging_round is not None:
+            self.runner.pause()
+        else:
+            self.runner.play()
+
+    def ask(
+        self, work: Callable[[Study], _Result], then: Callable[[_Result], object] | None = None
+    ) -> Future[_Result]:
+        """Have the engine do something quick. `then` gets the result on the window's thread."""
+        future = self.runner.call(work)
+        self._asked.append((future, then))
+        return future
+
+    def peek(self, work: Callable[[Study], _Result], then: Callable[[_Result], object]) -> None:
+        """As `ask`, for work that changes nothing, and so needs no new frame."""
+        self._asked.append((self.runner.call(work, changes=False), then))
+
+    def catch_up(self) -> None:
+        """Wait until the engine has heard every request so far, and show the outcome."""
+        with self.reporting():
+            self.wait("Waiting for the round to end", lambda *_: None)
+
+    def act(self, problem: str, event: Event, at_once: bool = False) -> None:
+        """The event takes effect in the next round; `at_once` plays that round even if paused."""
+
+        def add(study: Study) -> None:
+            study.act(problem, event)
+            if at_once:
+                study.set_clock(study.clock + 1)
+
+        self.ask(add)
+
+    def wait(self, title: str, work: Callable[[Study, Progress], _Result]) -> _Result:
+        """Have the engine do something that may take long. Call it inside `reporting`."""
+        return self.wait_on(title, lambda told: self.runner.call(lambda study: work(study, told)))
+
+    def wait_on(self, title: str, start: Callable[[Progress], Future[_Result]]) -> _Result:
+        with Waiting(self.window, title) as waiting:
+            result = waiting.result(start(waiting.progress))
+        self.refresh()
+        return result
+
+    def revise(
+        self, problem: str, revised: Callable[[Scenario], Scenario], from_start: bool = False
+    ) -> bool:
+        """Change one study's settings, which computes its run again. Returns whether it did."""
+
+        def change(study: Study, progress: Progress) -> None:
+            part = revised(study.sessions[problem].scenario)
+            study.change(study.scenario.with_part(part), 1 if from_start else study.clock, progress)
+
+        with self.reporting():
+            self.wait("Setting up the study", change)
+            return True
+        self.refresh()  # puts the control back
+        return False
+
+    def watch(self, problem: str) -> None:
+        self.ask(lambda study: study.watch(problem))
+
+    def undo(self) -> None:
+        self.runner.pause()
+        with self.reporting():
+            self.wait("Undoing", Study.undo)
+
+    def redo(self) -> None:
+        self.runner.pause()
+        with self.reporting():
+            self.wait("Redoing", Study.redo)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Whatever goes wrong in the block becomes a message in the window."""
+        try:
+            yield
+        except Cancelled:
+            pass
+        except Exception as error:
+            self.failed.emit(explained(error))
+
+    def refresh(self) -> None:
+        """Show the newest snapshot now."""
+        before, self.snapshot = self.snapshot, self.runner.snapshot
+        self.changed.emit(self.snapshot)
+        error = self.snapshot.error
+        if error is not None and error is not before.error:
+            self.failed.emit(f"The run has paused. {explained(error)}")
+        for name, frame in self.snapshot.frames.items():
+            earlier = before.frames.get(name)
+            if earlier and earlier.setup is frame.setup and frame.refused - earlier.refused:
+                refusals = (entry for entry in reversed(frame.outcomes) if entry.kind == "refused")
+                for entry in islice(refusals, 1):
+                    self.failed.emit(f"Round {entry.round:,}. {entry.text}")
+
+    def _poll(self) -> None:
+        # Only once every request has been heard: a control must not jump back meanwhile.
+        is_heard = all(future.done() for future, _ in self._asked)
+        if is_heard and self.runner.snapshot is not self.snapshot and monotonic() >= self._draw_at:
+            started = monotonic()
+            with self.runner.held():
+                self.refresh()
+                for kind in (QEvent.Type.MetaCall, QEvent.Type.UpdateRequest):
+                    QApplication.sendPostedEvents(None, kind)
+            # Leave the engine at least as much time as drawing takes.
+            self._draw_at = started + max(_SHORTEST_FRAME_S, 2 * (monotonic() - started))
+        while self._asked and self._asked[0][0].done():
+            future, then = self._asked.pop(0)
+            with self.reporting():
+                result = future.result()
+                if then is not None:
+                    then(result)

@@ -1,0 +1,47 @@
+"""A study's controls and large figures, above whatever pictures it."""
+
+from PySide6.QtWidgets import QWidget
+
+from tieline.app.panels.diagram_pane import DiagramPane
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.study_controls import StudyControls
+from tieline.app.theme import Theme
+from tieline.app.views.figures import FigureRow
+from tieline.app.widgets.controls import ElidedLabel, column
+from tieline.app.widgets.group import Card
+from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
+
+_MOST_REASONS = 12
+
+
+class StudyCard(Card):
+    def __init__(self, engine: EngineLink, theme: Theme, problem: str) -> None:
+        super().__init__()
+        self.controls = self.add(StudyControls(engine, problem))
+        self.figures = self.add(FigureRow(problem, theme))
+        self.body = column(self.controls, self.figures)
+        self.body.setSpacing(3)
+        self.fill(self.body)
+        self.inputs: list[QWidget] = list(self.controls.inputs)
+
+
+class DiagramCard(StudyCard):
+    def __init__(self, engine: EngineLink, theme: Theme, problem: str = RECONFIGURATION) -> None:
+        super().__init__(engine, theme, problem)
+        self.pane = self.add(DiagramPane(engine, theme, has_flow=problem == RECONFIGURATION))
+        self.body.addWidget(self.pane, 1)
+        self.inputs.append(self.pane.tools)
+        self.latest = ElidedLabel("small")
+        self.latest.setAccessibleName("Latest switching")
+        self.body.insertWidget(self.body.indexOf(self.pane), self.latest)
+        self.latest.setVisible(problem == RECONFIGURATION)
+
+    def draw(self, frame: Frame) -> None:
+        """The last round in which switches moved, and why they did."""
+        if not frame.outcomes:
+            self.latest.setText("No switch has been moved by a controller yet.")
+            return
+        last = frame.outcomes[-1].round
+        texts = [entry.text for entry in frame.outcomes[-_MOST_REASONS:] if entry.round == last]
+        self.latest.setText(f"Round {last:,}: {'. '.join(texts)}")

@@ -1,0 +1,84 @@
+"""The operator's desk: whatever is selected, advice on request, and the alarms."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget
+
+from tieline.app.panels.diagram_pane import DiagramPane
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.switching.advice import Advice
+from tieline.app.panels.switching.alarms import AlarmList
+from tieline.app.panels.switching.bus_controls import BusControls
+from tieline.app.panels.switching.line_controls import LineControls
+from tieline.app.theme import Theme
+from tieline.app.widgets.controls import STRETCH, button, column, label, row, split
+from tieline.app.widgets.group import Group
+from tieline.engine.core.events import Hint
+from tieline.engine.core.problem import Progress, Setup
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import Sheet, advise
+from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.study import Study
+
+_OF_LINES = (
+    "Click a line on the diagram, or type its id under Find. You see what operating its switch "
+    "would do before you confirm it."
+)
+_OF_BUSES = "\n\nClick a bus to add load or generation."
+
+
+class SwitchingDesk(Group):
+    def __init__(self, engine: EngineLink, theme: Theme, pane: DiagramPane) -> None:
+        super().__init__()
+        self._engine, self._pane = engine, pane
+        self._setup: Setup | None = None
+        self._nothing = label(role="muted", wrap=True)
+        self._nothing.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.line = self.add(LineControls(engine))
+        self.bus = self.add(BusControls(engine))
+        self.advice = self.add(Advice(engine, pane.diagram))
+        self.advice.closed.connect(self.clear)
+        self._stack = QStackedWidget()
+        for widget in (self._nothing, self.line, self.bus, self.advice):
+            self._stack.addWidget(widget)
+        self.alarms = self.add(AlarmList(engine, theme, pane.locate))
+        self.advise = button(
+            "Advise me",
+            "A switching sheet from here to the state that Exchange would choose. "
+            "In a drill it counts as a hint.",
+            self._advise,
+        )
+        self.undo = button("Undo", "Go back to just before your last action (Ctrl+Z)", engine.undo)
+        panels = split(False, (self._stack, 62), (self.alarms, 38))
+        column(row(self.advise, STRETCH, self.undo), (panels, 1), parent=self)
+        pane.picked.connect(self.pick)
+
+    def pick(self, kind: str, name: str) -> None:
+        controls = self.line if kind == "line" else self.bus
+        self._stack.setCurrentWidget(controls)
+        controls.select(name)
+
+    def clear(self) -> None:
+        self._stack.setCurrentWidget(self._nothing)
+        self.advice.sheet = None
+        self._pane.diagram.select()
+
+    def draw(self, frame: Frame) -> None:
+        if self._setup is not None and frame.setup is not self._setup:
+            self.clear()
+        self._setup = frame.setup
+        self._nothing.setText(_OF_LINES + _OF_BUSES * (frame.scenario.drill is None))
+        self.undo.setEnabled(self._engine.snapshot.can_undo)
+
+    def _advise(self) -> None:
+        def work(study: Study, _: Progress) -> Sheet:
+            frame = study.sessions[RECONFIGURATION].frame()
+            sheet = advise(*network_parts(frame), frame.scenario.seed)
+            if frame.scenario.drill is not None:
+                study.act(RECONFIGURATION, Hint(text="a switching sheet"))
+            return sheet
+
+        self._engine.runner.pause()
+        with self._engine.reporting():
+            self.advice.offer(self._engine.wait("Working out a switching sheet", work))
+            self._stack.setCurrentWidget(self.advice)

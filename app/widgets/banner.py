@@ -1,0 +1,58 @@
+"""A message inside the window, which stops nothing and needs no answer."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QPushButton
+
+from tieline.app.widgets.controls import button, label, row
+
+_NEWS_MS = 7000
+_MOST_CHARACTERS = 600
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.message = label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._choices: list[QPushButton] = []
+        dismiss = button("Dismiss", "Hide this message", self.hide)
+        self._row = row((self.message, 1), dismiss, parent=self)
+        self._row.setContentsMargins(12, 4, 6, 4)
+        self._fade = QTimer(self, singleShot=True, interval=_NEWS_MS)
+        self._fade.timeout.connect(self.hide)
+        self.hide()
+
+    def tell(self, text: str) -> None:
+        """News, which goes away by itself."""
+        self._show(text, severe=False)
+        self._fade.start()
+
+    def warn(self, text: str) -> None:
+        self._show(text, severe=True)
+
+    def drop_warning(self) -> None:
+        if self.property("severe"):
+            self.hide()
+
+    def offer(self, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
+        self._show(text, severe=False)
+        for name, chosen in choices.items():
+            choice = button(name, text, self.hide)
+            choice.clicked.connect(lambda _=False, chosen=chosen: chosen())
+            self._row.insertWidget(self._row.count() - 1, choice)
+            self._choices.append(choice)
+
+    def _show(self, text: str, severe: bool) -> None:
+        self._fade.stop()
+        while self._choices:
+            choice = self._choices.pop()
+            choice.hide()
+            choice.deleteLater()
+        self.message.setText(text[:_MOST_CHARACTERS] + "…" * (len(text) > _MOST_CHARACTERS))
+        self.setProperty("severe", severe)
+        self.style().unpolish(self)
+        self.style().polish(self)
+        self.show()

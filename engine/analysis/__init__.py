@@ -1,0 +1,1 @@
+"""What a run, or many runs, add up to."""

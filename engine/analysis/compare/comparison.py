@@ -1,0 +1,200 @@
+"""What the jobs of a plan add up to."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
+from tieline.engine.analysis.compare.job import SAVED, Lane, Outcome, Workers
+from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
+from tieline.engine.analysis.results import in_reading_order
+from tieline.engine.core.errors import counted
+from tieline.engine.core.problem import Algorithm, Progress
+from tieline.engine.problems.registry import problem_named
+
+Estimates = dict[str, Estimate]
+"""By JSON key."""
+
+
+@dataclass(frozen=True)
+class SwitchWork:
+    """What one switch did for one algorithm."""
+
+    id: str
+    name: str
+    saved_kwh: Estimate
+    """Half of what each pair that it was in saved."""
+    operations: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    plan: Plan
+    outcomes: Mapping[Job, Outcome]
+
+    @property
+    def first(self) -> Outcome:
+        return self.outcomes[Job(self.plan.scenario.seed)]
+
+    @property
+    def algorithms(self) -> dict[str, Algorithm]:
+        """Differences are from the first."""
+        scenario = self.plan.scenario
+        return {name: problem_named(scenario.problem).algorithms[name] for name in scenario.lanes}
+
+    @property
+    def heading(self) -> str:
+        seed, seeds, rounds = self.plan.scenario.seed, self.plan.seeds, self.first.rounds
+        span = f"seed {seed}" if seeds == 1 else f"seeds {seed} to {seed + seeds - 1}"
+        return f"{self.first.title}: {counted(rounds, 'round', 'rounds')}, {span}"
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return in_reading_order(next(iter(self.first.lanes.values())).figures)
+
+    @cached_property
+    def means(self) -> dict[str, Estimates]:
+        return {name: self._means(self.lanes(name)) for name in self.algorithms}
+
+    @cached_property
+    def differences(self) -> dict[str, Estimates]:
+        """Of each other algorithm from the first."""
+        first, *others = self.algorithms
+        return {
+            name: {
+                key: paired(_values(self.lanes(name), key), _values(self.lanes(first), key))
+                for key in self.keys
+            }
+            for name in others
+        }
+
+    @cached_property
+    def variants(self) -> dict[Variant, Estimates]:
+        return {v: self._means(self.lanes(v.algorithm, v)) for v in self.plan.variants}
+
+    @property
+    def sweep(self) -> dict[Variant, Estimates]:
+        return {v: means for v, means in self.variants.items() if v.movable is None}
+
+    @property
+    def shortlists(self) -> dict[Variant, Estimates]:
+        return {v: means for v, means in self.variants.items() if v.movable is not None}
+
+    @cached_property
+    def switches(self) -> dict[str, list[SwitchWork]]:
+        """For each algorithm that moved any, the most useful first."""
+        names: dict[str, str] = {}
+        for job in self.plan.jobs_of(None):
+            names |= self.outcomes[job].switch_names
+        work = {name: _switch_work(self.lanes(name), names) for name in self.algorithms}
+        return {name: switches for name, switches in work.items() if switches}
+
+    @property
+    def leader(self) -> str | None:
+        """The algorithm that saved most by switching: with hindsight, only if no other switched."""
+        return max(
+            self.switches,
+            key=lambda name: (
+                not self.algorithms[name].hindsight,
+                self.means[name][SAVED].mean or 0,
+            ),
+            default=None,
+        )
+
+    @cached_property
+    def notes(self) -> list[str]:
+        outcomes = (self.outcomes[job] for job in self.plan.jobs_of(None))
+        return [*self.cautions, *dict.fromkeys(note for o in outcomes for note in o.notes)]
+
+    def lanes(self, algorithm: str, variant: Variant | None = None) -> list[Lane]:
+        """One for each seed."""
+        return [self.outcomes[job].lanes[algorithm] for job in self.plan.jobs_of(variant)]
+
+    def shortlist(self, algorithm: str, count: int) -> Variant:
+        return Variant(algorithm, movable=tuple(s.id for s in self.switches[algorithm][:count]))
+
+    def share_kept(self, shortlist: Variant) -> float | None:
+        """Of what its algorithm saves in the study itself, if that is a saving."""
+        whole = self.means[shortlist.algorithm][SAVED].mean
+        kept = self.variants[shortlist][SAVED].mean
+        return None if whole is None or kept is None or whole <= 0 else kept / whole
+
+    def share_saved(self, algorithm: str) -> float | None:
+        """Of the energy that the normal state loses."""
+        means = self.means[algorithm]
+        saved_kwh, lost_kwh = means[SAVED].mean, means["energy_loss_kwh"].mean
+        if saved_kwh is None or lost_kwh is None or saved_kwh + lost_kwh <= 0:
+            return None
+        return saved_kwh / (saved_kwh + lost_kwh)
+
+    def _means(self, lanes: list[Lane]) -> Estimates:
+        return {key: estimate(_values(lanes, key)) for key in self.keys}
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What would mislead a reader who had only the figures."""
+        scenario, cautions = self.plan.scenario, []
+        loads = {self.outcomes[job].summed_load_kw for job in self.plan.jobs_of(None)}
+        if self.plan.seeds == 1:
+            cautions.append("One seed gives no interval.")
+        elif len(loads) == 1 and None not in loads:
+            cautions.append(
+                "Every seed has the same loads, so the intervals show only the algorithms' own "
+                "chance. Add noise to see how much the figures depend on the loads."
+            )
+        if any(event.live_only for event in scenario.events):
+            cautions.append(
+                f"Only {scenario.lanes[0]} takes the scenario's changes of algorithm and switching "
+                "by hand, so it is not compared on equal terms."
+            )
+        for key, what in (
+            ("failed_rounds", "Rounds with no solution are left out of losses and savings"),
+            ("unserved_kwh", "Load that is not supplied causes no loss, which flatters a saving"),
+        ):
+            if names := [n for n, means in self.means.items() if key in means and means[key].mean]:
+                cautions.append(f"{what}: {', '.join(names)}.")
+        if names := [name for name, line in self.algorithms.items() if line.hindsight]:
+            cautions.append(f"Uses hindsight, which no real controller has: {', '.join(names)}.")
+        return cautions
+
+
+def compare(
+    plan: Plan, workers: Workers, progress: Progress, earlier: Comparison | None = None
+) -> Comparison:
+    """Jobs that an `earlier` comparison of the same study has done are not run again."""
+    scenario = portable(plan.scenario)
+    outcomes: dict[Job, Outcome] = {}
+    if earlier is not None and portable(earlier.plan.scenario) == scenario:
+        outcomes |= earlier.outcomes
+    if jobs := [job for job in plan.jobs if job not in outcomes]:
+        outcomes |= zip(jobs, workers(scenario, jobs, progress), strict=True)
+    return Comparison(plan, outcomes)
+
+
+def _values(lanes: list[Lane], key: str) -> list[float | None]:
+    return [lane.figures[key] for lane in lanes]
+
+
+def _switch_work(lanes: list[Lane], names: Mapping[str, str]) -> list[SwitchWork]:
+    """Ranked a pair at a time, since a switch saves nothing without the one it swaps with."""
+    pair_kwh: dict[tuple[str, str], float] = {}
+    credits_kwh: list[dict[str, float]] = [{} for _ in lanes]
+    operations: Counter[str] = Counter()
+    for lane, credit_kwh in zip(lanes, credits_kwh, strict=True):
+        operations.update(lane.operations)
+        for pair, kwh in lane.saved_kwh.items():
+            pair_kwh[pair] = pair_kwh.get(pair, 0.0) + lane.standing_kwh[pair]
+            for switch in pair:
+                credit_kwh[switch] = credit_kwh.get(switch, 0.0) + kwh / 2
+    pairs = sorted(pair_kwh, key=lambda pair: -pair_kwh[pair])
+    ranked = (*(s for pair in pairs for s in pair), *(s for s, _ in operations.most_common()))
+    return [
+        SwitchWork(
+            switch,
+            names[switch],
+            estimate(credit_kwh.get(switch, 0.0) if pairs else None for credit_kwh in credits_kwh),
+            estimate(lane.operations[switch] for lane in lanes),
+        )
+        for switch in dict.fromkeys(ranked)
+    ]

@@ -1,0 +1,144 @@
+"""A run's results as tables."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import fields
+from pathlib import Path
+
+from tieline.engine.core.events import Event
+from tieline.engine.core.problem import Figure, Progress
+from tieline.engine.core.settings import Settings
+from tieline.engine.files.documents import Document
+from tieline.engine.files.spreadsheets import Table, save_table
+from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.simulation.frame import Frame
+
+Figures = Mapping[str, Mapping[str, Figure | None]]
+"""By algorithm, then by JSON key."""
+
+Fact = tuple[str, object]
+"""A name and a value."""
+
+_LONGEST_CELL = 30_000
+
+FIGURE_LABELS = {
+    "energy_saved_kwh": "Energy saved, kWh",
+    "mean_loss_kw": "Mean loss, kW",
+    "energy_loss_kwh": "Energy lost, kWh",
+    "unserved_kwh": "Energy not supplied, kWh",
+    "switch_operations": "Switch operations",
+    "min_voltage_pu": "Lowest voltage, pu",
+    "violation_rounds": "Rounds in violation",
+    "failed_rounds": "Rounds with no solution",
+    "loss_kw": "Last round's loss, kW",
+    "unserved_kw": "Last round's unserved load, kW",
+    "open": "Open at the end",
+    "rmse_kw": "Tracking error (RMS), kW",
+    "mean_setpoint_kw": "Mean setpoint, kW",
+    "switchings_per_load_hour": "Switchings per load-hour",
+    "max_discomfort_c": "Furthest outside the deadband, °C",
+    "average_regret": "Time-averaged regret",
+    "alpha": "α",
+    "average_alpha_regret": "Time-averaged α-regret",
+    "regret_bound": "Bound on the α-regret",
+    "variation": "Variation",
+    "ms_per_round": "Time per round, ms",
+}
+
+
+def figure_label(key: str) -> str:
+    return FIGURE_LABELS.get(key, key.replace("_", " ").capitalize())
+
+
+def in_reading_order(keys: Collection[str]) -> list[str]:
+    return list(dict.fromkeys(key for key in (*FIGURE_LABELS, *keys) if key in keys))
+
+
+def premises(frame: Frame) -> list[Fact]:
+    """What a table's reader needs to know of the run behind it, the defaults included."""
+    scenario = frame.scenario
+    settings = {
+        setting.name: _setting_text(getattr(scenario, setting.name))
+        for setting in fields(Settings)
+        if getattr(scenario, setting.name) != setting.default and setting.name != "noise"
+    }
+    rows: dict[str, object] = {"problem": scenario.problem, "subject": frame.subject, **settings}
+    rows |= {"seed": scenario.seed, "rounds": frame.round}
+    rows["round_minutes"] = frame.setup.round_s / 60
+    rows["noise amplitude, at the end"] = frame.revealed.noise_amplitude
+    if scenario.noise.period is not None:
+        rows["noise period"] = scenario.noise.period
+    if scenario.problem == RECONFIGURATION:
+        from tieline.engine.simulation.network_frame import network_parts
+
+        rows["switch cost at the end, kWh"] = network_parts(frame)[1].rules.switch_cost_kwh
+    events = ((f"Round {e.round}", _in_full(e)) for e in frame.marks)
+    return [*rows.items(), *events]
+
+
+def about(facts: Iterable[Fact], notes: Iterable[str]) -> Table:
+    from importlib.metadata import version
+
+    maker = ("Made by", f"tieline {version('tieline')}")
+    return ["What", "Value"], [*facts, *(("Note", note) for note in notes), maker]
+
+
+def _setting_text(value: object) -> object:
+    if isinstance(value, Document):
+        return value.name
+    return " ".join(map(str, value))[:_LONGEST_CELL] if isinstance(value, tuple) else value
+
+
+def _in_full(event: Event) -> str:
+    """A label only counts a long list of ids."""
+    label, ids = event.label(), getattr(event, "buses", None) or getattr(event, "lines", None)
+    is_whole = not ids or ", ".join(ids) in label
+    return (label if is_whole else f"{label}: {_setting_text(ids)}")[:_LONGEST_CELL]
+
+
+def round_table(
+    frame: Frame, progress: Progress | None = None
+) -> tuple[list[str], Iterator[list[object]]]:
+    """A row for each round and lane."""
+    columns = ("regret", *frame.problem.csv_columns)
+    members = [frame.problem.members_column] if frame.problem.members_column else []
+    counts = [isinstance(getattr(frame.live.row, column), int) for column in columns]
+
+    def rows() -> Iterator[list[object]]:
+        series = {name: [track[c] for c in columns] for name, track in frame.tracks.items()}
+        for index in range(frame.round):
+            if progress is not None:
+                progress(index / frame.round)
+            for name, track in frame.tracks.items():
+                values = (float(column[index]) for column in series[name])
+                cells = [_cell(*pair) for pair in zip(values, counts, strict=True)]
+                yield [index + 1, name, *cells, *(" ".join(track.members[index]) for _ in members)]
+
+    return ["round", "algorithm", *columns, *members], rows()
+
+
+def save_results(
+    path: Path, frame: Frame, figures: Figures, progress: Progress | None = None
+) -> None:
+    """CSV holds the rounds. A workbook also holds the summary, the log and the settings."""
+    sheets: dict[str, Table] = {"Rounds": round_table(frame, progress)}
+    if path.suffix.lower() == ".xlsx":
+        keys = list(next(iter(figures.values())))
+        summary = ([name, *(_text(own[key]) for key in keys)] for name, own in figures.items())
+        log: Iterator[list[object]] = ([e.round, e.by, e.text] for e in frame.log())
+        sheets |= {
+            "Summary": (["algorithm", *keys], summary),
+            "Log": (["round", "by", "what"], log),
+            "About": about(premises(frame), frame.notes()),
+        }
+    save_table(path, sheets)
+
+
+def _cell(value: float, is_count: bool) -> float | int | None:
+    if not math.isfinite(value):
+        return None
+    return int(value) if is_count else value
+
+
+def _text(figure: Figure | None) -> object:
+    return " ".join(figure) if isinstance(figure, list) else figure

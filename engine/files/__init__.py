@@ -1,0 +1,1 @@
+"""Users' files: bounded reads, atomic writes, tables and spreadsheets."""

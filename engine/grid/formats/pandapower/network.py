@@ -1,0 +1,171 @@
+"""A saved pandapower network in tieline's model, with the meaning that `runpp` gives it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tieline.engine.core.arrays import Floats
+from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.grid.formats.pandapower.geo import read_geography
+from tieline.engine.grid.formats.pandapower.injections import add_injections, load_classes
+from tieline.engine.grid.formats.pandapower.legacy import upgraded
+from tieline.engine.grid.formats.pandapower.lines import add_couplers, add_impedances, add_lines
+from tieline.engine.grid.formats.pandapower.model import Model
+from tieline.engine.grid.formats.pandapower.switches import place_switches
+from tieline.engine.grid.formats.pandapower.tables import SavedNet
+from tieline.engine.grid.formats.pandapower.transformers import add_transformers
+from tieline.engine.grid.formats.validation import listed, validated
+from tieline.engine.grid.network import DEFAULT_VOLTAGE_LIMITS_PU, Branches, Buses, Network, Sources
+
+_NOT_MODELLED = (
+    "svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "bus_dc", "line_dc",
+    "load_dc", "source_dc",
+)  # fmt: skip
+ELEMENT_TABLES = frozenset((
+    "bus", "line", "trafo", "trafo3w", "impedance", "switch", "ext_grid", "gen", "sgen", "load",
+    "motor", "storage", "shunt", "ward", "xward", "dcline", "asymmetric_load", "asymmetric_sgen",
+    "controller", "protection", "bus_geodata", "line_geodata", "trafo_characteristic_table",
+    "shunt_characteristic_table", *_NOT_MODELLED,
+))  # fmt: skip
+_IGNORED_OPTIONS = ("enforce_q_lims", "enforce_p_lims", "distributed_slack", "tdpf", "run_control")
+_NO_LIMITS_PU = (0.0, 2.0)
+"""What pandapower writes for a bus that was given none."""
+_NEWEST_VERSION = 3
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Begin any refusal with the file or sheet that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {str(error).removeprefix(f'{place}: ')}") from None
+    except RecursionError:
+        raise InputError(f"{place}: its values are nested too deeply for a network.") from None
+
+
+def to_network(saved: SavedNet, file_name: str) -> Network:
+    model = to_model(saved, file_name)
+    with naming(file_name), np.errstate(all="ignore"):
+        position, bends = read_geography(model)
+        buses, classes = _buses(model, position), load_classes(model)
+    supplied = [number for number, bus in enumerate(model.buses) if bus.source_pu is not None]
+    voltage_pu = np.array([model.buses[bus].source_pu for bus in supplied], dtype=complex)
+    network = Network(
+        name=Path(file_name).stem,
+        buses=buses,
+        branches=_branches(model),
+        sources=Sources(np.array(supplied, dtype=np.intp), voltage_pu),
+        notes=tuple(model.notes),
+        bends=bends,
+        load_classes=classes,
+    )
+    return validated(network, file_name)
+
+
+def to_model(saved: SavedNet, file_name: str) -> Model:
+    # Values that overflow are refused by name when the network is validated.
+    with naming(file_name), np.errstate(all="ignore"):
+        model = Model(upgraded(saved))
+        if not model.buses:
+            raise InputError("the network has no buses in service. Check the file.")
+        add_lines(model)
+        add_transformers(model)
+        add_impedances(model)
+        add_couplers(model)
+        add_injections(model)
+        place_switches(model)
+        _note_what_is_left_out(model)
+    return model
+
+
+def _note_what_is_left_out(model: Model) -> None:
+    for table in map(model.table, _NOT_MODELLED):
+        model.note("Cannot be modelled, so losses may differ from pandapower's", table)
+    for table in map(model.table, ("controller", "protection")):
+        model.note("Is not run, so settings stay as saved", table)
+    if unknown := [name for name, entry in model.saved.entries.items() if _has_elements(entry)]:
+        model.notes.append(
+            f"Tables of unknown elements are left out: {listed(map(quoted, unknown))}."
+        )
+    model.notes += [
+        f"The saved power-flow option {option} is not applied."
+        for option in _IGNORED_OPTIONS
+        if model.option_is(option, True)
+    ]
+    if "profiles" in model.saved.entries:
+        model.notes.append("The profiles in the file are not played. Open a load profile for that.")
+    if (model.saved.major_version or 0) > _NEWEST_VERSION:
+        model.notes.append(
+            f"The file is newer than pandapower {_NEWEST_VERSION}, and read as that."
+        )
+
+
+def _has_elements(entry: Any) -> bool:
+    match entry:
+        case {"dtype": {"in_service": _}, "_object": str(content)}:
+            return not re.search(r'"data":\s*\[\s*\]', content)
+    return False
+
+
+def _column(rows: list[Any], name: str, dtype: type) -> Any:
+    return np.array([getattr(row, name) for row in rows], dtype=dtype)
+
+
+def _buses(model: Model, position: Floats) -> Buses:
+    buses = model.buses
+    lowest, highest = _voltage_limits(model)
+    return Buses(
+        ids=tuple(bus.id for bus in buses),
+        names=tuple(bus.name for bus in buses),
+        base_kv=_column(buses, "base_kv", float),
+        load_kva=_column(buses, "load_kva", complex),
+        generation_kva=_column(buses, "generation_kva", complex),
+        shunt_pu=_column(buses, "shunt_pu", complex),
+        min_voltage_pu=lowest,
+        max_voltage_pu=highest,
+        held_voltage_pu=_column(buses, "held_voltage_pu", float),
+        position=position,
+    )
+
+
+def _voltage_limits(model: Model) -> tuple[Floats, Floats]:
+    """The file's own, else the default. A bus that the file does not have gets none."""
+    table, (low, high) = model.live_buses, DEFAULT_VOLTAGE_LIMITS_PU
+    lowest, highest = table.optional("min_vm_pu"), table.optional("max_vm_pu")
+    no_lowest, no_highest = ~(lowest > _NO_LIMITS_PU[0]), ~(highest < _NO_LIMITS_PU[1])
+    lowest[no_lowest] = np.fmin(low, highest[no_lowest])
+    highest[no_highest] = np.fmax(high, lowest[no_highest])
+    if (no_lowest & no_highest).all():
+        model.notes.append(f"The file has no voltage limits, so {low}–{high} pu is assumed.")
+    else:
+        assumed = f"A missing voltage limit is taken from {low}–{high} pu"
+        model.note(assumed, table, no_lowest | no_highest)
+    added = (0, len(model.buses) - len(table))
+    return (
+        np.pad(lowest, added, constant_values=_NO_LIMITS_PU[0]),
+        np.pad(highest, added, constant_values=_NO_LIMITS_PU[1]),
+    )
+
+
+def _branches(model: Model) -> Branches:
+    branches = model.branches
+    return Branches(
+        ids=tuple(branch.id for branch in branches),
+        names=tuple(branch.name for branch in branches),
+        kinds=tuple(branch.kind for branch in branches),
+        from_bus=_column(branches, "from_bus", np.intp),
+        to_bus=_column(branches, "to_bus", np.intp),
+        impedance_pu=_column(branches, "impedance_pu", complex),
+        shunt_pu=_column(branches, "shunt_pu", complex),
+        ratio=_column(branches, "ratio", complex),
+        rating_a=_column(branches, "rating_a", float),
+        switchable=_column(branches, "switchable", bool),
+        normally_closed=_column(branches, "closed", bool),
+        opens_at_from=_column(branches, "opens_at_from", bool),
+        opens_at_to=_column(branches, "opens_at_to", bool),
+    )

@@ -1,0 +1,104 @@
+"""Which of a pandapower network's branches can be switched, and at which end they part."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.engine.core.errors import quoted
+from tieline.engine.grid.formats.pandapower.model import Branch, Model
+from tieline.engine.grid.formats.validation import listed
+
+_SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
+_ALL_SOURCES = -1
+
+
+@dataclass(frozen=True, slots=True)
+class _Switch:
+    index: int
+    bus: int
+    closed: bool
+
+
+def place_switches(model: Model) -> None:
+    switches, has_switches = _switches_by_element(model), len(model.table("switch")) > 0
+    ties = [branch.id for branch in model.branches if branch.table == "line" and not branch.closed]
+    for branch in model.branches:
+        if branch.table in _SWITCHED_TABLES.values():
+            ends = (branch.from_bus, branch.to_bus)
+            own = [s for s in switches.get((branch.table, branch.element), ()) if s.bus in ends]
+            _fit(model, branch, own, is_free=branch.table == "line" and not has_switches)
+    if not has_switches:
+        model.notes.append("The network has no switches, so every line is taken to have one.")
+    lines = [branch for branch in model.branches if branch.table == "line"]
+    has_open = any(not line.closed for line in lines)
+    if has_open and not any(line.closed and line.switchable for line in lines):
+        model.notes.append(
+            "No closed line has a switch, so an open point cannot move along a feeder, and "
+            "reconfiguration may save nothing. Add switches to the file to see what they would do."
+        )
+    if ties:
+        model.notes.append(
+            f"Out of service, and taken as an open tie that may close: line {listed(ties)}."
+        )
+    _hold_substation_loops(model)
+
+
+def _switches_by_element(model: Model) -> dict[tuple[str, int], list[_Switch]]:
+    table = model.table("switch")
+    kinds = np.array(table.words("et"), dtype=str)
+    for row in np.flatnonzero(~np.isin(kinds, ["b", *_SWITCHED_TABLES])).tolist():
+        raise table.error(row, "et", f"is {quoted(str(kinds[row]))}. Write b, l, t or t3")
+    found = defaultdict(list)
+    for kind, name in _SWITCHED_TABLES.items():
+        switch, elements = table.where(kinds == kind), model.table(name)
+        rows, closed = switch.rows_in(elements, "element"), switch.flags("closed")
+        ends = [elements.optional(f"{end}_bus")[rows] for end in ("from", "to", "hv", "mv", "lv")]
+        at_an_end = np.any(np.equal(ends, switch.numbers("bus")), axis=0)
+        model.note(f"Left out, as it is closed and not at an end of its {name}", switch, ~at_an_end)
+        switch.require(at_an_end | closed, "bus", f"is not an end of its {name}. Correct it")
+        for index, row, bus, is_closed in zip(
+            switch.ids, rows, model.buses_of(switch, "bus").tolist(), closed.tolist(), strict=True
+        ):
+            found[name, elements.ids[row]].append(_Switch(index, bus, is_closed))
+    return found
+
+
+def _fit(model: Model, branch: Branch, switches: list[_Switch], *, is_free: bool) -> None:
+    """An open branch parts where it was saved open, and a closed one wherever it has a switch."""
+    in_service = branch.closed
+    opened = [switch for switch in switches if not switch.closed]
+    branch.switches = tuple(switch.index for switch in switches)
+    branch.switchable = bool(switches) or is_free or not in_service
+    branch.closed = in_service and not opened
+    if in_service and switches and not model.option_is("neglect_open_switch_branches", True):
+        parted = {switch.bus for switch in opened or switches}
+        branch.opens_at_from, branch.opens_at_to = (
+            branch.from_bus in parted,
+            branch.to_bus in parted,
+        )
+
+
+def _hold_substation_loops(model: Model) -> None:
+    """Transformers run in parallel on purpose: making the feeders radial must not part them."""
+    import networkx as nx
+
+    def node(bus: int) -> int:
+        return int(bus) if model.buses[bus].source_pu is None else _ALL_SOURCES
+
+    station = [branch for branch in model.branches if branch.kind != "line" and branch.closed]
+    graph = nx.MultiGraph([(node(branch.from_bus), node(branch.to_bus)) for branch in station])
+    bridges = {frozenset(ends) for ends in nx.bridges(graph)}
+    held = [
+        branch
+        for branch in station
+        if branch.switchable
+        and frozenset((node(branch.from_bus), node(branch.to_bus))) not in bridges
+    ]
+    for branch in held:
+        branch.switchable = False
+    if held:
+        model.notes.append(
+            "Transformers and couplers that are saved in parallel stay closed: "
+            f"{listed(branch.id for branch in held)}."
+        )

@@ -1,0 +1,1 @@
+"""How load moves from round to round, read from tables."""

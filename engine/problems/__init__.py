@@ -1,0 +1,1 @@
+"""The registry of problems, and a package for each."""

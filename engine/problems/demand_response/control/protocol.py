@@ -1,0 +1,49 @@
+"""What a fleet controller is told, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from tieline.engine.core.arrays import Mask
+from tieline.engine.core.problem import Algorithm
+from tieline.engine.problems.demand_response.fleet import Fleet, Telemetry
+from tieline.engine.problems.demand_response.objective import Tracking
+
+
+class Start(NamedTuple):
+    """Where a controller takes over."""
+
+    fleet: Fleet
+    running: Mask
+    seed: int
+    round: int
+    rounds: int
+
+
+class Situation(NamedTuple):
+    """All that is known before deciding. The round's setpoint is not."""
+
+    round: int
+    loads: Telemetry
+    switch_price_kw: float
+
+
+class Feedback(NamedTuple):
+    objective: Tracking
+    best: Mask
+    """The objective's minimiser, which the regret needs anyway."""
+
+
+class Controller(Protocol):
+    def decide(self, now: Situation) -> Mask:
+        """The loads to run. Backup control and the lockout may overrule it."""
+
+    def observe(self, feedback: Feedback) -> None:
+        """Learn the round: after deciding, or before if the algorithm has hindsight."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetAlgorithm(Algorithm):
+    build: Callable[[Start], Controller]
+    caveat: Callable[[int], str] = lambda loads: ""
+    """What a viewer should know when the fleet has so many loads."""

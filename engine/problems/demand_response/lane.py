@@ -1,0 +1,107 @@
+"""One controller with its own copy of the loads, and the account of how it has done."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.events import ChangeAlgorithm, Event
+from tieline.engine.online.ledger import Ledger
+from tieline.engine.problems.demand_response.control.protocol import Feedback, Situation, Start
+from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
+from tieline.engine.problems.demand_response.fleet import (
+    DEADBAND_C,
+    ROUND_S,
+    Fleet,
+    Plant,
+    Telemetry,
+)
+from tieline.engine.problems.demand_response.objective import Tracking
+from tieline.engine.problems.demand_response.rounds import Demand, FleetRound, FleetRow
+
+_NO_BOUND = "No bound applies: the demand-response objective is not submodular."
+
+
+@dataclass(slots=True)
+class _Totals:
+    squared_error_kw2: float = 0.0
+    setpoint_kw: float = 0.0
+    switchings: int = 0
+    max_discomfort_c: float = 0.0
+
+
+class FleetLane:
+    def __init__(self, algorithm: str, fleet: Fleet, seed: int, rounds: int) -> None:
+        self._fleet, self._seed, self._rounds = fleet, seed, rounds
+        self._plant = Plant(fleet)
+        self._totals = _Totals()
+        self._ledger = Ledger()
+        self._ledger.drop(_NO_BOUND)
+        self._hand_over(algorithm, 1)
+
+    def apply(self, event: Event, demand: Demand) -> None:
+        if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
+            self._hand_over(event.algorithm, demand.round)
+
+    def play(self, demand: Demand) -> FleetRound:
+        loads = self._plant.report(demand.round, demand.lockout_s)
+        objective = Tracking.of(self._fleet, loads, demand.setpoint_kw)
+        feedback = Feedback(objective, objective.minimiser())
+        chosen = self._choose(Situation(demand.round, loads, demand.switch_price_kw), feedback)
+        running = (chosen & loads.flexible) | loads.held_on
+        self._plant.advance(demand.round, running, demand.warming_c)
+        return FleetRound(
+            algorithm=self._algorithm.id,
+            row=self._row(demand, loads, running, feedback),
+            offset_c=frozen(loads.offset_c),
+            running=frozen(running),
+            forced=frozen(loads.forced),
+            locked_out=frozen(loads.locked_out),
+            bound_note=_NO_BOUND,
+            caveat=self._caveat,
+        )
+
+    def _hand_over(self, algorithm: str, round_number: int) -> None:
+        self._algorithm = ALGORITHMS[algorithm]
+        self._caveat = self._algorithm.caveat(len(self._fleet))
+        start = Start(self._fleet, self._plant.running, self._seed, round_number, self._rounds)
+        self._controller = self._algorithm.build(start)
+
+    def _choose(self, now: Situation, feedback: Feedback) -> Mask:
+        if self._algorithm.hindsight:
+            self._controller.observe(feedback)
+            return self._controller.decide(now)
+        chosen = self._controller.decide(now)
+        self._controller.observe(feedback)
+        return chosen
+
+    def _row(self, demand: Demand, loads: Telemetry, running: Mask, feedback: Feedback) -> FleetRow:
+        objective, best = feedback
+        power_kw, best_kw = objective.power_kw(running), objective.power_kw(best)
+        figures = self._ledger.record(
+            objective.value_at(power_kw), objective.value_at(best_kw), best
+        )
+        totals, rounds = self._totals, demand.round
+        totals.squared_error_kw2 += (power_kw - demand.setpoint_kw) ** 2
+        totals.setpoint_kw += demand.setpoint_kw
+        totals.switchings += _count(running != loads.running)
+        furthest_c = float(np.abs(loads.offset_c).max())
+        totals.max_discomfort_c = max(totals.max_discomfort_c, furthest_c - DEADBAND_C)
+        return FleetRow(
+            *figures[:6],
+            setpoint_kw=demand.setpoint_kw,
+            power_kw=power_kw,
+            best_power_kw=best_kw,
+            loads_on=_count(running),
+            loads_forced=_count(loads.forced),
+            loads_locked_out=_count(loads.locked_out),
+            rmse_kw=math.sqrt(totals.squared_error_kw2 / rounds),
+            mean_setpoint_kw=totals.setpoint_kw / rounds,
+            switchings_per_load_hour=totals.switchings / (len(running) * rounds * ROUND_S / 3600),
+            max_discomfort_c=totals.max_discomfort_c,
+        )
+
+
+def _count(members: Mask) -> int:
+    return int(np.count_nonzero(members))

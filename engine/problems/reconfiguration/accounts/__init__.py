@@ -1,0 +1,1 @@
+"""What is recorded of a lane: totals, regret, alarms and the log."""

@@ -1,0 +1,37 @@
+"""Which pairs of switches a state's saving comes from."""
+
+import numpy as np
+
+from tieline.engine.problems.reconfiguration.control.exchange.route import route
+from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
+from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound
+
+
+def pair_savings_kw(
+    before: NetworkRound, after: NetworkRound, loads: Loads
+) -> dict[tuple[str, str], float]:
+    """By the switch that closes and the one that opens, taking the most rewarding pair first.
+
+    The shares are estimated with load currents held fixed, then scaled to the AC saving. Empty
+    unless both states solve, are radial and supply the same buses.
+    """
+    differs, network = before.closed != after.closed, before.supply.network
+    if before.flow is None or after.flow is None or not differs.any():
+        return {}
+    choices = Choices.of(network, before.closed & after.closed, differs)
+    if not (choices.trees.contains(before.closed) and choices.trees.contains(after.closed)):
+        return {}
+    graph, ids = Graph(choices), network.branches.ids
+    voltage_pu = np.nan_to_num((before.flow.voltage_pu + after.flow.voltage_pu) / 2, nan=1.0)
+    currents_pu = graph.bus_currents(loads.demand_kva, voltage_pu)
+    pairs_kw = {
+        (ids[pair.closing], ids[pair.opening]): -pair.exchange.change_kw
+        for pair in route(graph, before.closed, after.closed, currents_pu)
+    }
+    # Better voltages also lower the currents, which the estimate misses. A ratio far from 1 means
+    # that gains and losses nearly cancel, and says nothing of either.
+    estimate_kw, solved_kw = sum(pairs_kw.values()), before.row.loss_kw - after.row.loss_kw
+    ratio = solved_kw / estimate_kw if estimate_kw else 1.0
+    scale = ratio if 0.5 < ratio < 2 else 1.0
+    return {pair: scale * saved_kw for pair, saved_kw in pairs_kw.items()}

@@ -1,0 +1,60 @@
+"""One lane's figures for the run so far."""
+
+from dataclasses import dataclass
+from math import isnan, nan
+
+from tieline.engine.online.ledger import Figures
+from tieline.engine.problems.reconfiguration.plant.reading import Reading
+from tieline.engine.problems.reconfiguration.rounds import NetworkRow
+
+
+@dataclass
+class Tally:
+    round_hours: float
+    unsafe_actions: int = 0
+    _solved_rounds: int = 0
+    _failed_rounds: int = 0
+    _violation_rounds: int = 0
+    _switch_operations: int = 0
+    _summed_loss_kw: float = 0.0
+    _summed_unserved_kw: float = 0.0
+    _lowest_voltage_pu: float = nan
+
+    def add(self, regret: Figures, load_kw: float, reading: Reading, operations: int) -> NetworkRow:
+        """A failed round is counted, and left out of losses and voltages."""
+        violation = reading.breaches > 0
+        self._violation_rounds += violation
+        self._switch_operations += operations
+        self._summed_unserved_kw += reading.unserved_kw
+        if reading.flow is None:
+            self._failed_rounds += 1
+        else:
+            self._solved_rounds += 1
+            self._summed_loss_kw += reading.loss_kw
+            if isnan(self._lowest_voltage_pu) or reading.min_voltage_pu < self._lowest_voltage_pu:
+                self._lowest_voltage_pu = reading.min_voltage_pu
+        solved = self._solved_rounds
+        return NetworkRow(
+            regret=regret.regret,
+            average_regret=regret.average_regret,
+            alpha=regret.alpha,
+            average_alpha_regret=regret.average_alpha_regret,
+            regret_bound=regret.regret_bound,
+            variation=regret.variation,
+            printed_bound=regret.printed_bound,
+            load_kw=load_kw,
+            loss_kw=reading.loss_kw,
+            min_voltage_pu=reading.min_voltage_pu,
+            max_voltage_pu=reading.max_voltage_pu,
+            unserved_kw=reading.unserved_kw,
+            switch_operations=operations,
+            violation=violation,
+            energy_loss_kwh=self._summed_loss_kw * self.round_hours if solved else nan,
+            unserved_kwh=self._summed_unserved_kw * self.round_hours,
+            total_switch_operations=self._switch_operations,
+            violation_rounds=self._violation_rounds,
+            failed_rounds=self._failed_rounds,
+            unsafe_actions=self.unsafe_actions,
+            mean_loss_kw=self._summed_loss_kw / solved if solved else nan,
+            lowest_voltage_pu=self._lowest_voltage_pu,
+        )

@@ -1,0 +1,1 @@
+"""What an operator can ask before acting: previews and switching sheets."""

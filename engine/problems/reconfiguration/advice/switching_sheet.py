@@ -1,0 +1,198 @@
+"""Switching sheets: a change of state as an operator's steps, each checked by a flow."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import inf
+from typing import NamedTuple
+
+from tieline.engine.core.arrays import Mask
+from tieline.engine.core.errors import counted
+from tieline.engine.problems.reconfiguration.advice.preview import (
+    Preview,
+    load_kw_at,
+    preview,
+    with_own_cache,
+)
+from tieline.engine.problems.reconfiguration.control.protocol import Context, Situation
+from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.reading import read
+from tieline.engine.problems.reconfiguration.plant.state import Plant
+from tieline.engine.problems.reconfiguration.plant.supply import Supply
+from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+
+_ADVISER = "exchange"
+# Each is for a small network, and shrinks on a large one so that advice takes seconds at most.
+_MOST_SEARCH_ROUNDS = 30
+_MOST_MOVES_COMPARED = 24
+_MOST_STEPS = 200
+_SMALL_NETWORK_BUSES = 150
+_LARGE_NETWORK_BUSES = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    purpose: str
+    """Why it is taken, as a sentence."""
+    preview: Preview
+    """The action, its effect in words and figures, and the round to draw (`preview.after`)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    round: int
+    """The round on whose loads the steps were checked."""
+    before: NetworkRound
+    steps: tuple[Step, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def after(self) -> NetworkRound:
+        return self.steps[-1].preview.after if self.steps else self.before
+
+    def steps_done(self, now: NetworkRound) -> int | None:
+        """How far along the sheet this state is. None if it is off it, where no step is checked."""
+        states = (self.before, *(step.preview.after for step in self.steps))
+        if (now.faulted != self.before.faulted).any():
+            return None
+        return next((n for n, s in enumerate(states) if (s.closed == now.closed).all()), None)
+
+    @property
+    def summary(self) -> str:
+        if not self.steps:
+            return "No switching is advised."
+        steps = counted(len(self.steps), "step", "steps")
+        return f"{steps}. Now: {_figures(self.before)}. Afterwards: {_figures(self.after)}."
+
+
+class _Operation(NamedTuple):
+    switch: int
+    purpose: str
+
+
+_Move = tuple[_Operation, ...]
+"""Operations that belong together: the network is radial before them and after."""
+
+
+def advise(setup: NetworkSetup, loads: Loads, played: NetworkRound, seed: int) -> Sheet:
+    """The way to the state that `exchange` would settle on, were these loads to last.
+
+    Call it on the engine's thread.
+    """
+    context = Context(
+        network=setup.network,
+        seed=seed,
+        stream="advice",
+        rounds=setup.rounds,
+        round_s=setup.round_s,
+    )
+    adviser, target = ALGORITHMS[_ADVISER].build(context), played.closed
+    choices = Plant.of(played).choices(loads.rules.movable)
+    rules, seen = replace(loads.rules, switch_cap=None), with_own_cache(loads).seen
+    for ahead in range(_scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, setup.size, least=2)):
+        target = adviser.decide(
+            Situation(loads.round + 1 + ahead, target, choices, rules, seen)
+        ).closed
+    sheet = sheet_to(target, loads, played)
+    return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, loads)))
+
+
+def _limits_of_advice(sheet: Sheet, choices: Choices, loads: Loads) -> Iterator[str]:
+    if not sheet.steps:
+        if sheet.before.flow is None or not choices.trees.contains(sheet.before.closed):
+            yield "No state was found that supplies every bus in reach and has a power flow."
+        else:
+            yield "No better state was found that would repay its switching."
+    if out_of_reach_kw := load_kw_at(loads, ~choices.reachable):
+        yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."
+
+
+def sheet_to(target: Mask, loads: Loads, played: NetworkRound) -> Sheet:
+    """Isolate first, then make before break, one loop at a time. `target` is one of the choices."""
+    network = played.supply.network
+    most_steps = _scaled(_MOST_STEPS, _LARGE_NETWORK_BUSES, len(network.buses), least=20)
+    steps: list[Step] = []
+    now = played
+    while (left := int((now.closed != target).sum())) and len(steps) < most_steps:
+        trial = with_own_cache(loads)
+        for switch, purpose in _next_move(now, target, trial):
+            steps.append(Step(purpose, preview(trial, now, network.branches.ids[switch])))
+            now = steps[-1].preview.after
+    notes = []
+    if left:
+        remaining = counted(left, "more operation is", "more operations are")
+        notes.append(f"{remaining} advised. Ask again once these are done.")
+    if unsolved := [str(n) for n, step in enumerate(steps, 1) if step.preview.after.flow is None]:
+        notes.append(f"The power flow has no solution after step {', '.join(unsolved)}.")
+    return Sheet(loads.round, played, tuple(steps), tuple(notes))
+
+
+def _next_move(now: NetworkRound, target: Mask, loads: Loads) -> _Move:
+    """A harmless opening if there is one, else the move that leaves the best state."""
+    if opening := next(_harmless_openings(now, target), None):
+        return (opening,)
+    most = _scaled(_MOST_MOVES_COMPARED, _SMALL_NETWORK_BUSES, len(now.energised), least=1)
+    moves = list(islice(_supply_moves(now.supply, target), most))
+    if not moves:
+        switch = int((now.closed != target).argmax())
+        return (_Operation(switch, "Bring the switch to its advised position."),)
+    return moves[0] if len(moves) == 1 else min(moves, key=lambda m: _rank(now.supply, m, loads))
+
+
+def _harmless_openings(now: NetworkRound, target: Mask) -> Iterator[_Operation]:
+    supply, to_open = now.supply, now.closed & ~target
+    dead = to_open & ~now.energised[supply.network.branches.from_bus]
+    for switch in (dead & Plant.of(now).next_to_faults(target)).nonzero()[0].tolist():
+        yield _Operation(switch, "Isolate the fault.")
+    for switch in dead.nonzero()[0].tolist():
+        yield _Operation(switch, "Divide the dead section, so that each part has its own supply.")
+    for tie in supply.loop_switches.tolist():
+        for switch in (tie, *supply.tree.loop(tie)):
+            if to_open[switch]:
+                yield _Operation(switch, "End the parallel.")
+
+
+def _supply_moves(supply: Supply, target: Mask) -> Iterator[_Move]:
+    """Restorations, then transfers of load from one side of a loop to the other."""
+    ids, to_close = supply.network.branches.ids, (target & ~supply.closed).nonzero()[0].tolist()
+    for switch in to_close:
+        if supply.live_ends(switch) == 1:
+            yield (_Operation(switch, "Restore supply."),)
+    for tie in to_close:
+        for switch in supply.tree.loop(tie):
+            if target[switch]:
+                continue
+            if shift_deg := supply.forbidden_shift_deg(tie):
+                apart = f"the sides of line {ids[tie]} are {shift_deg:.0f}° apart in phase"
+                yield (
+                    _Operation(switch, f"Break first: {apart}, and must not be paralleled."),
+                    _Operation(tie, "Restore supply from the other side."),
+                )
+            else:
+                yield (
+                    _Operation(tie, f"Make before break: line {ids[switch]} opens next."),
+                    _Operation(switch, f"End the parallel that line {ids[tie]} made."),
+                )
+
+
+def _rank(supply: Supply, move: _Move, loads: Loads) -> tuple[bool, bool, float, float]:
+    """Picking up load waits for a transfer only if it would break a limit."""
+    closed = supply.closed.copy()
+    closed[[operation.switch for operation in move]] ^= True
+    reading = read(Supply(supply.network, closed), loads.seen, loads.rules)
+    fails = reading.flow is None
+    harms = reading.breaches > read(supply, loads.seen, loads.rules).breaches
+    return fails, harms, reading.unserved_kw, inf if fails else reading.loss_kw
+
+
+def _scaled(most: int, up_to_buses: int, buses: int, least: int) -> int:
+    return max(least, min(most, most * up_to_buses // buses))
+
+
+def _figures(played: NetworkRound) -> str:
+    row = played.row
+    unserved = f"{row.unserved_kw:,.1f} kW unserved"
+    if played.flow is None:
+        return f"no power flow, {unserved}"
+    return f"loss {row.loss_kw:,.1f} kW, {unserved}, lowest voltage {row.min_voltage_pu:.4f} pu"

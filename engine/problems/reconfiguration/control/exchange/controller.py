@@ -1,0 +1,57 @@
+"""Branch exchange: limits first, then loss, switching only where it pays."""
+
+from tieline.engine.core.arrays import Mask
+from tieline.engine.problems.reconfiguration.control.exchange.economics import Ledger, UsualDemand
+from tieline.engine.problems.reconfiguration.control.exchange.search import Explorer, Search
+from tieline.engine.problems.reconfiguration.control.exchange.states import State
+from tieline.engine.problems.reconfiguration.control.exchange.steps import move, restore_in_part
+from tieline.engine.problems.reconfiguration.control.protocol import (
+    Context,
+    Decision,
+    NetworkAlgorithm,
+    Situation,
+)
+
+_ROUNDS_BETWEEN_REVIEWS = 4
+
+
+class BranchExchange:
+    def __init__(self, context: Context) -> None:
+        self._round_hours = context.round_s / 3600
+        self._explorer = Explorer(context.seed, context.stream)
+        self._usual = UsualDemand(self._round_hours)
+        self._quiet_rounds = 0
+        self._known_breaches = 0
+
+    def decide(self, situation: Situation) -> Decision:
+        closed = situation.closed
+        search = self._explorer.search(situation.choices, situation.rules, situation.seen)
+        chosen = self._choose(search, closed)
+        decision = move(search, closed, chosen) if chosen.flow else restore_in_part(search, closed)
+        self._quiet_rounds = 0 if decision.reasons else self._quiet_rounds + 1
+        return decision
+
+    def _choose(self, search: Search, closed: Mask) -> State:
+        present = search.assess(search.graph.choices.nearest(closed))
+        usual_kva = self._usual.including(search.seen.demand_kva)
+        if search.rules.switch_cost_kwh == 0:
+            return self._explorer.best(search, present)
+        ledger = Ledger(search, closed, present, usual_kva, self._round_hours)
+        if not (self._review_is_due() or ledger.is_pressing(self._known_breaches)):
+            return present
+        chosen = ledger.worth_playing(self._explorer.best(search, present))
+        self._known_breaches = chosen.breaches
+        return chosen
+
+    def _review_is_due(self) -> bool:
+        """Once settled, savings that take days to repay need not be sought every round."""
+        return self._explorer.is_early or self._quiet_rounds % _ROUNDS_BETWEEN_REVIEWS == 0
+
+
+ALGORITHM = NetworkAlgorithm(
+    id="exchange",
+    name="Exchange",
+    full_name="Branch exchange with limits and switch costs",
+    summary="Keeps voltages and loadings within limits, then cuts losses where the switching pays.",
+    build=BranchExchange,
+)

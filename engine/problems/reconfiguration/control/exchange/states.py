@@ -1,0 +1,59 @@
+"""States confirmed by AC flow, and their order."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.grid.flow.result import Flow
+from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.reading import VOLTAGE_TOLERANCE_PU
+from tieline.engine.problems.reconfiguration.rounds import Rules
+
+OVERLOAD_WEIGHT = 0.1
+"""An overload of 10 % counts as much as a voltage 0.01 pu outside its limits."""
+EXCESS_DIGITS = 6
+"""Violations that agree to this many decimals are equal, and loss decides."""
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """One of the choices. They all supply the same buses, so unserved load never parts two."""
+
+    closed: Mask
+    flow: Flow | None
+    excess: float
+    """How far voltages and loadings lie outside their limits, summed; infinite with no flow."""
+    voltage_breaches: int = 0
+    overloads: int = 0
+
+    @property
+    def loss_kw(self) -> float:
+        return inf if self.flow is None else self.flow.loss_kw
+
+    @property
+    def breaches(self) -> int:
+        return self.voltage_breaches + self.overloads
+
+    @property
+    def voltage_pu(self) -> Floats | float:
+        """Nominal where there is none, so that the search can go on from a collapsed state."""
+        return 1.0 if self.flow is None else np.where(self.flow.energised, self.flow.voltage_pu, 1)
+
+    def rank(self) -> tuple[float, float]:
+        return self.excess, self.loss_kw
+
+
+def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> State:
+    flow = seen.flow(closed)
+    if flow is None:
+        return State(closed, None, inf)
+    voltage = flow.voltage_pu
+    outside = np.maximum(rules.min_voltage_pu - voltage, voltage - rules.max_voltage_pu)
+    outside = outside[outside > VOLTAGE_TOLERANCE_PU]
+    overload = flow.current_a / choices.network.branches.rating_a - 1
+    overload = overload[overload > 0]
+    excess = round(float(outside.sum() + OVERLOAD_WEIGHT * overload.sum()), EXCESS_DIGITS)
+    return State(closed, flow, excess, len(outside), len(overload))

@@ -1,0 +1,89 @@
+"""What a controller is told, and what it answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from tieline.engine.core.arrays import Mask, Shared
+from tieline.engine.core.problem import Algorithm
+from tieline.engine.grid.network import Network
+from tieline.engine.grid.topology import energised
+from tieline.engine.online.bounds import NoBound, Step
+from tieline.engine.problems.reconfiguration.control.foresight import Foresight
+from tieline.engine.problems.reconfiguration.objective import Objective
+from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.rounds import Rules
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context(Shared):
+    """What a controller is built from. It is built anew whenever a lane changes to it."""
+
+    network: Network
+    seed: int
+    stream: str
+    """The controller's own random stream: `generator(seed, stream, situation.round)`."""
+    rounds: int
+    round_s: float
+    foresight: Foresight | None = None
+    """Given to hindsight controllers alone."""
+
+
+@dataclass(slots=True)
+class Situation:
+    round: int
+    """The round being decided."""
+    closed: Mask
+    """The present state, which after a fault or an operator's action may not be one of `choices`.
+    `choices.nearest(closed)` is."""
+    choices: Choices
+    rules: Rules
+    seen: Observation
+    """The last round. For a hindsight controller, the round being decided."""
+
+    def holding(self) -> "Decision":
+        """For a controller with nothing to go on: move only to isolate and to restore."""
+        choices, closed = self.choices, self.closed
+        supplies_all = (energised(choices.network, closed) == choices.reachable).all()
+        if supplies_all and not (closed & ~choices.available).any():
+            return Decision(closed)
+        return Decision(choices.nearest(closed), why="to restore supply")
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """A line for the log: these branches moved, and why, as in "saves 3.2 kW"."""
+
+    branches: tuple[int, ...]
+    why: str
+
+
+@dataclass(slots=True)
+class Decision:
+    closed: Mask
+    """One of the choices, or the present state to hold it. Never written again."""
+    reasons: tuple[Reason, ...] = ()
+    why: str = ""
+    """The reason for every move that `reasons` leaves out."""
+
+
+class Controller(Protocol):
+    def decide(self, situation: Situation) -> Decision:
+        """Called at most once a round, in order: from round 2, or with hindsight from round 1."""
+
+
+class Learner(ABC):
+    """A controller with a regret bound, which is also shown each round once it is played."""
+
+    @abstractmethod
+    def observe(self, objective: Objective, played: Mask) -> Step | NoBound: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkAlgorithm(Algorithm):
+    build: Callable[[Context], Controller]
+    caveat: str = ""
+    automatic: bool = True
+    """Whether it moves switches, and so must be locked out of those that the operator sets."""

@@ -1,0 +1,44 @@
+"""The paper's objective for one round: the meshed current that a state leaves out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.engine.core.arrays import Floats, Mask, Shared
+from tieline.engine.grid.flow.result import Flow
+from tieline.engine.online.functions import Modular
+from tieline.engine.problems.reconfiguration.plant.choices import Choices
+
+# Lines in series carry one current, and the solver's last digits must not choose between them.
+_STEPS_PER_AMPERE = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Objective(Shared):
+    choices: Choices
+    """Those of the first lane to ask, so compare their `key` and never their identity."""
+    meshed: Flow
+    current_a: Floats
+    """0 on every branch but the free switches."""
+    function: Modular
+    """f(S), in amperes."""
+    heaviest_tree: Mask
+
+    @classmethod
+    def of(cls, choices: Choices, meshed: Flow) -> "Objective":
+        current_a = np.rint(meshed.current_a * _STEPS_PER_AMPERE)
+        current_a *= choices.free
+        current_a /= _STEPS_PER_AMPERE
+        function = Modular(-current_a, float(current_a.sum()))
+        return cls(choices, meshed, current_a, function, choices.heaviest(current_a))
+
+    @property
+    def mean_current_a(self) -> float:
+        return self.function.constant / max(1, int(np.count_nonzero(self.choices.free)))
+
+    def charged_for(self, closed: Mask, energised: Mask) -> Mask:
+        """The switches that a state which is not one of the choices gets credit for: the lightest
+        live tree within it. So neither closing a loop nor dropping load can lower its regret."""
+        live = closed & energised[self.choices.network.branches.from_bus]
+        lightest: Mask = self.choices.trees.lightest(np.where(live, self.current_a, np.inf)) & live
+        return lightest

@@ -1,0 +1,1 @@
+"""One lane's switches, locks and faults, and what follows from them."""

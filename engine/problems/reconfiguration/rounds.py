@@ -1,0 +1,136 @@
+"""What a round of reconfiguration publishes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
+from tieline.engine.core.problem import Figure, Played, Revealed, Setup
+from tieline.engine.grid.flow.result import Flow
+from tieline.engine.grid.network import Network
+from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.supply import Supply
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkSetup(Setup):
+    network: Network
+    demand_scale_kva: float
+    """The top of the diagram's demand scale, fixed for the run."""
+    start_hour: float
+
+    def hour_of(self, round_number: int) -> float:
+        """The time of day at which a round begins."""
+        return (self.start_hour + (round_number - 1) * self.round_s / 3600.0) % 24.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rules(Shared):
+    """What the user has told the controllers. The same object until one of them changes."""
+
+    switch_cost_kwh: float
+    switch_cap: int | None
+    min_voltage_pu: Floats
+    max_voltage_pu: Floats
+    movable: Mask
+
+    @cached_property
+    def band_of_all_pu(self) -> tuple[float, float]:
+        """The voltages that are within the limits of every bus."""
+        return float(self.min_voltage_pu.max()), float(self.max_voltage_pu.min())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Loads(Revealed):
+    load_kva: Complexes
+    """Before generation."""
+    demand_kva: Complexes
+    """Net of generation."""
+    load_kw: float
+    """The sum of the load."""
+    rules: Rules
+    seen: Observation
+    """Solves flows on these loads, and so is for the engine's thread alone."""
+
+
+class NetworkRow(NamedTuple):
+    regret: float
+    """In amperes, like the averages and bounds that follow."""
+    average_regret: float
+    alpha: float
+    average_alpha_regret: float
+    regret_bound: float
+    variation: float
+    printed_bound: float
+    """Theorem 1 or 2 as the paper prints it, which does not always hold."""
+    load_kw: float
+    loss_kw: float
+    min_voltage_pu: float
+    max_voltage_pu: float
+    unserved_kw: float
+    switch_operations: int
+    violation: bool
+    # The rest are for the run so far.
+    energy_loss_kwh: float
+    unserved_kwh: float
+    total_switch_operations: int
+    violation_rounds: int
+    failed_rounds: int
+    unsafe_actions: int
+    mean_loss_kw: float
+    lowest_voltage_pu: float
+
+
+AlarmKind: TypeAlias = Literal[
+    "trip", "fault", "unserved", "voltage", "overload", "parallel", "no-solution"
+]
+
+
+@dataclass(frozen=True)
+class Alarm(Shared):
+    key: str
+    """The same for as long as the alarm stands, and new if it comes back."""
+    kind: AlarmKind
+    since_round: int
+    text: str
+    lines: tuple[str, ...] = ()
+    buses: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkRound(Played):
+    row: NetworkRow
+    closed: Mask
+    locked: Mask
+    faulted: Mask
+    energised: Mask
+    tripped: Mask
+    """The breakers that a fault opened, and that no one has closed since."""
+    supply: Supply
+    switched_round: Ints
+    """For each branch, the last round in which it moved; 0 if it never has."""
+    flow: Flow | None
+    """None in a failed round."""
+    meshed_flow: Flow | None
+    heaviest_tree: Mask | None
+    alarms: tuple[Alarm, ...] = ()
+
+    @property
+    def feeder(self) -> Ints:
+        """For each bus, the branch at the head of the feeder that supplies it; −1 if none does."""
+        return self.supply.tree.feeder_head
+
+    def summary(self) -> dict[str, Figure]:
+        row = self.row
+        return {
+            "mean_loss_kw": row.mean_loss_kw,
+            "energy_loss_kwh": row.energy_loss_kwh,
+            "switch_operations": row.total_switch_operations,
+            "min_voltage_pu": row.lowest_voltage_pu,
+            "violation_rounds": row.violation_rounds,
+            "unserved_kwh": row.unserved_kwh,
+            "failed_rounds": row.failed_rounds,
+            "loss_kw": row.loss_kw,
+            "unserved_kw": row.unserved_kw,
+            "open": list(self.members),
+        }

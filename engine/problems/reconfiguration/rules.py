@@ -1,0 +1,69 @@
+"""What the user has told the controllers: costs, limits, and which switches may move."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.errors import InputError, Refused
+from tieline.engine.core.events import (
+    Event,
+    SetMovable,
+    SetSwitchCap,
+    SetSwitchCost,
+    SetVoltageLimits,
+)
+from tieline.engine.core.settings import Settings, given
+from tieline.engine.grid.network import Network
+from tieline.engine.problems.reconfiguration.control.exchange.economics import (
+    DEFAULT_SWITCH_COST_KWH,
+)
+from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
+from tieline.engine.problems.reconfiguration.rounds import Rules
+
+
+def first_rules(network: Network, settings: Settings) -> Rules:
+    try:
+        movable = _movable(network, settings.movable)
+    except Refused as reason:
+        raise InputError(f"the list of movable switches cannot be used. {reason}") from None
+    rules = Rules(
+        switch_cost_kwh=given(settings.switch_cost_kwh, DEFAULT_SWITCH_COST_KWH),
+        switch_cap=settings.switch_cap,
+        min_voltage_pu=network.buses.min_voltage_pu,
+        max_voltage_pu=network.buses.max_voltage_pu,
+        movable=movable,
+    )
+    limits_pu = settings.voltage_limits
+    return rules if limits_pu is None else _with_limits(rules, *limits_pu)
+
+
+def rules_after(event: Event, rules: Rules, network: Network) -> Rules:
+    """The same object if the event is not about the rules."""
+    match event:
+        case SetSwitchCost():
+            return replace(rules, switch_cost_kwh=event.kwh)
+        case SetSwitchCap():
+            return replace(rules, switch_cap=event.operations)
+        case SetVoltageLimits():
+            return _with_limits(rules, event.low, event.high)
+        case SetMovable():
+            return replace(rules, movable=_movable(network, event.lines))
+    return rules
+
+
+def _with_limits(rules: Rules, low_pu: float, high_pu: float) -> Rules:
+    buses = len(rules.min_voltage_pu)
+    return replace(
+        rules,
+        min_voltage_pu=frozen(np.full(buses, low_pu, dtype=float)),
+        max_voltage_pu=frozen(np.full(buses, high_pu, dtype=float)),
+    )
+
+
+def _movable(network: Network, line_ids: tuple[str, ...] | None) -> Mask:
+    if line_ids is None:
+        return network.branches.switchable
+    movable = np.zeros(len(network.branches), dtype=bool)
+    movable[[switch_named(network, line_id) for line_id in line_ids]] = True
+    return frozen(movable)

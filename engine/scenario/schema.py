@@ -1,0 +1,171 @@
+"""Turning TOML tables into frozen dataclasses and back, led by the fields' types."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Protocol, TypeVar, Union, get_args, get_origin
+from typing import get_type_hints as type_hints
+
+from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.events import EVENT_KINDS, Event
+from tieline.engine.core.fields import AnyCase, Between, Identifier
+from tieline.engine.files.documents import Document
+
+_Record = TypeVar("_Record")
+_DEEPEST = 8
+
+
+class Attachments(Protocol):
+    """How a scenario refers to the user's other files."""
+
+    def read(self, value: object, may_be_name: bool) -> Document | str: ...
+
+    def write(self, document: Document) -> object: ...
+
+
+class _Misfit(Exception):
+    def __init__(self, place: tuple[str, ...], reason: str) -> None:
+        super().__init__(f"{', '.join(place)}: {reason}" if place else reason)
+
+
+def from_table(kind: type[_Record], table: Mapping[str, Any], files: Attachments) -> _Record:
+    try:
+        record: _Record = _record(kind, table, (), files)
+    except _Misfit as misfit:
+        raise InputError(str(misfit)) from None
+    return record
+
+
+def read_field(kind: type, name: str, value: object, files: Attachments, place: str) -> Any:
+    """One field's value, checked as it would be in a file. `place` names it in a message."""
+    try:
+        return _value(_fields(kind)[name], value, (place,), files)
+    except _Misfit as misfit:
+        raise InputError(str(misfit)) from None
+
+
+def to_table(record: Any, files: Attachments) -> dict[str, Any]:
+    """The fields that differ from their defaults."""
+    table = {"round": record.round, "kind": record.kind} if isinstance(record, Event) else {}
+    for field in dataclasses.fields(record):
+        value = getattr(record, field.name)
+        if value is not None and value != field.default:
+            table[field.name] = _plain(value, files)
+    return table
+
+
+def _plain(value: Any, files: Attachments) -> Any:
+    if isinstance(value, Document):
+        return files.write(value)
+    if dataclasses.is_dataclass(value):
+        return to_table(value, files)
+    return [_plain(item, files) for item in value] if isinstance(value, tuple) else value
+
+
+@cache
+def _fields(kind: Any) -> dict[str, Any]:
+    hints = type_hints(kind, include_extras=True)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+def _record(kind: Any, table: object, place: tuple[str, ...], files: Attachments) -> Any:
+    if not isinstance(table, Mapping):
+        raise _Misfit(place, f"expected a table of keys, not {quoted(table)}.")
+    if len(place) > _DEEPEST:
+        raise _Misfit(place[:1], "tables are nested too deeply.")
+    given = {str(key).lower(): value for key, value in table.items()}
+    if len(given) < len(table):
+        raise _Misfit(place, "a key is given twice, in different letter case. Keep one.")
+    if kind is Event:
+        kind = _event_class(given, place)
+    fields = _fields(kind)
+    for key in given:
+        if key not in fields:
+            raise _Misfit(place, unknown("key", key, fields))
+    for field in dataclasses.fields(kind):
+        if field.name not in given and field.default is dataclasses.MISSING:
+            raise _Misfit(place, f"the key {field.name!r} is missing. Add it.")
+    values = {key: _value(fields[key], value, (*place, key), files) for key, value in given.items()}
+    try:
+        return kind(**values)
+    except InputError as error:
+        raise _Misfit(place, str(error)) from None
+
+
+def _event_class(given: dict[str, Any], place: tuple[str, ...]) -> type[Event]:
+    for key in ("kind", "round"):
+        if key not in given:
+            raise _Misfit(place, f"the key {key!r} is missing. Every event has one.")
+    name = str(given.pop("kind")).strip().lower()
+    if name not in EVENT_KINDS:
+        raise _Misfit(place, unknown("event kind", name, EVENT_KINDS))
+    return EVENT_KINDS[name]
+
+
+def _value(kind: Any, value: Any, place: tuple[str, ...], files: Attachments) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        choices = [choice for choice in arguments if choice is not NoneType]
+        if value is None:
+            return None
+        if Document not in choices:
+            return _value(choices[0], value, place, files)
+        try:
+            return files.read(value, may_be_name=str in choices)
+        except InputError as error:
+            raise _Misfit(place, str(error)) from None
+    if origin is Annotated:
+        return _marked(arguments[0], arguments[1], value, place)
+    if origin is Literal:
+        if str(value).strip().lower() not in arguments:
+            raise _Misfit(place, unknown("value", str(value), arguments))
+        return str(value).strip().lower()
+    if origin is tuple:
+        return _items(arguments, value, place, files)
+    if dataclasses.is_dataclass(kind):
+        return value if isinstance(value, kind) else _record(kind, value, place, files)  # type: ignore[arg-type]
+    return _scalar(kind, value, place)
+
+
+def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], files: Attachments) -> Any:
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if kinds[-1] is Ellipsis:
+        kinds = kinds[:1] * len(items)
+    elif len(items) != len(kinds):
+        raise _Misfit(place, f"expected a list of {len(kinds)} values, not {quoted(value)}.")
+    return tuple(
+        _value(kind, item, (*place[:-1], f"{place[-1]} entry {number}"), files)
+        for number, (kind, item) in enumerate(zip(kinds, items, strict=True), start=1)
+    )
+
+
+def _marked(kind: type, mark: object, value: Any, place: tuple[str, ...]) -> Any:
+    if mark is Identifier:
+        return value.strip() if isinstance(value, str) else str(_scalar(int, value, place))
+    if mark is AnyCase:
+        return _scalar(str, value, place).strip().lower()
+    assert isinstance(mark, Between)
+    number = _scalar(kind, value, place)
+    if not mark.low <= number <= mark.high:
+        limits = f"{mark.low:,} to {mark.high:,}".replace(".0 ", " ").removesuffix(".0")
+        raise _Misfit(place, f"{quoted(value)} is past the limit. Give a value from {limits}.")
+    return number
+
+
+def _scalar(kind: type, value: Any, place: tuple[str, ...]) -> Any:
+    if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if kind in (str, bool):
+        if isinstance(value, kind):
+            return value
+        wanted = "text in quotes" if kind is str else "true or false"
+        raise _Misfit(place, f"expected {wanted}, not {quoted(value)}.")
+    if type(value) is int and (kind is int or abs(value) < 1e300):
+        return kind(value)
+    if type(value) is float and math.isfinite(value) and (kind is float or value.is_integer()):
+        return kind(value)
+    wanted = "a whole number" if kind is int else "a number"
+    advice = " Write it without quotes." if isinstance(value, str) else ""
+    raise _Misfit(place, f"expected {wanted}, not {quoted(value)}.{advice}")

@@ -1,0 +1,1 @@
+"""A scenario being run: sessions, checkpoints, history, frames and the engine thread."""

@@ -1,0 +1,115 @@
+"""A study at one round: all that a view needs, and nothing that changes afterwards."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import TypeVar
+
+from tieline.engine.core.errors import counted
+from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
+from tieline.engine.core.problem import Entry, Played, Problem, Revealed, Setup
+from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.history import Track
+
+_Event = TypeVar("_Event", bound=Event)
+
+
+@dataclass(frozen=True, eq=False)
+class Ghost:
+    """A run that was pinned, or abandoned at a branch."""
+
+    label: str
+    tracks: Mapping[str, Track]
+    first_round: int = 1
+    """Where it parts from the present run."""
+    pinned: bool = False
+
+    @property
+    def track(self) -> Track:
+        """Of its live lane."""
+        return next(iter(self.tracks.values()))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frame:
+    scenario: Scenario
+    problem: Problem
+    setup: Setup
+    round: int
+    reached: int
+    """The furthest round computed, which is past `round` after a rewind."""
+    revealed: Revealed
+    lanes: Mapping[str, Played]
+    """By the algorithm that each lane began with. The first is live."""
+    tracks: Mapping[str, Track]
+    outcomes: Sequence[Entry]
+    """What the live lane did, and what was refused."""
+    refused: frozenset[Event] = frozenset()
+    ghosts: tuple[Ghost, ...] = ()
+
+    @property
+    def live(self) -> Played:
+        return next(iter(self.lanes.values()))
+
+    @property
+    def live_track(self) -> Track:
+        return next(iter(self.tracks.values()))
+
+    @property
+    def subject(self) -> str:
+        """What is being controlled, in a few words."""
+        network = getattr(self.setup, "network", None)
+        size = self.setup.size
+        return counted(size, "load", "loads") if network is None else str(network.name)
+
+    @property
+    def title(self) -> str:
+        return self.scenario.title or f"{self.problem.name}, {self.subject}"
+
+    @property
+    def marks(self) -> list[Event]:
+        """The events that have taken effect."""
+        events = self.scenario.events
+        return [
+            event for event in events if event.round <= self.round and event not in self.refused
+        ]
+
+    def with_lanes(self, kept: Collection[str]) -> "Frame":
+        """The live lane and these."""
+        names = [name for n, name in enumerate(self.lanes) if n == 0 or name in kept]
+        lanes = {name: self.lanes[name] for name in names}
+        return replace(self, lanes=lanes, tracks={name: self.tracks[name] for name in names})
+
+    def upcoming(self, kind: type[_Event]) -> _Event | None:
+        """The operator's latest event of this kind that waits for the next round."""
+        for event in reversed(self.scenario.events):
+            if isinstance(event, kind) and event.by == "operator" and event.round == self.round + 1:
+                return event
+        return None
+
+    def log(self, newest: int | None = None, with_switching: bool = True) -> list[Entry]:
+        """Who did what, and when: the events and their outcomes, oldest first."""
+        start = 0 if newest is None else -newest
+        events = [
+            Entry(event.round, event.by, self.label(event), lines=_lines(event))
+            for event in self.marks[start:]
+        ]
+        wanted = (e for e in reversed(self.outcomes) if with_switching or e.kind != "switching")
+        outcomes = list(islice(wanted, newest))[::-1]
+        return sorted([*events, *outcomes], key=lambda entry: entry.round)[start:]
+
+    def notes(self) -> list[str]:
+        """What was assumed about the user's files, and which events had no effect."""
+        refusals = [f"Round {e.round}: {e.text}" for e in self.outcomes if e.kind == "refused"]
+        late = sum(event.round > self.setup.rounds for event in self.scenario.events)
+        after_end = f"{late:,} of the events come after the last round, {self.setup.rounds:,}."
+        return [*self.setup.notes, *refusals, *([after_end] if late else [])]
+
+    def label(self, event: Event) -> str:
+        if isinstance(event, ChangeAlgorithm):
+            return f"To {self.problem.algorithms[event.algorithm].name}"
+        return event.label()
+
+
+def _lines(event: Event) -> tuple[str, ...]:
+    return (event.line,) if isinstance(event, LineEvent) else ()

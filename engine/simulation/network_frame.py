@@ -1,0 +1,16 @@
+"""A frame of the reconfiguration study, under its own types."""
+
+from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.simulation.frame import Frame
+
+
+def network_parts(frame: Frame) -> tuple[NetworkSetup, Loads, NetworkRound]:
+    setup, loads, live = frame.setup, frame.revealed, frame.live
+    assert isinstance(setup, NetworkSetup) and isinstance(loads, Loads)
+    assert isinstance(live, NetworkRound)
+    return setup, loads, live
+
+
+def clock(frame: Frame, round_number: int) -> str:
+    hours, minutes = divmod(round(60 * network_parts(frame)[0].hour_of(round_number)), 60)
+    return f"{hours % 24:02}:{minutes:02}"

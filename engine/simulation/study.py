@@ -1,0 +1,190 @@
+"""What the window has open: a session for each problem, on one clock, with undo."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tieline.engine.core.errors import Refused
+from tieline.engine.core.events import Event, Hint, Remark
+from tieline.engine.core.problem import Progress
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.simulation.frame import Frame, Ghost
+from tieline.engine.simulation.session import Session
+
+ALWAYS_RUN = (RECONFIGURATION, DEMAND_RESPONSE)
+BASELINE = "fixed"
+"""The lane that savings are measured against, which the window therefore always runs."""
+_MOST_UNDO_STEPS = 200
+_MOST_PINNED_RUNS = 4
+
+
+class Study:
+    def __init__(self, scenario: Scenario, progress: Progress | None = None) -> None:
+        self.sessions: dict[str, Session] = {}
+        self.clock = scenario.window.round if scenario.window else 1
+        """The round that the watched sessions are at, or on their way to."""
+        self._watched = {scenario.problem, *ALWAYS_RUN}
+        self._pinned: dict[Scenario, Ghost] = {}
+        self._undo: deque[tuple[Scenario, int]] = deque(maxlen=_MOST_UNDO_STEPS)
+        self._redo: list[tuple[Scenario, int]] = []
+        self._become(_completed(scenario), self.clock, progress)
+
+    @property
+    def main(self) -> Session:
+        return self.sessions[self.scenario.problem]
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def lagging(self) -> list[Session]:
+        sessions = self.sessions.items()
+        return [s for name, s in sessions if name in self._watched and s.round != self.clock]
+
+    def set_clock(self, round_number: int) -> None:
+        self.clock = max(1, min(round_number, self.main.rounds))
+
+    def advance(self) -> None:
+        """Bring each lagging session one round nearer the clock."""
+        for session in self.lagging():
+            session.approach(self.clock)
+            if session.round < self.clock:
+                session.step()
+
+    def settle(self, progress: Progress | None = None) -> None:
+        while lagging := self.lagging():
+            if progress is not None:
+                progress(min(1.0, lagging[0].round / self.clock))
+            self.advance()
+
+    def watch(self, problem: str | None) -> None:
+        """Run this problem as well as the usual ones. Others wait, and catch up when next seen."""
+        if problem is not None and problem not in self.sessions:
+            self._become(self.scenario.with_part(_companion(self.scenario, problem)), self.clock)
+        self._watched = {self.scenario.problem, *ALWAYS_RUN, *filter(None, [problem])}
+
+    def frames(self) -> dict[str, Frame]:
+        frames = {}
+        for name, session in self.sessions.items():
+            frame = session.frame()
+            pinned = (self._pinned[run] for run in session.scenario.pinned)
+            frames[name] = replace(frame, ghosts=(*pinned, *frame.ghosts))
+        return frames
+
+    def act(self, problem: str, event: Event) -> None:
+        if problem not in self.sessions:  # a slider sends its value a moment after it has moved
+            raise Refused(f"{event.label()}: the {problem} study is no longer open.")
+        scenario = self.scenario.with_part(self.sessions[problem].with_action(event))
+        if isinstance(event, Remark):
+            self._become(scenario, self.clock)
+        else:
+            self.change(scenario, self.clock)
+
+    def change(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
+        """One step that can be undone. If it fails, the study is as it was."""
+        before = (self.scenario, self.clock)
+        self._become(_completed(scenario), clock, progress)
+        if self.scenario != before[0]:
+            self._undo.append(before)
+            self._redo.clear()
+
+    def restart(self) -> None:
+        """Back to round 1, without the operator's events."""
+        scenario = self.scenario
+        for part in scenario.parts.values():
+            scenario = scenario.with_part(replace(part, events=part.planned_events))
+        self.change(scenario, 1)
+
+    def undo(self, progress: Progress | None = None) -> None:
+        if self._undo:
+            now = (self.scenario, self.clock)
+            self._return_to(*self._undo[-1], progress)
+            self._undo.pop()
+            self._redo.append(now)
+
+    def redo(self, progress: Progress | None = None) -> None:
+        if self._redo:
+            now = (self.scenario, self.clock)
+            self._return_to(*self._redo[-1], progress)
+            self._redo.pop()
+            self._undo.append(now)
+
+    def pin(self, problem: str) -> None:
+        """Keep the live lane's run so far on the plots."""
+        frame = self.sessions[problem].frame()
+        part = frame.scenario
+        number = 1 + max(
+            (int(run.title) for run in part.pinned if run.title.isdecimal()), default=0
+        )
+        run = replace(part, title=str(number), window=Look(round=frame.round))
+        run = replace(run, pinned=(), cues=(), drill=None)
+        self._pinned[run] = _ghost(run, frame)
+        pinned = (*part.pinned, run)[-_MOST_PINNED_RUNS:]
+        self.change(self.scenario.with_part(replace(part, pinned=pinned)), self.clock)
+
+    def clear_ghosts(self, problem: str) -> None:
+        session = self.sessions[problem]
+        self.change(self.scenario.with_part(replace(session.scenario, pinned=())), self.clock)
+        session.ghosts = ()
+
+    def _return_to(self, scenario: Scenario, clock: int, progress: Progress | None) -> None:
+        """A hint that has been read cannot be taken back."""
+        read = [e for e in self.scenario.events if isinstance(e, Hint) and e not in scenario.events]
+        self._become(replace(scenario, events=(*scenario.events, *read)), clock, progress)
+
+    def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
+        for problem in sorted(self._watched - set(scenario.parts)):
+            scenario = scenario.with_part(_companion(scenario, problem))
+        main, *others = scenario.parts.values()
+        sessions = {main.problem: self._session_for(main)}
+        rounds = sessions[main.problem].rounds
+        others = [replace(part, rounds=rounds) for part in others]
+        sessions |= {part.problem: self._session_for(part) for part in others}
+        pinned = dict(self._ghosts((main, *others), progress))
+        if progress is not None:
+            progress(1.0)
+
+        # Nothing has been touched so far, and nothing from here on can be refused.
+        for part in (main, *others):
+            sessions[part.problem].revise(part)
+        self.sessions, self._pinned = sessions, pinned
+        self.scenario: Scenario = replace(main, alongside=tuple(others))
+        self.set_clock(clock)
+
+    def _session_for(self, part: Scenario) -> Session:
+        session = self.sessions.get(part.problem)
+        if session is None or not session.can_revise(part):
+            session = Session(part)
+            session.step()
+        return session
+
+    def _ghosts(
+        self, parts: Iterable[Scenario], progress: Progress | None
+    ) -> Iterable[tuple[Scenario, Ghost]]:
+        for run in (run for part in parts for run in part.pinned):
+            if run not in self._pinned:
+                session = Session(run, rewindable=False)
+                session.seek(run.window.round if run.window else session.rounds, progress)
+                self._pinned[run] = _ghost(run, session.frame())
+            yield run, self._pinned[run]
+
+
+def _ghost(run: Scenario, frame: Frame) -> Ghost:
+    name = frame.problem.algorithms[frame.live.algorithm].name
+    return Ghost(f"Pinned {run.title}: {name}", frame.tracks, pinned=True)
+
+
+def _companion(scenario: Scenario, problem: str) -> Scenario:
+    return Scenario(problem=problem, seed=scenario.seed)
+
+
+def _completed(scenario: Scenario) -> Scenario:
+    for problem in ALWAYS_RUN:
+        if problem not in scenario.parts:
+            scenario = scenario.with_part(_companion(scenario, problem))
+    return scenario.with_part(scenario.parts[RECONFIGURATION].with_lane(BASELINE))

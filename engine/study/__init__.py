@@ -1,1 +1,0 @@
-"""A scenario, and the running of it."""

@@ -1,0 +1,1 @@
+"""Drills: their rules and goals, the marking and the debrief."""

@@ -1,0 +1,29 @@
+"""Attempts at drills, with no window."""
+
+from tieline.engine.core.events import Close, Open
+from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.simulation.session import Session
+
+
+def attempt(drill, moves):
+    """A session in which these switches were thrown, as in SOLUTIONS."""
+    session = Session(load_scenario(drill) if isinstance(drill, str) else drill)
+    for first, lines in moves.items():
+        for round_number, line in enumerate(lines.split(), first):
+            session.seek(round_number - 1)
+            session.act(
+                Close(line=line) if line in session.frame().live.members else Open(line=line)
+            )
+    return session
+
+
+# The switches that each drill's hints name: from this round on, one a round.
+SOLUTIONS = {
+    "drill-1-losses": {2: "35 9 33 7 34 14"},
+    "drill-2-back-feed": {4: "25 17 140"},
+    "drill-3-split-restoration": {4: "2 8 137 136 1"},
+    "drill-4-planned-outage": {2: "37 27", 16: "27 37"},
+    "drill-5-evening-peak": {8: "34 14"},
+    "drill-6-midday-solar": {2: "36 15"},
+    "drill-7-storm": {4: "46 39 140", 11: "78 75 145", 20: "46 140"},
+}
