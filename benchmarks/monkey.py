@@ -26,7 +26,7 @@ from PySide6.QtWidgets import (
 )
 
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.views.drawing import PaintedView
+from tieline.app.widgets.drawing import PaintedView
 from tieline.app.window.main_window import MainWindow
 from tieline.app.window.timeline import Timeline
 

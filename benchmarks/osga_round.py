@@ -11,7 +11,11 @@ import numpy as np
 from benchmarks.measure import interleaved_s, reference_network, report
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.grid.network import Network
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import (
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 
@@ -33,7 +37,7 @@ class PlainOsga:
             node[network.branches.to_bus].tolist(),
         )
 
-    def play(self, loads: Loads) -> float:
+    def play(self, loads: NetworkConditions) -> float:
         """The round's loss in kW."""
         import networkx as nx
         import pandapower as pp
@@ -68,7 +72,9 @@ def beside_the_plain_way(name: str, source: str, rounds: int, plain_rounds: int,
     for _ in range(max(2, plain_rounds)):
         session.step()
         frame = session.frame()
-        assert isinstance(frame.revealed, Loads) and isinstance(frame.live, NetworkRound)
+        assert isinstance(frame.revealed, NetworkConditions) and isinstance(
+            frame.live, NetworkRound
+        )
         met.append(frame.revealed)
         if not math.isclose(plain.play(frame.revealed), frame.live.row.loss_kw, rel_tol=1e-4):
             sys.exit(f"{name}: the two ways disagree on the loss in round {frame.round}.")

@@ -21,12 +21,12 @@ from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.settings import given
 from tieline.engine.files.documents import check_writable
 from tieline.engine.scenario.cues import Colouring
-from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.simulation.study import Study
 
 if TYPE_CHECKING:
-    from tieline.app.panels.scenes import Scene
+    from tieline.app.panels.scenes import NamedView
 
 WINDOW = "window"
 _SIDES_PX = range(16, 8193)
@@ -137,7 +137,7 @@ def _check_output(arguments: argparse.Namespace) -> bool:
     return False
 
 
-def _scene(arguments: argparse.Namespace, problem: str) -> "Scene":
+def _scene(arguments: argparse.Namespace, problem: str) -> "NamedView":
     from tieline.app.panels.scenes import scene_named
 
     return scene_named(arguments.view, given(arguments.problem, problem), (WINDOW,))
@@ -168,7 +168,7 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
     return replace(scenario, window=_look(arguments, scenario, part))
 
 
-def _look(arguments: argparse.Namespace, scenario: Scenario, part: Scenario) -> Look:
+def _look(arguments: argparse.Namespace, scenario: Scenario, part: Scenario) -> WindowState:
     from tieline.app.window.workspace import TABS, tab_for
 
     if arguments.tab is not None and arguments.tab not in TABS:
@@ -178,7 +178,7 @@ def _look(arguments: argparse.Namespace, scenario: Scenario, part: Scenario) -> 
         raise InputError(
             f"--cue: the scenario has {len(scenario.cues)} cues. Try `render talk --cue 1`."
         )
-    look = scenario.window or Look(round=MAX_ROUNDS)
+    look = scenario.window or WindowState(round=MAX_ROUNDS)
     tab = (
         "talk" if wants_talk else arguments.tab or tab_for(part if arguments.problem else scenario)
     )

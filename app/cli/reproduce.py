@@ -15,8 +15,8 @@ from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.paper.findings import (
     CHOICES,
-    Comparison,
     Finding,
+    PaperFigure,
     comparisons,
     findings,
 )
@@ -131,7 +131,7 @@ def _notes(trial: Trial) -> list[str]:
 
 def _save_tables(
     trials: Sequence[Trial],
-    figures: Mapping[str, Comparison],
+    figures: Mapping[str, PaperFigure],
     claims: Mapping[str, Finding],
     folder: Path,
 ) -> list[Path]:
@@ -156,7 +156,7 @@ def _save_tables(
 
 
 def _print_report(
-    trials: Sequence[Trial], figures: Mapping[str, Comparison], claims: Mapping[str, Finding]
+    trials: Sequence[Trial], figures: Mapping[str, PaperFigure], claims: Mapping[str, Finding]
 ) -> None:
     first, count = trials[0], len(trials)
     seeds = f"seeds 0 to {count - 1}" if count > 1 else "seed 0"

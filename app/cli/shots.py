@@ -16,14 +16,14 @@ from tieline.app.export.strip import Strip
 from tieline.app.export.video import save_video
 from tieline.app.pages.talk import TalkPage
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.scenes import Picture, Scene
+from tieline.app.panels.scenes import NamedView, Picture
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.style import apply_theme, presenting_scale
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
-from tieline.engine.scenario.scenario import Look
+from tieline.engine.scenario.scenario import WindowState
 from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Study
 
@@ -35,7 +35,7 @@ _PLAIN_PANEL = QSize(960, 540)
 class Shot:
     theme: Theme
     size: tuple[int, int] = (1280, 720)
-    look: Look | None = None
+    look: WindowState | None = None
     bound: bool = False
     log: bool = False
 
@@ -107,7 +107,7 @@ class WindowShot(_Camera):
 
 
 class ViewShot(_Camera):
-    def __init__(self, study: Study, shot: Shot, scene: Scene) -> None:
+    def __init__(self, study: Study, shot: Shot, scene: NamedView) -> None:
         super().__init__(study, shot)
         self._scene = scene
         self._view = self._build(shot.theme.scaled(shot.growth(_PLAIN_PANEL)))

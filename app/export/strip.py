@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.drawing import CENTRE, Type
-from tieline.app.views.guard import guarded
 from tieline.app.views.view import View
+from tieline.app.widgets.drawing import CENTRE, Type
+from tieline.app.widgets.guard import guarded
 from tieline.engine.core.errors import InputError
 from tieline.engine.simulation.frame import Frame
 

@@ -11,10 +11,10 @@ from tieline.app.panels.study_card import StudyCard
 from tieline.app.panels.table_choice import TableChoice
 from tieline.app.theme import Theme
 from tieline.app.views.fleet import FleetView
+from tieline.app.views.group import Card, Group
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, label, row, split
-from tieline.app.widgets.group import Card, Group
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.events import SetLockout, SetSwitchPrice
 from tieline.engine.core.limits import MAX_LOADS

@@ -9,8 +9,8 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.study_card import DiagramCard
 from tieline.app.theme import Theme
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import Chooser, column, holder, label, row, split
-from tieline.app.widgets.group import Card
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.runner import Snapshot

@@ -11,8 +11,8 @@ from tieline.app.panels.switching.alarms import standing_alarms
 from tieline.app.panels.switching.desk import SwitchingDesk
 from tieline.app.panels.what_if import WhatIf
 from tieline.app.theme import Theme
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import column, split
-from tieline.app.widgets.group import Card
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.runner import Snapshot
 

@@ -7,10 +7,10 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_card import DiagramCard, StudyCard
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.group import Card
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
-from tieline.app.widgets.group import Card
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
 
 

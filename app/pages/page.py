@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
-from tieline.app.widgets.group import Group
-from tieline.engine.scenario.scenario import Look
+from tieline.app.views.group import Group
+from tieline.engine.scenario.scenario import WindowState
 from tieline.engine.simulation.runner import Snapshot
 
 
@@ -41,7 +41,7 @@ class Page(QWidget):
         for chart in self.findChildren(Chart):
             chart.set_buttons_shown(not presenting)
 
-    def set_look(self, look: Look) -> None:
+    def set_look(self, look: WindowState) -> None:
         if self.pane is not None:
             self.pane.set_look(look)
 

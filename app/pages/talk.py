@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.scenes import Picture, Scene, scene_named
+from tieline.app.panels.scenes import NamedView, Picture, scene_named
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
+from tieline.app.views.group import Card
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import ElidedLabel, button, column, holder, label, row
-from tieline.app.widgets.group import Card
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.settings import given
 from tieline.engine.problems.registry import RECONFIGURATION, problem_named
@@ -25,7 +25,7 @@ _PLOT_GROWTH = 1.25
 """A plot has a slide nearly to itself, so its type and lines can be larger than in a tab."""
 
 
-def cue_scenes(cue: Cue, scenario: Scenario) -> list[Scene]:
+def cue_scenes(cue: Cue, scenario: Scenario) -> list[NamedView]:
     problem = problem_named(cue.problem or scenario.problem).id
     first = scene_named(cue.view, problem)
     return [first, *([scene_named(cue.plot, first.problem)] if cue.plot else [])]

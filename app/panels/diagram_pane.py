@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
     STRETCH,
     Chooser,
@@ -19,10 +20,9 @@ from tieline.app.widgets.controls import (
     row,
     text_field,
 )
-from tieline.app.widgets.group import Group
 from tieline.engine.core.errors import quoted
 from tieline.engine.scenario.cues import Colouring
-from tieline.engine.scenario.scenario import Look
+from tieline.engine.scenario.scenario import WindowState
 
 _COLOURINGS = {
     "switches": "Switch states",
@@ -85,7 +85,7 @@ class DiagramPane(Group):
     def colouring_shown(self) -> Colouring:
         return cast(Colouring, self.colouring.key())
 
-    def look(self, look: Look) -> Look:
+    def look(self, look: WindowState) -> WindowState:
         return replace(
             look,
             colouring=self.colouring_shown(),
@@ -93,7 +93,7 @@ class DiagramPane(Group):
             region=self.diagram.region(),
         )
 
-    def set_look(self, look: Look) -> None:
+    def set_look(self, look: WindowState) -> None:
         self.colouring.choose(look.colouring)
         self.width_by_current.setChecked(look.width_by_current)
         self.diagram.set_region(look.region)

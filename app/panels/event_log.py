@@ -7,10 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableView
 
-from tieline.app.views.drawing import tooltip
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import column, explain, label
-from tieline.app.widgets.group import Group
-from tieline.engine.core.problem import Entry
+from tieline.app.widgets.drawing import tooltip
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.simulation.frame import Frame
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -22,9 +22,9 @@ _ROOT = QModelIndex()
 class _Entries(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.entries: list[Entry] = []
+        self.entries: list[LogEntry] = []
 
-    def replace(self, entries: list[Entry]) -> None:
+    def replace(self, entries: list[LogEntry]) -> None:
         self.beginResetModel()
         self.entries = entries
         self.endResetModel()
@@ -85,7 +85,7 @@ class EventLog(Group):
         column(self.switching, (table, 1), self._footnote, parent=self)
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[LogEntry]:
         return self._model.entries
 
     def draw(self, frame: Frame) -> None:

@@ -8,10 +8,10 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_controls import chooser_name
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.group import Group
 from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import STRETCH, button, column, holder, row, scrolling
-from tieline.app.widgets.group import Group
 from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario

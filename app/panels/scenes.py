@@ -17,23 +17,23 @@ Picture: TypeAlias = Diagram | FleetView | RoundPlot
 
 
 @dataclass(frozen=True)
-class Scene:
+class NamedView:
     problem: str
     build: Callable[[Theme], Picture]
     needs_lane: str | None = None
 
 
-def scenes_of(problem: str) -> dict[str, Scene]:
+def scenes_of(problem: str) -> dict[str, NamedView]:
     scenes = {
-        name: Scene(problem, partial(RoundPlot, spec), spec.needs_lane)
+        name: NamedView(problem, partial(RoundPlot, spec), spec.needs_lane)
         for name, spec in PLOTS[problem].items()
     }
     if problem == DEMAND_RESPONSE:
-        return {**scenes, "fleet": Scene(problem, FleetView)}
-    return {"network": Scene(problem, Diagram), **scenes}
+        return {**scenes, "fleet": NamedView(problem, FleetView)}
+    return {"network": NamedView(problem, Diagram), **scenes}
 
 
-def scene_named(name: str, problem: str, also_known: tuple[str, ...] = ()) -> Scene:
+def scene_named(name: str, problem: str, also_known: tuple[str, ...] = ()) -> NamedView:
     """This problem's view of that name or, if it has none, the network's or the fleet's."""
     scenes = scenes_of(DEMAND_RESPONSE) | scenes_of(RECONFIGURATION) | scenes_of(problem)
     if name not in scenes:

@@ -7,8 +7,8 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_controls import StudyControls
 from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import ElidedLabel, column
-from tieline.app.widgets.group import Card
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 

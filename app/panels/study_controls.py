@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
     Chooser,
     ElidedLabel,
@@ -14,7 +15,6 @@ from tieline.app.widgets.controls import (
     label,
     row,
 )
-from tieline.app.widgets.group import Group
 from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
 from tieline.engine.core.problem import Algorithm
 from tieline.engine.problems.registry import DEMAND_RESPONSE, problem_named

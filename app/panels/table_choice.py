@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import ElidedLabel, button, row
 from tieline.app.widgets.dialogs import ask_open_path, show_report
-from tieline.app.widgets.group import Group
 from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document, read_document
 from tieline.engine.problems.registry import DEMAND_RESPONSE

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout
 from tieline.app.panels.change_list import ChangeList
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.table_choice import TableChoice
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
     Chooser,
     button,
@@ -17,7 +18,6 @@ from tieline.app.widgets.controls import (
     scrolling,
     text_field,
 )
-from tieline.app.widgets.group import Group
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core import events
 from tieline.engine.core.errors import InputError, quoted

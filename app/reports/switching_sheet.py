@@ -4,10 +4,10 @@ from pathlib import Path
 
 from tieline.app.reports.html_page import element, page, table
 from tieline.engine.files.documents import write_atomically
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import Sheet
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet
 
 
-def save_sheet(path: Path, sheet: Sheet, network_name: str) -> None:
+def save_sheet(path: Path, sheet: SwitchingSheet, network_name: str) -> None:
     rows = [
         (
             str(number),

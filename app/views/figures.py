@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.drawing import PaintedView, Type, tooltip
 from tieline.app.views.headlines import HEADLINES, Headline, Readout
+from tieline.app.widgets.drawing import PaintedView, Type, tooltip
 from tieline.engine.simulation.frame import Frame
 
 _HEIGHT = 58

@@ -16,7 +16,7 @@ from tieline.app.views.chart.layers import draw_data
 from tieline.app.views.chart.layout import Layout, lay_out
 from tieline.app.views.chart.scales import number
 from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
-from tieline.app.views.drawing import PaintedView, pen, tint, tooltip
+from tieline.app.widgets.drawing import PaintedView, pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.core.errors import counted
 from tieline.engine.problems.demand_response.rounds import FleetRound, FleetSetup

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tieline.app.views.drawing import tooltip
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.drawing import tooltip
+from tieline.app.widgets.guard import guarded
 
 GAP_PX = 6
 STRETCH = None

@@ -7,8 +7,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox
 
-from tieline.app.views.guard import guarded
 from tieline.app.widgets.controls import explain
+from tieline.app.widgets.guard import guarded
 
 
 @guarded

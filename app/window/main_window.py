@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import DARK, LIGHT, THEMES, Theme
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.window.exports import Exports
 from tieline.app.window.menus import Menus

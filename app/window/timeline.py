@@ -5,9 +5,9 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.drawing import tooltip
-from tieline.app.views.guard import guarded
 from tieline.app.widgets.controls import explain
+from tieline.app.widgets.drawing import tooltip
+from tieline.app.widgets.guard import guarded
 from tieline.engine.core.events import Acknowledge, Event, Fault
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QPushButton
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
-from tieline.app.views.guard import guarded
 from tieline.app.widgets.controls import Chooser, explain, label, row
+from tieline.app.widgets.guard import guarded
 from tieline.app.window.timeline import Timeline
 from tieline.engine.simulation.runner import Snapshot
 from tieline.engine.simulation.study import Study

@@ -12,7 +12,7 @@ from tieline.app.widgets.banner import Banner
 from tieline.app.widgets.controls import ElidedLabel, column, holder, row
 from tieline.app.window.transport import Transport
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
 
 # Named rather than imported: a page costs nothing until it is first shown.
@@ -51,7 +51,7 @@ class Workspace(QWidget):
         self.setAccessibleName("tieline")
         self._engine, self._theme = engine, theme
         self._pages: dict[str, Page] = {}
-        self._look = Look()
+        self._look = WindowState()
         self._scenario = engine.snapshot.scenario
         self._is_presenting = False
         self._enlarged: QWidget | None = None
@@ -104,14 +104,14 @@ class Workspace(QWidget):
     def show_study(self, scenario: Scenario) -> None:
         """Arrange the tabs for a study that has just been opened."""
         self.banner.hide()
-        self._look = scenario.window or Look()
+        self._look = scenario.window or WindowState()
         self.show_tab(tab_for(scenario))
         self.page().show_problem(scenario.problem)
         for page in self._pages.values():
             page.set_look(self._look)
 
-    def look(self) -> Look:
-        look = Look(round=self._engine.snapshot.clock, tab=self.tab)
+    def look(self) -> WindowState:
+        look = WindowState(round=self._engine.snapshot.clock, tab=self.tab)
         pages = (self.page(), *self._pages.values())
         return next((page.pane.look(look) for page in pages if page.pane is not None), look)
 

@@ -39,7 +39,7 @@ class Algorithm(Shared):
 
 
 @dataclass(frozen=True, slots=True)
-class Entry(Shared):
+class LogEntry(Shared):
     """A line of the log."""
 
     round: int
@@ -79,14 +79,14 @@ class Row(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Played(Shared):
+class LaneRound(Shared):
     """One lane's round. Another thread draws it, so nothing in it is written again."""
 
     algorithm: str
     row: Row
     members: tuple[str, ...] = ()
     """The ids that describe the set played. The same object while the set stays the same."""
-    log: tuple[Entry, ...] = ()
+    log: tuple[LogEntry, ...] = ()
     bound_note: str = ""
     """Why there is no bound, or from where it restarted."""
     caveat: str = ""
@@ -101,7 +101,7 @@ class Lane(Protocol):
     def apply(self, event: Event, revealed: Any) -> None:
         """Take an event, ignore one that is not the lane's business, or raise `Refused`."""
 
-    def play(self, revealed: Any) -> Played: ...
+    def play(self, revealed: Any) -> LaneRound: ...
 
 
 class World(Protocol):

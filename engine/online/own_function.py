@@ -60,7 +60,7 @@ class OwnFunction:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ValueTable:
     """Every value of a small function. Entry r is for the set whose bits spell r."""
 
     values: Floats
@@ -101,11 +101,11 @@ def examined(own: OwnFunction, rng: np.random.Generator) -> tuple[SetFunction, b
     """
     f: SetFunction = own
     if own.size <= MOST_TABULATED:
-        f = Table(np.array([own.of(members) for members in _subsets(own.size)]))
+        f = ValueTable(np.array([own.of(members) for members in _subsets(own.size)]))
     order = rng.permutation(own.size)
     chain, (first, last) = f.chain(order), extreme_marginals(f)
     slack = _RELATIVE_SLACK * max(np.abs(chain).max(), np.abs(first).max(), np.abs(last).max())
-    if isinstance(f, Table):
+    if isinstance(f, ValueTable):
         synergy = f.greatest_synergy()
     else:
         added = marginals(order, chain)

@@ -51,7 +51,7 @@ CHOICES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class PaperFigure:
     """One figure. The field names are its JSON keys."""
 
     label: str
@@ -84,11 +84,11 @@ class _Claim:
     measures: tuple[Measure, ...]
 
 
-def comparisons(trials: Sequence[Trial]) -> dict[str, Comparison]:
+def comparisons(trials: Sequence[Trial]) -> dict[str, PaperFigure]:
     found = {}
     for key, (label, paper, measure) in _FIGURES.items():
         values = list(map(measure, trials))
-        found[key] = Comparison(
+        found[key] = PaperFigure(
             label=label,
             paper=paper,
             mean=fmean(values),

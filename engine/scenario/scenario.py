@@ -13,7 +13,7 @@ from tieline.engine.scenario.drill import Drill
 
 
 @dataclass(frozen=True, kw_only=True)
-class Look:
+class WindowState:
     """Where the window stood when the study was saved. It changes no figure."""
 
     round: Round = 1
@@ -32,7 +32,7 @@ class Scenario(Settings):
     events: tuple[Event, ...] = ()
     drill: Drill | None = None
     cues: tuple[Cue, ...] = ()
-    window: Look | None = None
+    window: WindowState | None = None
     pinned: tuple["Scenario", ...] = ()
     """Earlier runs, laid under this one."""
     alongside: tuple["Scenario", ...] = ()

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from tieline.engine.core.errors import counted
 from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
-from tieline.engine.core.problem import Entry, Played, Problem, Revealed, Setup
+from tieline.engine.core.problem import LaneRound, LogEntry, Problem, Revealed, Setup
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.history import Track
 
@@ -39,16 +39,16 @@ class Frame:
     reached: int
     """The furthest round computed, which is past `round` after a rewind."""
     revealed: Revealed
-    lanes: Mapping[str, Played]
+    lanes: Mapping[str, LaneRound]
     """By the algorithm that each lane began with. The first is live."""
     tracks: Mapping[str, Track]
-    outcomes: Sequence[Entry]
+    outcomes: Sequence[LogEntry]
     """What the live lane did, and what was refused."""
     refused: frozenset[Event] = frozenset()
     ghosts: tuple[Ghost, ...] = ()
 
     @property
-    def live(self) -> Played:
+    def live(self) -> LaneRound:
         return next(iter(self.lanes.values()))
 
     @property
@@ -87,11 +87,11 @@ class Frame:
                 return event
         return None
 
-    def log(self, newest: int | None = None, with_switching: bool = True) -> list[Entry]:
+    def log(self, newest: int | None = None, with_switching: bool = True) -> list[LogEntry]:
         """Who did what, and when: the events and their outcomes, oldest first."""
         start = 0 if newest is None else -newest
         events = [
-            Entry(event.round, event.by, self.label(event), lines=_lines(event))
+            LogEntry(event.round, event.by, self.label(event), lines=_lines(event))
             for event in self.marks[start:]
         ]
         wanted = (e for e in reversed(self.outcomes) if with_switching or e.kind != "switching")

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast, overload
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, frozen
-from tieline.engine.core.problem import Played
+from tieline.engine.core.problem import LaneRound
 
 _Item = TypeVar("_Item")
 _FIRST_CAPACITY = 512
@@ -60,7 +60,7 @@ class Recorder:
         self._members: list[tuple[str, ...]] = []
         self._spans: list[tuple[int, str]] = []
 
-    def append(self, played: Played) -> None:
+    def append(self, played: LaneRound) -> None:
         count = len(self._members)
         if count == len(self._table):
             self._columns = played.row._fields

@@ -1,12 +1,16 @@
 """A frame of the reconfiguration study, under its own types."""
 
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import (
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
 from tieline.engine.simulation.frame import Frame
 
 
-def network_parts(frame: Frame) -> tuple[NetworkSetup, Loads, NetworkRound]:
+def network_parts(frame: Frame) -> tuple[NetworkSetup, NetworkConditions, NetworkRound]:
     setup, loads, live = frame.setup, frame.revealed, frame.live
-    assert isinstance(setup, NetworkSetup) and isinstance(loads, Loads)
+    assert isinstance(setup, NetworkSetup) and isinstance(loads, NetworkConditions)
     assert isinstance(live, NetworkRound)
     return setup, loads, live
 

@@ -6,14 +6,14 @@ from dataclasses import fields, replace
 
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
-from tieline.engine.core.problem import REGRET_COLUMNS, Entry, Figure, Progress
+from tieline.engine.core.problem import REGRET_COLUMNS, Figure, LogEntry, Progress
 from tieline.engine.core.settings import Settings
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.checkpoints import Checkpoints
 from tieline.engine.simulation.frame import Frame, Ghost
 from tieline.engine.simulation.history import Prefix, Recorder, Track
-from tieline.engine.simulation.stage import Outcome, Stage
+from tieline.engine.simulation.stage import RoundOutcome, Stage
 
 _MOST_ABANDONED_RUNS = 2
 
@@ -32,7 +32,7 @@ class Session:
         self._checkpoints = Checkpoints(self._stage, self.setup.size * len(scenario.lanes))
         self._is_torn = False
         self._recorders = {name: Recorder() for name in scenario.lanes}
-        self._outcomes: list[Entry] = []
+        self._outcomes: list[LogEntry] = []
         self._refused: frozenset[Event] = frozenset()
         self._elapsed_s = [0.0] * len(scenario.lanes)
         self._rounds_timed = 0
@@ -152,11 +152,11 @@ class Session:
     def _tracks(self, rounds: int) -> dict[str, Track]:
         return {name: recorder.track(rounds) for name, recorder in self._recorders.items()}
 
-    def _record(self, outcome: Outcome) -> None:
+    def _record(self, outcome: RoundOutcome) -> None:
         self.reached = self.round
         for event, reason in outcome.refusals:
             text = f"Refused: {event.label()}. {reason}"
-            self._outcomes.append(Entry(self.round, event.by, text, "refused"))
+            self._outcomes.append(LogEntry(self.round, event.by, text, "refused"))
             self._refused |= {event}
         for number, (name, played) in enumerate(outcome.played.items()):
             self._recorders[name].append(played)

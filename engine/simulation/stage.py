@@ -7,18 +7,18 @@ from time import perf_counter
 from tieline.engine.core.cache import METER
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event
-from tieline.engine.core.problem import Lane, Played, Revealed, World
+from tieline.engine.core.problem import Lane, LaneRound, Revealed, World
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class RoundOutcome:
     revealed: Revealed
-    played: dict[str, Played]
+    played: dict[str, LaneRound]
     refusals: list[tuple[Event, str]]
     elapsed_s: list[float]
     """For each lane, what the round would have taken were it the only one."""
 
-    def __deepcopy__(self, memo: dict[int, object]) -> "Outcome":
+    def __deepcopy__(self, memo: dict[int, object]) -> "RoundOutcome":
         return self
 
 
@@ -28,9 +28,9 @@ class Stage:
     lanes: dict[str, Lane]
     """The first is live."""
     round: int = 0
-    last: Outcome | None = field(default=None, repr=False)
+    last: RoundOutcome | None = field(default=None, repr=False)
 
-    def play(self, events: Sequence[Event]) -> Outcome:
+    def play(self, events: Sequence[Event]) -> RoundOutcome:
         started = perf_counter()
         refusals: list[tuple[Event, str]] = []
         taken = []
@@ -57,5 +57,5 @@ class Stage:
             played[name] = lane.play(revealed)
             elapsed_s.append(world_s + perf_counter() - started + METER.reused_s)
         self.round += 1
-        self.last = Outcome(revealed, played, refusals, elapsed_s)
+        self.last = RoundOutcome(revealed, played, refusals, elapsed_s)
         return self.last

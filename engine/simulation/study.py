@@ -8,7 +8,7 @@ from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import Progress
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import Frame, Ghost
 from tieline.engine.simulation.session import Session
 
@@ -121,7 +121,7 @@ class Study:
         number = 1 + max(
             (int(run.title) for run in part.pinned if run.title.isdecimal()), default=0
         )
-        run = replace(part, title=str(number), window=Look(round=frame.round))
+        run = replace(part, title=str(number), window=WindowState(round=frame.round))
         run = replace(run, pinned=(), cues=(), drill=None)
         self._pinned[run] = _ghost(run, frame)
         pinned = (*part.pinned, run)[-_MOST_PINNED_RUNS:]

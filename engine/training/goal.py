@@ -11,7 +11,7 @@ from tieline.engine.core.errors import counted
 from tieline.engine.grid.formats.validation import listed
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 from tieline.engine.scenario.drill import Criteria
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import network_parts
@@ -31,7 +31,7 @@ def checks(criteria: Criteria, frame: Frame) -> tuple[Check, ...]:
     return (*_of_the_end(criteria, loads, live), *_allowances(criteria, live))
 
 
-def supplies_all(loads: Loads, played: NetworkRound) -> bool:
+def supplies_all(loads: NetworkConditions, played: NetworkRound) -> bool:
     """Whether every load and generator is connected, but for those that a fault cuts off."""
     off = ~played.energised & ((loads.load_kva != 0) | (loads.demand_kva != 0))
     if not off.any():
@@ -49,7 +49,9 @@ def _within_reach(network: Network, faults: tuple[int, ...]) -> Mask:
     return plant.choices(network.branches.switchable).reachable
 
 
-def _of_the_end(criteria: Criteria, loads: Loads, live: NetworkRound) -> Iterator[Check]:
+def _of_the_end(
+    criteria: Criteria, loads: NetworkConditions, live: NetworkRound
+) -> Iterator[Check]:
     if (most_kw := criteria.max_final_loss_kw) is not None:
         found = "no solution" if live.flow is None else f"{live.row.loss_kw:,.1f} kW"
         is_whole = supplies_all(loads, live)
@@ -73,7 +75,7 @@ def _of_the_end(criteria: Criteria, loads: Loads, live: NetworkRound) -> Iterato
         yield Check("End radial, supplied and within limits", flaw or "yes", not flaw, at_end=True)
 
 
-def _flaws(loads: Loads, live: NetworkRound) -> Iterator[str]:
+def _flaws(loads: NetworkConditions, live: NetworkRound) -> Iterator[str]:
     if not supplies_all(loads, live):
         yield "customers off"
     if live.flow is None:

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from tieline.app.reports.comparison import Cell, Table, cell_text
 from tieline.app.theme import Theme
-from tieline.app.views.guard import guarded
 from tieline.app.widgets.controls import explain
+from tieline.app.widgets.guard import guarded
 from tieline.engine.analysis.compare.estimates import Estimate
 from tieline.engine.files.spreadsheets import inert
 

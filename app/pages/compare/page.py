@@ -4,16 +4,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from tieline.app.pages.compare.plan_form import PlanForm
-from tieline.app.pages.compare.results import AlgorithmSheet, NoteSheet, Sheet, TradeOffSheet
+from tieline.app.pages.compare.results import AlgorithmSheet, AnswerPane, NoteSheet, TradeOffSheet
 from tieline.app.pages.compare.switch_sheet import SwitchSheet
 from tieline.app.pages.compare.work import Work
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.comparison import verdict
 from tieline.app.theme import Theme
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import Chooser, ElidedLabel, button, column, holder, label, row
 from tieline.app.widgets.dialogs import ask_save_path
-from tieline.app.widgets.group import Card
 from tieline.app.widgets.tasks import wait_for
 from tieline.engine.analysis.compare.comparison import Comparison
 from tieline.engine.analysis.compare.plan import Variant, portable
@@ -93,7 +93,12 @@ class ComparePage(Page):
         self.algorithms, self.trade_off = AlgorithmSheet(theme), TradeOffSheet(theme)
         self.switches, self.notes = SwitchSheet(self._engine, theme), NoteSheet(theme)
         self.switches.shortlist_asked.connect(self._try_shortlist)
-        self._sheets: list[Sheet] = [self.algorithms, self.trade_off, self.switches, self.notes]
+        self._sheets: list[AnswerPane] = [
+            self.algorithms,
+            self.trade_off,
+            self.switches,
+            self.notes,
+        ]
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Results")
         titles = ("Algorithms", "Saving against switching", "Switches", "Notes")

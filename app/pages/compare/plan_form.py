@@ -6,9 +6,9 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QWidget
 
 from tieline.app.panels.table_choice import table_of
-from tieline.app.views.drawing import tooltip
 from tieline.app.views.round_content import algorithm_label
 from tieline.app.widgets.controls import Chooser, column, explain, label, text_field
+from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.analysis.compare.plan import (
     COST_WEIGHER,

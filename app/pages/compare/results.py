@@ -11,7 +11,7 @@ from tieline.app.widgets.controls import column, label, split, wrapping_list
 from tieline.engine.analysis.compare.comparison import Comparison
 
 
-class Sheet(QWidget):
+class AnswerPane(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setContentsMargins(0, 6, 0, 0)
@@ -38,7 +38,7 @@ class Sheet(QWidget):
         """Draw whatever has the theme's colours in it."""
 
 
-class AlgorithmSheet(Sheet):
+class AlgorithmSheet(AnswerPane):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.chart = Chart(theme)
@@ -68,7 +68,7 @@ class AlgorithmSheet(Sheet):
             self.chart.set_content(plots.one_figure(self.comparison, key, self._theme))
 
 
-class TradeOffSheet(Sheet):
+class TradeOffSheet(AnswerPane):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.chart = Chart(theme)
@@ -85,7 +85,7 @@ class TradeOffSheet(Sheet):
             self.chart.set_content(plots.trade_off(self.comparison, self._theme))
 
 
-class NoteSheet(Sheet):
+class NoteSheet(AnswerPane):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.notes = wrapping_list("Notes", "What to bear in mind, and what was assumed")

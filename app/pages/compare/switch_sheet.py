@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 
 from tieline.app.pages.compare.figure_table import FigureTable
-from tieline.app.pages.compare.results import Sheet
+from tieline.app.pages.compare.results import AnswerPane
 from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports import comparison as report
@@ -31,7 +31,7 @@ _LEGEND = (
 )
 
 
-class SwitchSheet(Sheet):
+class SwitchSheet(AnswerPane):
     shortlist_asked = Signal(object)
     """With the variant to run."""
 

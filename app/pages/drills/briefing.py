@@ -5,6 +5,7 @@ from PySide6.QtCore import Signal
 from tieline.app.pages.drills.texts import Paragraphs
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.debrief import check_text
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import (
     STRETCH,
     button,
@@ -15,7 +16,6 @@ from tieline.app.widgets.controls import (
     set_role,
     split,
 )
-from tieline.app.widgets.group import Card
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.simulation.frame import Frame

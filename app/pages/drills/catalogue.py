@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.debrief import verdict
+from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import (
     STRETCH,
     button,
@@ -16,7 +17,6 @@ from tieline.app.widgets.controls import (
     split,
 )
 from tieline.app.widgets.dialogs import ask_open_path
-from tieline.app.widgets.group import Card, Group
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.training.debrief import Debrief

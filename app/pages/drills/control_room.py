@@ -10,8 +10,8 @@ from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.switching.desk import SwitchingDesk
 from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
+from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import ElidedLabel, column, split
-from tieline.app.widgets.group import Card, Group
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import network_parts

@@ -10,6 +10,7 @@ from tieline.app.reports.debrief import FAIR_PLAY, figure_rows, findings, timeli
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import (
     STRETCH,
     button,
@@ -21,7 +22,6 @@ from tieline.app.widgets.controls import (
     split,
 )
 from tieline.app.widgets.dialogs import ask_save_path
-from tieline.app.widgets.group import Card, Group
 from tieline.engine.training.debrief import Debrief
 from tieline.engine.training.score import FORMULA
 

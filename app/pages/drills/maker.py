@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.views.group import Card
 from tieline.app.widgets.controls import (
     STRETCH,
     button,
@@ -19,7 +20,6 @@ from tieline.app.widgets.controls import (
     text_field,
 )
 from tieline.app.widgets.dialogs import ask_save_path
-from tieline.app.widgets.group import Card
 from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.limits import MAX_ROUNDS

@@ -13,7 +13,7 @@ from tieline.app.widgets.controls import column
 from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.problem import Setup
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.scenario.scenario import Look
+from tieline.engine.scenario.scenario import WindowState
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot
 from tieline.engine.simulation.study import Study
@@ -63,7 +63,7 @@ class DrillsPage(Page):
         if frame.scenario.drill is not None:
             self._stop_for_news(snapshot, frame)
 
-    def set_look(self, look: Look) -> None:
+    def set_look(self, look: WindowState) -> None:
         self.room.pane.set_look(look)
 
     def panels(self) -> dict[str, QWidget]:

@@ -6,13 +6,13 @@ from PySide6.QtGui import QHideEvent
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.switching_sheet import save_sheet
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.views.guard import guarded
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.app.widgets.dialogs import ask_save_path
-from tieline.app.widgets.group import Group
+from tieline.app.widgets.guard import guarded
 from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.core.problem import Setup
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import Sheet
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
@@ -32,7 +32,7 @@ class Advice(Group):
     def __init__(self, engine: EngineLink, diagram: Diagram) -> None:
         super().__init__()
         self._engine, self._diagram = engine, diagram
-        self.sheet: Sheet | None = None
+        self.sheet: SwitchingSheet | None = None
         self._setup: Setup | None = None
         self._next = 0
         self._takes_over = False
@@ -47,7 +47,7 @@ class Advice(Group):
         buttons = row((self.carry_out, 1), self.export, self.done)
         column(self.summary, (self.steps, 1), self._showing, buttons, parent=self)
 
-    def offer(self, sheet: Sheet) -> None:
+    def offer(self, sheet: SwitchingSheet) -> None:
         frame = self._engine.snapshot.frames[RECONFIGURATION]
         self.sheet, self._seen_round, self._setup = sheet, sheet.round, frame.setup
         self.steps.clear()

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QListWidgetItem
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
-from tieline.app.widgets.group import Group
 from tieline.engine.core.events import Acknowledge
 from tieline.engine.problems.reconfiguration.rounds import Alarm, NetworkRound
 from tieline.engine.problems.registry import RECONFIGURATION

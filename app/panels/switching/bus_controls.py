@@ -1,8 +1,8 @@
 """The selected bus, and adding load or generation to it."""
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, holder, label, row
-from tieline.app.widgets.group import Group
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.events import AddLoad
 from tieline.engine.problems.registry import RECONFIGURATION

@@ -10,11 +10,11 @@ from tieline.app.panels.switching.alarms import AlarmList
 from tieline.app.panels.switching.bus_controls import BusControls
 from tieline.app.panels.switching.line_controls import LineControls
 from tieline.app.theme import Theme
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, split
-from tieline.app.widgets.group import Group
 from tieline.engine.core.events import Hint
 from tieline.engine.core.problem import Progress, Setup
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import Sheet, advise
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet, advise
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import network_parts
@@ -71,7 +71,7 @@ class SwitchingDesk(Group):
         self.undo.setEnabled(self._engine.snapshot.can_undo)
 
     def _advise(self) -> None:
-        def work(study: Study, _: Progress) -> Sheet:
+        def work(study: Study, _: Progress) -> SwitchingSheet:
             frame = study.sessions[RECONFIGURATION].frame()
             sheet = advise(*network_parts(frame), frame.scenario.seed)
             if frame.scenario.drill is not None:

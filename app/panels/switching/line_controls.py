@@ -5,8 +5,8 @@ from time import monotonic
 from PySide6.QtCore import QTimer
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, scrolling, set_role
-from tieline.app.widgets.group import Group
 from tieline.engine.core.events import Event, Fault, Lock, Repair, Unlock
 from tieline.engine.problems.reconfiguration.advice.preview import Preview, preview_operation
 from tieline.engine.problems.registry import RECONFIGURATION

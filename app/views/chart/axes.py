@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from tieline.app.views.chart.layout import Layout
-from tieline.app.views.drawing import CENTRE, RIGHT, tint
+from tieline.app.widgets.drawing import CENTRE, RIGHT, tint
 
 
 def draw_axes(painter: QPainter, layout: Layout) -> None:

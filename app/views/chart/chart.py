@@ -30,8 +30,8 @@ from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.chart.marks import draw_marks
 from tieline.app.views.chart.strokes import series_wash
 from tieline.app.views.chart.table import content_table
-from tieline.app.views.drawing import PaintedView, Type, tooltip
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.drawing import PaintedView, Type, tooltip
+from tieline.app.widgets.guard import guarded
 
 _ZOOM_PER_NOTCH = 1.25
 _NOTCH = 120

@@ -13,7 +13,7 @@ from tieline.app.views.chart.layout import Layout
 from tieline.app.views.chart.marks import marks_between
 from tieline.app.views.chart.scales import number
 from tieline.app.views.chart.strokes import draw_marker
-from tieline.app.views.drawing import RIGHT, Type, pen, tint
+from tieline.app.widgets.drawing import RIGHT, Type, pen, tint
 
 _MOST_MARKS_READ = 4
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from tieline.app.theme import Theme
-from tieline.app.views.drawing import Type
+from tieline.app.widgets.drawing import Type
 
 _MOST_LEGEND_SHARE = 0.3
 _WASH_NOTE = "shaded: mean and range"

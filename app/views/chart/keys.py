@@ -7,7 +7,7 @@ from tieline.app.theme import LineStyle, Theme
 from tieline.app.views.chart.content import Content, Series
 from tieline.app.views.chart.header import Key, Swatch
 from tieline.app.views.chart.strokes import draw_crosses, draw_marker
-from tieline.app.views.drawing import pen, tint
+from tieline.app.widgets.drawing import pen, tint
 
 
 def legend_keys(content: Content, theme: Theme) -> list[Key]:

@@ -16,7 +16,7 @@ from tieline.app.views.chart.strokes import (
     series_wash,
 )
 from tieline.app.views.chart.thinning import Trace, runs
-from tieline.app.views.drawing import CENTRE, pen, tint
+from tieline.app.widgets.drawing import CENTRE, pen, tint
 from tieline.engine.core.arrays import Floats
 
 _CROSS_SPACING_PX = 16

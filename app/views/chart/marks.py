@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from tieline.app.views.chart.content import Mark
 from tieline.app.views.chart.layout import Layout
-from tieline.app.views.drawing import CENTRE, Type, tint
+from tieline.app.widgets.drawing import CENTRE, Type, tint
 
 _LEAST_FLAG_LETTERS = 5
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from tieline.app.theme import Theme
 from tieline.app.views.chart.content import Series
 from tieline.app.views.chart.thinning import runs
-from tieline.app.views.drawing import pen, tint
+from tieline.app.widgets.drawing import pen, tint
 from tieline.engine.core.arrays import Floats
 
 

@@ -22,8 +22,8 @@ from tieline.app.views.diagram.legend import Legend, legend_for, legend_image
 from tieline.app.views.diagram.painting import Painting
 from tieline.app.views.diagram.picture import (
     Element,
-    Key,
     Kind,
+    LegendKey,
     Lines,
     Marks,
     Picture,
@@ -71,9 +71,9 @@ class Canvas:
 
     def legend(self) -> Legend:
         picture, theme = self.picture(), self.theme
-        keys = [*picture.keys, Key("Source", Symbol("source", theme.text))]
+        keys = [*picture.keys, LegendKey("Source", Symbol("source", theme.text))]
         if self.shapes.is_transformer.any():
-            keys.append(Key("Transformer", Symbol("transformer", theme.text)))
+            keys.append(LegendKey("Transformer", Symbol("transformer", theme.text)))
         return legend_for((*keys, *filter(None, [picture.scale])), self.size[0], theme)
 
     def scene(self) -> Scene:

@@ -5,8 +5,8 @@ import numpy as np
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
 from tieline.app.views.diagram.picture import (
-    Column,
-    Key,
+    HoverFact,
+    LegendKey,
     Lines,
     Marks,
     Picture,
@@ -47,21 +47,21 @@ class IslandingSubject:
             fill_of=scale.step_of(100 * self._hazard),
             marks=[Marks(loose, "bus", self._played.chosen), Marks(storm, "bus", self._eye)],
             keys=(
-                Key("On the grid", joined),
-                Key("Line cut", cut),
-                Key("Bus cut loose", loose),
-                Key("Storm", storm),
+                LegendKey("On the grid", joined),
+                LegendKey("Line cut", cut),
+                LegendKey("Bus cut loose", loose),
+                LegendKey("Storm", storm),
             ),
             scale=scale,
         )
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[HoverFact]:
         state = np.array(["on the grid", "cut", "on an island"])[self._loose_ends]
         return [
-            Column("line", "State", np.where(self._in_service, state, "out of service")),
-            Column("bus", "State", np.where(self._played.chosen, "cut loose", "on the grid")),
-            Column("bus", "At best", np.where(self._played.optimal, "cut loose", "on the grid")),
-            Column("bus", "Hazard", 100 * self._hazard, "%", 0),
+            HoverFact("line", "State", np.where(self._in_service, state, "out of service")),
+            HoverFact("bus", "State", np.where(self._played.chosen, "cut loose", "on the grid")),
+            HoverFact("bus", "At best", np.where(self._played.optimal, "cut loose", "on the grid")),
+            HoverFact("bus", "Hazard", 100 * self._hazard, "%", 0),
         ]
 
 
@@ -88,18 +88,20 @@ class CrewTreeSubject:
             fills=(theme.panel,),
             fill_of=np.zeros(len(self.network.buses), np.intp),
             keys=(
-                *(Key(f"{'' if at else 'Crew '}{at + 1}", crews[at]) for at in numbers),
-                Key("In the tree", Stroke(colours.neutral, 1.4)),
-                Key("Left out", Stroke(colours.neutral, pattern="open")),
-                Key("Differs from the best tree", differs),
+                *(LegendKey(f"{'' if at else 'Crew '}{at + 1}", crews[at]) for at in numbers),
+                LegendKey("In the tree", Stroke(colours.neutral, 1.4)),
+                LegendKey("Left out", Stroke(colours.neutral, pattern="open")),
+                LegendKey("Differs from the best tree", differs),
             ),
         )
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[HoverFact]:
         return [
-            Column("line", "State", np.where(self._played.chosen, "in the tree", "left out")),
-            Column("line", "At best", np.where(self._played.optimal, "in the tree", "left out")),
-            Column("line", "Crew", np.where(self._crew >= 0, self._crew + 1, np.nan), decimals=0),
+            HoverFact("line", "State", np.where(self._played.chosen, "in the tree", "left out")),
+            HoverFact("line", "At best", np.where(self._played.optimal, "in the tree", "left out")),
+            HoverFact(
+                "line", "Crew", np.where(self._crew >= 0, self._crew + 1, np.nan), decimals=0
+            ),
         ]
 
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
 from tieline.app.views.diagram.painting import pen_for
-from tieline.app.views.diagram.picture import Key, Scale, Stroke
+from tieline.app.views.diagram.picture import LegendKey, Scale, Stroke
 from tieline.app.views.diagram.text import font, write
 
 ROW_PX, PAD_PX, GAP_PX, STROKE_PX, SYMBOL_PX, BAR_PX, SPACE_PX = 20, 10, 13, 24, 14, 84, 5
@@ -21,7 +21,7 @@ PANEL_PX = 1000
 class Legend:
     theme: Theme
     width_px: int
-    rows: tuple[tuple[tuple[float, Key | Scale], ...], ...]
+    rows: tuple[tuple[tuple[float, LegendKey | Scale], ...], ...]
     """Each entry with its x."""
 
     @property
@@ -47,7 +47,7 @@ class Legend:
 
 
 @lru_cache(maxsize=16)
-def legend_for(entries: tuple[Key | Scale, ...], width_px: int, theme: Theme) -> Legend:
+def legend_for(entries: tuple[LegendKey | Scale, ...], width_px: int, theme: Theme) -> Legend:
     """The entries wrapped into as few rows as fit, of even length, and centred."""
     widths = [_width(entry, theme) + theme.px(GAP_PX) for entry in entries]
     room_px = width_px - 2 * theme.px(PAD_PX) + theme.px(GAP_PX)
@@ -95,12 +95,12 @@ def _ends(scale: Scale) -> tuple[str, str]:
     return f"{scale.title}  {low}", f"{scale.high:,.{decimals}f} {scale.unit}".strip()
 
 
-def _sample_px(key: Key, theme: Theme) -> int:
+def _sample_px(key: LegendKey, theme: Theme) -> int:
     return theme.px(STROKE_PX if isinstance(key.sample, Stroke) else SYMBOL_PX)
 
 
-def _width(entry: Key | Scale, theme: Theme) -> float:
-    if isinstance(entry, Key):
+def _width(entry: LegendKey | Scale, theme: Theme) -> float:
+    if isinstance(entry, LegendKey):
         return _sample_px(entry, theme) + theme.px(SPACE_PX) + _advance(entry.text, theme)
     # Room for wide digits, so that a scale that changes does not reflow the legend.
     before, after = _ends(entry)
@@ -108,7 +108,7 @@ def _width(entry: Key | Scale, theme: Theme) -> float:
     return _advance(before, theme) + theme.px(BAR_PX + 2 * SPACE_PX) + after_px
 
 
-def _paint_key(painter: QPainter, key: Key, x: float, y: float, theme: Theme) -> None:
+def _paint_key(painter: QPainter, key: LegendKey, x: float, y: float, theme: Theme) -> None:
     width, sample = _sample_px(key, theme), key.sample
     middle, line_px = x + width / 2, theme.px(2)
     if not isinstance(sample, Stroke):

@@ -56,7 +56,7 @@ class Marks:
     where: Mask
 
 
-class Key(NamedTuple):
+class LegendKey(NamedTuple):
     """An entry of the legend."""
 
     text: str
@@ -86,14 +86,14 @@ class Picture:
     fill_of: Ints
     """For each bus, its place in `fills`."""
     marks: Sequence[Marks] = ()
-    keys: tuple[Key, ...]
+    keys: tuple[LegendKey, ...]
     """The same in every round, so that the legend keeps its size and nothing moves."""
     scale: Scale | None = None
     notice: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class HoverFact:
     """One fact about every line, or every bus. NaN and empty text are no value."""
 
     kind: Kind

@@ -7,8 +7,8 @@ import numpy as np
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
 from tieline.app.views.diagram.picture import (
-    Column,
-    Key,
+    HoverFact,
+    LegendKey,
     Lines,
     Marks,
     Picture,
@@ -20,7 +20,11 @@ from tieline.app.views.diagram.picture import (
 )
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.grid.flow.result import Flow
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import (
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
 
 GLOW_ROUNDS = 3
 """A switch that has moved glows for this many rounds, fading."""
@@ -29,7 +33,7 @@ WEIGHTS = (0.5, 0.8, 1.15, 1.55, 2.0, 2.5, 3.0)
 
 
 class ReconfigurationSubject:
-    def __init__(self, setup: NetworkSetup, loads: Loads, played: NetworkRound) -> None:
+    def __init__(self, setup: NetworkSetup, loads: NetworkConditions, played: NetworkRound) -> None:
         self.network = setup.network
         self._setup, self._loads, self._played = setup, loads, played
         branches = self.network.branches
@@ -64,16 +68,16 @@ class ReconfigurationSubject:
             marks=[Marks(Symbol("cross", colours.dead), "bus", ~played.energised), *marks],
             keys=(
                 *picture.keys,
-                Key("Open", opened),
-                Key("Just switched", Stroke(colours.switched, pattern="glow")),
+                LegendKey("Open", opened),
+                LegendKey("Just switched", Stroke(colours.switched, pattern="glow")),
                 *([_width_key(line_colours[0], "current")] if style.width_by_current else []),
-                Key("Dead", Symbol("cross", colours.dead)),
+                LegendKey("Dead", Symbol("cross", colours.dead)),
                 *keys,
             ),
             notice="" if played.flow else "No power-flow solution in this round",
         )
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[HoverFact]:
         played, branches = self._played, self.network.branches
         state = np.select([self._live, played.closed], ["closed", "closed, dead"], "open")
         for note, where in (
@@ -89,21 +93,21 @@ class ReconfigurationSubject:
         )
         demand_kva = self._loads.demand_kva
         return [
-            Column("line", "State", state),
-            Column("line", "Current", self._current_a, "A"),
-            Column("line", "Loading", 100 * self._current_a / branches.rating_a, "%", 0),
-            Column("line", "Meshed current", self._currents(played.meshed_flow), "A"),
-            Column("bus", "State", supply),
-            Column("bus", "Voltage", self._voltage_pu, "pu", 4),
-            Column("bus", "Demand", np.abs(demand_kva), "kVA"),
-            Column("bus", "Active demand", demand_kva.real, "kW"),
-            Column("bus", "Feeder head", np.array([*branches.ids, ""])[played.feeder]),
+            HoverFact("line", "State", state),
+            HoverFact("line", "Current", self._current_a, "A"),
+            HoverFact("line", "Loading", 100 * self._current_a / branches.rating_a, "%", 0),
+            HoverFact("line", "Meshed current", self._currents(played.meshed_flow), "A"),
+            HoverFact("bus", "State", supply),
+            HoverFact("bus", "Voltage", self._voltage_pu, "pu", 4),
+            HoverFact("bus", "Demand", np.abs(demand_kva), "kVA"),
+            HoverFact("bus", "Active demand", demand_kva.real, "kW"),
+            HoverFact("bus", "Feeder head", np.array([*branches.ids, ""])[played.feeder]),
         ]
 
     def _currents(self, flow: Flow | None) -> Floats:
         return flow.current_a if flow else np.full(len(self.network.branches), np.nan)
 
-    def _by_demand(self, theme: Theme, *keys: Key) -> Picture:
+    def _by_demand(self, theme: Theme, *keys: LegendKey) -> Picture:
         top_kva = self._setup.demand_scale_kva
         scale = Scale("Demand", "kVA", 0.0, top_kva, colours_of(theme).demand)
         fill_of = scale.step_of(np.abs(self._loads.demand_kva))
@@ -114,11 +118,15 @@ class ReconfigurationSubject:
         colours, branches = colours_of(theme), self.network.branches
         alike = np.zeros(len(branches), np.intp)
         if style.colouring == "switches":
-            return self._by_demand(theme, Key("Closed", Stroke(theme.good))), (theme.good,), alike
+            return (
+                self._by_demand(theme, LegendKey("Closed", Stroke(theme.good))),
+                (theme.good,),
+                alike,
+            )
         if style.colouring == "feeder":
             fill_of = self._feeder_ranks() % len(colours.groups)
             fed = self._played.feeder[branches.to_bus] >= 0
-            key = Key("Closed, a colour for each feeder", Stroke(colours.groups[0]))
+            key = LegendKey("Closed, a colour for each feeder", Stroke(colours.groups[0]))
             picture = Picture(lines=(), fills=colours.groups, fill_of=fill_of, keys=(key,))
             return (
                 picture,
@@ -136,9 +144,9 @@ class ReconfigurationSubject:
         shades = (*scale.colours, colours.neutral)
         if self._played.flow is None:
             fill_of, colour_of = np.full_like(fill_of, len(shades) - 1), alike + len(shades) - 1
-        keys = [Key("Closed", Stroke(shades[len(shades) // 2]))]
+        keys = [LegendKey("Closed", Stroke(shades[len(shades) // 2]))]
         if scale.unit == "%" and np.isnan(branches.rating_a).any():
-            keys.append(Key("No rating", Stroke(colours.neutral)))
+            keys.append(LegendKey("No rating", Stroke(colours.neutral)))
         picture = Picture(lines=(), fills=shades, fill_of=fill_of, keys=tuple(keys), scale=scale)
         return picture, shades, colour_of
 
@@ -197,7 +205,7 @@ class ReconfigurationSubject:
             self._voltage_pu > rules.max_voltage_pu + slack_pu,
         )
 
-    def _marks(self, theme: Theme) -> tuple[list[Marks], list[Key]]:
+    def _marks(self, theme: Theme) -> tuple[list[Marks], list[LegendKey]]:
         low, high = self._out_of_limits()
         named = {
             "Fault": Marks(Symbol("fault", theme.danger), "line", self._played.faulted),
@@ -209,7 +217,7 @@ class ReconfigurationSubject:
             named["Overload"] = Marks(Symbol("overload", theme.warning), "line", overloaded)
         return (
             [*named.values(), Marks(Symbol("high", theme.warning), "bus", high)],
-            [Key(text, marks.symbol) for text, marks in named.items()],
+            [LegendKey(text, marks.symbol) for text, marks in named.items()],
         )
 
     def _osga_step(self, style: Style, theme: Theme) -> Picture:
@@ -222,15 +230,15 @@ class ReconfigurationSubject:
             colour, glows = theme.accent, []
             unavailable = played.locked | played.faulted | ~self.network.branches.switchable
             closed = played.closed | ~unavailable | (meshed_a > 0)
-            keys = [Key("Every switch closed", Stroke(colour))]
+            keys = [LegendKey("Every switch closed", Stroke(colour))]
         else:
             colour, moving = theme.good, Stroke(colours.switched, pattern="glow")
             closed = played.closed if played.heaviest_tree is None else played.heaviest_tree
             glows = [Lines(moving, closed != played.closed)]
             keys = [
-                Key("Heaviest tree", Stroke(colour)),
-                Key("Left out", opened),
-                Key("Will switch", moving),
+                LegendKey("Heaviest tree", Stroke(colour)),
+                LegendKey("Left out", opened),
+                LegendKey("Will switch", moving),
             ]
         solid = _solid_lines((colour,), np.zeros_like(width_of), width_of, closed)
         return replace(
@@ -248,8 +256,8 @@ def _glow(colour: str, theme: Theme) -> Stroke:
     return Stroke(blend(colour, theme.panel, 0.3), pattern="glow")
 
 
-def _width_key(colour: str, quantity: str) -> Key:
-    return Key(f"Wider: more {quantity}", Stroke(colour, WEIGHTS[-2]))
+def _width_key(colour: str, quantity: str) -> LegendKey:
+    return LegendKey(f"Wider: more {quantity}", Stroke(colour, WEIGHTS[-2]))
 
 
 def _solid_lines(

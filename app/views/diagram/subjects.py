@@ -5,9 +5,9 @@ from typing import Any, Protocol
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.lab import lab_subject
-from tieline.app.views.diagram.picture import Column, Element, Kind, Picture, Style
+from tieline.app.views.diagram.picture import Element, HoverFact, Kind, Picture, Style
 from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
-from tieline.engine.core.problem import Played
+from tieline.engine.core.problem import LaneRound
 from tieline.engine.grid.network import Branches, Buses, Network
 from tieline.engine.problems.lab.rounds import LabRound
 from tieline.engine.problems.reconfiguration.rounds import NetworkRound
@@ -21,17 +21,17 @@ class Subject(Protocol):
 
     def picture(self, style: Style, theme: Theme) -> Picture: ...
 
-    def columns(self) -> list[Column]: ...
+    def columns(self) -> list[HoverFact]: ...
 
 
-SUBJECTS: dict[type[Played], Callable[[Any, Any, Any], Subject]] = {
+SUBJECTS: dict[type[LaneRound], Callable[[Any, Any, Any], Subject]] = {
     NetworkRound: ReconfigurationSubject,
     LabRound: lab_subject,
 }
 """By the type of round; each is built from the setup, what was revealed, and the round."""
 
 
-def subject_of(frame: Frame, played: Played) -> Subject:
+def subject_of(frame: Frame, played: LaneRound) -> Subject:
     return SUBJECTS[type(played)](frame.setup, frame.revealed, played)
 
 
@@ -81,7 +81,7 @@ def _ends(network: Network, branch: int) -> tuple[str, str]:
     return ids[branches.from_bus[branch]], ids[branches.to_bus[branch]]
 
 
-def _heading(column: Column) -> str:
+def _heading(column: HoverFact) -> str:
     unit = column.unit.replace("%", "percent")
     return "_".join(f"{column.title} {unit}".lower().split())
 

@@ -24,9 +24,9 @@ from tieline.app.views.diagram.camera import Region
 from tieline.app.views.diagram.canvas import Canvas
 from tieline.app.views.diagram.picture import Colouring, Element, Kind
 from tieline.app.views.diagram.text import paint_card
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.problem import Played
+from tieline.engine.core.problem import LaneRound
 from tieline.engine.simulation.frame import Frame
 
 COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
@@ -50,7 +50,7 @@ class Diagram(QWidget):
         super().__init__(parent)
         self._canvas = Canvas(theme)
         self._frame: Frame | None = None
-        self._state: Played | None = None
+        self._state: LaneRound | None = None
         self._pointer: QPointF | None = None
         self._pressed_at: QPointF | None = None
         self._dragging = False
@@ -73,7 +73,7 @@ class Diagram(QWidget):
         self._canvas.show(subjects.subject_of(frame, self._state or frame.live))
         self.update()
 
-    def show_state(self, played: Played | None) -> None:
+    def show_state(self, played: LaneRound | None) -> None:
         """Show this round in place of the live lane's, until given None or another run."""
         self._state = played
         if self._frame is not None:

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from time import monotonic, sleep
 from typing import Any
 
-from tieline.engine.analysis.compare.job import Outcome, Workers, run_job
+from tieline.engine.analysis.compare.job import JobResult, Workers, run_job
 from tieline.engine.analysis.compare.plan import Job
 from tieline.engine.core.errors import Cancelled, InputError, quoted
 from tieline.engine.core.problem import Progress
@@ -55,7 +55,9 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _run(client: Any, scenario: Scenario, jobs: Sequence[Job], progress: Progress) -> list[Outcome]:
+def _run(
+    client: Any, scenario: Scenario, jobs: Sequence[Job], progress: Progress
+) -> list[JobResult]:
     from distributed import Event
 
     stop = f"tieline-stop-{os.urandom(8).hex()}"
@@ -85,7 +87,7 @@ def _run(client: Any, scenario: Scenario, jobs: Sequence[Job], progress: Progres
         raise
 
 
-def _gather(client: Any, futures: list[Any]) -> list[Outcome]:
+def _gather(client: Any, futures: list[Any]) -> list[JobResult]:
     try:
         return list(client.gather(futures))
     except InputError:
@@ -97,7 +99,7 @@ def _gather(client: Any, futures: list[Any]) -> list[Outcome]:
         raise InputError(f"the cluster could not run a job ({reason}). {_SAME_VERSION}") from None
 
 
-def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> Outcome | None:
+def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> JobResult | None:
     from distributed import Event, get_client
 
     if version("tieline") != wanted:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
-from tieline.engine.analysis.compare.job import SAVED, Lane, Outcome, Workers
+from tieline.engine.analysis.compare.job import SAVED, JobResult, LaneResult, Workers
 from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
 from tieline.engine.analysis.results import in_reading_order
 from tieline.engine.core.errors import counted
@@ -31,10 +31,10 @@ class SwitchWork:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     plan: Plan
-    outcomes: Mapping[Job, Outcome]
+    outcomes: Mapping[Job, JobResult]
 
     @property
-    def first(self) -> Outcome:
+    def first(self) -> JobResult:
         return self.outcomes[Job(self.plan.scenario.seed)]
 
     @property
@@ -107,7 +107,7 @@ class Comparison:
         outcomes = (self.outcomes[job] for job in self.plan.jobs_of(None))
         return [*self.cautions, *dict.fromkeys(note for o in outcomes for note in o.notes)]
 
-    def lanes(self, algorithm: str, variant: Variant | None = None) -> list[Lane]:
+    def lanes(self, algorithm: str, variant: Variant | None = None) -> list[LaneResult]:
         """One for each seed."""
         return [self.outcomes[job].lanes[algorithm] for job in self.plan.jobs_of(variant)]
 
@@ -128,7 +128,7 @@ class Comparison:
             return None
         return saved_kwh / (saved_kwh + lost_kwh)
 
-    def _means(self, lanes: list[Lane]) -> Estimates:
+    def _means(self, lanes: list[LaneResult]) -> Estimates:
         return {key: estimate(_values(lanes, key)) for key in self.keys}
 
     @cached_property
@@ -164,7 +164,7 @@ def compare(
 ) -> Comparison:
     """Jobs that an `earlier` comparison of the same study has done are not run again."""
     scenario = portable(plan.scenario)
-    outcomes: dict[Job, Outcome] = {}
+    outcomes: dict[Job, JobResult] = {}
     if earlier is not None and portable(earlier.plan.scenario) == scenario:
         outcomes |= earlier.outcomes
     if jobs := [job for job in plan.jobs if job not in outcomes]:
@@ -172,11 +172,11 @@ def compare(
     return Comparison(plan, outcomes)
 
 
-def _values(lanes: list[Lane], key: str) -> list[float | None]:
+def _values(lanes: list[LaneResult], key: str) -> list[float | None]:
     return [lane.figures[key] for lane in lanes]
 
 
-def _switch_work(lanes: list[Lane], names: Mapping[str, str]) -> list[SwitchWork]:
+def _switch_work(lanes: list[LaneResult], names: Mapping[str, str]) -> list[SwitchWork]:
     """Ranked a pair at a time, since a switch saves nothing without the one it swaps with."""
     pair_kwh: dict[tuple[str, str], float] = {}
     credits_kwh: list[dict[str, float]] = [{} for _ in lanes]

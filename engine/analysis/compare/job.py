@@ -25,7 +25,7 @@ _TIE_BREAK_KW = 1e-9
 
 
 @dataclass
-class Lane:
+class LaneResult:
     figures: dict[str, float | None] = field(default_factory=dict)
     operations: Counter[str] = field(default_factory=Counter)
     """The controller's own, by switch."""
@@ -36,25 +36,25 @@ class Lane:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class JobResult:
     title: str
     premises: list[Fact]
     rounds: int
     notes: tuple[str, ...]
-    lanes: dict[str, Lane]
+    lanes: dict[str, LaneResult]
     switch_names: dict[str, str]
     """Of those that moved, by id."""
     summed_load_kw: float | None
     """Equal in two seeds whose loads are the same. None where there is no network to load."""
 
 
-Workers: TypeAlias = Callable[[Scenario, Sequence[Job], Progress], list[Outcome]]
+Workers: TypeAlias = Callable[[Scenario, Sequence[Job], Progress], list[JobResult]]
 """Runs the jobs and returns their outcomes in order. When progress raises, the work stops."""
 
 
-def run_job(scenario: Scenario, job: Job, progress: Progress) -> Outcome:
+def run_job(scenario: Scenario, job: Job, progress: Progress) -> JobResult:
     scenario = replace(job.variant.of(scenario) if job.variant else scenario, seed=job.seed)
-    lanes = {name: Lane() for name in scenario.lanes}
+    lanes = {name: LaneResult() for name in scenario.lanes}
     switch_names: dict[str, str] = {}
     summed_load_kw = None
     if scenario.problem == RECONFIGURATION:
@@ -70,7 +70,7 @@ def run_job(scenario: Scenario, job: Job, progress: Progress) -> Outcome:
             for key, value in figures[name].items()
             if key != _UNREPEATABLE and not isinstance(value, list)
         }
-    return Outcome(
+    return JobResult(
         title=frame.title,
         premises=premises(frame),
         rounds=frame.round,
@@ -82,7 +82,7 @@ def run_job(scenario: Scenario, job: Job, progress: Progress) -> Outcome:
 
 
 def _follow_switches(
-    session: Session, lanes: dict[str, Lane], progress: Progress
+    session: Session, lanes: dict[str, LaneResult], progress: Progress
 ) -> dict[str, str]:
     """Play the run, and fill in what each lane and each of its switches saved."""
     from tieline.engine.simulation.network_frame import network_parts
@@ -116,12 +116,12 @@ def _sampled_hours(session: Session) -> dict[int, float]:
     return dict(zip(rounds.tolist(), hours.tolist(), strict=True))
 
 
-def _credit(frame: Frame, lanes: dict[str, Lane], hours: float) -> None:
+def _credit(frame: Frame, lanes: dict[str, LaneResult], hours: float) -> None:
     from tieline.engine.problems.reconfiguration.accounts.credit import pair_savings_kw
-    from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound
+    from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 
     normal, loads = frame.lanes[BASELINE], frame.revealed
-    assert isinstance(normal, NetworkRound) and isinstance(loads, Loads)
+    assert isinstance(normal, NetworkRound) and isinstance(loads, NetworkConditions)
     for name, lane in lanes.items():
         played = frame.lanes[name]
         assert isinstance(played, NetworkRound)

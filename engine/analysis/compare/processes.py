@@ -14,7 +14,7 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
-from tieline.engine.analysis.compare.job import Outcome
+from tieline.engine.analysis.compare.job import JobResult
 from tieline.engine.analysis.compare.plan import Job
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.problem import Progress
@@ -25,7 +25,7 @@ _COMMAND = (sys.executable, "-P", "-m", "tieline.engine.analysis.compare.worker"
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _MOST_WORKERS_A_CORE = 4
 _POLL_S = 0.05
-_Replies = queue.SimpleQueue[tuple[int, float | Outcome | Exception]]
+_Replies = queue.SimpleQueue[tuple[int, float | JobResult | Exception]]
 
 
 def cores() -> int:
@@ -35,11 +35,11 @@ def cores() -> int:
 
 def run_on_processes(
     scenario: Scenario, jobs: Sequence[Job], progress: Progress, count: int | None = None
-) -> list[Outcome]:
+) -> list[JobResult]:
     """With one process for each core, or `count` of them. None is left when this returns."""
     waiting, packed = deque(enumerate(jobs)), pickle.dumps(scenario)
     replies: _Replies = queue.SimpleQueue()
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, JobResult] = {}
     shares: dict[int, float] = {}
     with ExitStack() as stack:
         for _ in range(min(count or cores(), len(jobs), _MOST_WORKERS_A_CORE * cores())):
@@ -52,7 +52,7 @@ def run_on_processes(
                 number, reply = replies.get(timeout=_POLL_S)
                 if isinstance(reply, Exception):
                     raise reply
-                if isinstance(reply, Outcome):
+                if isinstance(reply, JobResult):
                     outcomes[number] = reply
                     shares.pop(number, None)
                 else:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import cast
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.files.tables.rows import Cell, Row, Sheet, check_size
+from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size
 
 _LINE = re.compile(r".*\n|.+")
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])[^\w\n]*(?=\n)', re.IGNORECASE)
@@ -19,7 +19,7 @@ _MOST_LINES_IN_A_ROW = 5
 _NO_SEPARATOR = "\x1f"
 
 
-def csv_sheet(text: str) -> Sheet:
+def csv_sheet(text: str) -> RawSheet:
     # A spreadsheet may save a million empty rows under its table.
     text = text.rstrip("\n\t ,;") + "\n"
     lines = text.count("\n")
@@ -29,7 +29,7 @@ def csv_sheet(text: str) -> Sheet:
     else:
         separator = _separator(text)
     check_size(cells=text.count(separator) + lines)
-    return Sheet(_rows(text, separator), separator)
+    return RawSheet(_rows(text, separator), separator)
 
 
 def _separator(text: str) -> str:

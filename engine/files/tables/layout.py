@@ -24,7 +24,7 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     titles: list[Row]
     headings: list[str]
     """One for each column of the sheet. Empty where there is none."""
@@ -52,7 +52,7 @@ def as_text(cell: Cell) -> str:
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def find_layout(head: list[Row]) -> Layout:
+def find_layout(head: list[Row]) -> TableLayout:
     """From a sheet's first rows."""
     sample = _Sample(head)
     first_data = sample.first_data()
@@ -75,7 +75,7 @@ def find_layout(head: list[Row]) -> Layout:
         or (not headings[numbers[0]] and sample.counts_up(numbers[0], first_data))
     ):
         times.append(numbers.pop(0))
-    return Layout(
+    return TableLayout(
         titles=[row for index, row in enumerate(head[:first_data]) if index not in (header, units)],
         headings=headings,
         units=blank if units is None else sample.texts[units],

@@ -13,10 +13,10 @@ from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, counted, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.csv_sheet import csv_sheet
-from tieline.engine.files.tables.layout import Kind, Layout, as_text, find_layout, kind_of
+from tieline.engine.files.tables.layout import Kind, TableLayout, as_text, find_layout, kind_of
 from tieline.engine.files.tables.numbers import NumberGrid
-from tieline.engine.files.tables.rows import Cell, Row, Sheet, check_size, letters, listed, place
-from tieline.engine.files.tables.timeline import TimeColumn, Timeline, read_timeline
+from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size, letters, listed, place
+from tieline.engine.files.tables.timeline import RowTimes, TimeColumn, read_timeline
 from tieline.engine.files.tables.units import split_heading, unit_in_titles, unit_named
 from tieline.engine.files.tables.xlsx_sheet import xlsx_sheet
 
@@ -51,12 +51,12 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class NumberTable:
     columns: list[Column]
     """All but the times. A column of text has no values, and a fault."""
     rows: Sequence[int]
     """The file's row number for each value."""
-    timeline: Timeline | None
+    timeline: RowTimes | None
     notes: list[str]
 
     def sampled(
@@ -93,7 +93,7 @@ def naming(document: Document) -> Iterator[None]:
         raise InputError(f"{document.name}: {message}") from None
 
 
-def read_table(document: Document, bare_time_unit_s: float | None = None) -> Table:
+def read_table(document: Document, bare_time_unit_s: float | None = None) -> NumberTable:
     """Times that are plain numbers with no unit are in `bare_time_unit_s`, or else not used."""
     sheet = _sheet(document)
     head = _head(sheet.rows)
@@ -111,10 +111,10 @@ def read_table(document: Document, bare_time_unit_s: float | None = None) -> Tab
         notes += timeline.notes
         if timeline.newest_first:
             values, rows = values[::-1], rows[::-1]
-    return Table(_columns(layout, body, values, notes), rows, timeline, notes)
+    return NumberTable(_columns(layout, body, values, notes), rows, timeline, notes)
 
 
-def _sheet(document: Document) -> Sheet:
+def _sheet(document: Document) -> RawSheet:
     if document.data.startswith(_ZIP_MARK):
         return xlsx_sheet(document.data)
     if document.data.startswith(_OLD_OR_LOCKED_WORKBOOK_MARK):
@@ -144,7 +144,7 @@ def _head(rows: Iterator[Row]) -> list[Row]:
 class _Body:
     """Takes the rows under the header, and sets aside the totals and remarks at their foot."""
 
-    def __init__(self, layout: Layout, separator: str) -> None:
+    def __init__(self, layout: TableLayout, separator: str) -> None:
         self._layout = layout
         self._width = len(layout.headings)
         self._key = layout.times[-1] if layout.times else layout.numbers[0]
@@ -241,7 +241,7 @@ def _blank_row_notes(rows: Sequence[int]) -> list[str]:
     )
 
 
-def _columns(layout: Layout, body: _Body, values: Floats, notes: list[str]) -> list[Column]:
+def _columns(layout: TableLayout, body: _Body, values: Floats, notes: list[str]) -> list[Column]:
     title_unit = unit_in_titles([_line(cells) for _, cells in layout.titles])
     series = dict(zip(layout.numbers, values.T, strict=True))
     columns, took_title_unit = [], False

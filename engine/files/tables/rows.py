@@ -17,7 +17,7 @@ _MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
-class Sheet:
+class RawSheet:
     rows: Iterator[Row]
     """Those that are not blank."""
     separator: str = ""

@@ -50,7 +50,7 @@ class TimeColumn:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class RowTimes:
     elapsed_s: Floats
     """From the oldest row, with clock changes taken out."""
     rows: Ints
@@ -107,7 +107,7 @@ def _words(heading: str) -> list[str]:
 
 def read_timeline(
     columns: Sequence[TimeColumn], rows: Sequence[int], bare_unit_s: float | None
-) -> Timeline | None:
+) -> RowTimes | None:
     """None if the columns only count rows. Times with no unit are in `bare_unit_s`, if given."""
     notes: list[str] = []
     read = [_moments(column, rows, bare_unit_s, notes) for column in columns]
@@ -137,7 +137,7 @@ def read_timeline(
     _check_forward(jumps_s, row_numbers, columns[0].index)
     elapsed_s = np.concatenate(([0.0], jumps_s.cumsum()))
     start_hour = round(float(local_s[0]), 3) % DAY_S / HOUR_S
-    return Timeline(elapsed_s, row_numbers, step_s, start_hour, bool(newest_first), tuple(notes))
+    return RowTimes(elapsed_s, row_numbers, step_s, start_hour, bool(newest_first), tuple(notes))
 
 
 def _moments(

@@ -20,7 +20,7 @@ from xml.etree import ElementTree
 
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.limits import MAX_UNPACKED_BYTES
-from tieline.engine.files.tables.rows import Cell, Row, Sheet, check_size, listed, place
+from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size, listed, place
 
 _CHUNK_CHARACTERS = 1 << 20
 _MOST_PART_BYTES = 30_000_000
@@ -63,13 +63,13 @@ def xlsx_sheets(data: bytes) -> dict[str, Iterator[Row]]:
     return {name: workbook.rows(name) for name in workbook.paths}
 
 
-def xlsx_sheet(data: bytes) -> Sheet:
+def xlsx_sheet(data: bytes) -> RawSheet:
     """The sheet that holds the workbook's table."""
     with _refusing_damage():
         workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
         name, others = workbook.main_sheet()
     notes = [f"Read sheet {quoted(name)}, and not {listed(others)}."] if others else []
-    return Sheet(workbook.rows(name), notes=notes)
+    return RawSheet(workbook.rows(name), notes=notes)
 
 
 @contextmanager

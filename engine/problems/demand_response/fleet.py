@@ -98,7 +98,7 @@ class Telemetry:
     lockout_s: float
 
 
-class Plant:
+class FleetPlant:
     """One lane's loads. Its arrays are replaced and never written, so frames may keep them."""
 
     def __init__(self, fleet: Fleet) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 from tieline.engine.core.arrays import Mask, frozen
 from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.online.ledger import Ledger
-from tieline.engine.problems.demand_response.control.protocol import Feedback, Situation, Start
+from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
 from tieline.engine.problems.demand_response.fleet import (
     DEADBAND_C,
     ROUND_S,
     Fleet,
-    Plant,
+    FleetPlant,
     Telemetry,
 )
 from tieline.engine.problems.demand_response.objective import Tracking
@@ -34,7 +34,7 @@ class _Totals:
 class FleetLane:
     def __init__(self, algorithm: str, fleet: Fleet, seed: int, rounds: int) -> None:
         self._fleet, self._seed, self._rounds = fleet, seed, rounds
-        self._plant = Plant(fleet)
+        self._plant = FleetPlant(fleet)
         self._totals = _Totals()
         self._ledger = Ledger()
         self._ledger.drop(_NO_BOUND)
@@ -48,7 +48,7 @@ class FleetLane:
         loads = self._plant.report(demand.round, demand.lockout_s)
         objective = Tracking.of(self._fleet, loads, demand.setpoint_kw)
         feedback = Feedback(objective, objective.minimiser())
-        chosen = self._choose(Situation(demand.round, loads, demand.switch_price_kw), feedback)
+        chosen = self._choose(FleetSituation(demand.round, loads, demand.switch_price_kw), feedback)
         running = (chosen & loads.flexible) | loads.held_on
         self._plant.advance(demand.round, running, demand.warming_c)
         return FleetRound(
@@ -68,7 +68,7 @@ class FleetLane:
         start = Start(self._fleet, self._plant.running, self._seed, round_number, self._rounds)
         self._controller = self._algorithm.build(start)
 
-    def _choose(self, now: Situation, feedback: Feedback) -> Mask:
+    def _choose(self, now: FleetSituation, feedback: Feedback) -> Mask:
         if self._algorithm.hindsight:
             self._controller.observe(feedback)
             return self._controller.decide(now)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.problem import Figure, Played, Revealed, Setup
+from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +46,7 @@ class FleetRow(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FleetRound(Played):
+class FleetRound(LaneRound):
     row: FleetRow
     offset_c: Floats
     """Each load's temperature less its setting."""

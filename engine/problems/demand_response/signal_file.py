@@ -8,7 +8,7 @@ from tieline.engine.core.arrays import Floats, frozen
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.number_table import Column, Table, naming, read_table
+from tieline.engine.files.tables.number_table import Column, NumberTable, naming, read_table
 from tieline.engine.files.tables.rows import listed
 from tieline.engine.files.tables.timeline import duration
 from tieline.engine.files.tables.units import KW_IN, PER_UNIT_IN
@@ -41,7 +41,7 @@ def read_signal(document: Document, fleet: Fleet) -> Recording:
     return Recording(frozen(setpoint_kw), tuple(f"{document.name}: {note}" for note in notes))
 
 
-def _signal_column(table: Table) -> Column:
+def _signal_column(table: NumberTable) -> Column:
     numeric = [column for column in table.columns if len(column.values)]
     named = [column for column in table.columns if _SIGNAL_HEADING.search(column.name)]
     for candidates in (named, numeric):
@@ -53,7 +53,7 @@ def _signal_column(table: Table) -> Column:
     )
 
 
-def _for_each_round(table: Table, column: Column, notes: list[str]) -> Floats:
+def _for_each_round(table: NumberTable, column: Column, notes: list[str]) -> Floats:
     at_s: Floats
     wanted_s: Floats
     if table.timeline is None:

@@ -21,7 +21,7 @@ from tieline.engine.online.greedy import OSGA
 from tieline.engine.online.trees import SpanningTrees
 from tieline.engine.problems.lab import algorithms
 from tieline.engine.problems.lab.crew_cost import CrewCost, EveryTree
-from tieline.engine.problems.lab.lane import Game, Posed
+from tieline.engine.problems.lab.lane import Game, SolvedFunction
 from tieline.engine.problems.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 
 CREWS = 12
@@ -65,7 +65,7 @@ class CrewTree(LabWorld):
         self._crew_noise = perlin(settings, "lab/crews", crews)
         super().__init__(settings, self._new_game(settings, network, graph, trees))
 
-    def reveal(self, round_number: int) -> Posed:
+    def reveal(self, round_number: int) -> SolvedFunction:
         # A burst at a bus reaches the lines that end there, and their crews.
         at_buses = np.broadcast_to(self._level.at(round_number), len(self.setup.network.buses))
         at_lines = at_buses[self._ends].max(axis=0)
@@ -76,7 +76,7 @@ class CrewTree(LabWorld):
             wobble(2.0 * at_crews, self._crew_noise.at(round_number)),
             self._crew,
         )
-        return Posed(
+        return SolvedFunction(
             round=round_number,
             noise_amplitude=self._level.amplitude,
             function=f,

@@ -8,7 +8,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import Entry
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.core.settings import Settings
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.network import Network
@@ -16,7 +16,7 @@ from tieline.engine.grid.topology import energised
 from tieline.engine.online.cut import Cut
 from tieline.engine.online.feasible import AllSubsets
 from tieline.engine.problems.lab.algorithms import BANDIT, BOGD, OPTIMUM, OSGA, OSPGD, table
-from tieline.engine.problems.lab.lane import Game, Posed
+from tieline.engine.problems.lab.lane import Game, SolvedFunction
 from tieline.engine.problems.lab.storm import Storm
 from tieline.engine.problems.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 
@@ -52,7 +52,7 @@ class Islanding(LabWorld):
             )
         self._current_pu, self._solved = current_pu, True
 
-    def reveal(self, round_number: int) -> Posed:
+    def reveal(self, round_number: int) -> SolvedFunction:
         self._storm = storm = self._storm.at(round_number)
         factor = wobble(self._level.at(round_number), self._noise.at(round_number))
         load_kva = self.setup.network.buses.load_kva * factor
@@ -62,14 +62,14 @@ class Islanding(LabWorld):
             self._current_pu = current_pu
         weights = load_kva.real / 1000.0 * (1.0 - HAZARD_COST * storm.hazard)
         f = Cut(*self._ends, CUT_COST * self._current_pu, weights[self._loose])
-        return Posed(
+        return SolvedFunction(
             round=round_number,
             noise_amplitude=self._level.amplitude,
             hazard=storm.hazard,
             storm_bus=storm.bus,
             function=f,
             optimum=f.minimiser(),
-            log=(Entry(round_number, "scenario", _NO_FLOW),) if has_just_failed else (),
+            log=(LogEntry(round_number, "scenario", _NO_FLOW),) if has_just_failed else (),
         )
 
     def _meshed_current_pu(self, load_kva: Complexes) -> Floats | None:

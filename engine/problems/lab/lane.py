@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask, Shared, frozen
 from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import Entry
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.core.randomness import generator
 from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.online.experiment import Experiment
@@ -21,12 +21,12 @@ _HINDSIGHT = NoBound("The optimum has no regret to bound.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Posed(LabConditions):
+class SolvedFunction(LabConditions):
     """The round's function, and its answer."""
 
     function: SetFunction
     optimum: Mask
-    log: tuple[Entry, ...] = ()
+    log: tuple[LogEntry, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,14 +54,14 @@ class LabLane:
         self._begin(algorithm, game.start)
         self._show(game.start)
 
-    def apply(self, event: Event, revealed: Posed) -> None:
+    def apply(self, event: Event, revealed: SolvedFunction) -> None:
         if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
             self._begin(event.algorithm, self._played)
             if revealed.round > 1:
                 name = self._algorithm.name
                 self._ledger.restart(f"The bound restarts in round {revealed.round}, with {name}.")
 
-    def play(self, revealed: Posed) -> LabRound:
+    def play(self, revealed: SolvedFunction) -> LabRound:
         f, optimum = revealed.function, revealed.optimum
         played, step = self._move(revealed)
         if (played != self._played).any():
@@ -78,7 +78,7 @@ class LabLane:
             optimal=frozen(self._game.on_network(optimum)),
         )
 
-    def _move(self, revealed: Posed) -> tuple[Mask, Step | NoBound]:
+    def _move(self, revealed: SolvedFunction) -> tuple[Mask, Step | NoBound]:
         if self._learner is None:
             return revealed.optimum, _HINDSIGHT
         rng = generator(self._game.seed, f"lab/{self._algorithm.id}", revealed.round)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
-from tieline.engine.core.problem import Figure, Played, Revealed, Setup
+from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.network import Network
 
 
@@ -39,7 +39,7 @@ class LabRow(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class LabRound(Played):
+class LabRound(LaneRound):
     """`members` holds the ids of the buses cut loose, or of the lines left open."""
 
     row: LabRow

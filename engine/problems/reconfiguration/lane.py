@@ -16,18 +16,18 @@ from tieline.engine.core.events import (
     Repair,
     Unlock,
 )
-from tieline.engine.core.problem import Entry
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.accounts.journal import switching_entries, trip_entries
 from tieline.engine.problems.reconfiguration.accounts.regret import RegretAccount
 from tieline.engine.problems.reconfiguration.accounts.tally import Tally
-from tieline.engine.problems.reconfiguration.control.protocol import Context, Situation
+from tieline.engine.problems.reconfiguration.control.protocol import Context, NetworkSituation
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 
 
 class NetworkLane:
@@ -44,7 +44,7 @@ class NetworkLane:
         self._seen: Observation | None = None
         self._decided_round = 0
         self._operations = 0
-        self._log: list[Entry] = []
+        self._log: list[LogEntry] = []
         self._switched_round = frozen(np.zeros(len(context.network.branches), dtype=np.intp))
         self._checked: tuple[Plant, Choices] | None = None
         self._is_a_choice = False
@@ -52,7 +52,7 @@ class NetworkLane:
         self._tally = Tally(context.round_s / 3600.0)
         self._panel = AlarmPanel()
 
-    def apply(self, event: Event, loads: Loads) -> None:
+    def apply(self, event: Event, loads: NetworkConditions) -> None:
         match event:
             case ChangeAlgorithm() if event.algorithm != self._algorithm.id:
                 self._use(event.algorithm)
@@ -77,7 +77,7 @@ class NetworkLane:
             case Open() | Close():
                 self._operate(event, loads)
 
-    def play(self, loads: Loads) -> NetworkRound:
+    def play(self, loads: NetworkConditions) -> NetworkRound:
         self._decide(loads)
         plant, choices, seen = self._plant, self._choices, loads.seen
         if self._checked != (plant, choices):
@@ -120,7 +120,7 @@ class NetworkLane:
         context = replace(self._context, stream=f"controller/{algorithm_id}", foresight=foresight)
         self._controller, self._algorithm = algorithm.build(context), algorithm
 
-    def _decide(self, loads: Loads) -> None:
+    def _decide(self, loads: NetworkConditions) -> None:
         if self._decided_round == loads.round:
             return
         if loads.rules.movable is not self._movable:
@@ -130,7 +130,9 @@ class NetworkLane:
         seen = loads.seen if self._algorithm.hindsight else self._seen
         if seen is None:
             return
-        situation = Situation(loads.round, self._plant.closed, self._choices, loads.rules, seen)
+        situation = NetworkSituation(
+            loads.round, self._plant.closed, self._choices, loads.rules, seen
+        )
         decision = self._controller.decide(situation)
         if moved := self._mark_moves(decision.closed, loads.round):
             self._operations += len(moved)
@@ -138,7 +140,7 @@ class NetworkLane:
             name = self._algorithm.name
             self._log += switching_entries(name, moved, situation, decision, self._plant)
 
-    def _operate(self, event: Open | Close, loads: Loads) -> None:
+    def _operate(self, event: Open | Close, loads: NetworkConditions) -> None:
         line, close = event.line, isinstance(event, Close)
         # The operator is judged on the state that they saw. The controller may then move the
         # same switch first, which leaves only the lock to put on.
@@ -154,7 +156,7 @@ class NetworkLane:
         if self._protect(plant, loads.round):
             self._tally.unsafe_actions += 1
             text = f"Unsafe: line {line} was closed onto a fault"
-            self._log.append(Entry(loads.round, event.by, text, "unsafe", (line,)))
+            self._log.append(LogEntry(loads.round, event.by, text, "unsafe", (line,)))
 
     def _protect(self, plant: Plant, round_number: int) -> bool:
         """Take on this plant, and say whether a breaker tripped."""

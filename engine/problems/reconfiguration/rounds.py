@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
-from tieline.engine.core.problem import Figure, Played, Revealed, Setup
+from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.observation import Observation
@@ -41,7 +41,7 @@ class Rules(Shared):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Loads(Revealed):
+class NetworkConditions(Revealed):
     load_kva: Complexes
     """Before generation."""
     demand_kva: Complexes
@@ -98,7 +98,7 @@ class Alarm(Shared):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkRound(Played):
+class NetworkRound(LaneRound):
     row: NetworkRow
     closed: Mask
     locked: Mask

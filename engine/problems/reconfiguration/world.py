@@ -15,7 +15,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import Context
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.problems.reconfiguration.loads import LoadModel
 from tieline.engine.problems.reconfiguration.observation import Observation
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkSetup
 from tieline.engine.problems.reconfiguration.rules import first_rules, rules_after
 
 if TYPE_CHECKING:
@@ -55,9 +55,9 @@ class NetworkWorld:
         self._loads.apply(event)
         self._rules = rules_after(event, self._rules, self.setup.network)
 
-    def reveal(self, round_number: int) -> Loads:
+    def reveal(self, round_number: int) -> NetworkConditions:
         load_kva, demand_kva = self._loads.at(round_number)
-        return Loads(
+        return NetworkConditions(
             round=round_number,
             noise_amplitude=self._loads.noise.amplitude,
             load_kva=load_kva,

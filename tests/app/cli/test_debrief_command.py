@@ -8,7 +8,7 @@ import pytest
 
 from tests.engine.training.attempts import SOLUTIONS, attempt
 from tieline.engine.core.events import Note, ScaleLoad
-from tieline.engine.scenario.scenario import Look, Scenario
+from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import save_scenario
 from tieline.engine.training.score import FORMULA
 
@@ -20,7 +20,7 @@ def save_attempt(**changes):
 
 
 def test_an_attempt_is_marked_with_the_figures_that_run_gives(tieline):
-    save_attempt(window=Look(round=6))
+    save_attempt(window=WindowState(round=6))
     marked = tieline(f"debrief mine.toml --drill {DRILL} --json").json
     assert marked["passed"] and marked["rounds"] == 12
     assert marked["runs"]["nothing"]["restore_minutes"] is None
@@ -60,7 +60,7 @@ def test_the_page_stands_alone_and_keeps_text_as_text(tieline, qapp):
 
 
 def test_a_study_in_which_no_flow_solves_is_still_marked(tieline, qapp):
-    heavy = Scenario(network="33b1f", events=(ScaleLoad(factor=50),), window=Look(round=2))
+    heavy = Scenario(network="33b1f", events=(ScaleLoad(factor=50),), window=WindowState(round=2))
     save_scenario(heavy, Path("heavy.toml"))
     marked = tieline("debrief heavy.toml --json --out page.html").json
     assert (marked["passed"], marked["rounds"]) == (None, 2)

@@ -13,7 +13,7 @@ from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.matpower.matlab_statements import (
     INDEX_FUNCTIONS,
     Change,
-    Workspace,
+    MatlabWorkspace,
     interpret,
 )
 from tieline.engine.grid.formats.matpower.matlab_text import Value
@@ -25,7 +25,7 @@ _MOST_CHANGES_NOTED = 12
 
 
 @dataclass(frozen=True)
-class Table:
+class CaseTable:
     place: str
     values: Floats
     columns: dict[str, int]
@@ -101,14 +101,14 @@ class Case:
             )
         return value
 
-    def _table(self, name: str, index_function: str, last_column: str) -> Table:
+    def _table(self, name: str, index_function: str, last_column: str) -> CaseTable:
         values, columns = self._matrix(name), INDEX_FUNCTIONS[index_function]
         place, width = f"{self.name}: {self._prefix}{name}", columns[last_column]
         if values.size and values.shape[1] < width:
             raise InputError(f"{place} has {values.shape[1]} columns. Give at least {width}.")
-        return Table(place, values if values.size else np.empty((0, width)), columns)
+        return CaseTable(place, values if values.size else np.empty((0, width)), columns)
 
-    def _check_conversions(self, text: str, workspace: Workspace) -> None:
+    def _check_conversions(self, text: str, workspace: MatlabWorkspace) -> None:
         """A file cut off before its conversions is still valid, but wrong a thousandfold."""
         changes = Counter(change.name for change in workspace.changes)
         for table, remark in re.findall(r"\b(bus|branch) ?= ?\[[ \t]{0,9}%([^\n]{0,200})", text):

@@ -52,7 +52,7 @@ class Change:
 
 
 @dataclass
-class Workspace:
+class MatlabWorkspace:
     variables: dict[str, Value] = field(default_factory=dict)
     """By full name, such as `mpc.bus`."""
     result: str = "mpc"
@@ -60,9 +60,9 @@ class Workspace:
     changes: list[Change] = field(default_factory=list)
 
 
-def interpret(document: Document) -> Workspace:
+def interpret(document: Document) -> MatlabWorkspace:
     cursor = Cursor(document.name, plain_text(document))
-    workspace = Workspace()
+    workspace = MatlabWorkspace()
     cursor.take(_BETWEEN)
     if cursor.take(_HEADER):
         _header(cursor, workspace)
@@ -79,7 +79,7 @@ def interpret(document: Document) -> Workspace:
     return workspace
 
 
-def _header(cursor: Cursor, workspace: Workspace) -> None:
+def _header(cursor: Cursor, workspace: MatlabWorkspace) -> None:
     outputs = _names(cursor) if cursor.accept("[") else [_name(cursor)]
     # Version 1 of the format returns the tables one by one, and not in a struct.
     workspace.result = outputs[0] if len(outputs) == 1 else ""
@@ -88,7 +88,7 @@ def _header(cursor: Cursor, workspace: Workspace) -> None:
         raise cursor.not_understood()
 
 
-def _statement(cursor: Cursor, workspace: Workspace) -> None:
+def _statement(cursor: Cursor, workspace: MatlabWorkspace) -> None:
     if cursor.take(_CONSTANTS):
         for columns in INDEX_FUNCTIONS.values():
             _define(workspace, list(columns), columns)
@@ -104,12 +104,12 @@ def _statement(cursor: Cursor, workspace: Workspace) -> None:
         _assignment(cursor, workspace)
 
 
-def _define(workspace: Workspace, names: list[str], columns: dict[str, int]) -> None:
+def _define(workspace: MatlabWorkspace, names: list[str], columns: dict[str, int]) -> None:
     for name, number in zip(names, columns.values(), strict=False):
         workspace.variables[name] = np.array([[float(number)]])
 
 
-def _assignment(cursor: Cursor, workspace: Workspace) -> None:
+def _assignment(cursor: Cursor, workspace: MatlabWorkspace) -> None:
     start = cursor.at
     variables = workspace.variables
     evaluator = Evaluator(cursor, variables)

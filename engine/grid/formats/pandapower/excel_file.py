@@ -13,8 +13,8 @@ from tieline.engine.files.tables.xlsx_sheet import xlsx_sheets
 from tieline.engine.grid.formats.pandapower.json_file import checked_net, frame_entry
 from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, naming, to_network
 from tieline.engine.grid.formats.pandapower.tables import (
+    ElementTable,
     SavedNet,
-    Table,
     flag,
     is_blank,
     number,
@@ -62,7 +62,7 @@ def _saved_net(sheets: dict[str, Iterator[Row]]) -> SavedNet:
         elif name in ELEMENT_TABLES:
             tables[name] = _typed(table_of(name, *take(name), dtypes.get(name, {})))
         elif name in dtypes:
-            entries[name] = frame_entry(_typed(Table(name, *take(name), dtypes[name])))
+            entries[name] = frame_entry(_typed(ElementTable(name, *take(name), dtypes[name])))
     saved = checked_net(tables, entries)
     unread = (f"These sheets are not read: {listed(sheets)}.",) if sheets else ()
     return replace(saved, notes=saved.notes + unread)
@@ -119,7 +119,7 @@ def _dtypes(columns: _Columns) -> dict[str, dict[str, str]]:
     return dtypes
 
 
-def _typed(table: Table) -> Table:
+def _typed(table: ElementTable) -> ElementTable:
     """Cells as pandapower's JSON would hold them. One that cannot be is refused when it is used."""
     columns = {}
     for column, cells in table.columns.items():

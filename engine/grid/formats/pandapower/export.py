@@ -14,7 +14,7 @@ from tieline.engine.grid.formats.pandapower.injections import voltage_dependence
 from tieline.engine.grid.formats.pandapower.json_file import parse_json, write_json
 from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.network import to_model
-from tieline.engine.grid.formats.pandapower.tables import SavedNet, Table
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet
 from tieline.engine.grid.network import Network
 
 _PARSERS = {".json": parse_json, ".xlsx": parse_excel}
@@ -47,10 +47,10 @@ def state_as_json(
             )
     model = to_model(saved, network.name)
     tables = saved.tables | _switched(model, saved, closed)
-    tables["load"] = _at_constant_power(tables.get("load", Table("load")))
+    tables["load"] = _at_constant_power(tables.get("load", ElementTable("load")))
     targets = {"load": load_kva, "sgen": generation_kva}
     for name, target_kva in targets.items():
-        tables[name] = _scaled(model, tables.get(name, Table(name)), target_kva)
+        tables[name] = _scaled(model, tables.get(name, ElementTable(name)), target_kva)
     scaled = to_model(replace(saved, tables=tables), network.name)
     for name, target_kva in targets.items():
         tables[name] = _topped_up(scaled, tables[name], target_kva)
@@ -69,7 +69,7 @@ def _saved_net(source: str | Document) -> SavedNet | None:
     return parse(read_document(Path(source)) if isinstance(source, str) else source)
 
 
-def _switched(model: Model, saved: SavedNet, closed: Mask) -> dict[str, Table]:
+def _switched(model: Model, saved: SavedNet, closed: Mask) -> dict[str, ElementTable]:
     """A branch moves by its own switches, and by `in_service` only where those cannot do it."""
     changes: dict[tuple[str, str], dict[int, bool]] = {}
     for branch, is_closed in zip(model.branches, closed.tolist(), strict=True):
@@ -87,24 +87,24 @@ def _switched(model: Model, saved: SavedNet, closed: Mask) -> dict[str, Table]:
     return tables
 
 
-def _at_constant_power(load: Table) -> Table:
+def _at_constant_power(load: ElementTable) -> ElementTable:
     for column in voltage_dependence(load):
         load = load.with_column(column, [0.0] * len(load))
     return load
 
 
-def _power_columns(table: Table) -> tuple[str, str, float]:
+def _power_columns(table: ElementTable) -> tuple[str, str, float]:
     """The active and reactive columns, and their value for one kW."""
     if "p_kw" in table.columns:
         return "p_kw", "q_kvar", -1.0 if table.name == "sgen" else 1.0
     return "p_mw", "q_mvar", 1e-3
 
 
-def _at_buses(model: Model, table: Table) -> Complexes:
+def _at_buses(model: Model, table: ElementTable) -> Complexes:
     return np.array([getattr(bus, _POWER_OF[table.name]) for bus in model.buses], dtype=complex)
 
 
-def _scaled(model: Model, table: Table, target_kva: Complexes) -> Table:
+def _scaled(model: Model, table: ElementTable, target_kva: Complexes) -> ElementTable:
     """Each row in service keeps its share of its bus's power."""
     if not len(table):
         return table
@@ -120,7 +120,7 @@ def _scaled(model: Model, table: Table, target_kva: Complexes) -> Table:
     return table.with_column("scaling", table.optional("scaling", 1.0).tolist())
 
 
-def _topped_up(model: Model, table: Table, target_kva: Complexes) -> Table:
+def _topped_up(model: Model, table: ElementTable, target_kva: Complexes) -> ElementTable:
     """A new row carries what scaling could not, such as load put on a bus that had none."""
     active, reactive, per_kw = _power_columns(table)
     missing_kva = (target_kva - _at_buses(model, table))[: len(model.live_buses)]
@@ -142,7 +142,7 @@ def _topped_up(model: Model, table: Table, target_kva: Complexes) -> Table:
     return replace(table, ids=[*table.ids, *range(first, first + len(buses))], columns=columns)
 
 
-def _unset(table: Table, column: str) -> Any:
+def _unset(table: ElementTable, column: str) -> Any:
     """pandas' plain true-or-false and whole-number columns have no empty cell."""
     dtype = table.dtypes.get(column, "")
     return False if dtype == "bool" else 0 if dtype.startswith(("int", "uint")) else None

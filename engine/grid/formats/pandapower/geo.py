@@ -8,7 +8,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats
 from tieline.engine.grid.formats.pandapower.model import Model
-from tieline.engine.grid.formats.pandapower.tables import Table, is_blank, unwrapped
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, is_blank, unwrapped
 
 _LINE_KM_PER_DEGREE = (20.0, 1000.0)
 """A degree is up to 111 km. Lines wander, and a sketch's unit is never near as long."""
@@ -35,7 +35,7 @@ def read_geography(model: Model) -> tuple[Floats, dict[int, Floats]]:
     return position * scale, {branch: corners * scale for branch, corners in bends.items()}
 
 
-def _shapes(model: Model, table: Table) -> dict[int, list[_Point]]:
+def _shapes(model: Model, table: ElementTable) -> dict[int, list[_Point]]:
     """The points of each element that has any, by its index."""
     older = model.table(f"{table.name}_geodata")
     cells = dict(zip(older.ids, _older_cells(older), strict=True))
@@ -48,7 +48,7 @@ def _shapes(model: Model, table: Table) -> dict[int, list[_Point]]:
     return {element: points for element, points in shapes.items() if points}
 
 
-def _older_cells(table: Table) -> list[Any]:
+def _older_cells(table: ElementTable) -> list[Any]:
     if "x" in table.columns:
         return np.column_stack([table.optional("x"), table.optional("y")]).tolist()
     if "x0" in table.columns:

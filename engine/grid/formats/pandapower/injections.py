@@ -9,7 +9,7 @@ from tieline.engine.core.arrays import Complexes, Floats
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.limits import MAX_PROFILE_CELLS
 from tieline.engine.grid.formats.pandapower.model import Branch, Bus, Model
-from tieline.engine.grid.formats.pandapower.tables import Table, joined
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.formats.parts import base_ohm
 from tieline.engine.grid.network import BASE_KVA
 
@@ -45,35 +45,35 @@ def load_classes(model: Model) -> dict[str, Complexes]:
     return classes
 
 
-def voltage_dependence(load: Table) -> list[str]:
+def voltage_dependence(load: ElementTable) -> list[str]:
     """The columns that give a load's constant-impedance and constant-current shares."""
     return [column for column in load.columns if column.startswith(("const_z_", "const_i_"))]
 
 
 def _each(
-    model: Model, table: Table, values: Complexes, column: str = "bus"
+    model: Model, table: ElementTable, values: Complexes, column: str = "bus"
 ) -> Iterator[tuple[Bus, complex]]:
     buses = [model.buses[bus] for bus in model.buses_of(table, column)]
     return zip(buses, values.tolist(), strict=True)
 
 
-def _power_kva(table: Table, active: str = "p_mw", reactive: str = "q_mvar") -> Complexes:
+def _power_kva(table: ElementTable, active: str = "p_mw", reactive: str = "q_mvar") -> Complexes:
     return _KVA_PER_MVA * joined(table.numbers(active), table.numbers(reactive, 0.0))
 
 
-def _scaling(model: Model, table: Table) -> Floats:
+def _scaling(model: Model, table: ElementTable) -> Floats:
     scaling = table.numbers("scaling", 1.0)
     model.note("Scaling factors are applied", table, scaling != 1)
     return scaling
 
 
-def _balanced_kva(model: Model, table: Table) -> Complexes:
+def _balanced_kva(model: Model, table: ElementTable) -> Complexes:
     model.note("The three phases are added up and taken as balanced", table)
     phases = [_power_kva(table, f"p_{phase}_mw", f"q_{phase}_mvar") for phase in "abc"]
     return np.sum(phases, axis=0)
 
 
-def _motor_kva(model: Model, motor: Table) -> Complexes:
+def _motor_kva(model: Model, motor: ElementTable) -> Complexes:
     model.note("Taken as a load of constant power", motor)
     cos_phi = motor.positive("cos_phi")
     motor.require(cos_phi <= 1, "cos_phi", "must be at most 1")
@@ -153,7 +153,7 @@ def _add_dc_lines(model: Model) -> None:
 
 
 def _add_regulating(
-    model: Model, table: Table, bus_column: str, voltage_column: str, power_kw: Floats
+    model: Model, table: ElementTable, bus_column: str, voltage_column: str, power_kw: Floats
 ) -> None:
     voltages = table.positive(voltage_column).tolist()
     for (bus, kva), held in zip(
@@ -191,12 +191,12 @@ def _add_shunts(model: Model) -> None:
     _add_admittances(model, shunt, rated_kva * np.nan_to_num(bus_kv / rated_kv, nan=1.0) ** 2)
 
 
-def _add_admittances(model: Model, table: Table, drawn_kva: Complexes) -> None:
+def _add_admittances(model: Model, table: ElementTable, drawn_kva: Complexes) -> None:
     for bus, admittance_pu in _each(model, table, drawn_kva.conj() * (1 / BASE_KVA)):
         bus.shunt_pu += admittance_pu
 
 
-def _add_ward(model: Model, ward: Table) -> None:
+def _add_ward(model: Model, ward: ElementTable) -> None:
     model.note("Taken as a load and a shunt", ward)
     for bus, kva in _each(model, ward, _power_kva(ward, "ps_mw", "qs_mvar")):
         bus.load_kva += kva

@@ -13,7 +13,7 @@ import numpy as np
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, naming, to_network
-from tieline.engine.grid.formats.pandapower.tables import SavedNet, Table, table_of
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet, table_of
 from tieline.engine.grid.formats.validation import check_size
 from tieline.engine.grid.network import Network
 
@@ -49,14 +49,14 @@ def write_json(saved: SavedNet) -> str:
     return json.dumps({**_NET, "_object": tables | saved.entries}, indent=2, default=str)
 
 
-def frame_entry(table: Table) -> dict[str, Any]:
+def frame_entry(table: ElementTable) -> dict[str, Any]:
     rows = list(zip(*table.columns.values(), strict=True)) or [() for _ in table.ids]
     content = {"columns": list(table.columns), "index": list(table.ids), "data": rows}
     typed = {"dtype": table.dtypes} if table.dtypes else {}
     return {**_FRAME, "_object": json.dumps(content, default=str), "orient": "split", **typed}
 
 
-def checked_net(tables: dict[str, Table], entries: dict[str, Any]) -> SavedNet:
+def checked_net(tables: dict[str, ElementTable], entries: dict[str, Any]) -> SavedNet:
     """Refuse what a network does not need, so that an export cannot hand it on to pandapower."""
     notes = _drop_own_controllers(tables)
     for name, table in tables.items():
@@ -111,7 +111,7 @@ def _decoded(text: str, what: str) -> Any:
     )
 
 
-def _table(name: str, entry: Any, file_name: str) -> Table:
+def _table(name: str, entry: Any, file_name: str) -> ElementTable:
     damaged = InputError(f"the {name} table is damaged. Save it again with pandapower.to_json.")
     if not isinstance(entry, dict):
         raise damaged
@@ -151,9 +151,9 @@ def _ids_and_columns(content: Any) -> tuple[list[Any], dict[str, list[Any]]]:
     return ids, {name: [column[key] for key in ids] for name, column in content.items()}
 
 
-def _drop_own_controllers(tables: dict[str, Table]) -> tuple[str, ...]:
+def _drop_own_controllers(tables: dict[str, ElementTable]) -> tuple[str, ...]:
     """A controller of the user's own class is ordinary in a file, and no reason to refuse it."""
-    table = tables.get("controller", Table("controller"))
+    table = tables.get("controller", ElementTable("controller"))
     own = np.zeros(len(table), dtype=bool)
     for row, cell in enumerate(table.columns.get("object", ())):
         state = cell.get("_object") if isinstance(cell, dict) else None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tieline.engine.grid.formats.pandapower.tables import SavedNet, Table
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet
 
 _RENAMED = {"imax_ka": "max_i_ka", "tp_mid": "tap_neutral"}
 _RENAMED_PARTS = {"tp_st_": "tap_step_", "tp_": "tap_", "vscr_": "vkr_", "vsc_": "vk_"}
@@ -24,7 +24,7 @@ def upgraded(saved: SavedNet) -> SavedNet:
     return replace(saved, tables=tables, notes=notes)
 
 
-def _in_todays_terms(table: Table) -> Table:
+def _in_todays_terms(table: ElementTable) -> ElementTable:
     columns = {}
     for old, cells in table.columns.items():
         name = _RENAMED.get(old, old)
@@ -38,7 +38,7 @@ def _in_todays_terms(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def _with_tap_changer_types(table: Table) -> Table:
+def _with_tap_changer_types(table: ElementTable) -> ElementTable:
     """Before version 3, a tap changer's type followed from the steps that were given."""
     columns = dict(table.columns)
     for tap in ("tap", "tap2"):

@@ -4,7 +4,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats
 from tieline.engine.grid.formats.pandapower.model import Branch, Model, positive_setting
-from tieline.engine.grid.formats.pandapower.tables import Table, joined
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.formats.parts import base_ohm
 from tieline.engine.grid.network import BASE_KVA
 
@@ -92,7 +92,7 @@ def add_couplers(model: Model) -> None:
         model.branches.append(branch)
 
 
-def _series_ohms(model: Model, line: Table) -> Complexes:
+def _series_ohms(model: Model, line: ElementTable) -> Complexes:
     resistance = line.numbers("r_ohm_per_km")
     if model.option_is("consider_line_temperature", True):
         alpha = line.optional("alpha", 0.0) if "alpha" in line.columns else _COPPER_PER_KELVIN
@@ -102,7 +102,7 @@ def _series_ohms(model: Model, line: Table) -> Complexes:
     return joined(resistance, line.numbers("x_ohm_per_km")) * length_km
 
 
-def _shunt_siemens(model: Model, line: Table) -> Complexes:
+def _shunt_siemens(model: Model, line: ElementTable) -> Complexes:
     if "f_hz" not in model.saved.entries:
         model.notes.append("The file gives no frequency, so 50 Hz is assumed.")
     omega = 2 * np.pi * positive_setting(model.saved.entries, "f_hz", 50.0)
@@ -111,7 +111,7 @@ def _shunt_siemens(model: Model, line: Table) -> Complexes:
     return joined(conductance, susceptance) * line.numbers("length_km")
 
 
-def _rating_a(model: Model, table: Table, column: str) -> Floats:
+def _rating_a(model: Model, table: ElementTable, column: str) -> Floats:
     rating_ka = table.optional(column)
     placeholder = (rating_ka <= 0) | (rating_ka >= _PLACEHOLDER_KA)
     model.note("The rating is a placeholder, and raises no alarm", table, placeholder)

@@ -8,7 +8,13 @@ import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.grid.formats.pandapower.tables import SavedNet, Table, flag, number, unwrapped
+from tieline.engine.grid.formats.pandapower.tables import (
+    ElementTable,
+    SavedNet,
+    flag,
+    number,
+    unwrapped,
+)
 
 
 @dataclass(slots=True)
@@ -60,14 +66,14 @@ class Model:
         options = saved.entries.get("user_pf_options")
         self.options: dict[str, Any] = options if isinstance(options, dict) else {}
 
-    def table(self, name: str) -> Table:
-        return replace(self.saved.tables.get(name, Table(name)), notes=self.notes)
+    def table(self, name: str) -> ElementTable:
+        return replace(self.saved.tables.get(name, ElementTable(name)), notes=self.notes)
 
-    def buses_of(self, table: Table, column: str) -> Ints:
+    def buses_of(self, table: ElementTable, column: str) -> Ints:
         """Bus numbers; -1 for a bus that is out of service."""
         return self._bus_of_row[table.rows_in(self.bus_table, column)]
 
-    def working(self, name: str, *bus_columns: str) -> Table:
+    def working(self, name: str, *bus_columns: str) -> ElementTable:
         """The rows that are in service at buses that are. The others are named in a note."""
         table = self.table(name)
         works = table.in_service()
@@ -76,9 +82,9 @@ class Model:
         self.note("Left out as out of service, or at a bus that is", table, ~works)
         return table.where(works)
 
-    def at_steps(self, table: Table, step_column: str, name: str) -> Table:
+    def at_steps(self, table: ElementTable, step_column: str, name: str) -> ElementTable:
         """For each row of `table`, the row of a table of characteristics at its present step."""
-        steps = self.table(name) if len(table) else Table(name)
+        steps = self.table(name) if len(table) else ElementTable(name)
         keys = zip(steps.numbers("id_characteristic"), steps.numbers("step"), strict=True)
         row_of = {key: row for row, key in enumerate(keys)}
         wanted = zip(
@@ -93,7 +99,7 @@ class Model:
         self.buses.append(Bus(bus_id, "", self.buses[beside].base_kv))
         return len(self.buses) - 1
 
-    def note(self, sentence: str, table: Table, chosen: Mask | None = None) -> None:
+    def note(self, sentence: str, table: ElementTable, chosen: Mask | None = None) -> None:
         if len(table) and (chosen is None or chosen.any()):
             self.notes.append(f"{sentence}: {table.naming(chosen)}.")
 

@@ -24,7 +24,7 @@ _FLAGS = dict.fromkeys(("true", "1", "1.0", "yes", "wahr", "vrai"), True) | dict
 
 
 @dataclass(frozen=True)
-class Table:
+class ElementTable:
     name: str
     ids: Sequence[Any] = ()
     columns: dict[str, list[Any]] = field(default_factory=dict)
@@ -39,14 +39,14 @@ class Table:
     def row_of(self) -> dict[int, int]:
         return {element: row for row, element in enumerate(self.ids)}
 
-    def take(self, rows: list[int]) -> "Table":
+    def take(self, rows: list[int]) -> "ElementTable":
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         return replace(self, ids=[self.ids[row] for row in rows], columns=columns)
 
-    def where(self, keep: Mask) -> "Table":
+    def where(self, keep: Mask) -> "ElementTable":
         return self if keep.all() else self.take(np.flatnonzero(keep).tolist())
 
-    def with_column(self, column: str, cells: list[Any]) -> "Table":
+    def with_column(self, column: str, cells: list[Any]) -> "ElementTable":
         return replace(self, columns=self.columns | {column: cells})
 
     def naming(self, chosen: Mask | None = None) -> str:
@@ -115,7 +115,7 @@ class Table:
         """A column of keywords, in lower case."""
         return ["" if is_blank(text) else text.strip().lower() for text in self.texts(column)]
 
-    def rows_in(self, other: "Table", column: str) -> Ints:
+    def rows_in(self, other: "ElementTable", column: str) -> Ints:
         """The rows of another table that this column refers to."""
         wanted = self.numbers(column).tolist()
         rows = np.array([other.row_of.get(element, -1) for element in wanted], dtype=np.intp)
@@ -132,7 +132,7 @@ class Table:
 
 @dataclass(frozen=True)
 class SavedNet:
-    tables: dict[str, Table]
+    tables: dict[str, ElementTable]
     """The tables of elements."""
     entries: dict[str, Any]
     """Everything else, as pandapower writes it in JSON."""
@@ -147,7 +147,7 @@ class SavedNet:
 
 def table_of(
     name: str, ids: Sequence[Any], columns: dict[str, list[Any]], dtypes: dict[str, str]
-) -> Table:
+) -> ElementTable:
     """A table whose ids are whole numbers, each used once."""
     seen: dict[int, None] = {}
     for cell in ids:
@@ -163,7 +163,7 @@ def table_of(
         if int(value) in seen:
             raise InputError(f"the {name} table has the index {int(value)} twice. Renumber one.")
         seen[int(value)] = None
-    return Table(name, list(seen), columns, dtypes)
+    return ElementTable(name, list(seen), columns, dtypes)
 
 
 def joined(real: Floats, imaginary: Floats | float = 0.0) -> Complexes:

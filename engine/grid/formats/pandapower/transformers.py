@@ -6,7 +6,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.formats.pandapower.model import Branch, Model
-from tieline.engine.grid.formats.pandapower.tables import Table, joined
+from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.network import BASE_KVA
 
 _STEPS = "trafo_characteristic_table"
@@ -33,7 +33,7 @@ def add_transformers(model: Model) -> None:
     _add_three_winding(model, model.working("trafo3w", "hv_bus"))
 
 
-def _add_two_winding(model: Model, trafo: Table) -> None:
+def _add_two_winding(model: Model, trafo: ElementTable) -> None:
     parallel, rated_mva = trafo.positive("parallel", 1.0), trafo.positive("sn_mva")
     model.note("Parallel units are taken as one", trafo, parallel != 1)
     for column in ("leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"):
@@ -52,7 +52,7 @@ def _add_two_winding(model: Model, trafo: Table) -> None:
     _add(model, trafo, windings, "")
 
 
-def _add_three_winding(model: Model, trafo: Table) -> None:
+def _add_three_winding(model: Model, trafo: ElementTable) -> None:
     model.note("Taken as three transformers that meet at a star bus", trafo)
     hv_bus, hv_kv = model.buses_of(trafo, "hv_bus"), trafo.positive("vn_hv_kv")
     stars = [model.add_bus(f"star{t}", bus) for t, bus in zip(trafo.ids, hv_bus, strict=True)]
@@ -88,7 +88,7 @@ def _add_three_winding(model: Model, trafo: Table) -> None:
         _add(model, trafo, _Windings(*ends, series, iron_mva, rating_a), f"-{side}")
 
 
-def _add(model: Model, trafo: Table, windings: _Windings, suffix: str) -> None:
+def _add(model: Model, trafo: ElementTable, windings: _Windings, suffix: str) -> None:
     base_kv = np.array([bus.base_kv for bus in model.buses])
     from_pu = windings.from_kv / base_kv[windings.from_bus]
     to_pu = windings.to_kv / base_kv[windings.to_bus]
@@ -127,17 +127,17 @@ def _current_a(power_mva: Floats, voltage_kv: Floats) -> Floats:
     return 1000 * power_mva / (np.sqrt(3) * voltage_kv)
 
 
-def _magnetising_mva(trafo: Table, rated_mva: Floats) -> Complexes:
+def _magnetising_mva(trafo: ElementTable, rated_mva: Floats) -> Complexes:
     iron_mw = trafo.numbers("pfe_kw", 0.0) / 1000
     total_mva = trafo.numbers("i0_percent", 0.0) / 100 * rated_mva
     return iron_mw - 1j * np.sqrt(np.maximum(total_mva**2 - iron_mw**2, 0))
 
 
-def _tabled(trafo: Table) -> Mask:
+def _tabled(trafo: ElementTable) -> Mask:
     return trafo.flags("tap_dependency_table", False)
 
 
-def _short_circuit_pu(model: Model, trafo: Table, pair: str) -> Complexes:
+def _short_circuit_pu(model: Model, trafo: ElementTable, pair: str) -> Complexes:
     tabled = _tabled(trafo)
     impedance = np.zeros(len(trafo), dtype=complex)
     at_tap = model.at_steps(trafo.where(tabled), "tap_pos", _STEPS)
@@ -149,7 +149,7 @@ def _short_circuit_pu(model: Model, trafo: Table, pair: str) -> Complexes:
     return impedance
 
 
-def _taps(model: Model, trafo: Table, sides: tuple[str, ...]) -> dict[str, Complexes]:
+def _taps(model: Model, trafo: ElementTable, sides: tuple[str, ...]) -> dict[str, Complexes]:
     """The factor by which the tap changers multiply each side's rated voltage."""
     factors = {side: np.ones(len(trafo), dtype=complex) for side in sides}
     tabled = _tabled(trafo)
@@ -174,7 +174,7 @@ def _taps(model: Model, trafo: Table, sides: tuple[str, ...]) -> dict[str, Compl
     return factors
 
 
-def _tap_factor(trafo: Table, tap: str, steps: Floats) -> Complexes:
+def _tap_factor(trafo: ElementTable, tap: str, steps: Floats) -> Complexes:
     changer = np.array(trafo.words(f"{tap}_changer_type"), dtype=str)
     rise = steps * trafo.optional(f"{tap}_step_percent", 0.0) / 100
     degrees = trafo.optional(f"{tap}_step_degree", 0.0)

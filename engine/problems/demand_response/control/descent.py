@@ -10,7 +10,7 @@ from tieline.engine.core.randomness import generator
 from tieline.engine.online.descent import BOGD, OSPGD
 from tieline.engine.online.feasible import AllSubsets
 from tieline.engine.online.functions import subgradient
-from tieline.engine.problems.demand_response.control.protocol import Feedback, Situation, Start
+from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 
 MOST_GROUPS = 120
 _BOGD_STEP = 1.5
@@ -52,7 +52,7 @@ class FleetOSPGD:
         self._learner = OSPGD(AllSubsets(groups), start.running[:groups], step_size)
         self._random = generator(start.seed, "fleet/ospgd", start.round)
 
-    def decide(self, now: Situation) -> Mask:
+    def decide(self, now: FleetSituation) -> Mask:
         return self._learner.choose(self._random)[self._group]
 
     def observe(self, feedback: Feedback) -> None:
@@ -72,7 +72,7 @@ class FleetBOGD:
         self._learner = BOGD(AllSubsets(len(power_kw)), start.running, step_size)
         self._random = generator(start.seed, "fleet/bogd", start.round)
 
-    def decide(self, now: Situation) -> Mask:
+    def decide(self, now: FleetSituation) -> Mask:
         return self._learner.choose(self._random)
 
     def observe(self, feedback: Feedback) -> None:

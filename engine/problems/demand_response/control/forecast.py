@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask
-from tieline.engine.problems.demand_response.control.protocol import Feedback, Situation, Start
+from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 from tieline.engine.problems.demand_response.fleet import DEADBAND_C
 from tieline.engine.problems.demand_response.subset_sum import subsets
 
@@ -47,7 +47,7 @@ class Forecast:
         self._fleet = start.fleet
         self._trend = Trend()
 
-    def decide(self, now: Situation) -> Mask:
+    def decide(self, now: FleetSituation) -> Mask:
         loads, power_kw = now.loads, self._fleet.power_kw
         target_kw = self._trend.next_kw()
         if target_kw is None:
@@ -71,7 +71,7 @@ class Forecast:
     def observe(self, feedback: Feedback) -> None:
         self._trend.add(feedback.objective.setpoint_kw)
 
-    def _cheapest(self, searched: Ints, wanted_kw: float, now: Situation) -> Mask:
+    def _cheapest(self, searched: Ints, wanted_kw: float, now: FleetSituation) -> Mask:
         options = subsets(len(searched))
         error_kw = np.abs(options.dot(self._fleet.power_kw[searched]) - wanted_kw)
         # Up to a constant, choosing a running load saves a switching and a resting one costs one.

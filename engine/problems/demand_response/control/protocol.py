@@ -20,7 +20,7 @@ class Start(NamedTuple):
     rounds: int
 
 
-class Situation(NamedTuple):
+class FleetSituation(NamedTuple):
     """All that is known before deciding. The round's setpoint is not."""
 
     round: int
@@ -34,8 +34,8 @@ class Feedback(NamedTuple):
     """The objective's minimiser, which the regret needs anyway."""
 
 
-class Controller(Protocol):
-    def decide(self, now: Situation) -> Mask:
+class FleetController(Protocol):
+    def decide(self, now: FleetSituation) -> Mask:
         """The loads to run. Backup control and the lockout may overrule it."""
 
     def observe(self, feedback: Feedback) -> None:
@@ -44,6 +44,6 @@ class Controller(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class FleetAlgorithm(Algorithm):
-    build: Callable[[Start], Controller]
+    build: Callable[[Start], FleetController]
     caveat: Callable[[int], str] = lambda loads: ""
     """What a viewer should know when the fleet has so many loads."""

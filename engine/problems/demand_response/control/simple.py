@@ -1,7 +1,7 @@
 """The controllers that need no state but a set."""
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.problems.demand_response.control.protocol import Feedback, Situation, Start
+from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 
 
 class LatestBest:
@@ -10,7 +10,7 @@ class LatestBest:
     def __init__(self, start: Start) -> None:
         self._best = start.running
 
-    def decide(self, now: Situation) -> Mask:
+    def decide(self, now: FleetSituation) -> Mask:
         return self._best
 
     def observe(self, feedback: Feedback) -> None:
@@ -20,7 +20,7 @@ class LatestBest:
 class Thermostats:
     """No control: a load stays as it is until its backup turns it at the deadband's edge."""
 
-    def decide(self, now: Situation) -> Mask:
+    def decide(self, now: FleetSituation) -> Mask:
         return now.loads.running
 
     def observe(self, feedback: Feedback) -> None:

@@ -5,11 +5,11 @@ import numpy as np
 from tieline.engine.problems.reconfiguration.control.exchange.route import route
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 
 
 def pair_savings_kw(
-    before: NetworkRound, after: NetworkRound, loads: Loads
+    before: NetworkRound, after: NetworkRound, loads: NetworkConditions
 ) -> dict[tuple[str, str], float]:
     """By the switch that closes and the one that opens, taking the most rewarding pair first.
 

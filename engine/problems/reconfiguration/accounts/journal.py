@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from tieline.engine.core.problem import Entry
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.grid.formats.validation import chosen, listed
-from tieline.engine.problems.reconfiguration.control.protocol import Decision, Situation
+from tieline.engine.problems.reconfiguration.control.protocol import Decision, NetworkSituation
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 
 
 def switching_entries(
-    by: str, moved: list[int], situation: Situation, decision: Decision, plant: Plant
-) -> Iterator[Entry]:
+    by: str, moved: list[int], situation: NetworkSituation, decision: Decision, plant: Plant
+) -> Iterator[LogEntry]:
     """The isolating moves, then those of each reason, then the rest."""
     ids, available = plant.network.branches.ids, situation.choices.available
     groups = [(reason.branches, reason.why) for reason in decision.reasons]
@@ -23,14 +23,16 @@ def switching_entries(
             closed = [ids[branch] for branch in told if decision.closed[branch]]
             opened = [ids[branch] for branch in told if not decision.closed[branch]]
             text = _moves(closed, opened) + (f": {why}" if why else "")
-            yield Entry(situation.round, by, text, "switching", (*closed, *opened))
+            yield LogEntry(situation.round, by, text, "switching", (*closed, *opened))
 
 
-def trip_entries(round_number: int, plant: Plant, trips: list[tuple[int, int]]) -> Iterator[Entry]:
+def trip_entries(
+    round_number: int, plant: Plant, trips: list[tuple[int, int]]
+) -> Iterator[LogEntry]:
     ids = plant.network.branches.ids
     for breaker, fault in trips:
         text = f"The breaker on line {ids[breaker]} tripped on the fault on line {ids[fault]}"
-        yield Entry(round_number, "protection", text, "trip", (ids[breaker],))
+        yield LogEntry(round_number, "protection", text, "trip", (ids[breaker],))
 
 
 def _moves(closed: list[str], opened: list[str]) -> str:

@@ -4,7 +4,10 @@ from math import nan
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.online.ledger import Figures, Ledger
-from tieline.engine.problems.reconfiguration.control.protocol import Controller, Learner
+from tieline.engine.problems.reconfiguration.control.protocol import (
+    BoundedController,
+    NetworkController,
+)
 from tieline.engine.problems.reconfiguration.objective import Objective
 
 
@@ -28,21 +31,29 @@ class RegretAccount:
         self._suspended_because = self._suspended_because or because
 
     def record(
-        self, round_number: int, objective: Objective | None, played: Mask, controller: Controller
+        self,
+        round_number: int,
+        objective: Objective | None,
+        played: Mask,
+        controller: NetworkController,
     ) -> Figures:
         """A round with no objective has no regret, and is left out of the averages."""
         if objective is None:
             self._suspended_because = "the meshed flow had no solution"
         if self._restart_because and round_number > 1:
             self._ledger.restart(f"Restarted in round {round_number}: {self._restart_because}.")
-        if self._suspended_because and isinstance(controller, Learner):
+        if self._suspended_because and isinstance(controller, BoundedController):
             self._ledger.drop(f"No bound in this round: {self._suspended_because}.")
         self._restart_because, self._suspended_because = self._suspended_because, ""
         if objective is None:
             # The next round's state is held rather than chosen, so no bound covers it either.
             self._suspended_because = self._restart_because
             return self._figures._replace(regret=nan, regret_bound=nan)
-        step = controller.observe(objective, played) if isinstance(controller, Learner) else None
+        step = (
+            controller.observe(objective, played)
+            if isinstance(controller, BoundedController)
+            else None
+        )
         f, best = objective.function, objective.heaviest_tree
         least_value = f.value(best)
         value = max(least_value, f.value(played))

@@ -18,7 +18,12 @@ from tieline.engine.problems.reconfiguration.plant.lookup import (
 )
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import Alarm, Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import (
+    Alarm,
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
 
 _OF_LIMITS = ("voltage", "overload", "no-solution")
 
@@ -100,18 +105,20 @@ class Preview:
 
 
 def preview_operation(
-    setup: NetworkSetup, loads: Loads, played: NetworkRound, line_id: str
+    setup: NetworkSetup, loads: NetworkConditions, played: NetworkRound, line_id: str
 ) -> Preview:
     """Opening the switch if it is closed, else closing it. Call it on the engine's thread."""
     return preview(with_own_cache(loads), played, line_id, ALGORITHMS[played.algorithm].automatic)
 
 
-def with_own_cache(loads: Loads) -> Loads:
+def with_own_cache(loads: NetworkConditions) -> NetworkConditions:
     """So that the states tried are not kept for as long as the round is."""
     return replace(loads, seen=replace(loads.seen, cache=RoundCache()))
 
 
-def preview(loads: Loads, before: NetworkRound, line_id: str, locks: bool = False) -> Preview:
+def preview(
+    loads: NetworkConditions, before: NetworkRound, line_id: str, locks: bool = False
+) -> Preview:
     plant = Plant.of(before)
     network, closes = plant.network, False
     try:
@@ -143,7 +150,7 @@ def preview(loads: Loads, before: NetworkRound, line_id: str, locks: bool = Fals
     )
 
 
-def _shown(plant: Plant, loads: Loads, before: NetworkRound) -> NetworkRound:
+def _shown(plant: Plant, loads: NetworkConditions, before: NetworkRound) -> NetworkRound:
     """The round as it would look with this plant. Its running totals stay as they were."""
     reading = read(plant.supply, loads.seen, loads.rules)
     switched_round = before.switched_round.copy()
@@ -172,7 +179,7 @@ def _shown(plant: Plant, loads: Loads, before: NetworkRound) -> NetworkRound:
     )
 
 
-def load_kw_at(loads: Loads, buses: Mask) -> float:
+def load_kw_at(loads: NetworkConditions, buses: Mask) -> float:
     return float(loads.load_kva.real[buses].clip(min=0.0).sum())
 
 

@@ -14,13 +14,17 @@ from tieline.engine.problems.reconfiguration.advice.preview import (
     preview,
     with_own_cache,
 )
-from tieline.engine.problems.reconfiguration.control.protocol import Context, Situation
+from tieline.engine.problems.reconfiguration.control.protocol import Context, NetworkSituation
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
-from tieline.engine.problems.reconfiguration.rounds import Loads, NetworkRound, NetworkSetup
+from tieline.engine.problems.reconfiguration.rounds import (
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
 
 _ADVISER = "exchange"
 # Each is for a small network, and shrinks on a large one so that advice takes seconds at most.
@@ -32,7 +36,7 @@ _LARGE_NETWORK_BUSES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class SheetStep:
     purpose: str
     """Why it is taken, as a sentence."""
     preview: Preview
@@ -40,11 +44,11 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class SwitchingSheet:
     round: int
     """The round on whose loads the steps were checked."""
     before: NetworkRound
-    steps: tuple[Step, ...]
+    steps: tuple[SheetStep, ...]
     notes: tuple[str, ...] = ()
 
     @property
@@ -75,7 +79,9 @@ _Move = tuple[_Operation, ...]
 """Operations that belong together: the network is radial before them and after."""
 
 
-def advise(setup: NetworkSetup, loads: Loads, played: NetworkRound, seed: int) -> Sheet:
+def advise(
+    setup: NetworkSetup, loads: NetworkConditions, played: NetworkRound, seed: int
+) -> SwitchingSheet:
     """The way to the state that `exchange` would settle on, were these loads to last.
 
     Call it on the engine's thread.
@@ -92,13 +98,15 @@ def advise(setup: NetworkSetup, loads: Loads, played: NetworkRound, seed: int) -
     rules, seen = replace(loads.rules, switch_cap=None), with_own_cache(loads).seen
     for ahead in range(_scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, setup.size, least=2)):
         target = adviser.decide(
-            Situation(loads.round + 1 + ahead, target, choices, rules, seen)
+            NetworkSituation(loads.round + 1 + ahead, target, choices, rules, seen)
         ).closed
     sheet = sheet_to(target, loads, played)
     return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, loads)))
 
 
-def _limits_of_advice(sheet: Sheet, choices: Choices, loads: Loads) -> Iterator[str]:
+def _limits_of_advice(
+    sheet: SwitchingSheet, choices: Choices, loads: NetworkConditions
+) -> Iterator[str]:
     if not sheet.steps:
         if sheet.before.flow is None or not choices.trees.contains(sheet.before.closed):
             yield "No state was found that supplies every bus in reach and has a power flow."
@@ -108,16 +116,16 @@ def _limits_of_advice(sheet: Sheet, choices: Choices, loads: Loads) -> Iterator[
         yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."
 
 
-def sheet_to(target: Mask, loads: Loads, played: NetworkRound) -> Sheet:
+def sheet_to(target: Mask, loads: NetworkConditions, played: NetworkRound) -> SwitchingSheet:
     """Isolate first, then make before break, one loop at a time. `target` is one of the choices."""
     network = played.supply.network
     most_steps = _scaled(_MOST_STEPS, _LARGE_NETWORK_BUSES, len(network.buses), least=20)
-    steps: list[Step] = []
+    steps: list[SheetStep] = []
     now = played
     while (left := int((now.closed != target).sum())) and len(steps) < most_steps:
         trial = with_own_cache(loads)
         for switch, purpose in _next_move(now, target, trial):
-            steps.append(Step(purpose, preview(trial, now, network.branches.ids[switch])))
+            steps.append(SheetStep(purpose, preview(trial, now, network.branches.ids[switch])))
             now = steps[-1].preview.after
     notes = []
     if left:
@@ -125,10 +133,10 @@ def sheet_to(target: Mask, loads: Loads, played: NetworkRound) -> Sheet:
         notes.append(f"{remaining} advised. Ask again once these are done.")
     if unsolved := [str(n) for n, step in enumerate(steps, 1) if step.preview.after.flow is None]:
         notes.append(f"The power flow has no solution after step {', '.join(unsolved)}.")
-    return Sheet(loads.round, played, tuple(steps), tuple(notes))
+    return SwitchingSheet(loads.round, played, tuple(steps), tuple(notes))
 
 
-def _next_move(now: NetworkRound, target: Mask, loads: Loads) -> _Move:
+def _next_move(now: NetworkRound, target: Mask, loads: NetworkConditions) -> _Move:
     """A harmless opening if there is one, else the move that leaves the best state."""
     if opening := next(_harmless_openings(now, target), None):
         return (opening,)
@@ -176,7 +184,7 @@ def _supply_moves(supply: Supply, target: Mask) -> Iterator[_Move]:
                 )
 
 
-def _rank(supply: Supply, move: _Move, loads: Loads) -> tuple[bool, bool, float, float]:
+def _rank(supply: Supply, move: _Move, loads: NetworkConditions) -> tuple[bool, bool, float, float]:
     """Picking up load waits for a transfer only if it would break a limit."""
     closed = supply.closed.copy()
     closed[[operation.switch for operation in move]] ^= True

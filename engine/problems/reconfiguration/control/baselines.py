@@ -5,7 +5,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
     Decision,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 
 _MOST_DRAWS = 60
@@ -14,14 +14,14 @@ _MOST_BUSES_SOLVED = 20_000
 
 
 class Fixed:
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         choices = situation.choices
         normal = choices.network.branches.normally_closed
         return Decision(choices.must_close | (normal & choices.free), why="the normal state")
 
 
 class Manual:
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         return Decision(situation.closed)
 
 
@@ -32,7 +32,7 @@ class RandomTree:
         self._context = context
         self._draws = max(1, min(_MOST_DRAWS, _MOST_BUSES_SOLVED // len(context.network.buses)))
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         seen = situation.seen
         random = generator(self._context.seed, self._context.stream, situation.round)
         for _ in range(self._draws):

@@ -5,7 +5,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
     Decision,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 
 # So that the first rounds are as well searched as the later ones, which inherit their result.
@@ -19,7 +19,7 @@ class BestKnown:
         self._explorer = Explorer(context.seed, context.stream, _PERTURBATIONS)
         self._is_new = True
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         problem = situation.choices, situation.rules, situation.seen
         start = situation.choices.nearest(situation.closed)
         if self._is_new:

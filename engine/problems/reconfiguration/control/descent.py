@@ -5,23 +5,23 @@ from tieline.engine.core.randomness import generator
 from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.online.descent import BOGD, OSPGD, BlindBOGD
 from tieline.engine.problems.reconfiguration.control.protocol import (
+    BoundedController,
     Context,
     Decision,
-    Learner,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 from tieline.engine.problems.reconfiguration.objective import Objective
 
 
-class Descent(Learner):
+class Descent(BoundedController):
     def __init__(self, context: Context, method: type[OSPGD | BOGD], step_currents: float) -> None:
         """The step size is `step_currents` over the mean current of the first round seen."""
         self._context, self._method, self._step_currents = context, method, step_currents
         self._learner: OSPGD | BOGD | None = None
         self._choices_key: object = None
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         objective = situation.seen.objective(situation.choices)
         if objective is None:
             return situation.holding()

@@ -4,16 +4,16 @@ from tieline.engine.core.arrays import Mask
 from tieline.engine.online.approximations import Approximation
 from tieline.engine.online.bounds import NoBound, Step, greedy_step
 from tieline.engine.problems.reconfiguration.control.protocol import (
+    BoundedController,
     Decision,
-    Learner,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 from tieline.engine.problems.reconfiguration.objective import Objective
 
 
 class HeaviestTree:
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         objective = situation.seen.objective(situation.choices)
         if objective is None:
             return situation.holding()
@@ -24,7 +24,7 @@ class HeaviestTree:
         return objective.heaviest_tree
 
 
-class Greedy(HeaviestTree, Learner):
+class Greedy(HeaviestTree, BoundedController):
     """The paper's Algorithm 1. f is modular, so it is its own approximation, with β = 1."""
 
     def observe(self, objective: Objective, played: Mask) -> Step | NoBound:

@@ -32,7 +32,7 @@ class Context(Shared):
 
 
 @dataclass(slots=True)
-class Situation:
+class NetworkSituation:
     round: int
     """The round being decided."""
     closed: Mask
@@ -69,12 +69,12 @@ class Decision:
     """The reason for every move that `reasons` leaves out."""
 
 
-class Controller(Protocol):
-    def decide(self, situation: Situation) -> Decision:
+class NetworkController(Protocol):
+    def decide(self, situation: NetworkSituation) -> Decision:
         """Called at most once a round, in order: from round 2, or with hindsight from round 1."""
 
 
-class Learner(ABC):
+class BoundedController(ABC):
     """A controller with a regret bound, which is also shown each round once it is played."""
 
     @abstractmethod
@@ -83,7 +83,7 @@ class Learner(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkAlgorithm(Algorithm):
-    build: Callable[[Context], Controller]
+    build: Callable[[Context], NetworkController]
     caveat: str = ""
     automatic: bool = True
     """Whether it moves switches, and so must be locked out of those that the operator sets."""

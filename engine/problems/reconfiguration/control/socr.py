@@ -14,7 +14,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
     Decision,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 
@@ -74,13 +74,13 @@ class ByEnumeration:
     def __init__(self, context: Context) -> None:
         self._few: FewSwitches | None = None
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         if self._few is None or self._few.whole is not situation.choices:
             self._few = FewSwitches(situation.choices)
         closed = self._optimum(self._few, situation)
         return situation.holding() if closed is None else Decision(closed)
 
-    def _optimum(self, few: FewSwitches, situation: Situation) -> Mask | None:
+    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Mask | None:
         states = (
             assess(closed, few.choices, situation.rules, situation.seen)
             for closed in few.radial_states
@@ -94,7 +94,7 @@ class ByConeModel(ByEnumeration):
         check_cone_solver(context.network)
         super().__init__(context)
 
-    def _optimum(self, few: FewSwitches, situation: Situation) -> Mask | None:
+    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Mask | None:
         rules, demand_kva = situation.rules, situation.seen.demand_kva
         wide = (np.full(len(demand_kva), limit_pu) for limit_pu in _WIDE_LIMITS_PU)
         found = cone_optimum(

@@ -5,7 +5,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
     Decision,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 
@@ -19,7 +19,7 @@ class StaticHindsight:
         self._choices: Choices | None = None
         self._tree: Mask | None = None
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         if situation.choices is not self._choices:
             self._choices = situation.choices
             current_a = self._foresight.total_current_a(self._choices)

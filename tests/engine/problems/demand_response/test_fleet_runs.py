@@ -9,7 +9,7 @@ from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.demand_response.control.descent import delta
 from tieline.engine.problems.demand_response.control.forecast import Trend
-from tieline.engine.problems.demand_response.fleet import Plant, draw_fleet
+from tieline.engine.problems.demand_response.fleet import FleetPlant, draw_fleet
 from tieline.engine.problems.demand_response.problem import PROBLEM
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
@@ -102,7 +102,7 @@ def test_only_the_optimum_sees_the_rounds_own_setpoint():
 
 def test_the_plant_follows_the_thermal_model():
     fleet = draw_fleet(0, 4000)
-    plant = Plant(fleet)
+    plant = FleetPlant(fleet)
     for round_number in range(1, 76):
         plant.advance(round_number, np.zeros(4000, dtype=bool), fleet.warming_c)
     offset_c = plant.report(76, 0).offset_c

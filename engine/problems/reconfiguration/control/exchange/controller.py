@@ -1,7 +1,10 @@
 """Branch exchange: limits first, then loss, switching only where it pays."""
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.problems.reconfiguration.control.exchange.economics import Ledger, UsualDemand
+from tieline.engine.problems.reconfiguration.control.exchange.economics import (
+    ChangeWeigher,
+    UsualDemand,
+)
 from tieline.engine.problems.reconfiguration.control.exchange.search import Explorer, Search
 from tieline.engine.problems.reconfiguration.control.exchange.states import State
 from tieline.engine.problems.reconfiguration.control.exchange.steps import move, restore_in_part
@@ -9,7 +12,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
     Decision,
     NetworkAlgorithm,
-    Situation,
+    NetworkSituation,
 )
 
 _ROUNDS_BETWEEN_REVIEWS = 4
@@ -23,7 +26,7 @@ class BranchExchange:
         self._quiet_rounds = 0
         self._known_breaches = 0
 
-    def decide(self, situation: Situation) -> Decision:
+    def decide(self, situation: NetworkSituation) -> Decision:
         closed = situation.closed
         search = self._explorer.search(situation.choices, situation.rules, situation.seen)
         chosen = self._choose(search, closed)
@@ -36,7 +39,7 @@ class BranchExchange:
         usual_kva = self._usual.including(search.seen.demand_kva)
         if search.rules.switch_cost_kwh == 0:
             return self._explorer.best(search, present)
-        ledger = Ledger(search, closed, present, usual_kva, self._round_hours)
+        ledger = ChangeWeigher(search, closed, present, usual_kva, self._round_hours)
         if not (self._review_is_due() or ledger.is_pressing(self._known_breaches)):
             return present
         chosen = ledger.worth_playing(self._explorer.best(search, present))

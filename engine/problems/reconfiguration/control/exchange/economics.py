@@ -49,7 +49,7 @@ class Outlook:
     """Of having each branch open: an operation's cost spread over the hours, or its refund."""
 
 
-class Ledger:
+class ChangeWeigher:
     """Weighs changes from `closed`, the state being played. `present` is the nearest choice."""
 
     def __init__(

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.guard import guarded
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 

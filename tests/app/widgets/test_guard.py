@@ -4,7 +4,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 import tieline.app
-from tieline.app.views.guard import guarded
+from tieline.app.widgets.guard import guarded
 
 
 def test_an_error_in_a_handler_is_reported_and_the_widget_lives(qtbot):

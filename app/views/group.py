@@ -6,8 +6,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame
 
 from tieline.app.theme import Theme
-from tieline.app.views.guard import guarded
 from tieline.app.views.view import View
+from tieline.app.widgets.guard import guarded
 from tieline.engine.simulation.frame import Frame
 
 _View = TypeVar("_View", bound=View)
