@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared, frozen
 
 BASE_KVA = 1000.0
 """The power base of every per-unit value."""
@@ -64,9 +64,17 @@ class Branches:
     opens_at_from: Mask
     """Whether opening the branch parts its from end. An end left joined keeps it charged."""
     opens_at_to: Mask
+    paralleled: Mask
+    """Switches on transformers, and the couplers between them, that are run in parallel on purpose.
+    They make no loop. An operator or a fault may open one; a controller keeps it closed."""
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def reconfigurable(self) -> Mask:
+        """The switches that make one radial state differ from another."""
+        return frozen(self.switchable & ~self.paralleled)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -82,6 +90,35 @@ class Sources:
         return len(self.bus)
 
 
+DEVICE_KINDS = ("breaker", "recloser", "switch", "fuse")
+
+
+@dataclass(frozen=True, eq=False)
+class Devices:
+    """Switchgear, each piece at one end of a branch.
+
+    A branch is switchable if it has a device, and normally closed if none of them is open.
+    """
+
+    names: tuple[str, ...]
+    """No two are the same."""
+    branch: Ints
+    at_from: Mask
+    """True at the branch's from end, and false at its to end."""
+    kinds: tuple[str, ...]
+    """Each is one of `DEVICE_KINDS`."""
+    remote: Mask
+    """Worked from the desk; the others need a crew."""
+    normally_open: Mask
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+
 @dataclass(frozen=True, eq=False)
 class Network(Shared):
     name: str
@@ -94,6 +131,12 @@ class Network(Shared):
     """Corner points of the branches that are not drawn straight, by branch number."""
     load_classes: dict[str, Complexes] = field(default_factory=dict, repr=False)
     """The part of each bus's load that follows a named profile, as in SimBench's networks."""
+    devices: Devices | None = field(default=None, repr=False)
+    """None where the file lists none."""
+    customers: Floats | None = field(default=None, repr=False)
+    """At each bus. NaN where the file's cell is empty, and None where it has no such column."""
+    critical_sites: dict[int, str] = field(default_factory=dict, repr=False)
+    """The name of each site that must not be left off, such as a hospital, by bus number."""
 
     @cached_property
     def base_current_a(self) -> Floats:

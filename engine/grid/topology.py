@@ -42,8 +42,8 @@ def loop_count(network: Network, closed: Mask) -> int:
     """How many switches must open before no live loop, or path between sources, has one."""
     branches = network.branches
     live = energised(network, closed)
-    nodes = np.unique(_groups(network, closed & ~branches.switchable)[live])
-    switches = closed & branches.switchable & live[branches.from_bus]
+    nodes = np.unique(_groups(network, closed & ~branches.reconfigurable)[live])
+    switches = closed & branches.reconfigurable & live[branches.from_bus]
     return int(switches.sum()) - (len(nodes) - 1)
 
 
@@ -83,8 +83,8 @@ def switch_graph(
 ) -> SwitchGraph:
     """Join the sources, and contract what cannot open. `unavailable` wins over `forced_closed`."""
     branches = network.branches
-    contracted = branches.normally_closed & ~branches.switchable
-    free = branches.switchable
+    contracted = branches.normally_closed & ~branches.reconfigurable
+    free = branches.reconfigurable
     if forced_closed is not None:
         contracted, free = contracted | forced_closed, free & ~forced_closed
     if unavailable is not None:
@@ -157,7 +157,7 @@ def supply_tree(network: Network, closed: Mask) -> SupplyTree:
     bus_count = len(network.buses)
     branches = network.branches
     starts, neighbours, via = _adjacency(network, closed)
-    has_switch = branches.switchable.tolist()
+    has_switch = branches.reconfigurable.tolist()
     parent_bus, parent_branch = [NONE] * bus_count, [NONE] * bus_count
     seen = [False] * bus_count
     order = []

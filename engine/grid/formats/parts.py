@@ -56,4 +56,5 @@ def switched_lines(
         normally_closed=closed,
         opens_at_from=np.ones(count, bool),
         opens_at_to=np.ones(count, bool),
+        paralleled=np.zeros(count, bool),
     )

@@ -49,8 +49,8 @@ def validated(network: Network, file_name: str) -> Network:
         fault = next(iter(_faults(network)), None)
     if fault:
         raise InputError(f"{file_name}: {fault}")
-    for table in (network.buses, network.branches, network.sources):
-        for column in fields(table):
+    for table in (network, network.buses, network.branches, network.sources, network.devices):
+        for column in fields(table) if table is not None else ():
             if isinstance(values := getattr(table, column.name), np.ndarray):
                 frozen(values)
     return replace(network, notes=tuple(dict.fromkeys((*network.notes, *_notes(network)))))

@@ -76,7 +76,7 @@ def _switched(model: Model, saved: SavedNet, closed: Mask) -> dict[str, ElementT
         if is_closed == branch.closed:
             continue
         for switch in branch.switches:
-            changes.setdefault(("switch", "closed"), {})[switch] = is_closed
+            changes.setdefault(("switch", "closed"), {})[switch.index] = is_closed
         if branch.table != "switch" and (is_closed or not branch.switches):
             changes.setdefault((branch.table, "in_service"), {})[branch.element] = is_closed
     tables = {}

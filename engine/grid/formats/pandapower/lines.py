@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats
-from tieline.engine.grid.formats.pandapower.model import Branch, Model, positive_setting
+from tieline.engine.grid.formats.pandapower.model import Branch, Model, Switch, positive_setting
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.formats.parts import base_ohm
 from tieline.engine.grid.network import BASE_KVA
@@ -88,7 +88,7 @@ def add_couplers(model: Model) -> None:
             f"S{element}", names[row], "coupler", "switch", element, start, ends[row], impedance_pu
         )
         branch.rating_a, branch.closed = rating_a[row], closed[row]
-        branch.switches, branch.switchable = (element,), True
+        branch.switches, branch.switchable = (Switch(element, start, closed[row]),), True
         model.branches.append(branch)
 
 

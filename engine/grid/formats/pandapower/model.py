@@ -29,6 +29,14 @@ class Bus:
     source_pu: complex | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Switch:
+    index: int
+    """In the switch table."""
+    bus: int
+    closed: bool
+
+
 @dataclass(slots=True)
 class Branch:
     id: str
@@ -43,8 +51,7 @@ class Branch:
     shunt_pu: complex = 0j
     ratio: complex = 1 + 0j
     rating_a: float = math.nan
-    switches: tuple[int, ...] = ()
-    """Indices in the switch table."""
+    switches: tuple[Switch, ...] = ()
     switchable: bool = False
     closed: bool = True
     opens_at_from: bool = True

@@ -15,7 +15,7 @@ from tieline.engine.grid.formats.pandapower.injections import add_injections, lo
 from tieline.engine.grid.formats.pandapower.legacy import upgraded
 from tieline.engine.grid.formats.pandapower.lines import add_couplers, add_impedances, add_lines
 from tieline.engine.grid.formats.pandapower.model import Model
-from tieline.engine.grid.formats.pandapower.switches import place_switches
+from tieline.engine.grid.formats.pandapower.switches import devices_of, place_switches
 from tieline.engine.grid.formats.pandapower.tables import SavedNet
 from tieline.engine.grid.formats.pandapower.transformers import add_transformers
 from tieline.engine.grid.formats.validation import listed, validated
@@ -53,6 +53,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
     with naming(file_name), np.errstate(all="ignore"):
         position, bends = read_geography(model)
         buses, classes = _buses(model, position), load_classes(model)
+        devices = devices_of(model)
     supplied = [number for number, bus in enumerate(model.buses) if bus.source_pu is not None]
     voltage_pu = np.array([model.buses[bus].source_pu for bus in supplied], dtype=complex)
     network = Network(
@@ -63,6 +64,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         notes=tuple(model.notes),
         bends=bends,
         load_classes=classes,
+        devices=devices,
     )
     return validated(network, file_name)
 
@@ -168,4 +170,5 @@ def _branches(model: Model) -> Branches:
         normally_closed=_column(branches, "closed", bool),
         opens_at_from=_column(branches, "opens_at_from", bool),
         opens_at_to=_column(branches, "opens_at_to", bool),
+        paralleled=np.zeros(len(branches), dtype=bool),
     )

@@ -1,23 +1,21 @@
 """Which of a pandapower network's branches can be switched, and at which end they part."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from tieline.engine.core.errors import quoted
-from tieline.engine.grid.formats.pandapower.model import Branch, Model
+from tieline.engine.grid.formats.pandapower.model import Branch, Model, Switch
 from tieline.engine.grid.formats.validation import listed
+from tieline.engine.grid.network import Devices
 
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _ALL_SOURCES = -1
-
-
-@dataclass(frozen=True, slots=True)
-class _Switch:
-    index: int
-    bus: int
-    closed: bool
+_KINDS = {
+    "cb": "breaker", "breaker": "breaker", "circuit breaker": "breaker", "recloser": "recloser",
+    "fuse": "fuse",
+}  # fmt: skip
+"""Any other type, such as pandapower's LS, LBS and DS, is a plain switch."""
 
 
 def place_switches(model: Model) -> None:
@@ -44,7 +42,42 @@ def place_switches(model: Model) -> None:
     _hold_substation_loops(model)
 
 
-def _switches_by_element(model: Model) -> dict[tuple[str, int], list[_Switch]]:
+def devices_of(model: Model) -> Devices | None:
+    """The switch table as devices. Breakers and reclosers are remote, unless a column says."""
+    table = model.table("switch")
+    if not len(table):
+        return None
+    kinds = [_KINDS.get(word, "switch") for word in table.words("type")]
+    remote = np.isin(kinds, ("breaker", "recloser"))
+    stated = np.array(table.words("remote")) != ""
+    remote[stated] = table.flags("remote", False)[stated]
+    names = [name.strip() for name in table.texts("name")]
+    found = []
+    for number, branch in enumerate(model.branches):
+        # A line that is out of service is parted at both ends, whatever its switches say.
+        is_out = not branch.closed and all(switch.closed for switch in branch.switches)
+        for switch in branch.switches:
+            row = table.row_of[switch.index]
+            place = (number, switch.bus == branch.from_bus)
+            state = (kinds[row], remote[row], is_out or not switch.closed)
+            found.append((f"S{switch.index}", names[row], *place, *state))
+        if is_out and not branch.switches:
+            found.append((f"tie{branch.id}", "", number, True, "switch", False, True))
+    if not found:
+        return None
+    ids, given, branches, at_from, device_kinds, is_remote, is_open = zip(*found, strict=True)
+    uses = Counter((*ids, *given, ""))
+    return Devices(
+        names=tuple(name if uses[name] == 1 else own for own, name in zip(ids, given, strict=True)),
+        branch=np.array(branches, dtype=np.intp),
+        at_from=np.array(at_from, dtype=bool),
+        kinds=device_kinds,
+        remote=np.array(is_remote, dtype=bool),
+        normally_open=np.array(is_open, dtype=bool),
+    )
+
+
+def _switches_by_element(model: Model) -> dict[tuple[str, int], list[Switch]]:
     table = model.table("switch")
     kinds = np.array(table.words("et"), dtype=str)
     for row in np.flatnonzero(~np.isin(kinds, ["b", *_SWITCHED_TABLES])).tolist():
@@ -60,15 +93,15 @@ def _switches_by_element(model: Model) -> dict[tuple[str, int], list[_Switch]]:
         for index, row, bus, is_closed in zip(
             switch.ids, rows, model.buses_of(switch, "bus").tolist(), closed.tolist(), strict=True
         ):
-            found[name, elements.ids[row]].append(_Switch(index, bus, is_closed))
+            found[name, elements.ids[row]].append(Switch(index, bus, is_closed))
     return found
 
 
-def _fit(model: Model, branch: Branch, switches: list[_Switch], *, is_free: bool) -> None:
+def _fit(model: Model, branch: Branch, switches: list[Switch], *, is_free: bool) -> None:
     """An open branch parts where it was saved open, and a closed one wherever it has a switch."""
     in_service = branch.closed
     opened = [switch for switch in switches if not switch.closed]
-    branch.switches = tuple(switch.index for switch in switches)
+    branch.switches = tuple(switches)
     branch.switchable = bool(switches) or is_free or not in_service
     branch.closed = in_service and not opened
     if in_service and switches and not model.option_is("neglect_open_switch_branches", True):
