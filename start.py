@@ -126,7 +126,7 @@ def main(arguments: list) -> int:
     if command == "benchmark":
         name = arguments[1] if len(arguments) > 1 else ""
         if not (ROOT / "benchmarks" / f"{name}.py").is_file():
-            sys.exit("tieline: name a benchmark. They are listed in docs/benchmarks.md.")
+            sys.exit("tieline: name a benchmark. They are listed in docs/methods/benchmarks.md.")
         return subprocess.call([str(PYTHON), "-m", f"benchmarks.{name}", *arguments[2:]], cwd=ROOT)
     app = [str(PYTHON), "-P", "-m", "tieline.app", *arguments]
     if os.name == "nt":

@@ -18,7 +18,7 @@ from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text_of(page):
@@ -76,11 +76,17 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("README.md", [f"docs/{page.name}" for page in PAGES[1:]]),
-        ("docs/commands.md", [f"`tieline {name}" for name in COMMANDS]),
-        ("docs/files.md", [f"`{key}`" for key in (*EVENT_KINDS, *vars(Scenario()))]),
-        ("docs/presenting.md", [f"`{key.name}`" for key in fields(Cue)]),
-        ("docs/presenting.md", [f"`{v}`" for name in PROBLEM_MODULES for v in scenes_of(name)]),
+        ("README.md", [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]),
+        ("docs/reference/commands.md", [f"`tieline {name}" for name in COMMANDS]),
+        (
+            "docs/reference/scenario-files.md",
+            [f"`{key}`" for key in (*EVENT_KINDS, *vars(Scenario()))],
+        ),
+        ("docs/guides/presenter.md", [f"`{key.name}`" for key in fields(Cue)]),
+        (
+            "docs/guides/presenter.md",
+            [f"`{v}`" for name in PROBLEM_MODULES for v in scenes_of(name)],
+        ),
     ],
 )
 def test_nothing_is_left_out(page, names):
