@@ -1,11 +1,11 @@
 """The contract between a problem and the session that steps it.
 
-A round goes: `world.apply` for each event, `world.reveal`, then for each lane `lane.apply` for
-each event that the world took, and `lane.play`. A checkpoint is a deep copy of the world and its
-lanes together, so whatever is large and unchanging must be `Shared`.
+A round goes: `world.apply` for each event, `world.reveal`, then for each lane `lane.play` with
+the events that the world took. A checkpoint is a deep copy of the world and its lanes together,
+so whatever is large and unchanging must be `Shared`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias
 
@@ -87,6 +87,10 @@ class LaneRound(Shared):
     members: tuple[str, ...] = ()
     """The ids that describe the set played. The same object while the set stays the same."""
     log: tuple[LogEntry, ...] = ()
+    refusals: tuple[tuple[Event, str], ...] = ()
+    """The round's events that the lane did not take, each with its reason."""
+    refused_decisions: int = 0
+    """How often, in the run so far, the plant has not obeyed its controller."""
     bound_note: str = ""
     """Why there is no bound, or from where it restarted."""
     caveat: str = ""
@@ -98,10 +102,8 @@ class LaneRound(Shared):
 
 
 class Lane(Protocol):
-    def apply(self, event: Event, revealed: Any) -> None:
-        """Take an event, ignore one that is not the lane's business, or raise `Refused`."""
-
-    def play(self, revealed: Any) -> LaneRound: ...
+    def play(self, revealed: Any, events: Sequence[Event]) -> LaneRound:
+        """Play a round, ignoring the events that are not the lane's business."""
 
 
 class World(Protocol):

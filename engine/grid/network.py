@@ -141,7 +141,7 @@ class Network(Shared):
     @cached_property
     def base_current_a(self) -> Floats:
         """One per-unit of current at each branch's from end."""
-        return BASE_KVA / (np.sqrt(3.0) * self.buses.base_kv[self.branches.from_bus])
+        return frozen(BASE_KVA / (np.sqrt(3.0) * self.buses.base_kv[self.branches.from_bus]))
 
     def open_ids(self, closed: Mask) -> list[str]:
         return [self.branches.ids[branch] for branch in np.flatnonzero(~closed)]
@@ -151,7 +151,8 @@ class Network(Shared):
         """Series impedances as the solvers take them: a link with none gets a trace of reactance,
         so that it has a current of its own and still no loss."""
         impedance = self.branches.impedance_pu
-        return np.where(np.abs(impedance) < LINK_REACTANCE_PU, 1j * LINK_REACTANCE_PU, impedance)
+        is_link = np.abs(impedance) < LINK_REACTANCE_PU
+        return frozen(np.where(is_link, 1j * LINK_REACTANCE_PU, impedance))
 
     @cached_property
     def has_pv_buses(self) -> bool:

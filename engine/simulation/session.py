@@ -146,6 +146,7 @@ class Session:
         ):
             values = {column: getattr(played.row, column) for column in REGRET_COLUMNS}
             values |= {"ms_per_round": 1000 * elapsed_s / self._rounds_timed, **played.summary()}
+            values["refused_decisions"] = played.refused_decisions
             figures[name] = {key: _plain(value) for key, value in values.items()}
         return figures
 

@@ -47,14 +47,10 @@ class Stage:
         played, elapsed_s = {}, []
         for number, (name, lane) in enumerate(self.lanes.items()):
             METER.payer, METER.reused_s, started = name, 0.0, perf_counter()
-            for event in taken:
-                if number == 0 or not event.live_only:
-                    try:
-                        lane.apply(event, revealed)
-                    except Refused as reason:
-                        if number == 0:
-                            refusals.append((event, str(reason)))
-            played[name] = lane.play(revealed)
+            own = [event for event in taken if number == 0 or not event.live_only]
+            played[name] = lane.play(revealed, own)
+            if number == 0:
+                refusals += played[name].refusals
             elapsed_s.append(world_s + perf_counter() - started + METER.reused_s)
         self.round += 1
         self.last = RoundOutcome(revealed, played, refusals, elapsed_s)

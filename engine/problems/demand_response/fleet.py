@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
+from tieline.engine.core.errors import Refused, counted
 from tieline.engine.core.randomness import generator
 
 ROUND_S = 4.0
@@ -52,9 +53,9 @@ def draw_fleet(seed: int, loads: int) -> Fleet:
     return Fleet(
         power_kw=frozen(power_kw),
         setting_c=frozen(setting_c),
-        retention=retention,
-        warming_c=(1 - retention) * (OUTDOOR_C - setting_c),
-        cooling_c=(1 - retention) * resistance_c_per_kw * cooling_kw,
+        retention=frozen(retention),
+        warming_c=frozen((1 - retention) * (OUTDOOR_C - setting_c)),
+        cooling_c=frozen((1 - retention) * resistance_c_per_kw * cooling_kw),
         first_offset_c=frozen(random.uniform(-DEADBAND_C, DEADBAND_C, loads)),
         first_running=frozen(random.random(loads) < duty),
         baseline_kw=float(duty @ power_kw),
@@ -97,6 +98,15 @@ class Telemetry:
     """Forced on, and free to run."""
     lockout_s: float
 
+    def permitted(self, wanted: Mask) -> Mask:
+        """These loads, but with backup control and the lockout having their way."""
+        return (wanted & self.flexible) | self.held_on
+
+    def check(self, running: Mask) -> None:
+        if overridden := int(np.count_nonzero(running != self.permitted(running))):
+            loads = counted(overridden, "load that is", "loads that are")
+            raise Refused(f"It overrides {loads} under backup control or locked out.")
+
 
 class FleetPlant:
     """One lane's loads. Its arrays are replaced and never written, so frames may keep them."""
@@ -120,7 +130,15 @@ class FleetPlant:
             rested = self._last_ran <= round_number - 1 - lockout_s / ROUND_S
             free = rested | self.running
             locked_out, held_on, flexible = ~free, held_on & free, flexible & free
-        return Telemetry(offset_c, self.running, forced, locked_out, flexible, held_on, lockout_s)
+        return Telemetry(
+            offset_c=frozen(offset_c),
+            running=self.running,
+            forced=frozen(forced),
+            locked_out=frozen(locked_out),
+            flexible=frozen(flexible),
+            held_on=frozen(held_on),
+            lockout_s=lockout_s,
+        )
 
     def advance(self, round_number: int, running: Mask, warming_c: Floats) -> None:
         fleet = self._fleet

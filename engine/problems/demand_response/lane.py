@@ -1,12 +1,16 @@
 """One controller with its own copy of the loads, and the account of how it has done."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import ChangeAlgorithm, Event
+from tieline.engine.core.problem import LogEntry
 from tieline.engine.online.ledger import Ledger
 from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
@@ -28,6 +32,7 @@ class _Totals:
     squared_error_kw2: float = 0.0
     setpoint_kw: float = 0.0
     switchings: int = 0
+    refused_decisions: int = 0
     max_discomfort_c: float = 0.0
 
 
@@ -40,24 +45,25 @@ class FleetLane:
         self._ledger.drop(_NO_BOUND)
         self._hand_over(algorithm, 1)
 
-    def apply(self, event: Event, demand: Demand) -> None:
-        if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
-            self._hand_over(event.algorithm, demand.round)
-
-    def play(self, demand: Demand) -> FleetRound:
+    def play(self, demand: Demand, events: Sequence[Event]) -> FleetRound:
+        for event in events:
+            if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
+                self._hand_over(event.algorithm, demand.round)
         loads = self._plant.report(demand.round, demand.lockout_s)
         objective = Tracking.of(self._fleet, loads, demand.setpoint_kw)
-        feedback = Feedback(objective, objective.minimiser())
-        chosen = self._choose(FleetSituation(demand.round, loads, demand.switch_price_kw), feedback)
-        running = (chosen & loads.flexible) | loads.held_on
+        feedback = Feedback(objective, frozen(objective.minimiser()))
+        now = FleetSituation(demand.round, loads, demand.switch_price_kw)
+        running, log = self._decide(now, feedback)
         self._plant.advance(demand.round, running, demand.warming_c)
         return FleetRound(
             algorithm=self._algorithm.id,
             row=self._row(demand, loads, running, feedback),
-            offset_c=frozen(loads.offset_c),
-            running=frozen(running),
-            forced=frozen(loads.forced),
-            locked_out=frozen(loads.locked_out),
+            log=log,
+            refused_decisions=self._totals.refused_decisions,
+            offset_c=loads.offset_c,
+            running=running,
+            forced=loads.forced,
+            locked_out=loads.locked_out,
             bound_note=_NO_BOUND,
             caveat=self._caveat,
         )
@@ -68,13 +74,22 @@ class FleetLane:
         start = Start(self._fleet, self._plant.running, self._seed, round_number, self._rounds)
         self._controller = self._algorithm.build(start)
 
-    def _choose(self, now: FleetSituation, feedback: Feedback) -> Mask:
+    def _decide(self, now: FleetSituation, feedback: Feedback) -> tuple[Mask, tuple[LogEntry, ...]]:
+        """The loads that run. After a refusal, those that are flexible stay as they were."""
+        loads, log = now.loads, list[LogEntry]()
         if self._algorithm.hindsight:
             self._controller.observe(feedback)
-            return self._controller.decide(now)
-        chosen = self._controller.decide(now)
-        self._controller.observe(feedback)
-        return chosen
+        answer = self._controller.decide(now)
+        try:
+            running = own_mask(answer, len(self._fleet), "load")
+            loads.check(running)
+        except Refused as reason:
+            self._totals.refused_decisions += 1
+            log.append(refusal_entry(now.round, self._algorithm.name, reason))
+            running = frozen(loads.permitted(loads.running))
+        if not self._algorithm.hindsight:
+            self._controller.observe(feedback)
+        return running, tuple(log)
 
     def _row(self, demand: Demand, loads: Telemetry, running: Mask, feedback: Feedback) -> FleetRow:
         objective, best = feedback

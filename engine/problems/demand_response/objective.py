@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.core.arrays import Floats, Ints, Mask, frozen
 from tieline.engine.problems.demand_response.fleet import Fleet, Telemetry
 from tieline.engine.problems.demand_response.subset_sum import smallest_cover
 
@@ -25,7 +25,7 @@ class Tracking:
 
     @classmethod
     def of(cls, fleet: Fleet, now: Telemetry, setpoint_kw: float) -> "Tracking":
-        available_kw = fleet.power_kw * now.flexible
+        available_kw = frozen(fleet.power_kw * now.flexible)
         forced_kw = float(fleet.power_kw.dot(now.held_on))
         most_kw = forced_kw + float(fleet.power_kw.dot(now.flexible))
         return cls(available_kw, forced_kw, most_kw, setpoint_kw, fleet.total_kw)

@@ -1,11 +1,13 @@
 """One algorithm playing a lab problem, with its account of regret."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, Shared, frozen
+from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.core.problem import LogEntry
 from tieline.engine.core.randomness import generator
@@ -18,6 +20,7 @@ from tieline.engine.problems.lab.algorithms import LabAlgorithm
 from tieline.engine.problems.lab.rounds import LabConditions, LabRound, LabRow, LabSetup
 
 _HINDSIGHT = NoBound("The optimum has no regret to bound.")
+_REFUSED = NoBound("No bound applies once a decision has been refused.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +30,12 @@ class SolvedFunction(LabConditions):
     function: SetFunction
     optimum: Mask
     log: tuple[LogEntry, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Every lane's learner is handed the same function.
+        for value in (self.optimum, *vars(self.function).values()):
+            if isinstance(value, np.ndarray):
+                frozen(value)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,19 +60,21 @@ class Game(Shared):
 class LabLane:
     def __init__(self, game: Game, algorithm: str) -> None:
         self._game, self._ledger = game, Ledger()
-        self._begin(algorithm, game.start)
-        self._show(game.start)
+        self._refused_decisions = 0
+        self._show(frozen(game.start))
+        self._begin(algorithm, 1)
 
-    def apply(self, event: Event, revealed: SolvedFunction) -> None:
-        if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
-            self._begin(event.algorithm, self._played)
-            if revealed.round > 1:
-                name = self._algorithm.name
-                self._ledger.restart(f"The bound restarts in round {revealed.round}, with {name}.")
-
-    def play(self, revealed: SolvedFunction) -> LabRound:
-        f, optimum = revealed.function, revealed.optimum
-        played, step = self._move(revealed)
+    def play(self, revealed: SolvedFunction, events: Sequence[Event]) -> LabRound:
+        for event in events:
+            if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
+                self._begin(event.algorithm, revealed.round)
+        f, optimum, log = revealed.function, revealed.optimum, revealed.log
+        try:
+            played, step = self._move(revealed)
+        except Refused as reason:
+            self._refused_decisions += 1
+            played, step = self._played, _REFUSED
+            log += (refusal_entry(revealed.round, self._algorithm.name, reason),)
         if (played != self._played).any():
             self._show(played)
         value, least = f.value(played), f.value(optimum)
@@ -71,7 +82,8 @@ class LabLane:
             algorithm=self._algorithm.id,
             row=LabRow(*self._ledger.record(value, least, optimum, step), value, least),
             members=self._ids,
-            log=revealed.log,
+            log=log,
+            refused_decisions=self._refused_decisions,
             bound_note=self._ledger.note,
             caveat=self._algorithm.caveat,
             chosen=self._chosen,
@@ -82,12 +94,24 @@ class LabLane:
         if self._learner is None:
             return revealed.optimum, _HINDSIGHT
         rng = generator(self._game.seed, f"lab/{self._algorithm.id}", revealed.round)
-        return self._learner.choose(rng), self._learner.observe(revealed.function)
+        answer, feasible = self._learner.choose(rng), self._game.feasible
+        try:
+            played = own_mask(answer, feasible.size, "member of the ground set")
+        finally:
+            step = self._learner.observe(revealed.function)
+        if not feasible.contains(played):
+            raise Refused("The set is not one of those that the problem allows.")
+        return played, step
 
-    def _begin(self, algorithm: str, start: Mask) -> None:
+    def _begin(self, algorithm: str, round_number: int) -> None:
         game = self._game
         self._algorithm = game.algorithms[algorithm]
-        experiment = Experiment(feasible=game.feasible, start=start, rounds=game.setup.rounds)
+        if round_number > 1:
+            name = self._algorithm.name
+            self._ledger.restart(f"The bound restarts in round {round_number}, with {name}.")
+        experiment = Experiment(
+            feasible=game.feasible, start=self._played, rounds=game.setup.rounds
+        )
         build = self._algorithm.build
         self._learner = None if build is None else build(experiment)
 

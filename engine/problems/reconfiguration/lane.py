@@ -1,10 +1,14 @@
 """A controller with a plant of its own."""
 
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import (
     ChangeAlgorithm,
     Close,
@@ -21,20 +25,21 @@ from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.accounts.journal import switching_entries, trip_entries
 from tieline.engine.problems.reconfiguration.accounts.regret import RegretAccount
 from tieline.engine.problems.reconfiguration.accounts.tally import Tally
-from tieline.engine.problems.reconfiguration.control.protocol import Context, NetworkSituation
+from tieline.engine.problems.reconfiguration.control.protocol import (
+    Context,
+    Decision,
+    NetworkSituation,
+)
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.interlocks import check_switching
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 
 
 class NetworkLane:
-    """The controller decides from the round before, at the last moment: when something first
-    happens to the plant, or else when the round is played. So a change of algorithm or a lock
-    counts for the decision of its own round, and a fault is met only in the next."""
-
     def __init__(self, context: Context, algorithm: str, movable: Mask) -> None:
         self._context = context
         self._plant = Plant.normal(context.network)
@@ -42,59 +47,127 @@ class NetworkLane:
         self._choices = self._plant.choices(movable)
         self._use(algorithm)
         self._seen: Observation | None = None
-        self._decided_round = 0
-        self._operations = 0
+        self._operations = self._refused_decisions = 0
+        self._refusals: list[tuple[Event, str]] = []
         self._log: list[LogEntry] = []
         self._switched_round = frozen(np.zeros(len(context.network.branches), dtype=np.intp))
-        self._checked: tuple[Plant, Choices] | None = None
-        self._is_a_choice = False
+        self._checked: tuple[Choices, bytes, bool] | None = None
         self._regret = RegretAccount()
         self._tally = Tally(context.round_s / 3600.0)
         self._panel = AlarmPanel()
 
-    def apply(self, event: Event, loads: NetworkConditions) -> None:
-        match event:
-            case ChangeAlgorithm() if event.algorithm != self._algorithm.id:
-                self._use(event.algorithm)
-                self._regret.restart("the algorithm changed")
-                if self._decided_round == loads.round:
-                    self._regret.suspend("the algorithm changed")
-            case Lock():
-                self._change(self._plant.with_lock(event.line))
-            case Unlock():
-                self._change(self._plant.without_lock(event.line))
-            case Outage():
-                plant = self._plant.taken_out(event.line)
-                self._operations += len(self._mark_moves(plant.closed, loads.round))
-                self._change(plant)
-            case Fault() | Repair():
-                action = Plant.with_fault if isinstance(event, Fault) else Plant.repaired
-                # Tried first, so that a refused event does not hasten the decision.
-                action(self._plant, event.line)
-                self._decide(loads)
-                self._protect(action(self._plant, event.line), loads.round)
-                self._regret.suspend(f"a {event.kind} changed the network")
-            case Open() | Close():
-                self._operate(event, loads)
-
-    def play(self, loads: NetworkConditions) -> NetworkRound:
+    def play(self, loads: NetworkConditions, events: Sequence[Event]) -> NetworkRound:
+        """A change of algorithm or a lock counts for its own round's decision. A fault is met
+        only in the next, and so is whatever is listed after it."""
+        waiting = deque(events)
+        # 1. What is known beforehand: changes of algorithm, locks, outages and the rules.
+        while waiting and not self._strikes(waiting[0]):
+            self._take(waiting.popleft(), loads.round)
+        if loads.rules.movable is not self._movable:
+            self._movable = loads.rules.movable
+            self._change(self._plant)
+        # 2. The controller decides, from the round before.
         self._decide(loads)
+        # 3. Faults, repairs and the operator's switching, each answered by protection.
+        for number, event in enumerate(waiting):
+            algorithm = self._algorithm
+            self._take(event, loads.round, is_judged=number == 0)
+            if self._algorithm is not algorithm:
+                self._regret.suspend("the algorithm changed")
+        # 4. The round's loads flow through the state that is left.
+        return self._measure(loads)
+
+    def _strikes(self, event: Event) -> bool:
+        """Whether this is a fault, a repair or a switching that the plant would take as it is."""
+        if not isinstance(event, Fault | Repair | Open | Close):
+            return False
+        try:
+            self._struck(event)
+        except Refused:
+            return False
+        return True
+
+    def _struck(self, event: Fault | Repair | Open | Close) -> Plant:
+        if isinstance(event, Fault):
+            return self._plant.with_fault(event.line)
+        if isinstance(event, Repair):
+            return self._plant.repaired(event.line)
+        return self._plant.operated(event.line, isinstance(event, Close))
+
+    def _take(self, event: Event, round_number: int, is_judged: bool = False) -> None:
+        """An event that `is_judged` was found good on the state before the decision."""
+        try:
+            match event:
+                case ChangeAlgorithm() if event.algorithm != self._algorithm.id:
+                    self._use(event.algorithm)
+                    self._regret.restart("the algorithm changed")
+                case Lock():
+                    self._change(self._plant.with_lock(event.line))
+                case Unlock():
+                    self._change(self._plant.without_lock(event.line))
+                case Outage():
+                    plant = self._plant.taken_out(event.line)
+                    self._operations += len(self._mark_moves(plant.closed, round_number))
+                    self._change(plant)
+                case Fault() | Repair():
+                    self._protect(self._struck(event), round_number)
+                    self._regret.suspend(f"a {event.kind} changed the network")
+                case Open() | Close():
+                    self._operate(event, round_number, is_judged)
+        except Refused as reason:
+            self._refusals.append((event, str(reason)))
+
+    def _decide(self, loads: NetworkConditions) -> None:
+        seen = loads.seen if self._algorithm.hindsight else self._seen
+        if seen is None:
+            return
+        plant, name = self._plant, self._algorithm.name
+        situation = NetworkSituation(loads.round, plant.closed, self._choices, loads.rules, seen)
+        decision = self._controller.decide(situation)
+        try:
+            closed = self._permitted(decision)
+        except Refused as reason:
+            self._refused_decisions += 1
+            self._log.append(refusal_entry(loads.round, name, reason))
+            self._regret.suspend("the controller's decision was refused")
+            return
+        if moved := self._mark_moves(closed, loads.round):
+            self._operations += len(moved)
+            self._plant = plant.in_state(closed)
+            self._log += switching_entries(name, moved, situation, decision, self._plant)
+
+    def _permitted(self, decision: object) -> Mask:
+        if not isinstance(decision, Decision):
+            raise Refused(f"It is of type {type(decision).__name__}, and must be a Decision.")
+        plant = self._plant
+        closed = own_mask(decision.closed, len(plant.closed), "line")
+        if closed.tobytes() != plant.closed.tobytes() and not self._is_a_choice(closed):
+            check_switching(plant, closed, self._choices, self._movable)
+        return closed
+
+    def _is_a_choice(self, closed: Mask) -> bool:
+        asked = self._choices, closed.tobytes()
+        if self._checked is None or self._checked[:2] != asked:
+            self._checked = (*asked, self._choices.trees.contains(closed))
+        return self._checked[2]
+
+    def _measure(self, loads: NetworkConditions) -> NetworkRound:
         plant, choices, seen = self._plant, self._choices, loads.seen
-        if self._checked != (plant, choices):
-            self._checked = (plant, choices)
-            self._is_a_choice = choices.trees.contains(plant.closed)
+        is_a_choice = self._is_a_choice(plant.closed)
         reading = read(plant.supply, seen, loads.rules)
         objective, credited = seen.objective(choices), plant.closed
-        if objective is not None and not self._is_a_choice:
+        if objective is not None and not is_a_choice:
             credited = objective.charged_for(plant.closed, reading.energised)
             self._regret.suspend("the state played was not a tree that supplies every bus")
         regret = self._regret.record(loads.round, objective, credited, self._controller)
-        known_radial = self._is_a_choice and choices.are_radial
+        known_radial = is_a_choice and choices.are_radial
         played = NetworkRound(
             algorithm=self._algorithm.id,
             row=self._tally.add(regret, loads.load_kw, reading, self._operations),
             members=plant.supply.open_ids,
             log=tuple(self._log),
+            refusals=tuple(self._refusals),
+            refused_decisions=self._refused_decisions,
             bound_note=self._regret.note,
             caveat=self._algorithm.caveat,
             closed=plant.closed,
@@ -111,6 +184,7 @@ class NetworkLane:
         )
         self._seen, self._operations = seen, 0
         self._log.clear()
+        self._refusals.clear()
         return played
 
     def _use(self, algorithm_id: str) -> None:
@@ -120,43 +194,22 @@ class NetworkLane:
         context = replace(self._context, stream=f"controller/{algorithm_id}", foresight=foresight)
         self._controller, self._algorithm = algorithm.build(context), algorithm
 
-    def _decide(self, loads: NetworkConditions) -> None:
-        if self._decided_round == loads.round:
-            return
-        if loads.rules.movable is not self._movable:
-            self._movable = loads.rules.movable
-            self._change(self._plant)
-        self._decided_round = loads.round
-        seen = loads.seen if self._algorithm.hindsight else self._seen
-        if seen is None:
-            return
-        situation = NetworkSituation(
-            loads.round, self._plant.closed, self._choices, loads.rules, seen
-        )
-        decision = self._controller.decide(situation)
-        if moved := self._mark_moves(decision.closed, loads.round):
-            self._operations += len(moved)
-            self._plant = self._plant.in_state(decision.closed)
-            name = self._algorithm.name
-            self._log += switching_entries(name, moved, situation, decision, self._plant)
-
-    def _operate(self, event: Open | Close, loads: NetworkConditions) -> None:
-        line, close = event.line, isinstance(event, Close)
-        # The operator is judged on the state that they saw. The controller may then move the
-        # same switch first, which leaves only the lock to put on.
-        self._plant.operated(line, close)
-        self._decide(loads)
-        plant = self._plant
-        if plant.closed[plant.network.branches.index[line]] != close:
-            plant = plant.operated(line, close)
+    def _operate(self, event: Open | Close, round_number: int, is_judged: bool) -> None:
+        plant, line = self._plant, event.line
+        # The operator is judged on the state that they saw. The controller may then have moved
+        # the same switch first, which leaves only the lock to put on.
+        if not is_judged or plant.closed[plant.network.branches.index[line]] != isinstance(
+            event, Close
+        ):
+            plant = self._struck(event)
             self._operations += 1
         if self._algorithm.automatic:
             plant = plant.with_lock(line)
         self._regret.suspend("the operator overrode the controller")
-        if self._protect(plant, loads.round):
+        if self._protect(plant, round_number):
             self._tally.unsafe_actions += 1
             text = f"Unsafe: line {line} was closed onto a fault"
-            self._log.append(LogEntry(loads.round, event.by, text, "unsafe", (line,)))
+            self._log.append(LogEntry(round_number, event.by, text, "unsafe", (line,)))
 
     def _protect(self, plant: Plant, round_number: int) -> bool:
         """Take on this plant, and say whether a breaker tripped."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Mask, Shared
+from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.online.functions import Modular
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
@@ -29,8 +29,8 @@ class Objective(Shared):
         current_a = np.rint(meshed.current_a * _STEPS_PER_AMPERE)
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
-        function = Modular(-current_a, float(current_a.sum()))
-        return cls(choices, meshed, current_a, function, choices.heaviest(current_a))
+        function = Modular(frozen(-current_a), float(current_a.sum()))
+        return cls(choices, meshed, frozen(current_a), function, choices.heaviest(current_a))
 
     @property
     def mean_current_a(self) -> float:

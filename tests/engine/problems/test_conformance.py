@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.engine.simulation.runs import assert_same_track, run
-from tieline.engine.core.events import Burst, ChangeAlgorithm
+from tieline.engine.core.events import Burst, ChangeAlgorithm, Fault, Lock, Repair, SetLockout
 from tieline.engine.core.problem import REGRET_COLUMNS
 from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named
 from tieline.engine.scenario.scenario import Scenario
@@ -22,10 +22,18 @@ EVERY = [
     if algorithm not in SECONDS_A_ROUND
 ]
 ONLINE = [(p, a) for p, a in EVERY if not problem_named(p).algorithms[a].hindsight]
+UPSETS = (
+    Lock(round=2, line="7"),
+    Fault(round=4, line="12"),
+    Repair(round=10, line="12"),
+    SetLockout(round=2, seconds=20),
+)
+"""Every run goes through those of these that its problem takes."""
 
 
-def fields(problem, algorithm, **more):
-    usual = {"network": "33b1f", "rounds": ROUNDS, "seed": 3}
+def fields(problem, algorithm, events=(), **more):
+    upsets = [event for event in UPSETS if type(event) in problem_named(problem).events]
+    usual = {"network": "33b1f", "rounds": ROUNDS, "seed": 3, "events": (*upsets, *events)}
     return {"problem": problem, "algorithm": algorithm, **usual, **more}
 
 
@@ -36,6 +44,8 @@ def test_repeats_whichever_lanes_run_beside_it(problem, algorithm):
     among = run(**fields(problem, others[0], compare=(*others[1:], algorithm)))
     assert_same_track(alone.live_track, among.tracks[algorithm])
     assert alone.live_track.columns[:6] == ("regret", *REGRET_COLUMNS)
+    assert not any(played.refused_decisions for played in among.lanes.values())
+    assert not alone.refused
 
 
 @pytest.mark.parametrize(("problem", "algorithm"), EVERY)

@@ -107,9 +107,9 @@ def test_a_round_that_fails_half_done_does_not_spoil_the_run(monkeypatch):
     lane = type(session._stage.lanes["fixed"])
     play, calls = lane.play, []
 
-    def fail_second(self, revealed):
+    def fail_second(self, revealed, events):
         calls.append(self)
-        return play(self, revealed) if len(calls) != 2 else 1 / 0
+        return play(self, revealed, events) if len(calls) != 2 else 1 / 0
 
     monkeypatch.setattr(lane, "play", fail_second)
     with pytest.raises(ZeroDivisionError):

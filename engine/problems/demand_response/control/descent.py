@@ -53,7 +53,7 @@ class FleetOSPGD:
         self._random = generator(start.seed, "fleet/ospgd", start.round)
 
     def decide(self, now: FleetSituation) -> Mask:
-        return self._learner.choose(self._random)[self._group]
+        return now.loads.permitted(self._learner.choose(self._random)[self._group])
 
     def observe(self, feedback: Feedback) -> None:
         objective = feedback.objective
@@ -73,7 +73,7 @@ class FleetBOGD:
         self._random = generator(start.seed, "fleet/bogd", start.round)
 
     def decide(self, now: FleetSituation) -> Mask:
-        return self._learner.choose(self._random)
+        return now.loads.permitted(self._learner.choose(self._random))
 
     def observe(self, feedback: Feedback) -> None:
         objective = feedback.objective

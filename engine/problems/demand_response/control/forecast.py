@@ -51,7 +51,7 @@ class Forecast:
         loads, power_kw = now.loads, self._fleet.power_kw
         target_kw = self._trend.next_kw()
         if target_kw is None:
-            return loads.running
+            return loads.permitted(loads.running)
         chosen, free = loads.held_on.copy(), loads.flexible
         if loads.lockout_s:
             rested_c = self._fleet.offset_after_rest_c(loads.offset_c, loads.lockout_s)

@@ -36,7 +36,7 @@ class Feedback(NamedTuple):
 
 class FleetController(Protocol):
     def decide(self, now: FleetSituation) -> Mask:
-        """The loads to run. Backup control and the lockout may overrule it."""
+        """The loads to run. It is refused unless it is as `now.loads.permitted` would leave it."""
 
     def observe(self, feedback: Feedback) -> None:
         """Learn the round: after deciding, or before if the algorithm has hindsight."""

@@ -11,7 +11,7 @@ class LatestBest:
         self._best = start.running
 
     def decide(self, now: FleetSituation) -> Mask:
-        return self._best
+        return now.loads.permitted(self._best)
 
     def observe(self, feedback: Feedback) -> None:
         self._best = feedback.best
@@ -21,7 +21,7 @@ class Thermostats:
     """No control: a load stays as it is until its backup turns it at the deadband's edge."""
 
     def decide(self, now: FleetSituation) -> Mask:
-        return now.loads.running
+        return now.loads.permitted(now.loads.running)
 
     def observe(self, feedback: Feedback) -> None:
         pass

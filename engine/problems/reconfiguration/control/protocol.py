@@ -31,7 +31,7 @@ class Context(Shared):
     """Given to hindsight controllers alone."""
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class NetworkSituation:
     round: int
     """The round being decided."""
@@ -63,7 +63,7 @@ class Reason:
 @dataclass(slots=True)
 class Decision:
     closed: Mask
-    """One of the choices, or the present state to hold it. Never written again."""
+    """One of the choices, or the present state to hold it. See `check_switching` for the rest."""
     reasons: tuple[Reason, ...] = ()
     why: str = ""
     """The reason for every move that `reasons` leaves out."""

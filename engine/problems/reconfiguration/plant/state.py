@@ -112,8 +112,8 @@ class Plant(Shared):
         operable = (movable | self.tripped) & ~self.locked
         held_closed = self.closed & ~operable
         usable = operable & ~self.next_to_faults(held_closed)
-        free = usable & movable
-        must_close = held_closed | (usable & ~movable)
+        free = usable & movable & ~self.network.branches.paralleled
+        must_close = held_closed | (usable & ~free)
         # Nothing is gained by moving a switch that no source can reach.
         reached = Supply(self.network, must_close | free).energised[self.network.branches.from_bus]
         return Choices.of(

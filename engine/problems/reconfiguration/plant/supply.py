@@ -35,7 +35,7 @@ class Supply(Shared):
     def loop_switches(self) -> Ints:
         """One closed switch on each live loop."""
         branches = self.network.branches
-        spare = self.closed & branches.switchable & self.energised[branches.from_bus]
+        spare = self.closed & branches.reconfigurable & self.energised[branches.from_bus]
         spare[self.tree.parent_branch[self.tree.parent_branch != NONE]] = False
         return frozen(spare.nonzero()[0])
 
