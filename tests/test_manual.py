@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from docs.tools.tables import with_current_tables
 from tieline.app.cli.main import COMMANDS, main
 from tieline.app.panels.scenes import scenes_of
 from tieline.engine.core.events import EVENT_KINDS
@@ -18,7 +19,9 @@ from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+LISTED = [page for page in PAGES if page.name != "README.md"]
 
 
 def text_of(page):
@@ -73,10 +76,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_generated_tables_are_current(page):
+    assert text_of(page) == with_current_tables(text_of(page)), "run python -m docs.tools.tables"
+
+
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("README.md", [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]),
+        ("docs/README.md", [f"({page.relative_to(DOCS).as_posix()})" for page in LISTED]),
         ("docs/reference/commands.md", [f"`tieline {name}" for name in COMMANDS]),
         (
             "docs/reference/scenario-files.md",
