@@ -1,17 +1,29 @@
 """Reading users' files within the limits, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
-import shutil
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.limits import MAX_FILE_BYTES
+from tieline.engine.files.overwrites import check_overwrite, note_planned, note_read, note_written
+from tieline.engine.files.scratch import scratch_for
 
+_OPEN_ELSEWHERE = (
+    "it is open in another program, such as Excel",
+    "Close it there and try again, or use another name.",
+)
+_WRITE_ADVICE = {
+    errno.ENOENT: "Make that folder first, or choose one that exists.",
+    errno.ENOSPC: "Make room on that disk, or choose another.",
+    errno.ENAMETOOLONG: "Use a shorter name.",
+    errno.EINVAL: 'Use a name with none of < > : " | ? *.',
+}
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -67,6 +79,7 @@ def read_document(path: Path) -> Document:
                 f"{path}: the file is {status.st_size / 1e6:,.0f} MB, over the limit of "
                 f"{MAX_FILE_BYTES / 1e6:,.0f} MB. Split it, or leave out what is not needed."
             )
+        note_read(path)
         return Document(path.name, path.read_bytes(), path.absolute())
     except InputError:
         raise
@@ -78,41 +91,63 @@ def read_document(path: Path) -> Document:
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
-    """A scratch file to write, which replaces `path` only if the block ends without an error."""
-    with _scratch_for(path) as (scratch, target):
+    """A scratch file to write, which replaces `path` only if the block ends without an error.
+
+    Every write goes through here, which is what keeps it off the user's inputs: see `overwrites`.
+    """
+    with _target_of(path) as target, scratch_for(target) as scratch:
+        check_overwrite(path)
         yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        check_overwrite(path)  # again, since a video takes minutes
+    note_written(path)
 
 
 def check_writable(path: Path) -> None:
-    """Fail now, rather than after long work."""
-    with _scratch_for(path):
-        pass
+    """Fail now, rather than after long work. Call it once for each output of a command."""
+    with _target_of(path) as target, scratch_for(target, replaces=False):
+        note_planned(path)
 
 
 @contextmanager
-def _scratch_for(path: Path) -> Iterator[tuple[Path, Path]]:
-    target = Path(os.path.realpath(path))
-    scratch = target.parent / f".tieline-{os.urandom(6).hex()}{target.suffix}"
+def _target_of(path: Path) -> Iterator[Path]:
+    """The file behind any links. A failure to write it becomes a message that names the cause."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r}: this cannot be a file's name.")
     try:
+        target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
-            raise OSError("it is a folder or a device")
+            raise _unwritable(path, "it is a folder or a device", "Name a file.")
         if target.exists() and not os.access(target, os.W_OK):
-            raise OSError("the file is read-only")
-        scratch.touch(exist_ok=False)
-        yield scratch, target
+            raise _unwritable(path, "the file is read-only", "Use another name.")
+        if _is_open_elsewhere(target):
+            raise _unwritable(path, *_OPEN_ELSEWHERE)
+        yield target
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({_reason(error)}). "
-            "Choose a folder that exists, has room and is not read-only."
-        ) from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+        if _is_open_elsewhere(path) or _is_sharing_violation(error, path):
+            raise _unwritable(path, *_OPEN_ELSEWHERE) from None
+        advice = "Choose a folder that exists, has room and is not read-only."
+        advice = _WRITE_ADVICE.get(error.errno or 0, advice)
+        raise _unwritable(path, _reason(error), advice) from None
+
+
+def _is_open_elsewhere(path: Path) -> bool:
+    """Windows, and its shared drives, let no one else write a file that Excel has open."""
+    try:
+        os.close(os.open(path, os.O_RDWR))
+    except OSError as error:
+        is_denied = error.errno in (errno.EACCES, errno.EBUSY, errno.ETXTBSY)
+        return is_denied and os.access(path, os.W_OK)
+    return False
+
+
+def _is_sharing_violation(error: OSError, path: Path) -> bool:
+    """Windows will not replace a file that a program has open, even just to read it."""
+    is_renaming = error.filename2 is not None
+    return is_renaming and isinstance(error, PermissionError) and os.name == "nt" and path.exists()
+
+
+def _unwritable(path: Path, cause: str, advice: str) -> InputError:
+    return InputError(f"{path}: cannot be written ({cause}). {advice}")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

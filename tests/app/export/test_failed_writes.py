@@ -1,8 +1,8 @@
 """Every kind of export, to a disk that fills up and to a folder that takes no files."""
 
 import errno
+import os
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
@@ -59,7 +59,7 @@ def test_a_read_only_folder_is_reported(export, tmp_path, monkeypatch):
         raise OSError(errno.EROFS, "Read-only file system")
 
     # Permissions would not stop a test that runs as root.
-    monkeypatch.setattr(Path, "touch", refuse)
+    monkeypatch.setattr(os, "open", refuse)
     with pytest.raises(InputError, match="read-only file system"):
         export()
     assert not list(tmp_path.iterdir())
