@@ -6,7 +6,14 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
-from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
+from tieline.app.cli.output import (
+    note,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+    then_writing,
+)
 from tieline.app.cli.study_flags import (
     add_study_arguments,
     comma_separated,
@@ -78,12 +85,11 @@ def run(arguments: argparse.Namespace) -> None:
             comparison = _with_shortlists(comparison, arguments.shortlist, workers)
     for text in comparison.notes:
         note(text)
-    if arguments.csv is not None:
-        save_comparison(arguments.csv, comparison)
-    if arguments.json:
-        print_json(as_json(comparison))
-    else:
-        _print(comparison)
+    with then_writing(arguments.csv, lambda path: save_comparison(path, comparison)):
+        if arguments.json:
+            print_json(as_json(comparison))
+        else:
+            _print(comparison)
 
 
 def _at_least(least: int, text: str) -> int:

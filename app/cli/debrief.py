@@ -5,7 +5,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tieline.app.cli.display import application
-from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
+from tieline.app.cli.output import (
+    note,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+    then_writing,
+)
 from tieline.app.reports.debrief import FIGURES, figure_rows, findings, verdict
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import check_writable
@@ -39,14 +46,21 @@ def run(arguments: argparse.Namespace) -> None:
         marked = debrief(scenario, saved_round, progress, original)
     for text in marked.trainee.frame.notes():
         note(text)
-    if arguments.out is not None:
-        application(offscreen=True)
-        from tieline.app.export.debrief_page import save_debrief
+    with then_writing(arguments.out, lambda path: _save_page(path, marked)):
+        if arguments.json:
+            print_json(_as_json(marked))
+        else:
+            _print(marked)
 
-        save_debrief(arguments.out, marked)
-    if arguments.json:
-        print_json(_as_json(marked))
-        return
+
+def _save_page(path: Path, marked: Debrief) -> None:
+    application(offscreen=True)
+    from tieline.app.export.debrief_page import save_debrief
+
+    save_debrief(path, marked)
+
+
+def _print(marked: Debrief) -> None:
     lines = (marked.trainee.frame.title, verdict(marked), *(text for text, _ in findings(marked)))
     print(printable("\n".join(lines)), end="\n\n")
     print_table(figure_rows(marked))

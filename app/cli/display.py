@@ -38,10 +38,23 @@ def application(offscreen: bool) -> "QApplication":
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise InputError(f"nothing can be drawn: {_libraries_wanted('offscreen', error)}") from None
+    if QApplication.instance() is None and os.environ.get("QT_QPA_PLATFORM") == "offscreen":
+        _hush_offscreen_platform()
     app = QApplication.instance() or QApplication(["tieline"])
     assert isinstance(app, QApplication)
     app.setStyle("Fusion")
     return app
+
+
+def _hush_offscreen_platform() -> None:
+    """It warns of each thing that only a real window could do, which means nothing to a user."""
+    from PySide6.QtCore import qInstallMessageHandler
+
+    def pass_on(_kind: object, _context: object, text: str) -> None:
+        if not text.startswith("This plugin does not support"):
+            print(text, file=sys.stderr)
+
+    qInstallMessageHandler(pass_on)
 
 
 def _libraries_wanted(platform: str, error: Exception) -> str:

@@ -11,11 +11,12 @@ from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scena
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--all", action="store_true", help="also name pandapower's networks")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    networks = dict.fromkeys(bundled_names(), "From pandapower")
-    networks = {**BUILT_IN_NETWORKS, **networks}
+    bundled = dict.fromkeys(bundled_names(), "From pandapower")
+    networks = {**BUILT_IN_NETWORKS, **(bundled if arguments.all or arguments.json else {})}
     scenarios = {name: load_scenario(name).title for name in built_in_scenarios()}
     problems = [problem_named(name) for name in PROBLEM_MODULES]
     if arguments.json:
@@ -35,6 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     for number, (title, lines) in enumerate(sections.items()):
         print("\n" * bool(number) + title)
         print_table([(f"  {name}", text) for name, text in lines.items()], text_columns=2)
+    if not arguments.all:
+        print(f"\n`tieline list --all` also names the {len(bundled)} networks of pandapower.")
 
 
 def _entries(descriptions: dict[str, str]) -> list[dict[str, str]]:

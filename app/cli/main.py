@@ -1,6 +1,7 @@
 """The `tieline` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -9,6 +10,7 @@ from typing import NoReturn
 
 from tieline.app.cli.output import note
 from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.files.overwrites import guarding_files
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -41,12 +43,14 @@ class _Parser(argparse.ArgumentParser):
 def main(words: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # Windows would give a file or a pipe its old code page, which has no α.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     # The matrices here are small: a pool of threads only spins, and makes sums unrepeatable.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     try:
-        _dispatch(sys.argv[1:] if words is None else words)
+        with guarding_files(is_one_command=True):
+            _dispatch(sys.argv[1:] if words is None else words)
         sys.stdout.flush()
     except InputError as error:
         note(str(error))
@@ -54,9 +58,17 @@ def main(words: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         note("interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """As in `tieline list | head`. Windows calls that an invalid argument."""
+    is_windows_kind = os.name == "nt" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_windows_kind
 
 
 def _dispatch(words: list[str]) -> None:

@@ -4,10 +4,23 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 
 def note(text: str) -> None:
     print(f"tieline: {printable(text)}", file=sys.stderr)
+
+
+@contextmanager
+def then_writing(path: Path | None, write: Callable[[Path], object]) -> Iterator[None]:
+    """Print results in this block, so that a failed write cannot lose them. The write is made even
+    if printing fails, as it does into a closed pipe."""
+    try:
+        yield
+        sys.stdout.flush()
+    finally:
+        if path is not None:
+            write(path)
 
 
 def printable(text: str) -> str:

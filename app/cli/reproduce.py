@@ -66,12 +66,13 @@ def run(arguments: argparse.Namespace) -> None:
     folder = _made(arguments.out)
     trials = _trials(arguments.seeds, arguments.rounds)
     figures, claims = comparisons(trials), findings(trials)
-    files = save_paper_figures(trials, folder) + _save_tables(trials, figures, claims, folder)
     notes = _notes(trials[0])
     for text in notes:
         note(text)
     if not arguments.json:
-        _print_report(trials, figures, claims)
+        _print_report(trials, figures, claims)  # first, so that a failed write does not lose it
+    files = save_paper_figures(trials, folder) + _save_tables(trials, figures, claims, folder)
+    if not arguments.json:
         print(printable(f"\nWrote {len(files)} files to {folder}"))
         return
     print_json(

@@ -11,6 +11,7 @@ from tieline.app.cli.output import (
     print_table,
     printable,
     progress_bar,
+    then_writing,
 )
 from tieline.app.cli.study_flags import add_study_arguments, study_from
 from tieline.engine.analysis.results import (
@@ -49,13 +50,12 @@ def run(arguments: argparse.Namespace) -> None:
     for text in notes:
         note(text)
     figures = session.figures()
-    if arguments.csv is not None:
-        save_results(arguments.csv, frame, figures)
-    if arguments.json:
-        study = {"problem": scenario.problem, "rounds": frame.round, "seed": scenario.seed}
-        print_json({**study, "algorithms": figures, "notes": notes})
-    else:
-        print_figures(frame, figures)
+    with then_writing(arguments.csv, lambda path: save_results(path, frame, figures)):
+        if arguments.json:
+            study = {"problem": scenario.problem, "rounds": frame.round, "seed": scenario.seed}
+            print_json({**study, "algorithms": figures, "notes": notes})
+        else:
+            print_figures(frame, figures)
 
 
 def print_figures(frame: Frame, figures: Figures) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QBoxLayout,
     QComboBox,
     QHBoxLayout,
@@ -65,8 +66,16 @@ def button(text: str, tip: str, pressed: Callable[[], object], role: str = "") -
     widget.setAutoDefault(True)  # Enter presses it, since Space plays and pauses
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     explain(widget, text.rstrip("…"), tip)
+    widget.clicked.connect(lambda: commit_typing(widget))
     widget.clicked.connect(lambda: pressed())
     return widget
+
+
+def commit_typing(near: QWidget) -> None:
+    """A number counts once its box is left, and a click on a button does not leave it."""
+    box = near.window().focusWidget()
+    if isinstance(box, QAbstractSpinBox):
+        box.interpretText()
 
 
 def text_field(name: str, tip: str, placeholder: str = "") -> QLineEdit:

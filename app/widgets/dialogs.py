@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tieline.app.widgets.controls import STRETCH, column, label, scrolling
+from tieline.app.widgets.controls import STRETCH, column, commit_typing, label, scrolling
+from tieline.engine.files.overwrites import consent, is_same_file, objection
 
 FileKinds = Mapping[str, Sequence[str]]
 """The suffixes of each kind of file, by its name."""
@@ -39,9 +40,10 @@ def ask_open_path(parent: QWidget | None, title: str, kinds: FileKinds) -> Path 
 
 
 def ask_save_path(
-    parent: QWidget | None, title: str, stem: str, kinds: FileKinds
+    parent: QWidget | None, title: str, stem: str, kinds: FileKinds, own: Path | None = None
 ) -> tuple[Path, str] | None:
-    """The path, with a suffix of one of the kinds, and the name of the kind chosen."""
+    """The path, with a suffix of one of the kinds, and the name of the kind chosen. It may be
+    written: the user is asked about an input, unless that is `own`, the file being saved."""
     filters = dict(zip(_filters(kinds), kinds, strict=True))
     suggested = _Folders.last / (re.sub(r"[^\w-]+", "-", stem.lower()).strip("-")[:60] or "tieline")
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggested), ";;".join(filters))
@@ -49,22 +51,35 @@ def ask_save_path(
         return None
     path, kind = Path(name), filters.get(chosen, next(iter(kinds)))
     _Folders.last = path.parent
+    reason = None
     if not any(path.suffix.lower() in suffixes for suffixes in kinds.values()):
         path = path.with_name(path.name + kinds[kind][0])
         # The file dialog asked only about the name as typed.
-        question = f"{path.name} exists. Replace it?"
-        if path.exists() and ask(parent, question, _Answer.Yes | _Answer.Cancel) != _Answer.Yes:
-            return None
-    return path, kind
+        reason = "exists" if path.exists() else None
+    if own is None or not is_same_file(path, own):
+        reason = objection(path) or reason
+    return (path, kind) if reason is None or may_replace(parent, path, reason) else None
+
+
+def may_replace(parent: QWidget | None, path: Path, reason: str) -> bool:
+    """Ask, and on a yes let the next write over this file through."""
+    question = f"{path.name} {reason}. Replace it? What it holds now will be lost."
+    if ask(parent, question, _Answer.Yes | _Answer.Cancel, _Answer.Cancel) != _Answer.Yes:
+        return False
+    consent(path)
+    return True
 
 
 def _filters(kinds: FileKinds) -> list[str]:
     return [f"{name} ({' '.join(f'*{s}' for s in suffixes)})" for name, suffixes in kinds.items()]
 
 
-def ask(parent: QWidget | None, question: str, answers: _Answer) -> _Answer:
+def ask(
+    parent: QWidget | None, question: str, answers: _Answer, default: _Answer = _Answer.NoButton
+) -> _Answer:
     box = QMessageBox(QMessageBox.Icon.Question, "tieline", question, answers, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(default)
     for choice in box.buttons():
         choice.setIcon(QIcon())
     answer = _Answer(box.exec())
@@ -123,6 +138,7 @@ def _dialog(
     if verb:
         box.button(_Button.Ok).setText(verb)
         box.button(_Button.Ok).setProperty("role", "primary")
+    box.accepted.connect(lambda: commit_typing(dialog))
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
     layout = column((content, 1), box, parent=dialog)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox
 
 from tieline.app.widgets.controls import explain
@@ -72,6 +72,17 @@ class NumberBox(QDoubleSpinBox):
             number = number.replace(grouping, "")
         number = number.replace(",", ".")
         return float(number) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", number) else None
+
+    def event(self, event: QEvent) -> bool:
+        """A shortcut such as Ctrl+S acts on the number as typed so far."""
+        is_handled = super().event(event)
+        if event.type() == QEvent.Type.ShortcutOverride and not event.isAccepted():
+            assert isinstance(event, QKeyEvent)
+            is_letter = Qt.Key.Key_Space <= event.key() <= Qt.Key.Key_AsciiTilde
+            is_chord = is_letter and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if is_chord or Qt.Key.Key_F1 <= event.key() <= Qt.Key.Key_F12:
+                self.interpretText()
+        return is_handled
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

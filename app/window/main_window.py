@@ -10,18 +10,21 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import DARK, LIGHT, THEMES, Theme
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
+from tieline.app.widgets.tasks import in_background
 from tieline.app.window.exports import Exports
 from tieline.app.window.menus import Menus
 from tieline.app.window.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
+from tieline.engine.core.memory import release_freed_memory
 from tieline.engine.scenario.opening import holds_loads
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Study
 
 FIRST_SIZE = QSize(1280, 720)
+_RELEASE_MEMORY_EVERY_MS = 20_000
 _TYPE_STEP, _LARGEST_TYPE = 0.1, 2.0
 
 
@@ -62,6 +65,9 @@ class MainWindow(QMainWindow):
             self.resize(FIRST_SIZE)
         self.files.begin(scenario, source, play=False)
         self.files.offer_recovery()
+        releasing = QTimer(self, interval=_RELEASE_MEMORY_EVERY_MS)
+        releasing.timeout.connect(lambda: in_background(release_freed_memory))
+        releasing.start()
 
     def toggle_theme(self) -> None:
         self._base_theme = LIGHT if self._base_theme.is_dark else DARK
@@ -122,8 +128,7 @@ class MainWindow(QMainWindow):
         self.shut_down()
 
     def shut_down(self) -> None:
-        self.files.keeper.stop()
-        self.files.recovery.drop()
+        self.files.close()
         self.presenter.set_looping(False)
         self.workspace.stop_work()
         self.engine.stop()

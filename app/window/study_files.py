@@ -1,5 +1,6 @@
 """Opening and saving studies, and never dropping unsaved work without asking."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,11 +10,13 @@ from PySide6.QtWidgets import QMessageBox
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.table_choice import use_table
 from tieline.app.reports.network import report_rows
-from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, show_report
+from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, may_replace, show_report
 from tieline.app.widgets.tasks import wait_for
 from tieline.app.window.recovery import Recovery, discard, orphans
 from tieline.app.window.workspace import Workspace
-from tieline.engine.files.documents import Document
+from tieline.engine.core.errors import InputError
+from tieline.engine.files.documents import Document, read_document
+from tieline.engine.files.overwrites import consent, guarding_files, is_same_file, note_read
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.grid.layout.choice import layout_of
@@ -29,6 +32,7 @@ _WHOLE, _LINKED = "Study with its files inside, to send", "Study that links to i
 _AS_SAVED = (
     "The network as saved, at its base load. For your own loads, choose File, Use a load profile."
 )
+_CHANGED = "has been changed by another program since it was opened or saved here"
 _Answer = QMessageBox.StandardButton
 
 
@@ -40,12 +44,21 @@ class StudyFiles(QObject):
         super().__init__(workspace)
         self._workspace, self._engine, self._settings = workspace, engine, settings
         self.path: Path | None = None
+        self._on_disk: Document | None = None
+        """The study's file, as it was when last opened or saved."""
+        self._guard = ExitStack()
+        self._guard.enter_context(guarding_files(is_one_command=False))
         self._is_self_contained = True
         self._saved: Scenario | None = engine.snapshot.scenario
         self.recovery = Recovery()
         self.keeper = QTimer(self, interval=KEEP_EVERY_MS)
         self.keeper.timeout.connect(self._keep)
         self.keeper.start()
+
+    def close(self) -> None:
+        self.keeper.stop()
+        self.recovery.drop()
+        self._guard.close()
 
     @property
     def is_unsaved(self) -> bool:
@@ -94,9 +107,12 @@ class StudyFiles(QObject):
         is_study = is_file and path is not None and path.suffix.lower() == SUFFIX
         # A trainee's Ctrl+S must not write their attempt over the drill.
         self.path = path if is_study and scenario.drill is None else None
+        self._on_disk = _found_at(path) if is_study else None
         self._saved = self._engine.snapshot.scenario
+        for file in _linked_files(scenario):
+            note_read(file)
         # A study that links to its files goes on doing so, or it would miss later edits of them.
-        self._is_self_contained = not (is_study and _links_to_files(scenario))
+        self._is_self_contained = not (is_study and _linked_files(scenario))
         if is_file:
             self._remember(str(path))
         self.opened.emit(scenario)
@@ -114,16 +130,17 @@ class StudyFiles(QObject):
             show_report(self._workspace, setup.network.name, report_rows(found), notes, _AS_SAVED)
 
     def save(self) -> bool:
-        return self.save_as() if self.path is None else self._write(self.path)
+        return self.save_as() if self.path is None else self._write_back(self.path)
 
     def save_as(self) -> bool:
         title = self._engine.snapshot.main.title
         kinds = {_WHOLE: [SUFFIX], _LINKED: [SUFFIX]}
-        chosen = ask_save_path(self._workspace, "Save the study", title, kinds)
+        chosen = ask_save_path(self._workspace, "Save the study", title, kinds, self.path)
         if chosen is None:
             return False
         self._is_self_contained = chosen[1] == _WHOLE
-        return self._write(chosen[0])
+        is_own = self.path is not None and is_same_file(chosen[0], self.path)
+        return self._write_back(chosen[0]) if is_own else self._write(chosen[0])
 
     def may_drop_work(self) -> bool:
         self._engine.catch_up()
@@ -149,13 +166,21 @@ class StudyFiles(QObject):
             discard(path)
             self._engine.refresh()
 
+    def _write_back(self, path: Path) -> bool:
+        found = _found_at(path)
+        if found is None or (self._on_disk is not None and found.data == self._on_disk.data):
+            consent(path)
+        elif not may_replace(self._workspace, path, _CHANGED):
+            return False
+        return self._write(path)
+
     def _write(self, path: Path) -> bool:
         self._engine.catch_up()
         scenario, whole = self._engine.snapshot.scenario, self._is_self_contained
         shown = replace(scenario, window=self._workspace.look())
         with self._engine.reporting():
             wait_for(self._workspace, "Saving", lambda _: save_scenario(shown, path, whole))
-            self.path, self._saved = path, scenario
+            self.path, self._saved, self._on_disk = path, scenario, _found_at(path)
             self._remember(str(path.absolute()))
             self._keep()
             self._engine.told.emit(f"Saved {path}.")
@@ -174,11 +199,18 @@ class StudyFiles(QObject):
         self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
 
 
-def _links_to_files(scenario: Scenario) -> bool:
+def _found_at(path: Path | None) -> Document | None:
+    try:
+        return None if path is None else read_document(path)
+    except InputError:
+        return None
+
+
+def _linked_files(scenario: Scenario) -> list[Path]:
     files = (
         f for part in scenario.parts.values() for f in (part.network, part.profile, part.signal)
     )
-    return any(isinstance(file, Document) and file.path is not None for file in files)
+    return [file.path for file in files if isinstance(file, Document) and file.path is not None]
 
 
 def _read(source: str | Path) -> Scenario:

@@ -34,8 +34,8 @@ _ledgers: list[_Ledger] = []
 @contextmanager
 def guarding_files(is_one_command: bool) -> Iterator[None]:
     """In this block, a write to which there is an `objection` is refused. The innermost block
-    rules. One command may not write a file twice; a window may."""
-    ledger = _Ledger(is_one_command)
+    rules, and knows what was read before it. One command may not write a file twice."""
+    ledger = _Ledger(is_one_command, dict(_ledgers[-1].inputs) if _ledgers else {})
     _ledgers.append(ledger)
     try:
         yield

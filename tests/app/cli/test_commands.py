@@ -89,10 +89,11 @@ def test_flags_override_the_scenario(tieline):
 
 
 def test_list_names_the_same_things_in_both_forms(tieline):
-    listed, lines = tieline("list --json").json, tieline("list").out.splitlines()
+    listed, lines = tieline("list --json").json, tieline("list --all").out.splitlines()
     names = [entry["id"] for entries in listed.values() for entry in entries]
     assert {"135b8f", "33b1f", "talk", "osga", "exchange", "forecast"} <= set(names)
     assert names == [line.split()[0] for line in lines if line.startswith("  ")]
+    assert "case33bw" in names and "  case33bw" not in tieline("list").out
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
 import pytest
 from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
 
+from tieline.app.widgets.controls import button, column
 from tieline.app.widgets.number_box import NumberBox
 
 
@@ -33,3 +36,36 @@ def test_a_number_is_read_as_it_was_meant_or_not_at_all(qtbot, locale, decimals,
     qtbot.keyClicks(box, typed)
     qtbot.keyClick(box, Qt.Key.Key_Return)
     assert box.value() == value
+
+
+@pytest.fixture
+def typed_in_form(qtbot):
+    """A form whose box holds 42, typed but not yet entered, and what its actions have read."""
+    form, read = QWidget(), []
+    qtbot.addWidget(form)
+    box = NumberBox("Power", "", (0, 999), value=7)
+    save = button("Save", "", lambda: read.append(box.value()))
+    QShortcut(QKeySequence("Ctrl+S"), form, lambda: read.append(box.value()))
+    column(box, save, parent=form)
+    with qtbot.waitActive(form):
+        form.show()
+        form.activateWindow()
+    box.setFocus()
+    box.selectAll()
+    qtbot.keyClicks(box, "42")
+    assert box.value() == 7
+    return form, box, save, read
+
+
+def test_a_button_reads_the_last_number_typed(qtbot, typed_in_form):
+    _, _, save, read = typed_in_form
+    qtbot.mouseClick(save, Qt.MouseButton.LeftButton)
+    assert read == [42]
+
+
+def test_so_does_a_shortcut_but_not_one_that_edits_the_text(qtbot, typed_in_form):
+    _, box, _, read = typed_in_form
+    qtbot.keySequence(box, QKeySequence("Ctrl+A"))
+    assert box.value() == 7
+    qtbot.keySequence(box, QKeySequence("Ctrl+S"))
+    assert read == [42]

@@ -11,6 +11,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.errors import Refused
+from tieline.engine.core.installing import install_command
 from tieline.engine.grid.network import BASE_KVA, Network
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 
@@ -23,8 +24,8 @@ _FLOW_HEADROOM = 2.0
 def check_cone_solver(network: Network) -> None:
     if find_spec("pyscipopt") is None:
         raise Refused(
-            "The cone model needs PySCIPOpt. Install it with `pip install pyscipopt`, or choose "
-            "'socr', which needs no solver."
+            "The cone model needs PySCIPOpt. Choose 'socr', which needs no solver, or install it "
+            f"with: {install_command('pyscipopt')}"
         )
     if len(network.buses) > MAX_CONE_BUSES:
         raise Refused(
