@@ -1,15 +1,13 @@
 """What was read from a network, in the words that `inspect` and the window both use."""
 
-from tieline.engine.core.errors import counted
+from tieline.engine.core.errors import counted, listed
 from tieline.engine.grid.inspection import Inspection
 
 _MOST_IDS_NAMED = 24
 
 
 def report_rows(inspection: Inspection) -> list[tuple[str, str]]:
-    opened = ", ".join(inspection.open[:_MOST_IDS_NAMED]) or "none"
-    if len(inspection.open) > _MOST_IDS_NAMED:
-        opened += f" and {len(inspection.open) - _MOST_IDS_NAMED:,} more"
+    opened = listed(inspection.open, _MOST_IDS_NAMED) or "none"
     transformers, generation_kw = inspection.transformers, inspection.generation_kw
     of_which = f", counting {counted(transformers, 'transformer', 'transformers')}"
     return [

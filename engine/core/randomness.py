@@ -4,12 +4,21 @@ import zlib
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Shared
+from tieline.engine.core.arrays import Floats, Ints, Shared
 
 
 def generator(seed: int, stream: str, round_number: int = 0) -> np.random.Generator:
     """A fresh generator that depends on these three and nothing else."""
     return np.random.default_rng((seed, zlib.crc32(stream.encode()), round_number))
+
+
+def sampled_rounds(seed: int, stream: str, rounds: int, most: int) -> dict[int, int]:
+    """A round drawn from each equal stretch of a run, and how many rounds it stands for. A fixed
+    stride could fall in step with a daily shape."""
+    count = min(rounds, most)
+    edges: Ints = 1 + np.arange(count + 1) * rounds // count
+    drawn = generator(seed, stream).integers(edges[:-1], edges[1:])
+    return dict(zip(drawn.tolist(), np.diff(edges).tolist(), strict=True))
 
 
 class Perlin(Shared):

@@ -18,7 +18,7 @@ from tieline.engine.files.documents import atomic_path
 Table: TypeAlias = tuple[Sequence[str], Iterable[Sequence[object]]]
 """A header, and rows that are read once."""
 
-_XLSX_ROWS = 1_048_575
+MAX_SHEET_ROWS = 1_048_575
 _XLSX_CELL_CHARACTERS = 32_767
 _XLSX_NAME_CHARACTERS = 31
 _ROWS_MEASURED = 200
@@ -92,7 +92,7 @@ def _add_sheets(book: Any, name: str, table: Table) -> None:
     header, rows = table[0], iter(table[1])
     title = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", name).strip() or "Table"
     for part in count(1):
-        first = list(islice(rows, min(_ROWS_MEASURED, _XLSX_ROWS)))
+        first = list(islice(rows, min(_ROWS_MEASURED, MAX_SHEET_ROWS)))
         if part > 1 and not first:
             return
         ending = f" ({part})" if part > 1 else ""
@@ -100,7 +100,7 @@ def _add_sheets(book: Any, name: str, table: Table) -> None:
         sheet.freeze_panes = "A2"
         _fit_columns(sheet, [header, *first])
         sheet.append([_heading_cell(sheet, heading) for heading in header])
-        for row in chain(first, islice(rows, _XLSX_ROWS - len(first))):
+        for row in chain(first, islice(rows, MAX_SHEET_ROWS - len(first))):
             cells = map(_plain, row)
             sheet.append([_text_cell(sheet, c) if isinstance(c, str) else c for c in cells])
 

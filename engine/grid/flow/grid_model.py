@@ -32,12 +32,12 @@ _FEWEST_MODELS, _MOST_MODELS = 2, 48
 class GridModelSolver(Shared):
     """Keeps a model for each recent state, since switching makes a model rebuild its matrices."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, most_models: int = _MOST_MODELS) -> None:
         bus_count, branch_count = len(network.buses), len(network.branches)
         self._network = network
         self._unsolved_model = PowerGridModel(_input_tables(network))
         self._models: dict[bytes, PowerGridModel] = {}
-        self._capacity = min(max(_MOST_BUSES_KEPT // bus_count, _FEWEST_MODELS), _MOST_MODELS)
+        self._capacity = min(max(_MOST_BUSES_KEPT // bus_count, _FEWEST_MODELS), most_models)
 
         self._from_status, self._to_status = np.ones((2, branch_count), np.int8)
         self._switching = Update(

@@ -1,4 +1,5 @@
 import csv
+import os
 
 import av
 import pytest
@@ -81,7 +82,7 @@ def test_a_full_disk_is_reported_and_leaves_no_file(export, tmp_path, monkeypatc
         raise OSError(28, "No space left on device")
 
     driver, by_menu = export
-    monkeypatch.setattr("os.fsync", full)
+    monkeypatch.setattr(os, "fsync", full)
     rounds = {"First_round": 1, "Last_round": 2} if item == "Video" else {}
     by_menu(item, name, Width=320, Height=200, **rounds)
     assert "no space left on device" in driver.message

@@ -43,7 +43,7 @@ def test_xlsx_keeps_text_as_text_and_numbers_as_numbers(tmp_path):
 
 @pytest.mark.parametrize(("count", "lengths"), [(0, [1]), (4, [3, 3]), (5, [3, 3, 2])])
 def test_rows_past_the_limit_go_on_in_another_sheet(tmp_path, monkeypatch, count, lengths):
-    monkeypatch.setattr(spreadsheets, "_XLSX_ROWS", 2)
+    monkeypatch.setattr(spreadsheets, "MAX_SHEET_ROWS", 2)
     save_table(tmp_path / "a.xlsx", {"Rounds": (["n"], ([n] for n in range(count)))})
     sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx")]
     assert [len(sheet) for sheet in sheets] == lengths

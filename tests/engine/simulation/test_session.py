@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from tests.engine.simulation.runs import assert_same_run, run
 from tieline.engine.core import events
 from tieline.engine.core.errors import Refused
+from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.checkpoints import Checkpoints
 from tieline.engine.simulation.session import Session
@@ -104,14 +105,13 @@ def test_acting_after_the_last_round_is_refused():
 def test_a_round_that_fails_half_done_does_not_spoil_the_run(monkeypatch):
     session = Session(SMALL)
     session.seek(15)
-    lane = type(session._stage.lanes["fixed"])
-    play, calls = lane.play, []
+    play, calls = NetworkLane.play, []
 
     def fail_second(self, revealed, events):
         calls.append(self)
         return play(self, revealed, events) if len(calls) != 2 else 1 / 0
 
-    monkeypatch.setattr(lane, "play", fail_second)
+    monkeypatch.setattr(NetworkLane, "play", fail_second)
     with pytest.raises(ZeroDivisionError):
         session.step()
     assert_same_run(session.run(), Session(SMALL).run())

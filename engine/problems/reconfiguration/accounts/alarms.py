@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.engine.core.errors import counted
-from tieline.engine.grid.formats.validation import listed
+from tieline.engine.core.errors import counted, listed
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE
 from tieline.engine.problems.reconfiguration.plant.lookup import end_left_joined, ids_of

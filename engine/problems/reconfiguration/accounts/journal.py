@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from tieline.engine.core.errors import listed
 from tieline.engine.core.problem import LogEntry
-from tieline.engine.grid.formats.validation import chosen, listed
+from tieline.engine.grid.formats.validation import chosen
 from tieline.engine.problems.reconfiguration.control.protocol import Decision, NetworkSituation
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 

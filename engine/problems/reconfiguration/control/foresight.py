@@ -10,7 +10,7 @@ import numpy as np
 from tieline.engine.core.arrays import Floats, Shared
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event
-from tieline.engine.core.randomness import generator
+from tieline.engine.core.randomness import sampled_rounds
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.problems.reconfiguration.loads import LoadModel
 from tieline.engine.problems.reconfiguration.observation import Observation
@@ -44,19 +44,10 @@ class Foresight(Shared):
 
     def _observations(self) -> Iterator[Observation]:
         loads, waiting = deepcopy(self._loads), deque(self._planned)
-        for round_number in self._sampled_rounds():
+        affordable = max(_FEWEST_ROUNDS_SOLVED, _MOST_BUSES_SOLVED // self._setup.size)
+        most = min(_MOST_ROUNDS_SOLVED, affordable)
+        for round_number in sampled_rounds(self._seed, "foresight", self._setup.rounds, most):
             while waiting and waiting[0].round <= round_number:
                 with suppress(Refused):
                     loads.apply(waiting.popleft())
             yield Observation(round_number, *loads.at(round_number), self._solver)
-
-    def _sampled_rounds(self) -> list[int]:
-        """Every round, or one drawn from each equal stretch: a fixed stride could fall in step
-        with a daily shape."""
-        affordable = max(_FEWEST_ROUNDS_SOLVED, _MOST_BUSES_SOLVED // self._setup.size)
-        count = min(self._setup.rounds, _MOST_ROUNDS_SOLVED, affordable)
-        edges = 1 + np.arange(count + 1) * self._setup.rounds // count
-        rounds: list[int] = (
-            generator(self._seed, "foresight").integers(edges[:-1], edges[1:]).tolist()
-        )
-        return rounds

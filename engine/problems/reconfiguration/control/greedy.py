@@ -1,8 +1,8 @@
 """The controllers that play the heaviest tree of a meshed flow."""
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.online.approximations import Approximation
-from tieline.engine.online.bounds import NoBound, Step, greedy_step
+from tieline.engine.online.bounds import NoBound, Step
+from tieline.engine.online.greedy import OSGA
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     Decision,
@@ -27,9 +27,18 @@ class HeaviestTree:
 class Greedy(HeaviestTree, BoundedController):
     """The paper's Algorithm 1. f is modular, so it is its own approximation, with β = 1."""
 
+    def __init__(self) -> None:
+        self._learned: Objective | None = None
+
+    def tree(self, objective: Objective) -> Mask:
+        if objective is not self._learned:  # it has just taken over, or the choices have changed
+            self.observe(objective, objective.heaviest_tree)
+        return self._learner.choose()
+
     def observe(self, objective: Objective, played: Mask) -> Step | NoBound:
-        exact = Approximation(objective.function)
-        return greedy_step(exact, objective.choices.trees, played, objective.heaviest_tree)
+        # From what the plant played, which a fault or an operator may have made another set.
+        self._learner, self._learned = OSGA(objective.choices.trees, played), objective
+        return self._learner.observe(objective.function, objective.heaviest_tree)
 
 
 class GenericGreedy(Greedy):

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from dataclasses import replace
@@ -7,6 +8,7 @@ import pandapower as pp
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from power_grid_model import PowerGridModel
 
 from tests.engine.grid.made_networks import (
     any_state,
@@ -15,7 +17,7 @@ from tests.engine.grid.made_networks import (
     random_radial_state,
 )
 from tieline.engine.core.errors import InputError
-from tieline.engine.grid.flow import grid_model
+from tieline.engine.grid.flow.grid_model import GridModelSolver
 from tieline.engine.grid.flow.pandapower_net import as_pandapower
 from tieline.engine.grid.flow.registry import SOLVERS, solver_for
 from tieline.engine.grid.formats.registry import load_network
@@ -81,19 +83,30 @@ def test_back_ends_agree_on_awkward_networks_in_any_state(seed):
 
 
 @given(seeds, st.sampled_from([2, 48]))
-def test_a_result_depends_on_its_arguments_alone(monkeypatch, seed, models_kept):
-    monkeypatch.setattr(grid_model, "_MOST_MODELS", models_kept)
+def test_a_result_depends_on_its_arguments_alone(seed, models_kept):
     network = awkward_network(seed) if seed % 3 else load_network("33b1f")
     rng = np.random.default_rng(seed)
     states = [any_state(network, rng) for _ in range(4)]
-    used = solver_for(network)
+    used = GridModelSolver(network, models_kept)
     kept = []
     for _ in range(12):
         closed = states[rng.integers(4)]
         demand_kva = network.buses.load_kva * rng.choice([0, 0.5, 1, 3.6, 20, 1e4, np.nan])
         kept.append((used.solve(closed, demand_kva), solver_for(network).solve(closed, demand_kva)))
     assert all(bits(old) == bits(fresh) for old, fresh in kept)
-    assert len(used._models) <= models_kept
+
+
+def test_a_solver_keeps_only_so_many_models():
+    def models():
+        return sum(type(thing) is PowerGridModel for thing in gc.get_objects())
+
+    network, rng = load_network("33b1f"), np.random.default_rng(0)
+    solver = GridModelSolver(network, most_models=3)
+    gc.collect()
+    before = models()
+    for _ in range(12):
+        solver.solve(random_radial_state(network, rng), network.buses.load_kva)
+    assert 0 < models() - before <= 3
 
 
 def test_pandapower_forgets_its_last_flow_too():
