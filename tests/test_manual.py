@@ -8,10 +8,12 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
+import tieline.engine
+from docs.tools.pictures import DRIVEN, RENDERED, redraw
 from docs.tools.tables import with_current_tables
 from tieline.app.cli.main import COMMANDS, main
-from tieline.app.panels.scenes import scenes_of
 from tieline.engine.core.events import EVENT_KINDS
 from tieline.engine.problems.registry import PROBLEM_MODULES
 from tieline.engine.scenario.cues import Cue
@@ -24,6 +26,10 @@ PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 LISTED = [page for page in PAGES if page.name != "README.md"]
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def text_of(page):
     return page.read_text("utf-8")
 
@@ -33,7 +39,7 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    pages = [pytest.param(page, id=page.stem) for page in PAGES if blocks(page, language)]
+    pages = [pytest.param(page, id=name_of(page)) for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", pages)
 
 
@@ -66,7 +72,7 @@ def test_scenarios_run_and_their_cues_can_be_shown(page, tmp_path, capsys, plain
                 assert main(["render", str(path), "--cue", "1", "--out", f"{path}.png"]) == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / name if name else page
@@ -76,7 +82,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_generated_tables_are_current(page):
     assert text_of(page) == with_current_tables(text_of(page)), "run python -m docs.tools.tables"
 
@@ -85,17 +91,45 @@ def test_generated_tables_are_current(page):
     ("page", "names"),
     [
         ("docs/README.md", [f"({page.relative_to(DOCS).as_posix()})" for page in LISTED]),
-        ("docs/reference/commands.md", [f"`tieline {name}" for name in COMMANDS]),
+        ("docs/reference/commands.md", [f"## tieline {name}" for name in COMMANDS]),
+        ("docs/reference/python.md", [f"`{name}" for name in tieline.engine.__all__]),
         (
             "docs/reference/scenario-files.md",
             [f"`{key}`" for key in (*EVENT_KINDS, *vars(Scenario()))],
         ),
-        ("docs/guides/presenter.md", [f"`{key.name}`" for key in fields(Cue)]),
-        (
-            "docs/guides/presenter.md",
-            [f"`{v}`" for name in PROBLEM_MODULES for v in scenes_of(name)],
-        ),
+        ("docs/reference/talks.md", [f"`{key.name}`" for key in fields(Cue)]),
     ],
 )
 def test_nothing_is_left_out(page, names):
     assert [name for name in names if name not in text_of(ROOT / page)] == []
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_every_flag_is_described(command, capsys):
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--help"])
+    flags = set(re.findall(r"\[(--[\w-]+)", capsys.readouterr().out))
+    assert flags
+    assert flags - set(re.findall(r"`(--[\w-]+)", text_of(DOCS / "reference/commands.md"))) == set()
+
+
+def test_every_figure_is_described():
+    keys = set(tieline.engine.load_network("33b1f").inspect())
+    for problem in PROBLEM_MODULES:
+        keys.update(*tieline.engine.run(problem=problem, rounds=1).figures.values())
+    assert {
+        key for key in keys if f"`{key}`" not in text_of(DOCS / "reference/results.md")
+    } == set()
+
+
+def test_every_picture_is_shown_is_small_and_can_be_redrawn():
+    shown = {name for page in PAGES for name in re.findall(r"pictures/(\S+)\)", text_of(page))}
+    pictures = [path for path in (DOCS / "pictures").iterdir() if path.suffix in (".png", ".gif")]
+    assert shown == {path.name for path in pictures} == {*RENDERED, *DRIVEN}
+    assert [p.name for p in pictures if p.suffix == ".png" and p.stat().st_size > 100_000] == []
+
+
+def test_a_picture_is_redrawn_by_working_the_window(tmp_path, plain_look):
+    redraw("drill.png", tmp_path / "drill.png")
+    with Image.open(tmp_path / "drill.png") as picture:
+        assert picture.size == (1280, 720) and len(picture.getcolors()) > 50
