@@ -9,9 +9,9 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.measure import interleaved_s, report
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
 from tieline.app.views.fleet import FleetView
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import Frame
@@ -71,7 +71,7 @@ def stock(plot: RoundPlot) -> Callable[[], None]:
 def compare(network: Frame, fleet: Frame, rounds: int) -> None:
     redraws: dict[str, list[Callable[[], None]]] = {"tieline": [], "pyqtgraph's PlotWidget": []}
     for frame, key in ((fleet, "tracking"), (fleet, "regret"), (network, "regret")):
-        plot = RoundPlot(PLOTS[frame.problem.id][key], LIGHT)
+        plot = RoundPlot(views_of(frame.problem.id).plots[key], LIGHT)
         for made, redraw in zip(
             redraws.values(), (ours(plot, lengthened(frame, rounds)), stock(plot)), strict=True
         ):

@@ -7,7 +7,7 @@ from typing import get_args
 from tieline.app.cli.output import print_json, print_table, printable
 from tieline.app.cli.study_flags import comma_separated
 from tieline.app.reports.network import report_rows
-from tieline.engine.core.settings import SolverName
+from tieline.engine.grid.flow.registry import SolverName
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.scenario.opening import network_source

@@ -104,7 +104,8 @@ def run(arguments: argparse.Namespace) -> None:
             camera.save_strip(arguments.out, rounds)
         else:
             camera.save(arguments.out, rounds[-1])
-        for text in camera.engine.snapshot.main.notes():
+        others = (text for part in scenario.alongside for text in part.notes)
+        for text in (*camera.engine.snapshot.main.notes(), *others):
             note(text)
 
 
@@ -158,7 +159,7 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
     scenario = named.with_part(part)
     if arguments.rounds is not None:
         scenario = replace(scenario, rounds=arguments.rounds)
-    elif arguments.round and (part.rounds, part.profile, part.signal) == (None, None, None):
+    elif arguments.round and part.rounds is None and part.table is None:
         longer = arguments.round > Study(scenario).main.rounds
         scenario = (
             with_keys(scenario, {"rounds": arguments.round}, {"rounds": "--round"})

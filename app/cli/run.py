@@ -16,8 +16,6 @@ from tieline.app.cli.output import (
 from tieline.app.cli.study_flags import add_study_arguments, study_from
 from tieline.engine.analysis.results import (
     Figures,
-    figure_label,
-    in_reading_order,
     save_results,
 )
 from tieline.engine.core.errors import counted
@@ -43,11 +41,13 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.csv is not None:
         check_table_path(arguments.csv)
         check_writable(arguments.csv)
+    for text in scenario.notes:  # now, rather than after a long run
+        note(text)
     session = Session(scenario, rewindable=False)
     with progress_bar("Running") as progress:
         frame = session.run(progress)
     notes = frame.notes()
-    for text in notes:
+    for text in notes[len(scenario.notes) :]:
         note(text)
     figures = session.figures()
     with then_writing(arguments.csv, lambda path: save_results(path, frame, figures)):
@@ -64,16 +64,16 @@ def print_figures(frame: Frame, figures: Figures) -> None:
     first = next(iter(figures.values()))
     rows = [["", *figures]]
     lists = []
-    for key in in_reading_order(first):
+    for key in frame.problem.in_reading_order(first):
         values = [own[key] for own in figures.values()]
         if isinstance(first[key], list):
             lists.append(key)
         else:
             cells = (format_figure(value) for value in values if not isinstance(value, list))
-            rows.append([figure_label(key), *cells])
+            rows.append([frame.problem.label(key), *cells])
     print_table(rows)
     for key in lists:
-        print(f"\n{figure_label(key)}")
+        print(f"\n{frame.problem.label(key)}")
         for name, own in figures.items():
             _print_remark(name, _some_of(own[key]))
     remarks = [(name, text) for name in frame.lanes if (text := _remark(frame, name))]

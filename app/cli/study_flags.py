@@ -2,18 +2,17 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args, get_origin
 
-from tieline.app.cli.output import note
 from tieline.engine.core.errors import quoted
-from tieline.engine.core.settings import Noise, given
-from tieline.engine.problems.registry import DEMAND_RESPONSE, PROBLEM_MODULES, RECONFIGURATION
-from tieline.engine.scenario.attachments import Folder
+from tieline.engine.core.fields import Amplitude, Period, bare
+from tieline.engine.core.settings import Noise, Setting, given
+from tieline.engine.files.documents import Document
+from tieline.engine.problems.registry import PROBLEM_MODULES, every_problem
 from tieline.engine.scenario.opening import scenario_from
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import with_keys
-from tieline.engine.scenario.schema import read_field
+from tieline.engine.scenario.schema import read_value
 
 
 def whole_number(text: str) -> int:
@@ -38,33 +37,27 @@ def numbers(text: str) -> list[float]:
     return [number(word) for word in comma_separated(text)]
 
 
-@dataclass(frozen=True)
-class _Flag:
-    name: str
-    key: str
-    read: Callable[[str], Any]
-    value: str
-    help: str
-    problems: tuple[str, ...] = tuple(PROBLEM_MODULES)
+def _own_settings() -> list[Setting]:
+    """Of every problem. The first that has a key gives its flag."""
+    own: dict[str, Setting] = {}
+    for problem in every_problem():
+        own |= {key: each for key, each in problem.own_settings.items() if key not in own}
+    return list(own.values())
 
 
-_GRID, _FLEET = (RECONFIGURATION,), (DEMAND_RESPONSE,)
-_ON_A_NETWORK = tuple(name for name in PROBLEM_MODULES if name != DEMAND_RESPONSE)
-_FLAGS = (
-    _Flag("--network", "network", str, "NETWORK", "a file or a name", _ON_A_NETWORK),
-    _Flag("--rounds", "rounds", whole_number, "N", "the length of the run"),
-    _Flag("--seed", "seed", whole_number, "N", "fixes all randomness"),
-    _Flag("--profile", "profile", str, "FILE", "loads, as CSV or xlsx", _GRID),
-    _Flag("--switch-cost", "switch_cost_kwh", number, "KWH", "for each operation", _GRID),
-    _Flag("--switch-cap", "switch_cap", whole_number, "N", "most operations a round", _GRID),
-    _Flag("--voltage-limits", "voltage_limits", numbers, "LOW,HIGH", "in pu", _GRID),
-    _Flag("--movable", "movable", comma_separated, "IDS", "the only switches to move", _GRID),
-    _Flag("--solver", "solver", str, "NAME", "power-grid-model or pandapower", _ON_A_NETWORK),
-    _Flag("--loads", "loads", whole_number, "N", "the size of the fleet", _FLEET),
-    _Flag("--lockout", "lockout_s", number, "SECONDS", "a compressor's rest after a stop", _FLEET),
-    _Flag("--signal", "signal", str, "FILE", "the setpoint, as CSV or xlsx", _FLEET),
-    _Flag("--switch-price", "switch_price_kw", number, "KW", "for each switching", _FLEET),
-)
+def _reader(kind: Any) -> tuple[Callable[[str], Any], str]:
+    """How a flag's text becomes a value of this type, and what stands for it in the help."""
+    kind, _ = bare(kind)
+    if get_origin(kind) is tuple:
+        read, placeholder = _reader(get_args(kind)[0])
+        return lambda text: list(map(read, comma_separated(text))), f"{placeholder},..."
+    readers: dict[type, tuple[Callable[[str], Any], str]] = {
+        int: (whole_number, "N"),
+        float: (number, "NUMBER"),
+        bool: (lambda text: {"true": True, "false": False}.get(text.lower(), text), "true|false"),
+        Document: (str, "FILE"),
+    }
+    return readers.get(kind, (str, "NAME"))
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,11 +73,18 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="repeat it for more lanes; the first is the live one",
     )
+    group.add_argument("--rounds", type=whole_number, metavar="N", help="the length of the run")
+    group.add_argument("--seed", type=whole_number, metavar="N", help="fixes all randomness")
     group.add_argument("--noise", type=number, metavar="AMPLITUDE", help="0 for none")
     group.add_argument("--noise-period", type=number, metavar="ROUNDS", help="how slowly it moves")
-    for flag in _FLAGS:
+    for own in _own_settings():
+        read, placeholder = _reader(own.kind)
         group.add_argument(
-            flag.name, dest=flag.key, type=flag.read, metavar=flag.value, help=flag.help
+            own.flag,
+            dest=own.key,
+            type=read,
+            metavar=own.placeholder or own.unit.upper() or placeholder,
+            help=own.about.replace("%", "%%"),
         )
 
 
@@ -99,22 +99,14 @@ def study_from(arguments: argparse.Namespace) -> Scenario:
 
 def overridden(scenario: Scenario, arguments: argparse.Namespace, problem: str | None) -> Scenario:
     """The scenario's study of `problem`, or else its own, with the flags applied."""
-    problem = given(problem, scenario.problem)
-    part = scenario.part(problem)
-    flags = [flag for flag in _FLAGS if getattr(arguments, flag.key) is not None]
-    keys = {flag.key: getattr(arguments, flag.key) for flag in flags}
+    part = scenario.part(given(problem, scenario.problem))
+    flags = {"rounds": "--rounds", "seed": "--seed"} | {s.key: s.flag for s in _own_settings()}
+    keys = {key: value for key in flags if (value := vars(arguments)[key]) is not None}
     if arguments.algorithm:
         keys |= {"algorithm": arguments.algorithm[0], "compare": arguments.algorithm[1:]}
+    amplitude, period = arguments.noise, arguments.noise_period
     keys["noise"] = Noise(
-        _noise("amplitude", arguments.noise, "--noise", part.noise.amplitude),
-        _noise("period", arguments.noise_period, "--noise-period", part.noise.period),
+        given(read_value(Amplitude | None, amplitude, "--noise"), part.noise.amplitude),
+        given(read_value(Period | None, period, "--noise-period"), part.noise.period),
     )
-    part = with_keys(part, keys, {flag.key: flag.name for flag in flags})
-    for flag in flags:
-        if problem not in flag.problems:
-            note(f"{flag.name} has no effect on {problem}. It is for --problem {flag.problems[0]}.")
-    return part
-
-
-def _noise(key: str, value: float | None, flag: str, default: float | None) -> float | None:
-    return default if value is None else read_field(Noise, key, value, Folder(), flag)
+    return with_keys(part, keys, flags)

@@ -1,7 +1,5 @@
 """The Demand response tab."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
@@ -9,21 +7,19 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.study_card import StudyCard
 from tieline.app.panels.table_choice import TableChoice
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
-from tieline.app.views.fleet import FleetView
+from tieline.app.views.fleet import FleetFrame, FleetView
 from tieline.app.views.group import Card, Group
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, label, row, split
 from tieline.app.widgets.number_box import NumberBox
-from tieline.engine.core.events import SetLockout, SetSwitchPrice
 from tieline.engine.core.limits import MAX_LOADS
-from tieline.engine.problems.demand_response.rounds import Demand
+from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
 from tieline.engine.problems.registry import DEMAND_RESPONSE
-from tieline.engine.simulation.frame import Frame
 
 
-class FleetSettings(Group):
+class FleetControls(Group):
     def __init__(self, engine: EngineLink) -> None:
         super().__init__()
         self._engine = engine
@@ -64,16 +60,15 @@ class FleetSettings(Group):
         layout.addWidget(label("Signal:", "muted"))
         layout.addWidget(self.signal, 1)
 
-    def draw(self, frame: Frame) -> None:
-        assert isinstance(frame.revealed, Demand)
+    def draw(self, frame: FleetFrame) -> None:
         lockout, price = frame.upcoming(SetLockout), frame.upcoming(SetSwitchPrice)
-        self.loads.show_value(frame.scenario.loads)
+        self.loads.show_value(frame.scenario.settings.loads)
         self.lockout.show_value(lockout.seconds if lockout else frame.revealed.lockout_s)
         self.price.show_value(price.kw if price else frame.revealed.switch_price_kw)
 
     def _resize(self, loads: float) -> None:
         self._engine.revise(
-            DEMAND_RESPONSE, lambda part: replace(part, loads=round(loads)), from_start=True
+            DEMAND_RESPONSE, lambda part: part.with_settings(loads=round(loads)), from_start=True
         )
 
 
@@ -86,8 +81,10 @@ class FleetPage(Page):
         self.plots = PlotStack(engine, theme, self.problem, ["regret", "switching", "comfort"])
         side.fill(column(side.add(self.plots)), margin_px=6)
         self.card = card = StudyCard(engine, theme, self.problem)
-        self.settings = card.add(FleetSettings(engine))
-        self.tracking = card.add(RoundPlot(PLOTS[self.problem]["tracking"], theme, self.plots.link))
+        self.settings = card.add(FleetControls(engine))
+        self.tracking = card.add(
+            RoundPlot(views_of(self.problem).plots["tracking"], theme, self.plots.link)
+        )
         self.fleet = card.add(FleetView(theme))
         card.body.insertWidget(1, self.settings)
         card.body.addWidget(split(False, (self.tracking, 57), (self.fleet, 43)), 1)

@@ -1,32 +1,21 @@
-"""The Lab tab: problems that are truly submodular, where the theorems can be watched."""
-
-from dataclasses import replace
+"""The Lab tab: problems that are truly submodular, and any other with no tab of its own."""
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tieline.app.pages.page import Page
+from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.plot_stack import PlotStack
-from tieline.app.panels.study_card import DiagramCard
+from tieline.app.panels.scenes import scenes_of
+from tieline.app.panels.study_card import DiagramCard, StudyCard
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.group import Card
 from tieline.app.widgets.controls import Chooser, column, holder, label, row, split
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
-from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.problems.registry import RECONFIGURATION, every_problem, problem_named
 from tieline.engine.simulation.runner import Snapshot
 
-LAB_PROBLEMS = {
-    "islanding": (
-        "Islanding",
-        "Which buses should be cut loose as a storm passes? Each line cut costs, and so does each "
-        "exposed load left connected.",
-    ),
-    "crew-tree": (
-        "Crew tree",
-        "Which spanning tree is cheapest to keep up, when lines share crews and each further line "
-        "costs its crew less?",
-    ),
-}
 _OWN_NETWORK = "own"
 
 
@@ -35,16 +24,20 @@ class LabPage(Page):
         super().__init__()
         self._engine = engine
         self.chooser = Chooser("Lab problem", "Which problem to watch", self._choose)
-        self.chooser.offer({key: name for key, (name, _) in LAB_PROBLEMS.items()})
+        problems = {p.id: p.name for p in every_problem() if views_of(p.id).tab == "lab"}
+        self.chooser.offer(problems)
         self.network = Chooser("Lab network", "The network that it runs on", self._move_to)
         self.network.offer({n: n for n in BUILT_IN_NETWORKS} | {_OWN_NETWORK: "The Network tab's"})
         self._question = label(role="muted", wrap=True)
         self._benches = QStackedWidget()
-        self.cards: dict[str, DiagramCard] = {}
+        self.cards: dict[str, StudyCard] = {}
+        self._pictures: dict[str, dict[str, QWidget]] = {}
+        self._panes: dict[str, DiagramPane] = {}
         self.plots: dict[str, PlotStack] = {}
-        for problem in LAB_PROBLEMS:
+        for problem in problems:
             self._add_bench(problem, theme)
-        choosers = holder(row(self.chooser, label("on", "muted"), self.network))
+        self._on_network = holder(row(label("on", "muted"), self.network))
+        choosers = holder(row(self.chooser, self._on_network))
         self.controls.append(choosers)
         column(row(choosers, (self._question, 1)), (self._benches, 1), parent=self)
         self._show_bench(self.chooser.key())
@@ -56,16 +49,15 @@ class LabPage(Page):
             self.network.show_key(name if name in BUILT_IN_NETWORKS else _OWN_NETWORK)
 
     def show_problem(self, problem: str) -> None:
-        if problem in LAB_PROBLEMS:
+        if problem in self.cards:
             self.chooser.choose(problem)
 
     def panels(self) -> dict[str, QWidget]:
-        diagram = self.cards[self.problem].pane.diagram
-        return {"Diagram": diagram, **self.plots[self.problem].panels()}
+        return {**self._pictures[self.problem], **self.plots[self.problem].panels()}
 
     def _add_bench(self, problem: str, theme: Theme) -> None:
-        card, side = DiagramCard(self._engine, theme, problem), Card()
-        plots = side.add(PlotStack(self._engine, theme, problem, ["regret", "value"]))
+        card, side = self._card(problem, theme), Card()
+        plots = side.add(PlotStack(self._engine, theme, problem, list(views_of(problem).plots)[:2]))
         side.fill(column(plots), margin_px=6)
         self.cards[problem], self.plots[problem] = card, plots
         self.follow(problem, card)
@@ -73,10 +65,26 @@ class LabPage(Page):
         self.controls += [*card.inputs, plots.tools]
         self._benches.addWidget(split(True, (card, 56), (side, 44)))
 
+    def _card(self, problem: str, theme: Theme) -> StudyCard:
+        """With its first picture or, if it has none, its last plot."""
+        views = views_of(problem)
+        if "network" in views.pictures:
+            drawn = DiagramCard(self._engine, theme, problem)
+            self._panes[problem] = drawn.pane
+            self._pictures[problem] = {"Diagram": drawn.pane.diagram}
+            return drawn
+        card = StudyCard(self._engine, theme, problem)
+        name = next(iter(views.pictures or reversed(list(views.plots))))
+        picture = card.add(scenes_of(problem)[name].build(theme))
+        card.body.addWidget(picture, 1)
+        self._pictures[problem] = {"Main view": picture}
+        return card
+
     def _show_bench(self, problem: str) -> None:
-        self.problem, self.pane = problem, self.cards[problem].pane
-        self._benches.setCurrentIndex(list(LAB_PROBLEMS).index(problem))
-        self._question.setText(LAB_PROBLEMS[problem][1])
+        self.problem, self.pane = problem, self._panes.get(problem)
+        self._on_network.setVisible("network" in problem_named(problem).own_settings)
+        self._benches.setCurrentIndex(list(self.cards).index(problem))
+        self._question.setText(views_of(problem).question)
 
     def _choose(self, problem: str) -> None:
         self._show_bench(problem)
@@ -84,5 +92,5 @@ class LabPage(Page):
 
     def _move_to(self, key: str) -> None:
         own = self._engine.snapshot.frames[RECONFIGURATION]
-        network = (own.scenario.network or own.subject) if key == _OWN_NETWORK else key
-        self._engine.revise(self.problem, lambda part: replace(part, network=network))
+        network = (own.scenario.settings.network or own.subject) if key == _OWN_NETWORK else key
+        self._engine.revise(self.problem, lambda part: part.with_settings(network=network))

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_card import DiagramCard, StudyCard
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.group import Card
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
@@ -24,7 +24,7 @@ class OverviewPage(Page):
         self.pane = self.network.pane
         self.follow(RECONFIGURATION, self.network)
         self.fleet = StudyCard(engine, theme, DEMAND_RESPONSE)
-        self.tracking = RoundPlot(PLOTS[DEMAND_RESPONSE]["tracking"], theme, self._link)
+        self.tracking = RoundPlot(views_of(DEMAND_RESPONSE).plots["tracking"], theme, self._link)
         self.fleet.body.addWidget(self.fleet.add(self.tracking), 1)
         self.follow(DEMAND_RESPONSE, self.fleet)
         self.controls += [*self.network.inputs, *self.fleet.inputs]
@@ -45,7 +45,9 @@ class OverviewPage(Page):
 
     def _regret_card(self, problem: str, theme: Theme) -> Card:
         card = Card()
-        self._regrets[problem] = card.add(RoundPlot(PLOTS[problem]["regret"], theme, self._link))
+        self._regrets[problem] = card.add(
+            RoundPlot(views_of(problem).plots["regret"], theme, self._link)
+        )
         card.fill(column(self._regrets[problem]), margin_px=4)
         self.follow(problem, card)
         return card

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.scenes import NamedView, Picture, scene_named
+from tieline.app.panels.scenes import NamedView, scene_named
+from tieline.app.problems.record import Picture
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.group import Card
@@ -16,8 +17,9 @@ from tieline.app.widgets.controls import ElidedLabel, button, column, holder, la
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.settings import given
 from tieline.engine.problems.registry import RECONFIGURATION, problem_named
-from tieline.engine.scenario.cues import Cue, with_figures
+from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot
 

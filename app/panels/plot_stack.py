@@ -6,16 +6,14 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_controls import chooser_name
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.group import Group
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import STRETCH, button, column, holder, row, scrolling
 from tieline.engine.core.events import ChangeAlgorithm
-from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.study import BASELINE
 
 _LOWEST_PLOT_PX = 170
 
@@ -30,7 +28,7 @@ class PlotStack(Group):
         self._stack = column()
         self.plot_menu, self.lane_menu = QMenu(self), QMenu(self)
         self.lane_menu.aboutToShow.connect(self._list_lanes)
-        for key, spec in PLOTS[problem].items():
+        for key, spec in views_of(problem).plots.items():
             self._slots[key] = self.add(Group())
             self._stack.addWidget(self._slots[key], 1)
             self._slots[key].hide()
@@ -61,13 +59,15 @@ class PlotStack(Group):
         super().set_theme(theme)
 
     def panels(self) -> dict[str, QWidget]:
-        specs = PLOTS[self._problem].items()
+        specs = views_of(self._problem).plots.items()
         return {spec.title: self.plots[k] for k, spec in specs if not self._slots[k].isHidden()}
 
     def _show_plot(self, key: str, wanted: bool) -> None:
         slot = self._slots[key]
         if wanted and key not in self.plots:
-            self.plots[key] = slot.add(RoundPlot(PLOTS[self._problem][key], self._theme, self.link))
+            self.plots[key] = slot.add(
+                RoundPlot(views_of(self._problem).plots[key], self._theme, self.link)
+            )
             slot.setMinimumHeight(_LOWEST_PLOT_PX)
             column(self.plots[key], parent=slot)
         slot.setVisible(wanted)
@@ -92,8 +92,7 @@ class PlotStack(Group):
             action.setData(name)
             action.setCheckable(True)
             action.setChecked(name in frame.lanes)
-            is_baseline = self._problem == RECONFIGURATION and name == BASELINE
-            action.setEnabled(name != first and not is_baseline)
+            action.setEnabled(name not in (first, frame.problem.baseline))
             action.triggered.connect(lambda wanted, name=name: self._set_lane(name, wanted))
         menu.addSeparator()
         if live.id != first:

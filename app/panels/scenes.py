@@ -3,17 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
 
+from tieline.app.problems.record import Picture
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.widget import Diagram
-from tieline.app.views.fleet import FleetView
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
-
-Picture: TypeAlias = Diagram | FleetView | RoundPlot
 
 
 @dataclass(frozen=True)
@@ -24,13 +20,12 @@ class NamedView:
 
 
 def scenes_of(problem: str) -> dict[str, NamedView]:
-    scenes = {
+    """Its pictures first."""
+    views = views_of(problem)
+    return {name: NamedView(problem, build) for name, build in views.pictures.items()} | {
         name: NamedView(problem, partial(RoundPlot, spec), spec.needs_lane)
-        for name, spec in PLOTS[problem].items()
+        for name, spec in views.plots.items()
     }
-    if problem == DEMAND_RESPONSE:
-        return {**scenes, "fleet": NamedView(problem, FleetView)}
-    return {"network": NamedView(problem, Diagram), **scenes}
 
 
 def scene_named(name: str, problem: str, also_known: tuple[str, ...] = ()) -> NamedView:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_controls import StudyControls
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card
@@ -19,7 +20,7 @@ class StudyCard(Card):
     def __init__(self, engine: EngineLink, theme: Theme, problem: str) -> None:
         super().__init__()
         self.controls = self.add(StudyControls(engine, problem))
-        self.figures = self.add(FigureRow(problem, theme))
+        self.figures = self.add(FigureRow(views_of(problem).headlines, theme))
         self.body = column(self.controls, self.figures)
         self.body.setSpacing(3)
         self.fill(self.body)
@@ -29,13 +30,14 @@ class StudyCard(Card):
 class DiagramCard(StudyCard):
     def __init__(self, engine: EngineLink, theme: Theme, problem: str = RECONFIGURATION) -> None:
         super().__init__(engine, theme, problem)
-        self.pane = self.add(DiagramPane(engine, theme, has_flow=problem == RECONFIGURATION))
+        has_flow = views_of(problem).has_flow
+        self.pane = self.add(DiagramPane(engine, theme, has_flow))
         self.body.addWidget(self.pane, 1)
         self.inputs.append(self.pane.tools)
         self.latest = ElidedLabel("small")
         self.latest.setAccessibleName("Latest switching")
         self.body.insertWidget(self.body.indexOf(self.pane), self.latest)
-        self.latest.setVisible(problem == RECONFIGURATION)
+        self.latest.setVisible(has_flow)
 
     def draw(self, frame: Frame) -> None:
         """The last round in which switches moved, and why they did."""

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.problems.registry import views_of
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
     Chooser,
@@ -15,16 +16,13 @@ from tieline.app.widgets.controls import (
     label,
     row,
 )
-from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
+from tieline.engine.core.events import ChangeAlgorithm, SetNoise
 from tieline.engine.core.problem import Algorithm
-from tieline.engine.problems.registry import DEMAND_RESPONSE, problem_named
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.simulation.frame import Frame
 
 _SLIDER_STEPS = 100
 _SLIDER_SETTLE_MS = 200
-_BURST = Burst(amplitude=0.8, rounds=40)
-_FLEET_BURST = Burst(amplitude=0.8, rounds=100)
-"""Longer, because the setpoint's noise moves more slowly than the loads'."""
 
 
 def chooser_name(algorithm: Algorithm) -> str:
@@ -62,7 +60,7 @@ class StudyControls(Group):
         self._settle.timeout.connect(self._send_noise)
         self.noise.valueChanged.connect(self._noise_moved)
         self.noise.sliderReleased.connect(self._send_noise)
-        burst = _FLEET_BURST if problem == DEMAND_RESPONSE else _BURST
+        burst = views_of(problem).burst
         self.inject = button(
             "Inject noise",
             f"Add {burst.amplitude:g} to the noise, fading over {burst.rounds} rounds",

@@ -7,24 +7,25 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import ElidedLabel, button, row
 from tieline.app.widgets.dialogs import ask_open_path, show_report
+from tieline.engine.core.problem import TableInput
 from tieline.engine.core.settings import Noise
-from tieline.engine.files.documents import Document, read_document
-from tieline.engine.problems.registry import DEMAND_RESPONSE
+from tieline.engine.files.documents import read_document
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.opening import TABLE_SUFFIXES
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import Frame
 
 
-def table_name(problem: str) -> str:
-    return "regulation signal" if problem == DEMAND_RESPONSE else "load profile"
-
-
-def table_of(scenario: Scenario) -> Document | None:
-    return scenario.signal if scenario.problem == DEMAND_RESPONSE else scenario.profile
+def _table(problem: str) -> TableInput:
+    table = problem_named(problem).table
+    assert table is not None
+    return table
 
 
 def ask_for_table(engine: EngineLink, problem: str) -> None:
-    path = ask_open_path(engine.window, f"Open a {table_name(problem)}", {"Tables": TABLE_SUFFIXES})
+    path = ask_open_path(
+        engine.window, f"Open a {_table(problem).name}", {"Tables": TABLE_SUFFIXES}
+    )
     if path is not None:
         use_table(engine, problem, path)
 
@@ -35,9 +36,8 @@ def use_table(engine: EngineLink, problem: str, path: Path | None) -> None:
     def revised(part: Scenario) -> Scenario:
         document = None if path is None else read_document(path)
         part = replace(part, noise=Noise(), rounds=None if document else part.rounds)
-        if problem == DEMAND_RESPONSE:
-            return replace(part, signal=document)
-        return replace(part, profile=document, round_minutes=None, start_hour=None)
+        table = _table(problem)
+        return part.with_settings(**dict.fromkeys(table.also_sets), **{table.key: document})
 
     if engine.revise(problem, revised, from_start=True) and path is not None:
         setup = engine.snapshot.frames[problem].setup
@@ -45,10 +45,7 @@ def use_table(engine: EngineLink, problem: str, path: Path | None) -> None:
             f"{setup.round_s:g} s" if setup.round_s < 120 else f"{setup.round_s / 60:g} minutes"
         )
         rows = [("Rounds", f"{setup.rounds:,}"), ("Each round", length)]
-        # The network's own notes had their own report.
-        told = getattr(getattr(setup, "network", None), "notes", ())
-        notes = [note for note in setup.notes if note not in told]
-        show_report(engine.window, path.name, rows, notes)
+        show_report(engine.window, path.name, rows, setup.table_notes)
 
 
 class TableChoice(Group):
@@ -56,7 +53,7 @@ class TableChoice(Group):
         super().__init__()
         self.name = ElidedLabel("muted")
         self.name.setMinimumWidth(60)
-        what = table_name(problem)
+        what = _table(problem).name
         self.open = button(
             "Open…", f"Use a {what} from CSV or xlsx", lambda: ask_for_table(engine, problem)
         )
@@ -66,6 +63,6 @@ class TableChoice(Group):
         row((self.name, 1), self.open, self.remove, parent=self)
 
     def draw(self, frame: Frame) -> None:
-        table = table_of(frame.scenario)
+        table = frame.scenario.table
         self.name.setText("Built in" if table is None else table.name)
         self.remove.setVisible(table is not None)

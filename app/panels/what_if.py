@@ -19,16 +19,16 @@ from tieline.app.widgets.controls import (
     text_field,
 )
 from tieline.app.widgets.number_box import NumberBox
-from tieline.engine.core import events
 from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.events import Event
 from tieline.engine.grid.network import Branches, Buses, Network
+from tieline.engine.problems.reconfiguration import events
+from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE
 from tieline.engine.problems.reconfiguration.plant.lookup import buses_named, switch_named
-from tieline.engine.problems.reconfiguration.rounds import NetworkRound, Rules
+from tieline.engine.problems.reconfiguration.rounds import Rules
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.changes import throughout
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import clock, network_parts
-from tieline.engine.simulation.study import BASELINE
+from tieline.engine.simulation.network_frame import NetworkFrame, clock
 
 _ALL_LOAD = ""
 _NO_CAP = -1
@@ -74,8 +74,8 @@ class WhatIf(Group):
         ids = [word for word in typed if word != name] if name in typed else [*typed, name]
         field.setText(", ".join(ids))
 
-    def draw(self, frame: Frame) -> None:
-        setup, loads, _ = network_parts(frame)
+    def draw(self, frame: NetworkFrame) -> None:
+        setup, loads = frame.setup, frame.revealed
         network, rules = setup.network, loads.rules
         if network is not self._network:
             self._network = network
@@ -160,7 +160,7 @@ class WhatIf(Group):
         apply = button("Set", "Let controllers move only these. Empty is all.", self._send_movable)
         form.addRow(label("May move"), row((self.movable, 1), apply))
 
-    def _show_scale(self, frame: Frame) -> None:
+    def _show_scale(self, frame: NetworkFrame) -> None:
         feeder = self.feeder.key() or None
         factor = 1.0
         for event in sorted(frame.scenario.events, key=lambda event: event.round):
@@ -170,7 +170,7 @@ class WhatIf(Group):
                 factor = event.factor
         self.scale.show_value(100 * factor)
 
-    def _send(self, event: events.Event, at_once: bool = False) -> None:
+    def _send(self, event: Event, at_once: bool = False) -> None:
         """At the end of a run there is no next round, so the change is to the whole of it."""
         snapshot = self._engine.snapshot
         frame = snapshot.frames[RECONFIGURATION]
@@ -228,8 +228,7 @@ def _ids(text: str, elements: Buses | Branches) -> tuple[str, ...]:
     return tuple(dict.fromkeys(ids))
 
 
-def _feeders(frame: Frame, network: Network) -> dict[str, str]:
+def _feeders(frame: NetworkFrame, network: Network) -> dict[str, str]:
     normal = frame.lanes[BASELINE]
-    assert isinstance(normal, NetworkRound)
     heads = (network.branches.ids[head] for head in np.unique(normal.feeder) if head >= 0)
     return {head: f"Feeder {head}" for head in heads}

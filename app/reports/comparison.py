@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 
 from tieline.engine.analysis.compare.comparison import Comparison, Estimates
 from tieline.engine.analysis.compare.estimates import Estimate
-from tieline.engine.analysis.compare.job import SAVED
 from tieline.engine.analysis.compare.tables import VARIANT_KEYS
-from tieline.engine.analysis.results import figure_label
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 
 Cell = str | Estimate
 Table = tuple[list[str], list[list[Cell]]]
@@ -32,7 +31,7 @@ def sweep_table(comparison: Comparison) -> Table:
         [f"{variant.switch_cost_kwh:,g}", *(means[key] for key in VARIANT_KEYS)]
         for variant, means in comparison.sweep.items()
     ]
-    return ["Switch cost, kWh", *map(figure_label, VARIANT_KEYS)], rows
+    return ["Switch cost, kWh", *map(comparison.problem.label, VARIANT_KEYS)], rows
 
 
 def switches_table(comparison: Comparison, algorithm: str) -> Table:
@@ -80,6 +79,7 @@ def _by_figure(
     title: str, comparison: Comparison, columns: Mapping[str, Estimates], named: _Naming
 ) -> Table:
     rows: list[list[Cell]] = [
-        [figure_label(key), *(own[key] for own in columns.values())] for key in comparison.keys
+        [comparison.problem.label(key), *(own[key] for own in columns.values())]
+        for key in comparison.keys
     ]
     return [title, *map(named, columns)], rows

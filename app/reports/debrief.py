@@ -6,8 +6,7 @@ from math import isnan
 from typing import NamedTuple
 
 from tieline.engine.core.errors import counted
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import clock
+from tieline.engine.simulation.network_frame import NetworkFrame, clock
 from tieline.engine.training.debrief import Debrief, Performance
 from tieline.engine.training.goal import Check
 from tieline.engine.training.rules import BY_HAND
@@ -99,7 +98,7 @@ def timeline_rows(debrief: Debrief) -> Rows:
     return rows
 
 
-def _switching(frame: Frame) -> dict[int, str]:
+def _switching(frame: NetworkFrame) -> dict[int, str]:
     """A controller's moves by round, short of its reasons, which would crowd the table."""
     track, told = frame.live_track, {}
     for number in track["switch_operations"].nonzero()[0].tolist():

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.headlines import HEADLINES, Headline, Readout
+from tieline.app.views.headlines import Headline, Readout
 from tieline.app.widgets.drawing import PaintedView, Type, tooltip
 from tieline.engine.simulation.frame import Frame
 
@@ -18,9 +18,11 @@ _USUAL_FIGURE = "888.88 kW"
 class FigureRow(PaintedView):
     """The cells and their type are sized by the row's width, so nothing moves as figures change."""
 
-    def __init__(self, problem_id: str, theme: Theme, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, headlines: Sequence[Headline], theme: Theme, parent: QWidget | None = None
+    ) -> None:
         super().__init__(theme, parent)
-        self.headlines = HEADLINES[problem_id]
+        self.headlines = headlines
         self.readouts = [Readout("–") for _ in self.headlines]
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setAccessibleName("Main figures")

@@ -1,6 +1,7 @@
 """The air conditioners: each one's temperature in its deadband, and what it is doing."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize
@@ -19,9 +20,11 @@ from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
 from tieline.app.widgets.drawing import PaintedView, pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.core.errors import counted
-from tieline.engine.problems.demand_response.rounds import FleetRound, FleetSetup
+from tieline.engine.problems.demand_response.rounds import Demand, FleetRound, FleetSetup
+from tieline.engine.problems.demand_response.settings import FleetSettings
 from tieline.engine.simulation.frame import Frame
 
+FleetFrame: TypeAlias = Frame[FleetSettings, FleetSetup, Demand, FleetRound]
 _MOST_LOADS_DRAWN = 200
 _LEAST_PX_A_LOAD = 2.5
 _BINS = 40
@@ -56,11 +59,11 @@ class FleetView(PaintedView):
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(theme, parent)
-        self._frame: Frame | None = None
+        self._frame: FleetFrame | None = None
         self.setAccessibleName("The fleet")
         self.setAccessibleDescription(_ABOUT)
 
-    def show_frame(self, frame: Frame) -> None:
+    def show_frame(self, frame: FleetFrame) -> None:
         self._frame = frame
         self.update()
 
@@ -110,9 +113,7 @@ class FleetView(PaintedView):
 
     def _fleet(self) -> tuple[FleetSetup, FleetRound]:
         assert self._frame is not None
-        setup, played = self._frame.setup, self._frame.live
-        assert isinstance(setup, FleetSetup) and isinstance(played, FleetRound)
-        return setup, played
+        return self._frame.setup, self._frame.live
 
     def _layout(self, states: Ints) -> Layout:
         setup, played = self._fleet()

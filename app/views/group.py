@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QFrame
 from tieline.app.theme import Theme
 from tieline.app.views.view import View
 from tieline.app.widgets.guard import guarded
-from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.frame import AnyFrame
 
 _View = TypeVar("_View", bound=View)
 
@@ -19,7 +19,7 @@ class Group(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.frame: Frame | None = None
+        self.frame: AnyFrame | None = None
         self._views: list[View] = []
         self._is_stale = False
 
@@ -27,7 +27,7 @@ class Group(QFrame):
         self._views.append(view)
         return view
 
-    def show_frame(self, frame: Frame) -> None:
+    def show_frame(self, frame: AnyFrame) -> None:
         self.frame = frame
         self._is_stale = not self.isVisibleTo(self.window())
         if not self._is_stale:
@@ -36,7 +36,7 @@ class Group(QFrame):
             if not self._is_stale or isinstance(view, Group):
                 view.show_frame(frame)
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: AnyFrame) -> None:
         """Bring the group's own controls up to date."""
 
     def set_theme(self, theme: Theme) -> None:

@@ -8,12 +8,12 @@ from tieline.app.theme import LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Mark, Series, Shade
 from tieline.app.views.chart.scales import round_up
 from tieline.app.views.plot_specs import PlotSpec, Reference
-from tieline.engine.analysis.derived import unserved_rounds
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.events import Acknowledge, Hint
 from tieline.engine.core.problem import Algorithm
+from tieline.engine.core.track import Track
+from tieline.engine.problems.reconfiguration.accounts.savings import unserved_rounds
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.history import Track
 
 _AXIS_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _LEAST_ROUNDS = 20

@@ -14,9 +14,9 @@ from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.views.fleet import FleetView
 from tieline.app.widgets.controls import Chooser, label, row
 from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed
 from tieline.app.widgets.number_box import NumberBox
@@ -25,9 +25,9 @@ from tieline.app.window.workspace import Workspace
 from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
 from tieline.engine.files.spreadsheets import save_table
-from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 
 WHOLE_WINDOW = "Whole window"
 _PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
@@ -80,18 +80,16 @@ class Exports:
 
     def strip(self, theme: Theme) -> None:
         page = self._workspace.page()
-        is_fleet = page.problem == DEMAND_RESPONSE
         request = self._ask("Export a strip of rounds", {}, QSize(1920, 420), span=4)
         if not (request and (path := self._ask_path("rounds", _PICTURES))):
             return
 
         def make_view(theme: Theme) -> QWidget:
-            if is_fleet:
-                return FleetView(theme)
+            if page.pane is None:
+                return next(iter(scenes_of(page.problem).values())).build(theme)
             diagram = Diagram(theme)
-            if page.pane is not None:
-                diagram.set_colouring(page.pane.colouring_shown())
-                diagram.set_region(page.pane.diagram.region())
+            diagram.set_colouring(page.pane.colouring_shown())
+            diagram.set_region(page.pane.diagram.region())
             return diagram
 
         with self._engine.reporting(), Waiting(self._workspace, "Drawing the rounds") as waiting:
@@ -220,9 +218,9 @@ class Exports:
         self._engine.told.emit(f"Saved {path}.")
 
 
-def _state_json(frame: Frame) -> str:
+def _state_json(frame: NetworkFrame) -> str:
     from tieline.engine.grid.formats.pandapower.export import state_as_json
 
-    setup, loads, live = network_parts(frame)
-    source = frame.scenario.network or frame.subject
-    return state_as_json(source, setup.network, live.closed, loads.load_kva, loads.demand_kva)
+    loads, closed = frame.revealed, frame.live.closed
+    source = frame.scenario.settings.network or frame.subject
+    return state_as_json(source, frame.setup.network, closed, loads.load_kva, loads.demand_kva)

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFormLayout, QMainWindow, QPlainTextEdit, QWidget
 from tieline.app.pages.page import Page
 from tieline.app.pages.talk import TalkPage, check_cues
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.problems.registry import views_of
 from tieline.app.views.fleet import FleetView
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import Chooser, explain, text_field
 from tieline.app.widgets.dialogs import confirmed
@@ -164,7 +164,7 @@ class Presenter(QObject):
 
 
 def _ask_for_cue(parent: QWidget, page: Page, round_number: int) -> Cue | None:
-    names = {spec.title: key for key, spec in PLOTS[page.problem].items()}
+    names = {spec.title: key for key, spec in views_of(page.problem).plots.items()}
     views = {"network": "Diagram"} if page.pane is not None else {}
     for panel in page.panels().values():
         if isinstance(panel, RoundPlot) and panel.spec.title in names:

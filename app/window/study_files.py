@@ -20,11 +20,11 @@ from tieline.engine.files.overwrites import consent, guarding_files, is_same_fil
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.grid.layout.choice import layout_of
-from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.problems.registry import RECONFIGURATION, problem_named
 from tieline.engine.scenario.opening import OVERVIEW, TABLE_SUFFIXES, holds_loads, scenario_from
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario, save_scenario
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.study import companion
 
 KEEP_EVERY_MS = 5000
 _MOST_RECENT = 10
@@ -67,7 +67,7 @@ class StudyFiles(QObject):
         if saved is None or now is saved:
             return saved is None
         return any(
-            part != saved.parts.get(name, Scenario(problem=name, seed=now.seed, rounds=part.rounds))
+            part != saved.parts.get(name, replace(companion(now, name), rounds=part.rounds))
             for name, part in now.parts.items()
         )
 
@@ -88,8 +88,8 @@ class StudyFiles(QObject):
     def open(self, source: str | Path) -> bool:
         """A study, a network, or a table of loads: a file, or a built-in name."""
         if isinstance(source, Path) and holds_loads(source):
-            is_fleet = self._workspace.page().problem == DEMAND_RESPONSE
-            use_table(self._engine, DEMAND_RESPONSE if is_fleet else RECONFIGURATION, source)
+            shown = problem_named(self._workspace.page().problem)
+            use_table(self._engine, shown.id if shown.table else RECONFIGURATION, source)
             return True
         with self._engine.reporting():
             title = f"Opening {Path(source).name}"
@@ -123,7 +123,7 @@ class StudyFiles(QObject):
             QTimer.singleShot(0, self, self.report_network)
 
     def report_network(self) -> None:
-        setup, _, _ = network_parts(self._engine.snapshot.frames[RECONFIGURATION])
+        setup = self._engine.snapshot.frames[RECONFIGURATION].setup
         with self._engine.reporting():
             found = wait_for(self._workspace, "Solving", lambda _: inspect_network(setup.network))
             notes = tuple(dict.fromkeys((*found.notes, *setup.notes)))
@@ -207,16 +207,14 @@ def _found_at(path: Path | None) -> Document | None:
 
 
 def _linked_files(scenario: Scenario) -> list[Path]:
-    files = (
-        f for part in scenario.parts.values() for f in (part.network, part.profile, part.signal)
-    )
-    return [file.path for file in files if isinstance(file, Document) and file.path is not None]
+    files = (file for part in scenario.parts.values() for file in part.documents.values())
+    return [file.path for file in files if file.path is not None]
 
 
 def _read(source: str | Path) -> Scenario:
     """With the slow parts done and cached, so that neither the engine nor the window waits."""
     scenario = scenario_from(source, load_scenario(OVERVIEW))
     for part in scenario.parts.values():
-        if part.network is not None:
-            layout_of(load_network(part.network))
+        if (network := part.problem_keys.get("network")) is not None:
+            layout_of(load_network(network))
     return scenario

@@ -1,76 +1,107 @@
 """The settings that a run is computed from, as a form."""
 
-from dataclasses import replace
-from typing import cast, get_args
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args, get_origin
 
-from PySide6.QtWidgets import QFormLayout
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.widgets.controls import Chooser, label, text_field
+from tieline.app.widgets.controls import Chooser, explain, label, text_field
 from tieline.app.widgets.dialogs import confirmed
 from tieline.app.widgets.number_box import NumberBox
+from tieline.engine.core.fields import Between, bare
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.problem import Progress
-from tieline.engine.core.settings import SolverName
-from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.core.settings import Setting, given
+from tieline.engine.scenario.scenario_file import with_keys
+from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.study import Study
+
+_ANY_NUMBER = Between(-1e9, 1e9)
+
+
+@dataclass
+class _Field:
+    widget: QWidget
+    value: Callable[[], Any]
+
+    def __post_init__(self) -> None:
+        self._shown = self.value()
+
+    @property
+    def is_changed(self) -> bool:
+        """What the user leaves alone stays unset, so that a profile may still choose it."""
+        return bool(self.value() != self._shown)
 
 
 def edit_settings(engine: EngineLink) -> None:
     scenario, main = engine.snapshot.scenario, engine.snapshot.main
-    network = engine.snapshot.frames[RECONFIGURATION]
     title = text_field("Title", "Shown above the tabs and in reports")
     title.setText(scenario.title)
-    rounds = NumberBox("Rounds", "The length of the run", (1, MAX_ROUNDS), step=100)
-    seed = NumberBox("Seed", "The same seed gives the same run", (0, max(2**31, scenario.seed)))
-    minutes = NumberBox(
-        "Network round",
-        "How long a round of the network lasts",
-        (0.01, 10_080),
-        decimals=2,
-        unit="min",
-    )
-    hour = NumberBox(
-        "Starting hour",
-        "The time of day in round 1, for charging and solar",
-        (0, 24),
-        decimals=2,
-        unit="h",
-    )
-    solver = Chooser("Power flow", "pandapower is far slower, and gives the same figures")
-    solver.offer({name: name for name in get_args(SolverName)})
-    solver.choose(network.scenario.solver)
+    length = main.setup.rounds
+    rounds = NumberBox("Rounds", "The length of the run", (1, MAX_ROUNDS), step=100, value=length)
+    seeds = (0, max(2**31, scenario.seed))
+    seed = NumberBox("Seed", "The same seed gives the same run", seeds, value=scenario.seed)
+    first_seed = seed.whole()
     form = QFormLayout()
-    for field, value in (
-        (rounds, main.setup.rounds),
-        (seed, scenario.seed),
-        (minutes, network.setup.round_s / 60),
-        (hour, network_parts(network)[0].start_hour),
-    ):
-        field.setValue(value)
-    before = (rounds.value(), seed.value(), minutes.value(), hour.value())
-    for row_field in (title, rounds, seed, minutes, hour, solver):
-        form.addRow(row_field.accessibleName(), row_field)
+    for widget in (title, rounds, seed):
+        form.addRow(widget.accessibleName(), widget)
+    own = {name: _add_fields(form, frame) for name, frame in engine.snapshot.frames.items()}
     form.addRow(label("The run is computed again, with your actions kept.", "small"))
     if not confirmed(engine.window, "Study settings", form, "Apply"):
         return
 
-    # What the user left alone stays unset, so that a profile may still choose it.
-    grid = replace(network.scenario, solver=cast(SolverName, solver.key()))
-    if minutes.value() != before[2]:
-        grid = replace(grid, round_minutes=minutes.value())
-    if hour.value() != before[3]:
-        grid = replace(grid, start_hour=hour.value())
-    revised = replace(scenario.with_part(grid), title=title.text())
-    if rounds.value() != before[0]:
-        revised = replace(revised, rounds=rounds.whole())
-    if seed.value() != before[1]:
-        for part in revised.parts.values():
-            revised = revised.with_part(replace(part, seed=seed.whole()))
-
-    def change(study: Study, progress: Progress) -> None:
-        study.change(revised, study.clock, progress)
-
     with engine.reporting():
+        revised = replace(scenario, title=title.text())
+        if rounds.whole() != length:
+            revised = replace(revised, rounds=rounds.whole())
+        for name, part in revised.parts.items():
+            keys = {key: field.value() for key, field in own[name].items() if field.is_changed}
+            if seed.whole() != first_seed:
+                keys["seed"] = seed.whole()
+            revised = revised.with_part(with_keys(part, keys))
+
+        def change(study: Study, progress: Progress) -> None:
+            study.change(revised, study.clock, progress)
+
         engine.wait("Setting up the study", change)
+
+
+def _add_fields(form: QFormLayout, frame: Frame) -> dict[str, _Field]:
+    """A problem's numbers, choices and ticks, under its name."""
+    offered = (each for each in frame.problem.own_settings.values() if each.in_form)
+    fields = {each.key: field for each in offered if (field := _field(each, frame))}
+    if fields:
+        form.addRow(label(frame.problem.name, "title"))
+    for field in fields.values():
+        form.addRow(field.widget.accessibleName(), field.widget)
+    return fields
+
+
+def _field(setting: Setting, frame: Frame) -> _Field | None:
+    (kind, mark), value = bare(setting.kind), vars(frame.scenario.settings)[setting.key]
+    name, tip = setting.label, setting.about[:1].upper() + setting.about[1:] or setting.label
+    if get_origin(kind) is Literal:
+        chooser = Chooser(name, tip)
+        unset = {"": "Not set"} if setting.default is None else {}
+        chooser.offer(unset | {choice: choice for choice in get_args(kind)})
+        chooser.choose(value or "")
+        return _Field(chooser, lambda: chooser.key() or None)
+    if kind is bool:
+        tick = QCheckBox()
+        tick.setChecked(bool(value))
+        explain(tick, name, tip)
+        return _Field(tick, tick.isChecked)
+    if kind not in (int, float):
+        return None
+    limits = mark if isinstance(mark, Between) else _ANY_NUMBER
+    decimals = 0 if kind is int else 3
+    box = NumberBox(name, tip, (limits.low, limits.high), decimals=decimals, unit=setting.unit)
+    if setting.in_force is not None:
+        value = setting.in_force(frame.setup)
+    elif setting.default is None:
+        box.setMinimum(limits.low - 10**-decimals)
+        box.setSpecialValueText("Not set")
+    box.setValue(given(value, box.minimum()))
+    return _Field(box, lambda: None if box.text() == box.specialValueText() else box.value())

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.widgets.banner import Banner
 from tieline.app.widgets.controls import ElidedLabel, column, holder, row
 from tieline.app.window.transport import Transport
-from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
 
@@ -36,8 +36,7 @@ def tab_for(scenario: Scenario) -> str:
         return "talk"
     if scenario.drill is not None:
         return "drills"
-    by_problem = {RECONFIGURATION: "overview", DEMAND_RESPONSE: "demand-response"}
-    return by_problem.get(scenario.problem, "lab")
+    return views_of(scenario.problem).tab
 
 
 class Workspace(QWidget):

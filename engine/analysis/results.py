@@ -1,16 +1,13 @@
 """A run's results as tables."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from tieline.engine.core.events import Event
 from tieline.engine.core.problem import Figure, Progress
-from tieline.engine.core.settings import Settings
 from tieline.engine.files.documents import Document
 from tieline.engine.files.spreadsheets import Table, save_table
-from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 
 Figures = Mapping[str, Mapping[str, Figure | None]]
@@ -21,46 +18,13 @@ Fact = tuple[str, object]
 
 _LONGEST_CELL = 30_000
 
-FIGURE_LABELS = {
-    "energy_saved_kwh": "Energy saved, kWh",
-    "mean_loss_kw": "Mean loss, kW",
-    "energy_loss_kwh": "Energy lost, kWh",
-    "unserved_kwh": "Energy not supplied, kWh",
-    "switch_operations": "Switch operations",
-    "min_voltage_pu": "Lowest voltage, pu",
-    "violation_rounds": "Rounds in violation",
-    "failed_rounds": "Rounds with no solution",
-    "loss_kw": "Last round's loss, kW",
-    "unserved_kw": "Last round's unserved load, kW",
-    "open": "Open at the end",
-    "rmse_kw": "Tracking error (RMS), kW",
-    "mean_setpoint_kw": "Mean setpoint, kW",
-    "switchings_per_load_hour": "Switchings per load-hour",
-    "max_discomfort_c": "Furthest outside the deadband, °C",
-    "average_regret": "Time-averaged regret",
-    "alpha": "α",
-    "average_alpha_regret": "Time-averaged α-regret",
-    "regret_bound": "Bound on the α-regret",
-    "variation": "Variation",
-    "ms_per_round": "Time per round, ms",
-}
-
-
-def figure_label(key: str) -> str:
-    return FIGURE_LABELS.get(key, key.replace("_", " ").capitalize())
-
-
-def in_reading_order(keys: Collection[str]) -> list[str]:
-    return list(dict.fromkeys(key for key in (*FIGURE_LABELS, *keys) if key in keys))
-
 
 def premises(frame: Frame) -> list[Fact]:
     """What a table's reader needs to know of the run behind it, the defaults included."""
     scenario = frame.scenario
+    own = frame.problem.own_settings
     settings = {
-        setting.name: _setting_text(getattr(scenario, setting.name))
-        for setting in fields(Settings)
-        if getattr(scenario, setting.name) != setting.default and setting.name != "noise"
+        k: _setting_text(scenario.problem_keys[k]) for k in own if k in scenario.problem_keys
     }
     rows: dict[str, object] = {"problem": scenario.problem, "subject": frame.subject, **settings}
     rows |= {"seed": scenario.seed, "rounds": frame.round}
@@ -68,10 +32,7 @@ def premises(frame: Frame) -> list[Fact]:
     rows["noise amplitude, at the end"] = frame.revealed.noise_amplitude
     if scenario.noise.period is not None:
         rows["noise period"] = scenario.noise.period
-    if scenario.problem == RECONFIGURATION:
-        from tieline.engine.simulation.network_frame import network_parts
-
-        rows["switch cost at the end, kWh"] = network_parts(frame)[1].rules.switch_cost_kwh
+    rows |= frame.revealed.premises()
     events = ((f"Round {e.round}", _in_full(e)) for e in frame.marks)
     return [*rows.items(), *events]
 
@@ -91,7 +52,7 @@ def _setting_text(value: object) -> object:
 
 def _in_full(event: Event) -> str:
     """A label only counts a long list of ids."""
-    label, ids = event.label(), getattr(event, "buses", None) or getattr(event, "lines", None)
+    label, ids = event.label(), event.ids
     is_whole = not ids or ", ".join(ids) in label
     return (label if is_whole else f"{label}: {_setting_text(ids)}")[:_LONGEST_CELL]
 

@@ -43,7 +43,8 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     message = f"unknown {what} {quoted(name)}."
     folded = name.casefold()[:200]
     begun = [choice for choice in by_folded if choice.startswith(f"{folded}-")]
-    for nearest in begun[:1] or get_close_matches(folded, by_folded, n=1):
+    all_but_same = get_close_matches(folded, by_folded, n=1, cutoff=0.9)
+    for nearest in all_but_same or begun[:1] or get_close_matches(folded, by_folded, n=1):
         message += f" Did you mean {by_folded[nearest]!r}?"
     if 0 < len(choices) <= _MOST_CHOICES_LISTED:
         message += f" Choose from: {', '.join(choices)}."

@@ -1,23 +1,9 @@
-"""Everything that can happen to a run. A field's name is its key in a scenario file."""
+"""What can happen to a run of any problem. A field's name is its key in a scenario file."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from tieline.engine.core.fields import (
-    Amplitude,
-    Count,
-    Factor,
-    Id,
-    Name,
-    NotNegative,
-    Power,
-    Round,
-    Voltage,
-)
-from tieline.engine.core.settings import check_voltage_limits
-
-EVENT_KINDS: dict[str, type["Event"]] = {}
-_MOST_IDS_NAMED = 4
+from tieline.engine.core.fields import Amplitude, Id, Name, Round
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +17,25 @@ class Event:
     """Whether comparison lanes are spared it."""
     is_setting: ClassVar[bool] = False
     """Whether it sets a value that the next of its kind sets again."""
+    setting: ClassVar[str | None] = None
+    """The key that holds the same value for a whole run, where it is a what-if change."""
+    is_what_if: ClassVar[bool] = False
+    """Whether it is listed among a study's changes, as one with a `setting` always is."""
 
-    def __init_subclass__(cls) -> None:
-        if "kind" in vars(cls):
-            EVENT_KINDS[cls.kind] = cls
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """A list that its label may only count."""
+        return ()
+
+    @property
+    def lines_to_show(self) -> tuple[str, ...]:
+        """Where a click on its line in the log leads."""
+        return ()
+
+    @property
+    def is_neutral(self) -> bool:
+        """Whether it would change nothing at the start of a run."""
+        return False
 
     def label(self) -> str:
         """A few words, for a mark on a plot and a line in the log."""
@@ -74,175 +75,12 @@ class Burst(Event):
     rounds: Round
     buses: tuple[Id, ...] | None = None
 
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.buses or ()
+
     def label(self) -> str:
         return f"Burst +{self.amplitude:g}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class AddLoad(Event):
-    kind = "load"
-    bus: Id
-    kw: Power
-    kvar: Power = 0.0
-    rounds: Round | None = None
-
-    def label(self) -> str:
-        return f"{'Generation' if self.kw < 0 else 'Load'} {abs(self.kw):,g} kW at bus {self.bus}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class ScaleLoad(Event):
-    """Sets the multiplier of all load, or of the feeder that this line is normally part of."""
-
-    kind = "scale"
-    is_setting = True
-    factor: Factor
-    feeder: Id | None = None
-
-    def label(self) -> str:
-        return f"{'Load' if self.feeder is None else f'Feeder {self.feeder}'} × {self.factor:g}"
-
-    def overrides(self, earlier: Event) -> bool:
-        same_feeder = isinstance(earlier, ScaleLoad) and earlier.feeder == self.feeder
-        return same_feeder and super().overrides(earlier)
-
-
-@dataclass(frozen=True, kw_only=True)
-class DailyShape(Event):
-    buses: tuple[Id, ...]
-    kw: NotNegative
-    """The day's peak, at each of the buses."""
-
-    def label(self) -> str:
-        return f"{self.kind.capitalize()} {self.kw:,g} kW at {_named('bus', 'buses', self.buses)}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class AddCharging(DailyShape):
-    kind = "charging"
-
-
-@dataclass(frozen=True, kw_only=True)
-class AddSolar(DailyShape):
-    kind = "solar"
-
-
-@dataclass(frozen=True, kw_only=True)
-class LineEvent(Event):
-    line: Id
-
-    def label(self) -> str:
-        return f"{self.kind.capitalize()} line {self.line}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Open(LineEvent):
-    kind = "open"
-    live_only = True
-
-
-@dataclass(frozen=True, kw_only=True)
-class Close(LineEvent):
-    kind = "close"
-    live_only = True
-
-
-@dataclass(frozen=True, kw_only=True)
-class Lock(LineEvent):
-    kind = "lock"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Unlock(LineEvent):
-    kind = "unlock"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outage(LineEvent):
-    """A crew takes the line out of service, ready or not. `unlock` hands it back."""
-
-    kind = "outage"
-
-    def label(self) -> str:
-        return f"Outage of line {self.line}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fault(LineEvent):
-    kind = "fault"
-
-    def label(self) -> str:
-        return f"Fault on line {self.line}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Repair(LineEvent):
-    kind = "repair"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetSwitchCost(Event):
-    kind = "switch-cost"
-    is_setting = True
-    kwh: NotNegative
-
-    def label(self) -> str:
-        return f"Switch cost {self.kwh:g} kWh"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetSwitchCap(Event):
-    kind = "switch-cap"
-    is_setting = True
-    operations: Count | None = None
-
-    def label(self) -> str:
-        return "No switching cap" if self.operations is None else f"Cap {self.operations} a round"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetVoltageLimits(Event):
-    kind = "voltage-limits"
-    is_setting = True
-    low: Voltage
-    high: Voltage
-
-    def __post_init__(self) -> None:
-        check_voltage_limits(self.low, self.high)
-
-    def label(self) -> str:
-        return f"Limits {self.low:g}–{self.high:g} pu"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetMovable(Event):
-    kind = "movable"
-    is_setting = True
-    lines: tuple[Id, ...] | None = None
-
-    def label(self) -> str:
-        named = "all switches" if self.lines is None else _named("switch", "switches", self.lines)
-        return f"Movable: {named}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetLockout(Event):
-    kind = "lockout"
-    is_setting = True
-    seconds: NotNegative
-
-    def label(self) -> str:
-        return f"Lockout {self.seconds:g} s" if self.seconds else "No lockout"
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetSwitchPrice(Event):
-    kind = "switch-price"
-    is_setting = True
-    kw: NotNegative
-
-    def label(self) -> str:
-        return f"Switching price {self.kw:g} kW"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -280,7 +118,5 @@ class Acknowledge(Remark):
         return f"Acknowledged: {self.text}"
 
 
-def _named(one: str, many: str, ids: tuple[str, ...]) -> str:
-    if not ids or len(ids) > _MOST_IDS_NAMED:
-        return f"{len(ids)} {many}"
-    return f"{one if len(ids) == 1 else many} {', '.join(ids)}"
+COMMON_EVENTS: tuple[type[Event], ...] = (ChangeAlgorithm, SetNoise, Burst, Note, Hint, Acknowledge)
+"""Every problem takes these."""

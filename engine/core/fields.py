@@ -1,9 +1,10 @@
 """The kinds of value that settings and events hold. Each type carries its own range."""
 
 from dataclasses import dataclass
-from typing import Annotated, TypeAlias
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeAlias, Union, get_args, get_origin
 
-from tieline.engine.core.limits import MAX_LOADS, MAX_ROUNDS
+from tieline.engine.core.limits import MAX_ROUNDS
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,6 @@ Id: TypeAlias = Annotated[str, Identifier]
 Round: TypeAlias = Annotated[int, Between(1, MAX_ROUNDS)]
 Seed: TypeAlias = Annotated[int, Between(0, 2**63 - 1)]
 Count: TypeAlias = Annotated[int, Between(0, 1e9)]
-FleetSize: TypeAlias = Annotated[int, Between(1, MAX_LOADS)]
 Amplitude: TypeAlias = Annotated[float, Between(0, 10)]
 Period: TypeAlias = Annotated[float, Between(1, MAX_ROUNDS)]
 Factor: TypeAlias = Annotated[float, Between(0, 1000)]
@@ -34,3 +34,10 @@ NotNegative: TypeAlias = Annotated[float, Between(0, 1e9)]
 Voltage: TypeAlias = Annotated[float, Between(0, 10)]
 Minutes: TypeAlias = Annotated[float, Between(0.001, 525_600)]
 Hour: TypeAlias = Annotated[float, Between(0, 24)]
+
+
+def bare(kind: Any) -> tuple[Any, object]:
+    """A field's type without its None and its mark, and that mark."""
+    if get_origin(kind) in (Union, UnionType):
+        kind = next(choice for choice in get_args(kind) if choice is not NoneType)
+    return get_args(kind)[:2] if get_origin(kind) is Annotated else (kind, None)

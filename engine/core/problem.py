@@ -5,20 +5,34 @@ the events that the world took. A checkpoint is a deep copy of the world and its
 so whatever is large and unchanging must be `Shared`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, Protocol, TypeAlias
 
-from tieline.engine.core.arrays import Shared
-from tieline.engine.core.events import Event
-from tieline.engine.core.settings import Settings
+from typing_extensions import TypeVar
 
+from tieline.engine.core.arrays import Shared
+from tieline.engine.core.audit import Audit
+from tieline.engine.core.errors import counted
+from tieline.engine.core.events import COMMON_EVENTS, Event
+from tieline.engine.core.settings import Setting, Settings, own_settings
+
+OwnSettings = TypeVar("OwnSettings", bound=Settings, default=Settings, covariant=True)
 Figure: TypeAlias = float | int | list[str]
 Progress: TypeAlias = Callable[[float], None]
 """Told the share of the work that is done. It may raise `Cancelled`."""
 
 REGRET_COLUMNS = ("average_regret", "alpha", "average_alpha_regret", "regret_bound", "variation")
 """Running figures that every problem's row has, after the round's own `regret`."""
+_LABELS = {
+    "average_regret": "Time-averaged regret",
+    "alpha": "α",
+    "average_alpha_regret": "Time-averaged α-regret",
+    "regret_bound": "Bound on the α-regret",
+    "variation": "Variation",
+    "ms_per_round": "Time per round, ms",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +75,16 @@ class Setup(Shared):
     notes: tuple[str, ...] = ()
     """What was converted or assumed in the user's files."""
 
+    @property
+    def subject(self) -> str:
+        """What is being controlled, in a few words."""
+        return counted(self.size, "element", "elements")
+
+    @property
+    def table_notes(self) -> Sequence[str]:
+        """Those of the notes that are about the user's own series."""
+        return self.notes
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Revealed(Shared):
@@ -69,6 +93,10 @@ class Revealed(Shared):
     round: int
     noise_amplitude: float
     """The level that stays, without bursts."""
+
+    def premises(self) -> dict[str, object]:
+        """What else a reader of the results needs to know, if this is the last round."""
+        return {}
 
 
 class Row(Protocol):
@@ -118,16 +146,53 @@ class World(Protocol):
     def reveal(self, round_number: int) -> Revealed: ...
 
 
+@dataclass(frozen=True)
+class TableInput:
+    """The setting that takes the user's own series."""
+
+    key: str
+    name: str
+    """What the user calls the file."""
+    also_sets: tuple[str, ...] = ()
+    """Other settings that the file decides, unless they are given."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Problem(Shared):
     id: str
     name: str
+    settings: type[Settings] = Settings
+    events: tuple[type[Event], ...] = ()
+    """Besides those that every problem takes."""
+    table: TableInput | None = None
     algorithms: Mapping[str, Algorithm]
     default_lanes: tuple[str, ...]
     """What runs when a scenario names no algorithm. The first is live."""
-    events: tuple[type[Event], ...]
+    baseline: str | None = None
+    """The lane that gains are measured against, which the window and Compare always run."""
+    rivals: Mapping[str, str] = field(default_factory=dict)
+    """What a debrief sets an operator against, with their names. Empty if it has no debrief."""
     csv_columns: tuple[str, ...]
     """The columns of the row that follow `regret` in a results file."""
     members_column: str | None = None
-    build: Callable[[Settings, tuple[Event, ...]], World]
-    """Given the events that the scenario plans, which only hindsight may look at."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Of its own figures, by key, in the order of a table."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """What a comparison warns of where this figure is not 0."""
+    audit: type[Audit] = Audit
+    build: Callable[[Any, tuple[Event, ...]], World]
+    """Given its settings, and the scenario's planned events, which only hindsight may look at."""
+
+    @cached_property
+    def own_settings(self) -> Mapping[str, Setting]:
+        return own_settings(self.settings)
+
+    @cached_property
+    def event_kinds(self) -> Mapping[str, type[Event]]:
+        return {event.kind: event for event in (*COMMON_EVENTS, *self.events)}
+
+    def label(self, key: str) -> str:
+        return {**_LABELS, **self.labels}.get(key, key.replace("_", " ").capitalize())
+
+    def in_reading_order(self, keys: Collection[str]) -> list[str]:
+        return list(dict.fromkeys(key for key in (*self.labels, *_LABELS, *keys) if key in keys))

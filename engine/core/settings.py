@@ -1,37 +1,16 @@
 """What a problem is built from. A field's name is its key in a scenario file."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar, get_type_hints
 
-from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import (
-    Amplitude,
-    Count,
-    FleetSize,
-    Hour,
-    Id,
-    Minutes,
-    NotNegative,
-    Period,
-    Round,
-    Seed,
-    Voltage,
-)
-from tieline.engine.files.documents import Document
+from tieline.engine.core.fields import Amplitude, Period, Round, Seed
 
-SolverName: TypeAlias = Literal["power-grid-model", "pandapower"]
 _Value = TypeVar("_Value")
 
 
 def given(value: _Value | None, default: _Value) -> _Value:
     return default if value is None else value
-
-
-def check_voltage_limits(low_pu: float, high_pu: float) -> None:
-    if low_pu >= high_pu:
-        raise InputError(
-            f"the low voltage limit ({low_pu:g} pu) must be under the high one ({high_pu:g} pu)."
-        )
 
 
 @dataclass(frozen=True)
@@ -42,31 +21,53 @@ class Noise:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """None leaves the choice to the problem."""
+    """Those of every problem, which adds its own in a subclass. None leaves the choice to it."""
 
     rounds: Round | None = None
     seed: Seed = 0
     noise: Noise = Noise()
 
-    network: str | Document | None = None
-    """A built-in name, or the user's file."""
-    profile: Document | None = None
-    round_minutes: Minutes | None = None
-    start_hour: Hour | None = None
-    """The time of day in round 1, for daily shapes."""
-    solver: SolverName = "power-grid-model"
-    switch_cost_kwh: NotNegative | None = None
-    switch_cap: Count | None = None
-    """The most switch operations in a round; None for no cap."""
-    voltage_limits: tuple[Voltage, Voltage] | None = None
-    movable: tuple[Id, ...] | None = None
-    """The only switches that controllers may move; None for all."""
 
-    loads: FleetSize = 15
-    lockout_s: NotNegative = 0.0
-    signal: Document | None = None
-    switch_price_kw: NotNegative = 1.0
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """One of a problem's own settings, as the command line and the window offer it."""
 
-    def __post_init__(self) -> None:
-        if self.voltage_limits is not None:
-            check_voltage_limits(*self.voltage_limits)
+    key: str
+    kind: Any
+    """Its type, which carries its range."""
+    default: Any
+    label: str
+    flag: str
+    about: str = ""
+    unit: str = ""
+    placeholder: str = ""
+    """What stands for the value in the flag's help."""
+    in_form: bool = True
+    """False if the window has a control of its own for it."""
+    in_force: Callable[[Any], float] | None = None
+    """From a run's setup, the value that the problem chose when it was given None."""
+
+
+def setting(default: Any, about: str, **offered: Any) -> Any:
+    """A field of a problem's settings. The keywords are `Setting`'s; a label and a flag that are
+    left out are made from the key."""
+    return field(default=default, metadata={"about": about, **offered})
+
+
+def own_settings(kind: type[Settings]) -> Mapping[str, Setting]:
+    hints, common = get_type_hints(kind, include_extras=True), vars(Settings())
+    own = {}
+    for each in fields(kind):
+        if each.name not in common:
+            words = each.name.split("_")
+            plain: dict[str, Any] = {
+                "label": " ".join(words).capitalize(),
+                "flag": "--" + "-".join(words),
+            }
+            own[each.name] = Setting(
+                key=each.name,
+                kind=hints[each.name],
+                default=each.default,
+                **(plain | dict(each.metadata)),
+            )
+    return own

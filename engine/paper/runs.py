@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -54,13 +55,13 @@ class Trial:
 def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> Trial:
     """`most_rounds` shortens the runs, and must leave room for the snapshots."""
 
-    def session(rounds: int, lanes: Sequence[str], **settings: object) -> Session:
+    def session(rounds: int, lanes: Sequence[str], **settings: Any) -> Session:
         scenario = Scenario(
             seed=seed,
             rounds=min(rounds, most_rounds or rounds),
             algorithm=lanes[0],
             compare=tuple(lanes[1:]),
-            **settings,  # type: ignore[arg-type]
+            **settings,
         )
         return Session(scenario, rewindable=False)
 

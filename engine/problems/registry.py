@@ -1,5 +1,6 @@
 """The table of problems. Each module is loaded when first used, and holds a `PROBLEM`."""
 
+from collections.abc import Iterator
 from importlib import import_module
 
 from tieline.engine.core.errors import InputError, unknown
@@ -7,6 +8,8 @@ from tieline.engine.core.problem import Problem
 
 RECONFIGURATION = "reconfiguration"
 DEMAND_RESPONSE = "demand-response"
+ALWAYS_RUN = (RECONFIGURATION, DEMAND_RESPONSE)
+"""The window keeps a study of each open, for its first tab."""
 
 PROBLEM_MODULES = {
     RECONFIGURATION: "tieline.engine.problems.reconfiguration.problem",
@@ -21,3 +24,12 @@ def problem_named(name: str) -> Problem:
         raise InputError(unknown("problem", name, PROBLEM_MODULES))
     problem: Problem = import_module(PROBLEM_MODULES[name]).PROBLEM
     return problem
+
+
+def every_problem() -> Iterator[Problem]:
+    return map(problem_named, list(PROBLEM_MODULES))
+
+
+def owner_of(key: str) -> Problem | None:
+    """The first problem that has this setting."""
+    return next((problem for problem in every_problem() if key in problem.own_settings), None)

@@ -1,25 +1,14 @@
-"""The cues of a talk, and captions whose figures come from the run."""
+"""The cues of a talk."""
 
-import math
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import Id, Name, Round
-
-if TYPE_CHECKING:
-    from tieline.engine.simulation.frame import Frame
 
 Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
 Region: TypeAlias = tuple[float, float, float, float]
 """A part of the diagram: left, bottom, right, top."""
-
-_FIGURE = re.compile(
-    r"\{(?:(?P<problem>[\w-]+)/)?(?:(?P<lane>[\w-]+)\.)?(?P<column>[a-z_]+)"
-    r"(?: vs (?P<other>[\w-]+))?(?::(?P<decimals>[0-9]))?\}"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,33 +34,3 @@ class Cue:
     def __post_init__(self) -> None:
         if self.play_from is not None and self.play_from > self.round:
             raise InputError("play_from is after the cue's round. Make it earlier.")
-
-
-def with_figures(text: str, frames: Mapping[str, "Frame"], problem: str) -> str:
-    """Fill in each `{[problem/][lane.]column[ vs lane][:decimals]}`.
-
-    With `vs`, the figure is the percentage by which the first lane's is under the second's.
-    """
-
-    def figure(match: re.Match[str]) -> str:
-        name = match["problem"] or problem
-        if name not in frames:
-            raise InputError(f"in {match[0]}: {unknown('study', name, frames)}")
-        value = _value(frames[name], match["lane"], match)
-        if match["other"]:
-            other = _value(frames[name], match["other"], match)
-            value = 100 * (1 - value / other) if other else math.nan
-        decimals = int(match["decimals"] or (0 if isinstance(value, int) else 1))
-        return f"{value:z,.{decimals}f}" if math.isfinite(value) else "–"
-
-    return _FIGURE.sub(figure, text)
-
-
-def _value(frame: "Frame", lane: str | None, match: re.Match[str]) -> float:
-    if lane is not None and lane not in frame.lanes:
-        raise InputError(f"in {match[0]}: {unknown('lane', lane, frame.lanes)}")
-    row = (frame.live if lane is None else frame.lanes[lane]).row
-    values = {"round": frame.round, **{column: getattr(row, column) for column in row._fields}}
-    if match["column"] not in values:
-        raise InputError(f"in {match[0]}: {unknown('figure', match['column'], values)}")
-    return values[match["column"]]

@@ -41,7 +41,7 @@ def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
             ) from None
     elif network.suffix not in NETWORK_SUFFIXES and b"format" in network.data[:4096]:
         return load_scenario(source)
-    return replace(blank, network=network, title="")
+    return replace(blank.with_settings(network=network), title="")
 
 
 def holds_loads(path: Path) -> bool:

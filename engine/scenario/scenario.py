@@ -1,13 +1,17 @@
 """A study, a drill or a talk: all that a run depends on. A field's name is its key in the file."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any, Generic
 
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.events import ChangeAlgorithm, Event, Remark
+from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.core.fields import Name, Round
 from tieline.engine.core.limits import MAX_EVENTS
+from tieline.engine.core.problem import OwnSettings, Problem
 from tieline.engine.core.settings import Settings, given
-from tieline.engine.problems.registry import RECONFIGURATION, problem_named
+from tieline.engine.files.documents import Document
+from tieline.engine.problems.registry import RECONFIGURATION, owner_of, problem_named
 from tieline.engine.scenario.cues import Colouring, Cue, Region
 from tieline.engine.scenario.drill import Drill
 
@@ -23,8 +27,10 @@ class WindowState:
     region: Region | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Scenario(Settings):
+@dataclass(frozen=True, kw_only=True, init=False)
+class Scenario(Settings, Generic[OwnSettings]):
+    """Made from a file's keys, as in `Scenario(network="33b1f", rounds=50)`."""
+
     title: str = ""
     problem: Name = RECONFIGURATION
     algorithm: Name | None = None
@@ -37,10 +43,25 @@ class Scenario(Settings):
     """Earlier runs, laid under this one."""
     alongside: tuple["Scenario", ...] = ()
     """Studies of other problems, which the window runs on the same clock."""
+    problem_keys: Mapping[str, Any] = field(hash=False)
+    """The keys that are a problem's settings, its own or another's, unless at their defaults."""
+    settings: OwnSettings = field(init=False, repr=False, compare=False)
+    """What its problem is built from."""
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        problem = problem_named(self.problem)
+    def __init__(self, problem_keys: Mapping[str, Any] | None = None, **keys: Any) -> None:
+        values = {key: keys.pop(key, default) for key, default in COMMON_KEYS.items()}
+        problem = problem_named(values["problem"])
+        own, keys = problem.own_settings, {**(problem_keys or {}), **keys}
+        for key in keys.keys() - own.keys():
+            if owner_of(key) is None:
+                raise TypeError(f"no problem has the setting {key!r}")
+        keys = {k: v for k, v in keys.items() if v != (own[k].default if k in own else None)}
+        common = {each.name: values[each.name] for each in fields(Settings)}
+        settings = problem.settings(**common, **{k: v for k, v in keys.items() if k in own})
+        vars(self).update(values, problem_keys=keys, settings=settings)
+        self._check(problem)
+
+    def _check(self, problem: Problem) -> None:
         if len(self.events) > MAX_EVENTS:
             raise InputError(f"{len(self.events):,} events are over the limit of {MAX_EVENTS:,}.")
         swaps = [event.algorithm for event in self.events if isinstance(event, ChangeAlgorithm)]
@@ -48,12 +69,12 @@ class Scenario(Settings):
             if name not in problem.algorithms:
                 raise InputError(unknown(f"{problem.id} algorithm", name, problem.algorithms))
         for event in self.events:
-            if not isinstance(event, (Remark, *problem.events)):
+            if problem.event_kinds.get(event.kind) is not type(event):
                 raise InputError(
                     f"the {quoted(event.kind)} event in round {event.round} means nothing in "
                     f"{problem.id}. Remove it, or change the problem."
                 )
-        problems = [study.problem for study in (self, *self.alongside)]
+        problems = [self.problem, *(study.problem for study in self.alongside)]
         if len(set(problems)) < len(problems):
             raise InputError("each study alongside must be of a different problem.")
 
@@ -63,6 +84,30 @@ class Scenario(Settings):
         live, *others = problem_named(self.problem).default_lanes
         compare = given(self.compare, tuple(others) if self.algorithm is None else ())
         return tuple(dict.fromkeys((given(self.algorithm, live), *compare)))
+
+    @property
+    def documents(self) -> dict[str, Document]:
+        """The user's files that it names, by key."""
+        return {key: file for key, file in self.problem_keys.items() if isinstance(file, Document)}
+
+    @property
+    def table(self) -> Document | None:
+        """The user's own series, which sets the length of the run."""
+        table = problem_named(self.problem).table
+        return None if table is None else self.documents.get(table.key)
+
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each key that only another problem reads."""
+        own = problem_named(self.problem).own_settings
+        return [
+            f"The key {key} or the flag {owner.own_settings[key].flag} has no effect on "
+            f"{self.problem}. It is for --problem {owner.id}."
+            for key, value in self.problem_keys.items()
+            if key not in own
+            and (owner := owner_of(key))
+            and value != owner.own_settings[key].default
+        ]
 
     @property
     def plays_when_opened(self) -> bool:
@@ -76,7 +121,8 @@ class Scenario(Settings):
     @property
     def parts(self) -> dict[str, "Scenario"]:
         """This study and each one alongside, on its own, by problem."""
-        return {s.problem: replace(s, alongside=(), window=None) for s in (self, *self.alongside)}
+        studies: list[Scenario] = [self, *self.alongside]
+        return {s.problem: replace(s, alongside=(), window=None) for s in studies}
 
     def part(self, problem: str) -> "Scenario":
         """Its study of this problem, or else its settings with that problem's algorithms."""
@@ -90,8 +136,18 @@ class Scenario(Settings):
         main, *others = {**self.parts, part.problem: part}.values()
         return replace(main, alongside=tuple(others), window=self.window)
 
-    def with_lane(self, algorithm: str) -> "Scenario":
+    def with_settings(self, **keys: Any) -> "Scenario":
+        return replace(self, problem_keys={**self.problem_keys, **keys})
+
+    def with_baseline(self) -> "Scenario":
+        return self.with_lane(problem_named(self.problem).baseline)
+
+    def with_lane(self, algorithm: str | None) -> "Scenario":
         live, *others = self.lanes
-        if algorithm in self.lanes:
+        if algorithm is None or algorithm in self.lanes:
             return self
         return replace(self, algorithm=live, compare=(*others, algorithm))
+
+
+COMMON_KEYS = {each.name: each.default for each in fields(Scenario) if each.default is not MISSING}
+"""The keys that every scenario has, with their defaults."""

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.files.documents import Document, read_document, write_atomically
 from tieline.engine.scenario.attachments import Folder
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.scenario.schema import from_table, read_field, to_table
+from tieline.engine.scenario.schema import from_table, read_key, to_table
 
 FORMAT = 1
 SUFFIX = ".toml"
@@ -43,7 +43,7 @@ def parse_scenario(document: Document) -> Scenario:
         if not isinstance(packed, dict):
             raise InputError("'files' must be a table of packed files. Save the study again.")
         folder = Path() if document.path is None else document.path.parent
-        return from_table(Scenario, table, Folder(folder, packed))
+        return from_table(table, Folder(folder, packed))
     except InputError as error:
         raise InputError(f"{document.name}: {error}") from None
 
@@ -64,12 +64,11 @@ def with_keys(
     scenario: Scenario, keys: Mapping[str, Any], places: Mapping[str, str] | None = None
 ) -> Scenario:
     """The scenario with these keys set as a file would set them. `places` names them in errors."""
-    known = [field.name for field in fields(Scenario)]
-    values = {}
-    for key, value in keys.items():
-        if key not in known:
-            raise InputError(unknown("key", key, known))
-        values[key] = read_field(Scenario, key, value, Folder(), (places or {}).get(key, key))
+    places = places or {}
+    values = {
+        key: read_key(scenario.problem, key, value, places.get(key, key))
+        for key, value in keys.items()
+    }
     return replace(scenario, **values)
 
 

@@ -4,25 +4,30 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from functools import cache
+from itertools import chain
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Protocol, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from typing import get_type_hints as type_hints
 
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.events import EVENT_KINDS, Event
-from tieline.engine.core.fields import AnyCase, Between, Identifier
+from tieline.engine.core.events import Event
+from tieline.engine.core.fields import AnyCase, Between, Identifier, Name
+from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
+from tieline.engine.problems.registry import every_problem, owner_of, problem_named
+from tieline.engine.scenario.attachments import Folder
+from tieline.engine.scenario.scenario import COMMON_KEYS, Scenario
 
-_Record = TypeVar("_Record")
 _DEEPEST = 8
 
 
-class Attachments(Protocol):
-    """How a scenario refers to the user's other files."""
+@dataclasses.dataclass(frozen=True)
+class _Source:
+    """What a value is read against."""
 
-    def read(self, value: object, may_be_name: bool) -> Document | str: ...
-
-    def write(self, document: Document) -> object: ...
+    files: Folder
+    problem: Problem
+    """Whose settings and events these are."""
 
 
 class _Misfit(Exception):
@@ -30,33 +35,47 @@ class _Misfit(Exception):
         super().__init__(f"{', '.join(place)}: {reason}" if place else reason)
 
 
-def from_table(kind: type[_Record], table: Mapping[str, Any], files: Attachments) -> _Record:
+def from_table(table: Mapping[str, Any], files: Folder) -> Scenario:
+    source = _Source(files, problem_named(Scenario.problem))
     try:
-        record: _Record = _record(kind, table, (), files)
+        scenario: Scenario = _record(Scenario, table, (), source)
     except _Misfit as misfit:
         raise InputError(str(misfit)) from None
-    return record
+    return scenario
 
 
-def read_field(kind: type, name: str, value: object, files: Attachments, place: str) -> Any:
-    """One field's value, checked as it would be in a file. `place` names it in a message."""
+def read_key(problem: str, key: str, value: object, place: str) -> Any:
+    """One key's value, checked as it would be in a file. `place` names it in a message."""
+    source = _Source(Folder(), problem_named(problem))
     try:
-        return _value(_fields(kind)[name], value, (place,), files)
+        return _value(_key_type(source.problem, key, ()), value, (place,), source)
     except _Misfit as misfit:
         raise InputError(str(misfit)) from None
 
 
-def to_table(record: Any, files: Attachments) -> dict[str, Any]:
+def read_value(kind: Any, value: object, place: str) -> Any:
+    """The same, for a value of a type that holds no event."""
+    try:
+        return _value(kind, value, (place,), _Source(Folder(), problem_named(Scenario.problem)))
+    except _Misfit as misfit:
+        raise InputError(str(misfit)) from None
+
+
+def to_table(record: Any, files: Folder) -> dict[str, Any]:
     """The fields that differ from their defaults."""
     table = {"round": record.round, "kind": record.kind} if isinstance(record, Event) else {}
-    for field in dataclasses.fields(record):
-        value = getattr(record, field.name)
-        if value is not None and value != field.default:
-            table[field.name] = _plain(value, files)
+    defaults = {field.name: field.default for field in dataclasses.fields(record)}
+    if isinstance(record, Scenario):
+        defaults = COMMON_KEYS
+        table = {key: _plain(value, files) for key, value in record.problem_keys.items()}
+    for key, default in defaults.items():
+        value = getattr(record, key)
+        if value is not None and value != default:
+            table[key] = _plain(value, files)
     return table
 
 
-def _plain(value: Any, files: Attachments) -> Any:
+def _plain(value: Any, files: Folder) -> Any:
     if isinstance(value, Document):
         return files.write(value)
     if dataclasses.is_dataclass(value):
@@ -70,7 +89,7 @@ def _fields(kind: Any) -> dict[str, Any]:
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
 
 
-def _record(kind: Any, table: object, place: tuple[str, ...], files: Attachments) -> Any:
+def _record(kind: Any, table: object, place: tuple[str, ...], source: _Source) -> Any:
     if not isinstance(table, Mapping):
         raise _Misfit(place, f"expected a table of keys, not {quoted(table)}.")
     if len(place) > _DEEPEST:
@@ -79,41 +98,71 @@ def _record(kind: Any, table: object, place: tuple[str, ...], files: Attachments
     if len(given) < len(table):
         raise _Misfit(place, "a key is given twice, in different letter case. Keep one.")
     if kind is Event:
-        kind = _event_class(given, place)
-    fields = _fields(kind)
-    for key in given:
-        if key not in fields:
-            raise _Misfit(place, unknown("key", key, fields))
-    for field in dataclasses.fields(kind):
-        if field.name not in given and field.default is dataclasses.MISSING:
-            raise _Misfit(place, f"the key {field.name!r} is missing. Add it.")
-    values = {key: _value(fields[key], value, (*place, key), files) for key, value in given.items()}
+        kind = _event_class(given, place, source.problem)
+    if kind is Scenario:
+        source = _Source(source.files, _problem(given, place, source))
+        fields = {key: _key_type(source.problem, key, place) for key in given}
+    else:
+        fields = _fields(kind)
+        _check_keys(kind, given, place)
+    values = {
+        key: _value(fields[key], value, (*place, key), source) for key, value in given.items()
+    }
     try:
         return kind(**values)
     except InputError as error:
         raise _Misfit(place, str(error)) from None
 
 
-def _event_class(given: dict[str, Any], place: tuple[str, ...]) -> type[Event]:
+def _check_keys(kind: Any, given: dict[str, Any], place: tuple[str, ...]) -> None:
+    for key in given:
+        if key not in _fields(kind):
+            raise _Misfit(place, unknown("key", key, _fields(kind)))
+    for field in dataclasses.fields(kind):
+        if field.name not in given and field.default is dataclasses.MISSING:
+            raise _Misfit(place, f"the key {field.name!r} is missing. Add it.")
+
+
+def _problem(given: dict[str, Any], place: tuple[str, ...], source: _Source) -> Problem:
+    name = _value(Name, given.get("problem", Scenario.problem), (*place, "problem"), source)
+    try:
+        return problem_named(name)
+    except InputError as error:
+        raise _Misfit(place, str(error)) from None
+
+
+def _key_type(problem: Problem, key: str, place: tuple[str, ...]) -> Any:
+    if key in COMMON_KEYS:
+        return _fields(Scenario)[key]
+    owner = problem if key in problem.own_settings else owner_of(key)
+    if owner is None:
+        theirs = (key for other in every_problem() for key in other.own_settings)
+        raise _Misfit(place, unknown("key", key, dict.fromkeys((*COMMON_KEYS, *theirs))))
+    return owner.own_settings[key].kind
+
+
+def _event_class(given: dict[str, Any], place: tuple[str, ...], problem: Problem) -> type[Event]:
     for key in ("kind", "round"):
         if key not in given:
             raise _Misfit(place, f"the key {key!r} is missing. Every event has one.")
     name = str(given.pop("kind")).strip().lower()
-    if name not in EVENT_KINDS:
-        raise _Misfit(place, unknown("event kind", name, EVENT_KINDS))
-    return EVENT_KINDS[name]
+    # Another problem's kind is read too, so that the scenario can say why it is refused.
+    for owner in chain([problem], every_problem()):
+        if name in owner.event_kinds:
+            return owner.event_kinds[name]
+    raise _Misfit(place, unknown("event kind", name, problem.event_kinds))
 
 
-def _value(kind: Any, value: Any, place: tuple[str, ...], files: Attachments) -> Any:
+def _value(kind: Any, value: Any, place: tuple[str, ...], source: _Source) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         choices = [choice for choice in arguments if choice is not NoneType]
         if value is None:
             return None
         if Document not in choices:
-            return _value(choices[0], value, place, files)
+            return _value(choices[0], value, place, source)
         try:
-            return files.read(value, may_be_name=str in choices)
+            return source.files.read(value, may_be_name=str in choices)
         except InputError as error:
             raise _Misfit(place, str(error)) from None
     if origin is Annotated:
@@ -123,20 +172,20 @@ def _value(kind: Any, value: Any, place: tuple[str, ...], files: Attachments) ->
             raise _Misfit(place, unknown("value", str(value), arguments))
         return str(value).strip().lower()
     if origin is tuple:
-        return _items(arguments, value, place, files)
+        return _items(arguments, value, place, source)
     if dataclasses.is_dataclass(kind):
-        return value if isinstance(value, kind) else _record(kind, value, place, files)  # type: ignore[arg-type]
+        return value if isinstance(value, kind) else _record(kind, value, place, source)  # type: ignore[arg-type]
     return _scalar(kind, value, place)
 
 
-def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], files: Attachments) -> Any:
+def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], source: _Source) -> Any:
     items = list(value) if isinstance(value, list | tuple) else [value]
     if kinds[-1] is Ellipsis:
         kinds = kinds[:1] * len(items)
     elif len(items) != len(kinds):
         raise _Misfit(place, f"expected a list of {len(kinds)} values, not {quoted(value)}.")
     return tuple(
-        _value(kind, item, (*place[:-1], f"{place[-1]} entry {number}"), files)
+        _value(kind, item, (*place[:-1], f"{place[-1]} entry {number}"), source)
         for number, (kind, item) in enumerate(zip(kinds, items, strict=True), start=1)
     )
 

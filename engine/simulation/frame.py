@@ -3,15 +3,19 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TypeVar
+from typing import Any, Generic, Self, TypeAlias
 
-from tieline.engine.core.errors import counted
-from tieline.engine.core.events import ChangeAlgorithm, Event, LineEvent
-from tieline.engine.core.problem import LaneRound, LogEntry, Problem, Revealed, Setup
+from typing_extensions import TypeVar
+
+from tieline.engine.core.events import ChangeAlgorithm, Event
+from tieline.engine.core.problem import LaneRound, LogEntry, OwnSettings, Problem, Revealed, Setup
+from tieline.engine.core.track import Track
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.history import Track
 
 _Event = TypeVar("_Event", bound=Event)
+_Setup = TypeVar("_Setup", bound=Setup, default=Setup, covariant=True)
+_Revealed = TypeVar("_Revealed", bound=Revealed, default=Revealed, covariant=True)
+_Round = TypeVar("_Round", bound=LaneRound, default=LaneRound, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +35,17 @@ class Ghost:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Frame:
-    scenario: Scenario
+class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
+    """Typed by its problem's settings, setup, disturbances and round, or else by their bases."""
+
+    scenario: Scenario[OwnSettings]
     problem: Problem
-    setup: Setup
+    setup: _Setup
     round: int
     reached: int
     """The furthest round computed, which is past `round` after a rewind."""
-    revealed: Revealed
-    lanes: Mapping[str, LaneRound]
+    revealed: _Revealed
+    lanes: Mapping[str, _Round]
     """By the algorithm that each lane began with. The first is live."""
     tracks: Mapping[str, Track]
     outcomes: Sequence[LogEntry]
@@ -48,7 +54,7 @@ class Frame:
     ghosts: tuple[Ghost, ...] = ()
 
     @property
-    def live(self) -> LaneRound:
+    def live(self) -> _Round:
         return next(iter(self.lanes.values()))
 
     @property
@@ -57,10 +63,7 @@ class Frame:
 
     @property
     def subject(self) -> str:
-        """What is being controlled, in a few words."""
-        network = getattr(self.setup, "network", None)
-        size = self.setup.size
-        return counted(size, "load", "loads") if network is None else str(network.name)
+        return self.setup.subject
 
     @property
     def title(self) -> str:
@@ -74,7 +77,7 @@ class Frame:
             event for event in events if event.round <= self.round and event not in self.refused
         ]
 
-    def with_lanes(self, kept: Collection[str]) -> "Frame":
+    def with_lanes(self, kept: Collection[str]) -> Self:
         """The live lane and these."""
         names = [name for n, name in enumerate(self.lanes) if n == 0 or name in kept]
         lanes = {name: self.lanes[name] for name in names}
@@ -91,7 +94,7 @@ class Frame:
         """Who did what, and when: the events and their outcomes, oldest first."""
         start = 0 if newest is None else -newest
         events = [
-            LogEntry(event.round, event.by, self.label(event), lines=_lines(event))
+            LogEntry(event.round, event.by, self.label(event), lines=event.lines_to_show)
             for event in self.marks[start:]
         ]
         wanted = (e for e in reversed(self.outcomes) if with_switching or e.kind != "switching")
@@ -103,7 +106,7 @@ class Frame:
         refusals = [f"Round {e.round}: {e.text}" for e in self.outcomes if e.kind == "refused"]
         late = sum(event.round > self.setup.rounds for event in self.scenario.events)
         after_end = f"{late:,} of the events come after the last round, {self.setup.rounds:,}."
-        return [*self.setup.notes, *refusals, *([after_end] if late else [])]
+        return [*self.scenario.notes, *self.setup.notes, *refusals, *([after_end] if late else [])]
 
     def label(self, event: Event) -> str:
         if isinstance(event, ChangeAlgorithm):
@@ -111,5 +114,5 @@ class Frame:
         return event.label()
 
 
-def _lines(event: Event) -> tuple[str, ...]:
-    return (event.line,) if isinstance(event, LineEvent) else ()
+AnyFrame: TypeAlias = Frame[Any, Any, Any, Any]
+"""A frame on its way to code that knows its problem, and so names its types."""

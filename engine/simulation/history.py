@@ -1,13 +1,13 @@
 """Every round's figures. Rows are only ever appended, so a view of the first n never changes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast, overload
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, frozen
 from tieline.engine.core.problem import LaneRound
+from tieline.engine.core.track import Track
 
 _Item = TypeVar("_Item")
 _FIRST_CAPACITY = 512
@@ -32,25 +32,6 @@ class Prefix(Sequence[_Item], Generic[_Item]):
     def __getitem__(self, index: Any) -> Any:
         places = range(self._length)[index]
         return self._items[places] if isinstance(places, int) else [self._items[i] for i in places]
-
-
-@dataclass(frozen=True, eq=False)
-class Track:
-    """One lane's rounds, from round 1. `track["loss_kw"]` is a read-only array."""
-
-    columns: tuple[str, ...]
-    table: Floats
-    members: Sequence[tuple[str, ...]]
-    spans: tuple[tuple[int, str], ...]
-    """The first round of each algorithm that the lane has run."""
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def __getitem__(self, column: str) -> Floats:
-        if column not in self.columns:
-            raise KeyError(f"no column {column!r}; there are: {', '.join(self.columns)}")
-        return self.table[:, self.columns.index(column)]
 
 
 class Recorder:

@@ -1,20 +1,32 @@
 """A frame of the reconfiguration study, under its own types."""
 
+from typing import TypeAlias
+
+import numpy as np
+
+from tieline.engine.core.arrays import Floats
+from tieline.engine.problems.reconfiguration.events import SetVoltageLimits
 from tieline.engine.problems.reconfiguration.rounds import (
     NetworkConditions,
     NetworkRound,
     NetworkSetup,
 )
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.simulation.frame import Frame
 
-
-def network_parts(frame: Frame) -> tuple[NetworkSetup, NetworkConditions, NetworkRound]:
-    setup, loads, live = frame.setup, frame.revealed, frame.live
-    assert isinstance(setup, NetworkSetup) and isinstance(loads, NetworkConditions)
-    assert isinstance(live, NetworkRound)
-    return setup, loads, live
+NetworkFrame: TypeAlias = Frame[NetworkSettings, NetworkSetup, NetworkConditions, NetworkRound]
 
 
-def clock(frame: Frame, round_number: int) -> str:
-    hours, minutes = divmod(round(60 * network_parts(frame)[0].hour_of(round_number)), 60)
+def clock(frame: NetworkFrame, round_number: int) -> str:
+    hours, minutes = divmod(round(60 * frame.setup.hour_of(round_number)), 60)
     return f"{hours % 24:02}:{minutes:02}"
+
+
+def low_voltage_limit_pu(frame: NetworkFrame) -> Floats:
+    """The limit in each round. Where the network's buses have their own, it is their median."""
+    chosen, own = frame.scenario.settings.voltage_limits, frame.setup.network.buses.min_voltage_pu
+    limit = np.full(frame.round, chosen[0] if chosen else np.median(own))
+    changes = [event for event in frame.marks if isinstance(event, SetVoltageLimits)]
+    for event in sorted(changes, key=lambda event: event.round):
+        limit[event.round - 1 :] = event.low
+    return limit

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.frame import AnyFrame, Frame
 from tieline.engine.simulation.study import Study
 
 _Result = TypeVar("_Result")
@@ -26,7 +26,7 @@ _STOP_WAIT_S = 5.0
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Snapshot:
     scenario: Scenario
-    frames: Mapping[str, Frame]
+    frames: Mapping[str, AnyFrame]
     """By problem."""
     clock: int
     playing: bool = False

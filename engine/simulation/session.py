@@ -2,17 +2,24 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
-from tieline.engine.core.problem import REGRET_COLUMNS, Figure, LogEntry, Progress
-from tieline.engine.core.settings import Settings
+from tieline.engine.core.problem import (
+    REGRET_COLUMNS,
+    Figure,
+    LaneRound,
+    LogEntry,
+    Progress,
+    Revealed,
+)
+from tieline.engine.core.track import Track
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.checkpoints import Checkpoints
-from tieline.engine.simulation.frame import Frame, Ghost
-from tieline.engine.simulation.history import Prefix, Recorder, Track
+from tieline.engine.simulation.frame import AnyFrame, Frame, Ghost
+from tieline.engine.simulation.history import Prefix, Recorder
 from tieline.engine.simulation.stage import RoundOutcome, Stage
 
 _MOST_ABANDONED_RUNS = 2
@@ -23,7 +30,7 @@ class Session:
         """A session that is not `rewindable` keeps no checkpoints, and goes back by replaying."""
         self.scenario = scenario
         self.problem = problem_named(scenario.problem)
-        world = self.problem.build(scenario, scenario.planned_events)
+        world = self.problem.build(scenario.settings, scenario.planned_events)
         self.setup = world.setup
         self.reached = 0
         self.ghosts: tuple[Ghost, ...] = ()
@@ -45,6 +52,12 @@ class Session:
     @property
     def rounds(self) -> int:
         return self.setup.rounds
+
+    @property
+    def last_round(self) -> tuple[Revealed, dict[str, LaneRound]]:
+        """Cheaper than a frame. One must have been played."""
+        assert self._stage.last is not None
+        return self._stage.last.revealed, self._stage.last.played
 
     def step(self) -> None:
         if self._is_torn:
@@ -75,7 +88,7 @@ class Session:
             if progress is not None:
                 progress(self.round / target)
 
-    def run(self, progress: Progress | None = None) -> Frame:
+    def run(self, progress: Progress | None = None) -> AnyFrame:
         self.seek(self.rounds, progress)
         return self.frame()
 
@@ -117,10 +130,8 @@ class Session:
         if changed and min(changed) <= self.reached:
             self._abandon_after(min(changed) - 1)
 
-    def frame(self) -> Frame:
-        """The present round. One must have been played."""
-        last = self._stage.last
-        assert last is not None
+    def frame(self) -> AnyFrame:
+        revealed, played = self.last_round
         logged = len(self._outcomes)
         while logged and self._outcomes[logged - 1].round > self.round:
             logged -= 1
@@ -130,8 +141,8 @@ class Session:
             setup=self.setup,
             round=self.round,
             reached=self.reached,
-            revealed=last.revealed,
-            lanes=last.played,
+            revealed=revealed,
+            lanes=played,
             tracks=self._tracks(self.round),
             outcomes=Prefix(self._outcomes, logged),
             refused=self._refused,
@@ -182,8 +193,7 @@ class Session:
 
 
 def _premise(scenario: Scenario) -> tuple[object, ...]:
-    settings = (getattr(scenario, field.name) for field in fields(Settings))
-    return (scenario.problem, scenario.lanes, scenario.planned_events, *settings)
+    return (scenario.problem, scenario.lanes, scenario.planned_events, scenario.settings)
 
 
 def _by_round(events: Iterable[Event]) -> dict[int, list[Event]]:

@@ -7,14 +7,11 @@ from dataclasses import replace
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import Progress
-from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.scenario import Scenario, WindowState
-from tieline.engine.simulation.frame import Frame, Ghost
+from tieline.engine.simulation.frame import AnyFrame, Frame, Ghost
 from tieline.engine.simulation.session import Session
 
-ALWAYS_RUN = (RECONFIGURATION, DEMAND_RESPONSE)
-BASELINE = "fixed"
-"""The lane that savings are measured against, which the window therefore always runs."""
 _MOST_UNDO_STEPS = 200
 _MOST_PINNED_RUNS = 4
 
@@ -65,10 +62,10 @@ class Study:
     def watch(self, problem: str | None) -> None:
         """Run this problem as well as the usual ones. Others wait, and catch up when next seen."""
         if problem is not None and problem not in self.sessions:
-            self._become(self.scenario.with_part(_companion(self.scenario, problem)), self.clock)
+            self._become(self.scenario.with_part(companion(self.scenario, problem)), self.clock)
         self._watched = {self.scenario.problem, *ALWAYS_RUN, *filter(None, [problem])}
 
-    def frames(self) -> dict[str, Frame]:
+    def frames(self) -> dict[str, AnyFrame]:
         frames = {}
         for name, session in self.sessions.items():
             frame = session.frame()
@@ -139,7 +136,7 @@ class Study:
 
     def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         for problem in sorted(self._watched - set(scenario.parts)):
-            scenario = scenario.with_part(_companion(scenario, problem))
+            scenario = scenario.with_part(companion(scenario, problem))
         main, *others = scenario.parts.values()
         sessions = {main.problem: self._session_for(main)}
         rounds = sessions[main.problem].rounds
@@ -179,12 +176,15 @@ def _ghost(run: Scenario, frame: Frame) -> Ghost:
     return Ghost(f"Pinned {run.title}: {name}", frame.tracks, pinned=True)
 
 
-def _companion(scenario: Scenario, problem: str) -> Scenario:
-    return Scenario(problem=problem, seed=scenario.seed)
+def companion(scenario: Scenario, problem: str) -> Scenario:
+    """The usual study of another problem, to run beside this one."""
+    return Scenario(problem=problem, seed=scenario.seed).with_baseline()
 
 
 def _completed(scenario: Scenario) -> Scenario:
     for problem in ALWAYS_RUN:
         if problem not in scenario.parts:
-            scenario = scenario.with_part(_companion(scenario, problem))
-    return scenario.with_part(scenario.parts[RECONFIGURATION].with_lane(BASELINE))
+            scenario = scenario.with_part(companion(scenario, problem))
+    for part in scenario.parts.values():
+        scenario = scenario.with_part(part.with_baseline())
+    return scenario

@@ -9,22 +9,19 @@ from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.problem import Progress
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
-from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.session import Session
 from tieline.engine.training.goal import Check, checks, supplies_all
-from tieline.engine.training.rules import BY_HAND, broken_rules, disturbances, hints_taken
+from tieline.engine.training.rules import broken_rules, disturbances, hints_taken
 from tieline.engine.training.score import Record, least_loss_kw, round_points, score
-
-REFERENCES = {BY_HAND: "Doing nothing", "osga": "OSGA", "exchange": "Exchange"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Performance:
     name: str
-    frame: Frame
+    frame: NetworkFrame
     """Of the last round."""
     points: Floats
     """For each round."""
@@ -34,7 +31,7 @@ class Performance:
 
     @property
     def totals(self) -> NetworkRow:
-        return network_parts(self.frame)[2].row
+        return self.frame.live.row
 
     @property
     def score(self) -> float:
@@ -70,25 +67,24 @@ def debrief(
 ) -> Debrief:
     """Four runs, each in a session of its own. A drill is always judged to its end, and is
     checked against the `original` if that is given."""
-    if scenario.problem != RECONFIGURATION:
+    rivals = problem_named(scenario.problem).rivals
+    if not rivals:
         raise InputError(f"a debrief is of a network study, and this is {scenario.problem}.")
     own = replace(scenario, algorithm=scenario.lanes[0], compare=(), alongside=())
     is_drill = own.drill is not None
     events = disturbances(own)
     studies = {"Trainee" if is_drill else "This run": own}
-    studies |= {
-        name: replace(own, algorithm=key, events=events) for key, name in REFERENCES.items()
-    }
+    studies |= {name: replace(own, algorithm=key, events=events) for key, name in rivals.items()}
 
     runs = {}
     for done, (name, study) in enumerate(studies.items()):
         part = _part_of(progress, done, len(studies))
         runs[name] = _run(study, None if is_drill else last_round, part)
-    least_kw = least_loss_kw([runs[name][1] for name in REFERENCES.values()])
+    least_kw = least_loss_kw([runs[name][1] for name in rivals.values()])
     trainee, *others = (_performance(name, *run, least_kw) for name, run in runs.items())
     return Debrief(
         trainee,
-        dict(zip(REFERENCES, others, strict=True)),
+        dict(zip(rivals, others, strict=True)),
         () if own.drill is None else checks(own.drill.criteria, trainee.frame),
         tuple(broken_rules(trainee.frame, original)),
     )
@@ -98,20 +94,23 @@ def _part_of(progress: Progress | None, done: int, parts: int) -> Progress:
     return lambda share: progress((done + share) / parts) if progress else None
 
 
-def _run(scenario: Scenario, last_round: int | None, progress: Progress) -> tuple[Frame, Record]:
+def _run(
+    scenario: Scenario, last_round: int | None, progress: Progress
+) -> tuple[NetworkFrame, Record]:
     session = Session(scenario, rewindable=False)
     rounds = min(session.rounds, last_round or session.rounds)
     is_whole, is_radial = np.empty(rounds, dtype=bool), np.empty(rounds, dtype=bool)
     for done in range(rounds):
         session.step()
-        _, loads, live = network_parts(frame := session.frame())
+        frame: NetworkFrame = session.frame()
+        loads, live = frame.revealed, frame.live
         is_whole[done] = supplies_all(loads, live)
         is_radial[done] = not any(alarm.kind == "parallel" for alarm in live.alarms)
         progress((done + 1) / rounds)
     return frame, Record(frame.live_track, is_whole, is_radial)
 
 
-def _performance(name: str, frame: Frame, record: Record, least_kw: Floats) -> Performance:
+def _performance(name: str, frame: NetworkFrame, record: Record, least_kw: Floats) -> Performance:
     waits = (len(list(run)) for is_whole, run in groupby(record.supplies_all) if not is_whole)
     longest_minutes = max(waits, default=0) * frame.setup.round_s / 60
     return Performance(

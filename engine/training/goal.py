@@ -13,8 +13,7 @@ from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 from tieline.engine.scenario.drill import Criteria
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,8 @@ class Check:
     """Whether only the last round counts. The others are allowances, which stay spent."""
 
 
-def checks(criteria: Criteria, frame: Frame) -> tuple[Check, ...]:
-    _, loads, live = network_parts(frame)
+def checks(criteria: Criteria, frame: NetworkFrame) -> tuple[Check, ...]:
+    loads, live = frame.revealed, frame.live
     return (*_of_the_end(criteria, loads, live), *_allowances(criteria, live))
 
 

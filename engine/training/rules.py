@@ -1,31 +1,19 @@
 """What a trainee may do in a drill, and making a drill of a study."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import (
-    ChangeAlgorithm,
-    Close,
-    Event,
-    Hint,
-    Lock,
-    Note,
-    Open,
-    Outage,
-    Remark,
-    Unlock,
-)
+from tieline.engine.core.events import ChangeAlgorithm, Event, Hint, Note, Remark
 from tieline.engine.core.problem import Progress
-from tieline.engine.core.settings import Settings
+from tieline.engine.problems.reconfiguration.events import Close, Lock, Open, Outage, Unlock
 from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.session import Session
 from tieline.engine.training.goal import Check, checks
 
@@ -63,7 +51,7 @@ def next_hint(scenario: Scenario) -> Hint | None:
     return next((Hint(text=text) for text in unread), None)
 
 
-def next_stop(frame: Frame, after_round: int) -> int:
+def next_stop(frame: NetworkFrame, after_round: int) -> int:
     """Where running on should stop: at the drill's next event, or sooner if the run so far shows
     a limit newly broken, or else at the end."""
     track = frame.live_track
@@ -91,12 +79,12 @@ def is_allowed(scenario: Scenario, event: Event) -> bool:
     return isinstance(event, Open | Close | Lock | Remark)
 
 
-def broken_rules(frame: Frame, original: Scenario | None = None) -> Iterator[str]:
+def broken_rules(frame: NetworkFrame, original: Scenario | None = None) -> Iterator[str]:
     """Why an attempt cannot pass, whatever its figures. `original` is the drill as handed out."""
     scenario = frame.scenario
     if original is not None:
         own, wanted = _terms(scenario), _terms(original)
-        if changed := [key for key in wanted if own[key] != wanted[key]]:
+        if changed := [key for key in wanted if own.get(key) != wanted[key]]:
             yield f"This is not the drill as it was handed out. It differs in {', '.join(changed)}."
     if scenario.drill is None:
         return
@@ -108,33 +96,30 @@ def broken_rules(frame: Frame, original: Scenario | None = None) -> Iterator[str
             yield f"Round {event.round:,}: “{frame.label(event)}” is not a trainee's to do."
 
 
-def _settings(scenario: Scenario) -> dict[str, Any]:
-    return {field.name: getattr(scenario, field.name) for field in fields(Settings)}
-
-
 def _terms(scenario: Scenario) -> dict[str, Any]:
     """What every attempt at one drill has in common. Its wording is no part of that."""
     events = [event for event in scenario.planned_events if not isinstance(event, Remark)]
     criteria = scenario.drill and scenario.drill.criteria
-    return _settings(scenario) | {"events": events, "criteria": criteria}
+    return vars(scenario.settings) | {"events": events, "criteria": criteria}
 
 
 def make_drill(
     study: Scenario, title: str, rounds: int, drill: Drill, progress: Progress | None = None
-) -> tuple[Scenario, Frame]:
+) -> tuple[Scenario, NetworkFrame]:
     """A drill on this study's disturbances, and how it ends if the trainee does nothing."""
     if not title.strip():
         raise InputError("the drill needs a title.")
     made = Scenario(
-        **_settings(replace(study, rounds=rounds)),
+        **vars(replace(study, rounds=rounds).settings),
+        problem=study.problem,
         title=title.strip(),
         algorithm=BY_HAND,
         events=tuple(event for event in disturbances(study) if event.round <= rounds),
         drill=drill,
     )
-    idle = Session(made, rewindable=False).run(progress)
+    idle: NetworkFrame = Session(made, rewindable=False).run(progress)
     for line in drill.criteria.closed_at_end:
-        switch_named(network_parts(idle)[0].network, line)
+        switch_named(idle.setup.network, line)
     # Such as the unlocking of a switch that only the trainer's own switching had locked.
     return replace(made, events=tuple(e for e in made.events if e not in idle.refused)), idle
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.simulation.history import Track
+from tieline.engine.core.track import Track
 
 SUPPLY_POINTS = 30
 LIMITS_POINTS = 40

@@ -16,7 +16,7 @@ BEST = ["7", "9", "14", "32", "37"]
 
 
 def test_every_public_name_exists_and_is_documented():
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "python.md").read_text("utf-8")
     assert sorted(dir(tieline.engine)) == sorted(tieline.engine.__all__)
     for name in tieline.engine.__all__:
         assert getattr(tieline.engine, name).__name__ == name

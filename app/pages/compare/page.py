@@ -19,7 +19,8 @@ from tieline.engine.analysis.compare.comparison import Comparison
 from tieline.engine.analysis.compare.plan import Variant, portable
 from tieline.engine.analysis.compare.tables import save_comparison
 from tieline.engine.core.errors import InputError
-from tieline.engine.problems.registry import PROBLEM_MODULES, RECONFIGURATION, problem_named
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.problems.registry import RECONFIGURATION, every_problem
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot
 
@@ -75,7 +76,7 @@ class ComparePage(Page):
 
     def _make_form(self) -> Card:
         self.study = Chooser("Study to compare", "Which of the open studies", self._choose)
-        self.study.offer({name: problem_named(name).name for name in PROBLEM_MODULES})
+        self.study.offer({problem.id: problem.name for problem in every_problem()})
         self.form = PlanForm()
         self.start = button("Compare", "Run it on all cores", self._compare, "primary")
         self.work = Work(self._engine)
@@ -142,8 +143,7 @@ class ComparePage(Page):
 
     def _show_comparison(self, comparison: Comparison) -> None:
         self.comparison = comparison
-        is_network = comparison.plan.scenario.problem == RECONFIGURATION
-        wanted = (True, is_network, bool(comparison.switches), True)
+        wanted = (True, SAVED in comparison.keys, bool(comparison.switches), True)
         if not wanted[self.tabs.currentIndex()]:
             self.tabs.setCurrentIndex(0)
         for number, (sheet, is_wanted) in enumerate(zip(self._sheets, wanted, strict=True)):
@@ -151,7 +151,7 @@ class ComparePage(Page):
             sheet.comparison = None
             if is_wanted:
                 sheet.show_comparison(comparison)
-        if is_network and self._compared is not None:
+        if SAVED in comparison.keys and self._compared is not None:
             self.switches.show_network(self._compared)
         self.heading.setText(comparison.heading)
         self.verdict.setText(verdict(comparison))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QWidget
 
-from tieline.app.panels.table_choice import table_of
 from tieline.app.views.round_content import algorithm_label
 from tieline.app.widgets.controls import Chooser, column, explain, label, text_field
 from tieline.app.widgets.drawing import tooltip
@@ -15,14 +14,13 @@ from tieline.engine.analysis.compare.plan import (
     DEFAULT_SEEDS,
     Plan,
     cost_sweep,
+    has_variants,
     on_equal_terms,
 )
 from tieline.engine.core.errors import InputError, counted, quoted
 from tieline.engine.core.events import SetNoise
 from tieline.engine.core.limits import MAX_ROUNDS, MAX_SEEDS
-from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.study import BASELINE
 
 _USUAL_ROUNDS = 400
 """A study that is there to be watched is longer than a comparison needs."""
@@ -107,7 +105,7 @@ class PlanForm(QWidget):
             noise = replace(scenario.noise, amplitude=self.noise.value())
             events = tuple(event for event in scenario.events if not isinstance(event, SetNoise))
             scenario = replace(scenario, noise=noise, events=events)
-        costs = _numbers(self.costs.text()) if scenario.problem == RECONFIGURATION else []
+        costs = _numbers(self.costs.text()) if has_variants(frame.problem) else []
         return Plan(scenario, self.seeds.whole(), cost_sweep(costs, "Switch costs"))
 
     def _ticked(self) -> dict[str, str]:
@@ -115,9 +113,10 @@ class PlanForm(QWidget):
         return {i.data(_ID): i.text() for i in items if i.checkState() == Qt.CheckState.Checked}
 
     def _list_algorithms(self, frame: Frame) -> None:
-        algorithms, is_network = frame.problem.algorithms, frame.problem.id == RECONFIGURATION
+        algorithms, has_costs = frame.problem.algorithms, has_variants(frame.problem)
         wanted = [name for name in frame.lanes if not algorithms[name].hindsight]
-        wanted = [*[BASELINE, COST_WEIGHER] * is_network, frame.live.algorithm, *wanted]
+        usual = filter(None, [frame.problem.baseline, *[COST_WEIGHER] * has_costs])
+        wanted = [*usual, frame.live.algorithm, *wanted]
         self.algorithms.clear()
         for name in dict.fromkeys((*wanted, *algorithms)):
             algorithm = algorithms[name]
@@ -128,7 +127,7 @@ class PlanForm(QWidget):
             self.algorithms.addItem(item)
         self.reference.offer(self._ticked())
         for widget in (self._costs_heading, self.costs):
-            widget.setVisible(is_network)
+            widget.setVisible(has_costs)
 
     def _offer_references(self) -> None:
         chosen = self.reference.key()
@@ -145,7 +144,7 @@ class PlanForm(QWidget):
 def _usual_rounds(frame: Frame) -> int:
     scenario = frame.scenario
     is_late = any(event.round > _USUAL_ROUNDS for event in scenario.events)
-    is_whole = is_late or table_of(scenario) is not None
+    is_whole = is_late or scenario.table is not None
     return frame.setup.rounds if is_whole else min(frame.setup.rounds, _USUAL_ROUNDS)
 
 
@@ -157,7 +156,7 @@ def _noise(frame: Frame) -> float:
 
 
 def _summary(frame: Frame) -> str:
-    scenario, table = frame.scenario, table_of(frame.scenario)
+    scenario, table = frame.scenario, frame.scenario.table
     shared = len(on_equal_terms(scenario).events)
     text = f"{frame.subject}{'' if table is None else f' with {table.name}'}"
     text += f", and the study's {counted(shared, 'event', 'events')}." if shared else "."

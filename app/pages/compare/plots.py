@@ -8,10 +8,9 @@ from tieline.app.theme import Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Points
 from tieline.engine.analysis.compare.comparison import Comparison, Estimates
 from tieline.engine.analysis.compare.estimates import Estimate
-from tieline.engine.analysis.compare.job import SAVED
 from tieline.engine.analysis.compare.plan import COST_WEIGHER
-from tieline.engine.analysis.results import figure_label
 from tieline.engine.core.arrays import Floats
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 
 _OPERATIONS = "switch_operations"
 
@@ -24,10 +23,10 @@ def one_figure(comparison: Comparison, key: str, theme: Theme) -> Content:
         style = algorithm_style(name, theme)
         points.append(Points(algorithm.name, np.array([float(place)]), y, style, y_error=error))
     return Content(
-        title=figure_label(key),
+        title=comparison.problem.label(key),
         subtitle=_method(comparison),
         x_label="Algorithm",
-        y_label=figure_label(key),
+        y_label=comparison.problem.label(key),
         categories=tuple(one.label for one in points),
         points=tuple(points),
     )
@@ -53,8 +52,8 @@ def trade_off(comparison: Comparison, theme: Theme) -> Content:
     return Content(
         title="Energy saved against switch operations",
         subtitle=f"up and to the left is better; {_method(comparison)}",
-        x_label=figure_label(_OPERATIONS),
-        y_label=figure_label(SAVED),
+        x_label=comparison.problem.label(_OPERATIONS),
+        y_label=comparison.problem.label(SAVED),
         y_reaches=(0.0,),
         points=tuple(points),
     )

@@ -20,8 +20,8 @@ from tieline.app.widgets.controls import (
 )
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.analysis.compare.comparison import Comparison, SwitchWork
+from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.study import BASELINE
 
 _USUAL_TOP = 4
 _LEGEND = (

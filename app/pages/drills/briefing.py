@@ -18,8 +18,7 @@ from tieline.app.widgets.controls import (
 )
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.drill import Drill
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import clock
+from tieline.engine.simulation.network_frame import NetworkFrame, clock
 from tieline.engine.simulation.study import Study
 from tieline.engine.training.goal import checks
 from tieline.engine.training.rules import broken_rules, hints_given, next_hint
@@ -65,7 +64,7 @@ class Briefing(Card):
             )
         )
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: NetworkFrame) -> None:
         drill, hints = frame.scenario.drill or Drill(), hints_given(frame.scenario)
         is_over = frame.round == frame.setup.rounds
         self.clock.setText(f"Time {clock(frame, frame.round)}")

@@ -25,8 +25,7 @@ from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.scenario.drill import Criteria, Drill
 from tieline.engine.scenario.scenario_file import SUFFIX, save_scenario
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.training.goal import checks
 from tieline.engine.training.rules import disturbances, make_drill, missed_by_maker
 
@@ -92,7 +91,7 @@ class DrillMaker(Card):
         buttons = row(STRETCH, self.back, self.save)
         self.fill(column(label("Make a drill", "title"), (body, 1), buttons), margin_px=14)
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: NetworkFrame) -> None:
         scenario, drill = frame.scenario, frame.scenario.drill or Drill()
         if drill != self._filled_from:
             self._filled_from = drill
@@ -103,7 +102,7 @@ class DrillMaker(Card):
         if suggested != self._suggested_rounds:
             self._suggested_rounds = suggested
             self.rounds.setValue(suggested)
-        totals = network_parts(frame)[2].row
+        totals = frame.live.row
         for key, (_, unit, figure) in _LIMITS.items():
             own = f"{getattr(totals, figure):,.{int(bool(unit))}f}"
             self._own[key].setText(f"yours by round {frame.round:,}: {own}")

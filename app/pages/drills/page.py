@@ -14,7 +14,7 @@ from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.problem import Setup
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import WindowState
-from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.runner import Snapshot
 from tieline.engine.simulation.study import Study
 from tieline.engine.training.debrief import debrief
@@ -28,7 +28,7 @@ class DrillsPage(Page):
         super().__init__()
         self._engine = engine
         self._setup: Setup | None = None
-        self._debriefed: Frame | None = None
+        self._debriefed: NetworkFrame | None = None
         self._running_from: int | None = None
         self.catalogue, self.room = Catalogue(engine), ControlRoom(engine, theme)
         self.debrief, self.maker = DebriefView(engine, theme), DrillMaker(engine)
@@ -93,7 +93,7 @@ class DrillsPage(Page):
         self._engine.runner.play(stop)
         self._engine.ask(lambda _: None)  # so that no frame from before the start is shown after it
 
-    def _stop_for_news(self, snapshot: Snapshot, frame: Frame) -> None:
+    def _stop_for_news(self, snapshot: Snapshot, frame: NetworkFrame) -> None:
         """However play was started, it must not carry the trainee past what they should answer."""
         if self._running_from is None:
             self._running_from = frame.round if snapshot.playing else None

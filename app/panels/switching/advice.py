@@ -15,8 +15,7 @@ from tieline.engine.core.problem import Setup
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.training.rules import BY_HAND
 
 _INVITATION = "Click a step to see it on the diagram."
@@ -56,11 +55,11 @@ class Advice(Group):
         self._show_step(-1)
         self.draw(frame)
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: NetworkFrame) -> None:
         """Progress is read from the network, so that it follows an undo, a refusal or a fault."""
         if (sheet := self.sheet) is None or frame.setup is not self._setup:
             return
-        done = sheet.steps_done(network_parts(frame)[2])
+        done = sheet.steps_done(frame.live)
         for number, step in enumerate(sheet.steps):
             told = " ".join((*step.preview.warnings, *step.preview.effects))
             text = f"{number + 1}. {step.preview.action}. {step.purpose}\n{told}"

@@ -11,14 +11,13 @@ from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.engine.core.events import Acknowledge
-from tieline.engine.problems.reconfiguration.rounds import Alarm, NetworkRound
+from tieline.engine.problems.reconfiguration.rounds import Alarm
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.network_frame import NetworkFrame
 
 
-def standing_alarms(frame: Frame) -> list[tuple[Alarm, bool]]:
+def standing_alarms(frame: NetworkFrame) -> list[tuple[Alarm, bool]]:
     """Each with whether it has been acknowledged."""
-    assert isinstance(frame.live, NetworkRound)
     if not frame.live.alarms:
         return []
     seen = {event.alarm for event in frame.marks if isinstance(event, Acknowledge)}
@@ -48,7 +47,7 @@ class AlarmList(Group):
         self._theme = theme
         self._fill()
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: NetworkFrame) -> None:
         alarms = standing_alarms(frame)
         if [alarm.key for alarm, _ in alarms] != [alarm.key for alarm, _ in self._alarms]:
             self.list.clear()

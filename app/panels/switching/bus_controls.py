@@ -4,10 +4,9 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, holder, label, row
 from tieline.app.widgets.number_box import NumberBox
-from tieline.engine.core.events import AddLoad
+from tieline.engine.problems.reconfiguration.events import AddLoad
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 
 
 class BusControls(Group):
@@ -33,8 +32,8 @@ class BusControls(Group):
         if self.frame is not None:
             self.draw(self.frame)
 
-    def draw(self, frame: Frame) -> None:
-        setup, loads, live = network_parts(frame)
+    def draw(self, frame: NetworkFrame) -> None:
+        setup, loads, live = frame.setup, frame.revealed, frame.live
         buses = setup.network.buses
         self._additions.setVisible(frame.scenario.drill is None)
         if self.bus not in buses.index:

@@ -16,8 +16,7 @@ from tieline.engine.core.events import Hint
 from tieline.engine.core.problem import Progress, Setup
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet, advise
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.study import Study
 
 _OF_LINES = (
@@ -63,7 +62,7 @@ class SwitchingDesk(Group):
         self.advice.sheet = None
         self._pane.diagram.select()
 
-    def draw(self, frame: Frame) -> None:
+    def draw(self, frame: NetworkFrame) -> None:
         if self._setup is not None and frame.setup is not self._setup:
             self.clear()
         self._setup = frame.setup
@@ -73,7 +72,7 @@ class SwitchingDesk(Group):
     def _advise(self) -> None:
         def work(study: Study, _: Progress) -> SwitchingSheet:
             frame = study.sessions[RECONFIGURATION].frame()
-            sheet = advise(*network_parts(frame), frame.scenario.seed)
+            sheet = advise(frame.setup, frame.revealed, frame.live, frame.scenario.seed)
             if frame.scenario.drill is not None:
                 study.act(RECONFIGURATION, Hint(text="a switching sheet"))
             return sheet

@@ -7,11 +7,11 @@ from PySide6.QtCore import QTimer
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, scrolling, set_role
-from tieline.engine.core.events import Event, Fault, Lock, Repair, Unlock
+from tieline.engine.core.events import Event
 from tieline.engine.problems.reconfiguration.advice.preview import Preview, preview_operation
+from tieline.engine.problems.reconfiguration.events import Fault, Lock, Repair, Unlock
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.network_frame import network_parts
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.study import Study
 from tieline.engine.training.rules import is_allowed
 
@@ -47,8 +47,8 @@ class LineControls(Group):
         if self.frame is not None:
             self.draw(self.frame)
 
-    def draw(self, frame: Frame) -> None:
-        setup, _, live = network_parts(frame)
+    def draw(self, frame: NetworkFrame) -> None:
+        setup, live = frame.setup, frame.live
         branches, buses = setup.network.branches, setup.network.buses
         if self.line not in branches.index:
             return
@@ -77,7 +77,7 @@ class LineControls(Group):
 
         def work(study: Study) -> Preview:
             frame = study.sessions[RECONFIGURATION].frame()
-            return preview_operation(*network_parts(frame), str(line))
+            return preview_operation(frame.setup, frame.revealed, frame.live, str(line))
 
         def show(answer: Preview) -> None:
             if line == self.line:

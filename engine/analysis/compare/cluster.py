@@ -11,7 +11,7 @@ from importlib.metadata import version
 from time import monotonic, sleep
 from typing import Any
 
-from tieline.engine.analysis.compare.job import JobResult, Workers, run_job
+from tieline.engine.analysis.compare.job import JobResult, Workers, packed, run_job, unpacked
 from tieline.engine.analysis.compare.plan import Job
 from tieline.engine.core.errors import Cancelled, InputError, quoted
 from tieline.engine.core.problem import Progress
@@ -62,10 +62,10 @@ def _run(
 
     stop = f"tieline-stop-{os.urandom(8).hex()}"
     # A task of its own: the user's files are sent once, and outlive the loss of a worker.
-    packed = client.submit(bytes, pickle.dumps(scenario), pure=False)
+    study = client.submit(bytes, packed(scenario), pure=False)
     task = partial(_task, stop=stop, wanted=version("tieline"))
     pickled = [pickle.dumps(job) for job in jobs]
-    waiting = futures = client.map(task, pickled, scenario=packed, key=stop, pure=False)
+    waiting = futures = client.map(task, pickled, scenario=study, key=stop, pure=False)
     try:
         while waiting:
             sleep(_POLL_S)
@@ -114,7 +114,7 @@ def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> JobResult | No
             listen_at = monotonic() + _LISTEN_EVERY_S
 
     with suppress(Cancelled):
-        return run_job(pickle.loads(scenario), pickle.loads(job), listen)
+        return run_job(unpacked(scenario), pickle.loads(job), listen)
     return None
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
-from tieline.engine.analysis.compare.job import SAVED, JobResult, LaneResult, Workers
+from tieline.engine.analysis.compare.job import JobResult, Workers
 from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
-from tieline.engine.analysis.results import in_reading_order
+from tieline.engine.core.audit import LaneResult
 from tieline.engine.core.errors import counted
-from tieline.engine.core.problem import Algorithm, Progress
+from tieline.engine.core.problem import Algorithm, Problem, Progress
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 from tieline.engine.problems.registry import problem_named
 
 Estimates = dict[str, Estimate]
@@ -38,10 +39,13 @@ class Comparison:
         return self.outcomes[Job(self.plan.scenario.seed)]
 
     @property
+    def problem(self) -> Problem:
+        return problem_named(self.plan.scenario.problem)
+
+    @property
     def algorithms(self) -> dict[str, Algorithm]:
         """Differences are from the first."""
-        scenario = self.plan.scenario
-        return {name: problem_named(scenario.problem).algorithms[name] for name in scenario.lanes}
+        return {name: self.problem.algorithms[name] for name in self.plan.scenario.lanes}
 
     @property
     def heading(self) -> str:
@@ -51,7 +55,7 @@ class Comparison:
 
     @cached_property
     def keys(self) -> list[str]:
-        return in_reading_order(next(iter(self.first.lanes.values())).figures)
+        return self.problem.in_reading_order(next(iter(self.first.findings.lanes.values())).figures)
 
     @cached_property
     def means(self) -> dict[str, Estimates]:
@@ -86,7 +90,7 @@ class Comparison:
         """For each algorithm that moved any, the most useful first."""
         names: dict[str, str] = {}
         for job in self.plan.jobs_of(None):
-            names |= self.outcomes[job].switch_names
+            names |= self.outcomes[job].findings.switch_names
         work = {name: _switch_work(self.lanes(name), names) for name in self.algorithms}
         return {name: switches for name, switches in work.items() if switches}
 
@@ -109,7 +113,7 @@ class Comparison:
 
     def lanes(self, algorithm: str, variant: Variant | None = None) -> list[LaneResult]:
         """One for each seed."""
-        return [self.outcomes[job].lanes[algorithm] for job in self.plan.jobs_of(variant)]
+        return [self.outcomes[job].findings.lanes[algorithm] for job in self.plan.jobs_of(variant)]
 
     def shortlist(self, algorithm: str, count: int) -> Variant:
         return Variant(algorithm, movable=tuple(s.id for s in self.switches[algorithm][:count]))
@@ -135,7 +139,7 @@ class Comparison:
     def cautions(self) -> list[str]:
         """What would mislead a reader who had only the figures."""
         scenario, cautions = self.plan.scenario, []
-        loads = {self.outcomes[job].summed_load_kw for job in self.plan.jobs_of(None)}
+        loads = {self.outcomes[job].findings.summed_load_kw for job in self.plan.jobs_of(None)}
         if self.plan.seeds == 1:
             cautions.append("One seed gives no interval.")
         elif len(loads) == 1 and None not in loads:
@@ -148,10 +152,7 @@ class Comparison:
                 f"Only {scenario.lanes[0]} takes the scenario's changes of algorithm and switching "
                 "by hand, so it is not compared on equal terms."
             )
-        for key, what in (
-            ("failed_rounds", "Rounds with no solution are left out of losses and savings"),
-            ("unserved_kwh", "Load that is not supplied causes no loss, which flatters a saving"),
-        ):
+        for key, what in self.problem.cautions.items():
             if names := [n for n, means in self.means.items() if key in means and means[key].mean]:
                 cautions.append(f"{what}: {', '.join(names)}.")
         if names := [name for name, line in self.algorithms.items() if line.hindsight]:

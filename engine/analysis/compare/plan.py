@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import SetMovable, SetSwitchCost
+from tieline.engine.core.fields import NotNegative
 from tieline.engine.core.limits import MAX_SEEDS
+from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
-from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.scenario.attachments import Folder
+from tieline.engine.problems.registry import RECONFIGURATION, problem_named
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.scenario.schema import read_field
+from tieline.engine.scenario.schema import read_value
 
 DEFAULT_SEEDS = 10
 COST_WEIGHER = "exchange"
@@ -29,14 +29,10 @@ class Variant:
     def of(self, scenario: Scenario) -> Scenario:
         """The setting holds for the whole run, so events that would set it again are left out."""
         scenario = replace(on_equal_terms(scenario), algorithm=self.algorithm, compare=())
-        events = list(scenario.events)
-        if self.switch_cost_kwh is not None:
-            scenario = replace(scenario, switch_cost_kwh=self.switch_cost_kwh)
-            events = [event for event in events if not isinstance(event, SetSwitchCost)]
-        if self.movable is not None:
-            scenario = replace(scenario, movable=self.movable)
-            events = [event for event in events if not isinstance(event, SetMovable)]
-        return replace(scenario, events=tuple(events))
+        keys = {"switch_cost_kwh": self.switch_cost_kwh, "movable": self.movable}
+        keys = {key: value for key, value in keys.items() if value is not None}
+        events = tuple(event for event in scenario.events if event.setting not in keys)
+        return replace(scenario.with_settings(**keys), events=events)
 
 
 @dataclass(frozen=True)
@@ -58,7 +54,7 @@ class Plan:
             raise InputError(f"the number of seeds must be from 1 to {MAX_SEEDS:,}.")
         if len(self.variants) > MOST_VARIANTS:
             raise InputError(f"give at most {MOST_VARIANTS} switch costs and shortlists in all.")
-        if self.variants and self.scenario.problem != RECONFIGURATION:
+        if self.variants and not has_variants(problem_named(self.scenario.problem)):
             raise InputError(f"switch costs and shortlists are for {RECONFIGURATION} alone.")
 
     @property
@@ -73,9 +69,13 @@ class Plan:
         return replace(self, variants=tuple(dict.fromkeys((*self.variants, *variants))))
 
 
+def has_variants(problem: Problem) -> bool:
+    return COST_WEIGHER in problem.algorithms and "switch_cost_kwh" in problem.own_settings
+
+
 def cost_sweep(costs_kwh: Iterable[float], place: str) -> tuple[Variant, ...]:
     """`place` names the costs in an error."""
-    checked = {read_field(Scenario, "switch_cost_kwh", kwh, Folder(), place) for kwh in costs_kwh}
+    checked = {read_value(NotNegative, kwh, place) for kwh in costs_kwh}
     return tuple(Variant(COST_WEIGHER, switch_cost_kwh=kwh) for kwh in sorted(checked))
 
 
@@ -86,10 +86,6 @@ def on_equal_terms(scenario: Scenario) -> Scenario:
 
 def portable(scenario: Scenario) -> Scenario:
     """What its figures depend on and no more, with no path that another machine lacks."""
-    files = {
-        key: Document(file.name, file.data)
-        for key in ("network", "profile", "signal")
-        if isinstance(file := getattr(scenario, key), Document)
-    }
-    unused = {"drill": None, "cues": (), "window": None, "pinned": (), "alongside": ()}
-    return replace(scenario, **{**files, **unused})  # type: ignore[arg-type]
+    files = {key: Document(file.name, file.data) for key, file in scenario.documents.items()}
+    scenario = scenario.with_settings(**files)
+    return replace(scenario, drill=None, cues=(), window=None, pinned=(), alongside=())

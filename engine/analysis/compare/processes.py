@@ -14,7 +14,7 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
-from tieline.engine.analysis.compare.job import JobResult
+from tieline.engine.analysis.compare.job import JobResult, packed
 from tieline.engine.analysis.compare.plan import Job
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.problem import Progress
@@ -37,7 +37,7 @@ def run_on_processes(
     scenario: Scenario, jobs: Sequence[Job], progress: Progress, count: int | None = None
 ) -> list[JobResult]:
     """With one process for each core, or `count` of them. None is left when this returns."""
-    waiting, packed = deque(enumerate(jobs)), pickle.dumps(scenario)
+    waiting, study = deque(enumerate(jobs)), packed(scenario)
     replies: _Replies = queue.SimpleQueue()
     outcomes: dict[int, JobResult] = {}
     shares: dict[int, float] = {}
@@ -45,7 +45,7 @@ def run_on_processes(
         for _ in range(min(count or cores(), len(jobs), _MOST_WORKERS_A_CORE * cores())):
             process = _start()
             stack.callback(_stop, process)
-            feeding = (process, packed, waiting, replies)
+            feeding = (process, study, waiting, replies)
             threading.Thread(target=_feed, args=feeding, name="compare", daemon=True).start()
         while len(outcomes) < len(jobs):
             with suppress(queue.Empty):
@@ -88,7 +88,7 @@ def _feed(
     assert process.stdin is not None and process.stdout is not None
     try:
         with process.stdin as requests, process.stdout as answers, suppress(IndexError):
-            requests.write(scenario)
+            pickle.dump(scenario, requests)
             while True:
                 number, job = waiting.popleft()
                 pickle.dump(job, requests)

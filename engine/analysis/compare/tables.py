@@ -5,10 +5,10 @@ from pathlib import Path
 
 from tieline.engine.analysis.compare.comparison import Comparison, Estimates, SwitchWork
 from tieline.engine.analysis.compare.estimates import Estimate
-from tieline.engine.analysis.compare.job import SAVED
 from tieline.engine.analysis.compare.plan import Variant
-from tieline.engine.analysis.results import about, figure_label
+from tieline.engine.analysis.results import about
 from tieline.engine.files.spreadsheets import Table, save_table
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 
 VARIANT_KEYS = (SAVED, "switch_operations", "violation_rounds", "min_voltage_pu")
 """What a table of switch costs or of shortlists shows."""
@@ -98,10 +98,10 @@ def _headings(*labels: str) -> list[str]:
 
 def _sheets(comparison: Comparison) -> dict[str, Table]:
     first = next(iter(comparison.algorithms))
-    shown = _headings(*map(figure_label, VARIANT_KEYS))
+    shown = _headings(*map(comparison.problem.label, VARIANT_KEYS))
     summary = [
         [
-            figure_label(key),
+            comparison.problem.label(key),
             name,
             *_cells(means[key], comparison.differences.get(name, {}).get(key, _NOTHING)),
         ]
@@ -137,7 +137,7 @@ def _seed_table(comparison: Comparison) -> Table:
     rows = []
     for job in comparison.plan.jobs:
         case = (job.variant and job.variant.switch_cost_kwh, _movable(job.variant))
-        for name, lane in comparison.outcomes[job].lanes.items():
+        for name, lane in comparison.outcomes[job].findings.lanes.items():
             rows.append([job.seed, name, *(lane.figures[key] for key in comparison.keys), *case])
     return ["seed", "algorithm", *comparison.keys, "switch_cost_kwh", "movable"], rows
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import BinaryIO
 
-from tieline.engine.analysis.compare.job import run_job
+from tieline.engine.analysis.compare.job import run_job, unpacked
 from tieline.engine.core.errors import InputError
 
 _REPORT_EVERY_S = 0.1
@@ -28,7 +28,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
             report_at = monotonic() + _REPORT_EVERY_S
             send(share)
 
-    scenario = pickle.load(requests)
+    scenario = unpacked(pickle.load(requests))
     while True:
         job = pickle.load(requests)
         try:

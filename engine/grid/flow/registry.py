@@ -1,12 +1,14 @@
 """The power-flow back ends, by name."""
 
 from collections.abc import Callable
+from typing import Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.grid.flow.grid_model import GridModelSolver
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.grid.network import Network
 
+SolverName: TypeAlias = Literal["power-grid-model", "pandapower"]
 DEFAULT_SOLVER = "power-grid-model"
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.errors import counted
 from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 
 
@@ -13,6 +14,10 @@ class FleetSetup(Setup):
     setting_c: Floats
     deadband_c: float
     """On each side of the setting."""
+
+    @property
+    def subject(self) -> str:
+        return counted(self.size, "load", "loads")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,7 +11,6 @@ import numpy as np
 
 from tieline.engine.core.arrays import frozen
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.settings import Settings
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE, SwitchGraph, switch_graph
 from tieline.engine.online.approximations import Approximation
@@ -22,6 +21,7 @@ from tieline.engine.online.trees import SpanningTrees
 from tieline.engine.problems.lab import algorithms
 from tieline.engine.problems.lab.crew_cost import CrewCost, EveryTree
 from tieline.engine.problems.lab.lane import Game, SolvedFunction
+from tieline.engine.problems.lab.settings import LabSettings
 from tieline.engine.problems.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 
 CREWS = 12
@@ -48,7 +48,7 @@ ALGORITHMS = algorithms.table(
 
 
 class CrewTree(LabWorld):
-    def __init__(self, settings: Settings, network: Network) -> None:
+    def __init__(self, settings: LabSettings, network: Network) -> None:
         graph = switch_graph(network)
         trees = SpanningTrees(np.column_stack((graph.from_node, graph.to_node)))
         listed = trees.listed(MOST_TREES) if 0 < trees.size <= MOST_SWITCHES else None
@@ -84,7 +84,7 @@ class CrewTree(LabWorld):
         )
 
     def _new_game(
-        self, settings: Settings, network: Network, graph: SwitchGraph, trees: SpanningTrees
+        self, settings: LabSettings, network: Network, graph: SwitchGraph, trees: SpanningTrees
     ) -> Game:
         crew = np.full(len(network.branches), NONE)
         crew[graph.branches] = self._crew
@@ -114,5 +114,5 @@ def _refusal(network: Network, trees: SpanningTrees) -> str:
 
 
 PROBLEM = lab_problem(
-    "crew-tree", "Crew tree", ALGORITHMS, ("osga", "osgga", "ospgd"), "open", CrewTree
+    "crew-tree", "Crew tree", ALGORITHMS, ("osga", "osgga", "ospgd"), "open", LabSettings, CrewTree
 )

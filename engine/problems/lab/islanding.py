@@ -9,7 +9,6 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.problem import LogEntry
-from tieline.engine.core.settings import Settings
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
@@ -17,6 +16,7 @@ from tieline.engine.online.cut import Cut
 from tieline.engine.online.feasible import AllSubsets
 from tieline.engine.problems.lab.algorithms import BANDIT, BOGD, OPTIMUM, OSGA, OSPGD, table
 from tieline.engine.problems.lab.lane import Game, SolvedFunction
+from tieline.engine.problems.lab.settings import IslandingSettings
 from tieline.engine.problems.lab.storm import Storm
 from tieline.engine.problems.lab.world import LabWorld, lab_problem, lab_setup, perlin, wobble
 
@@ -27,7 +27,7 @@ _NO_FLOW = "The meshed flow has no solution, so the last currents stand in."
 
 
 class Islanding(LabWorld):
-    def __init__(self, settings: Settings, network: Network) -> None:
+    def __init__(self, settings: IslandingSettings, network: Network) -> None:
         branches, buses = network.branches, network.buses
         self._meshed = branches.switchable | branches.normally_closed
         self._loose = energised(network, self._meshed)
@@ -78,7 +78,7 @@ class Islanding(LabWorld):
         return None if flow is None else (flow.current_a / network.base_current_a)[self._meshed]
 
 
-def _game(settings: Settings, network: Network, loose: Mask) -> Game:
+def _game(settings: IslandingSettings, network: Network, loose: Mask) -> Game:
     def on_network(members: Mask) -> Mask:
         buses = np.zeros(len(loose), dtype=bool)
         buses[loose] = members
@@ -96,5 +96,11 @@ def _game(settings: Settings, network: Network, loose: Mask) -> Game:
 
 
 PROBLEM = lab_problem(
-    "islanding", "Islanding", ALGORITHMS, ("osga", "ospgd"), "islanded", Islanding
+    "islanding",
+    "Islanding",
+    ALGORITHMS,
+    ("osga", "ospgd"),
+    "islanded",
+    IslandingSettings,
+    Islanding,
 )

@@ -16,6 +16,10 @@ class LabSetup(Setup):
     crew: Ints | None = None
     """For each branch, its crew from 0, or −1 if it is no switch. None if there are no crews."""
 
+    @property
+    def subject(self) -> str:
+        return self.network.name
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LabConditions(Revealed):

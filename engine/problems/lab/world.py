@@ -1,28 +1,30 @@
 """What the two lab problems share: their defaults, their events and their noise."""
 
 from collections.abc import Callable, Mapping
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.errors import InputError, Refused, unknown
-from tieline.engine.core.events import Burst, ChangeAlgorithm, Event, SetNoise
+from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.problem import Problem, World
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import Settings, given
+from tieline.engine.core.settings import given
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.lab.algorithms import LabAlgorithm
 from tieline.engine.problems.lab.lane import Game, LabLane
 from tieline.engine.problems.lab.rounds import LabSetup
+from tieline.engine.problems.lab.settings import LabSettings
 
 DEFAULT_NETWORK = "33b1f"
 DEFAULT_ROUNDS = 400
 DEFAULT_AMPLITUDE = 0.3
 DEFAULT_PERIOD_ROUNDS = 30.0
 DEFAULT_ROUND_MINUTES = 15.0
+_Settings = TypeVar("_Settings", bound=LabSettings)
 
 
 def lab_problem(
@@ -31,9 +33,10 @@ def lab_problem(
     algorithms: Mapping[str, LabAlgorithm],
     default_lanes: tuple[str, ...],
     members_column: str,
-    world: Callable[[Settings, Network], World],
+    settings_class: type[_Settings],
+    world: Callable[[_Settings, Network], World],
 ) -> Problem:
-    def build(settings: Settings, planned: tuple[Event, ...]) -> World:
+    def build(settings: _Settings, planned: tuple[Event, ...]) -> World:
         if settings.profile is not None:
             raise InputError(
                 f"{problem_id} takes no load profile. Remove it, or change the problem."
@@ -45,7 +48,7 @@ def lab_problem(
         name=name,
         algorithms=algorithms,
         default_lanes=default_lanes,
-        events=(ChangeAlgorithm, SetNoise, Burst),
+        settings=settings_class,
         csv_columns=("value", "optimum"),
         members_column=members_column,
         build=build,
@@ -53,7 +56,7 @@ def lab_problem(
 
 
 def lab_setup(
-    settings: Settings,
+    settings: LabSettings,
     network: Network,
     elements: Literal["buses", "lines"],
     crew: Ints | None = None,
@@ -69,7 +72,7 @@ def lab_setup(
     )
 
 
-def perlin(settings: Settings, stream: str, size: int) -> Perlin:
+def perlin(settings: LabSettings, stream: str, size: int) -> Perlin:
     return Perlin(settings.seed, stream, size, given(settings.noise.period, DEFAULT_PERIOD_ROUNDS))
 
 
@@ -81,7 +84,7 @@ def wobble(amplitude: float | Floats, noise: Floats) -> Floats:
 class LabWorld:
     """A world but for `reveal`. Its noise level has an amplitude for each bus."""
 
-    def __init__(self, settings: Settings, game: Game) -> None:
+    def __init__(self, settings: LabSettings, game: Game) -> None:
         self._game = game
         self._level = NoiseLevel(given(settings.noise.amplitude, DEFAULT_AMPLITUDE))
 

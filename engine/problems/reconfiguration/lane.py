@@ -9,17 +9,7 @@ import numpy as np
 from tieline.engine.core.arrays import Mask, frozen
 from tieline.engine.core.decisions import own_mask, refusal_entry
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import (
-    ChangeAlgorithm,
-    Close,
-    Event,
-    Fault,
-    Lock,
-    Open,
-    Outage,
-    Repair,
-    Unlock,
-)
+from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.core.problem import LogEntry
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.accounts.journal import switching_entries, trip_entries
@@ -31,6 +21,15 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     NetworkSituation,
 )
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.events import (
+    Close,
+    Fault,
+    Lock,
+    Open,
+    Outage,
+    Repair,
+    Unlock,
+)
 from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.interlocks import check_switching

@@ -8,17 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
-from tieline.engine.core.events import (
-    AddLoad,
-    AddSolar,
-    Burst,
-    DailyShape,
-    Event,
-    ScaleLoad,
-    SetNoise,
-)
+from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
+from tieline.engine.problems.reconfiguration.events import AddLoad, AddSolar, DailyShape, ScaleLoad
 from tieline.engine.problems.reconfiguration.plant.lookup import (
     bus_named,
     buses_named,

@@ -1,36 +1,42 @@
 """Network reconfiguration, as a line in the table of problems."""
 
-from tieline.engine.core import events
-from tieline.engine.core.problem import Problem
+from tieline.engine.core.problem import Problem, TableInput
+from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE, SAVED
+from tieline.engine.problems.reconfiguration.audit import SwitchAudit
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.problems.reconfiguration.world import NetworkWorld
 
 PROBLEM = Problem(
     id="reconfiguration",
     name="Network reconfiguration",
+    settings=NetworkSettings,
+    events=NETWORK_EVENTS,
+    table=TableInput("profile", "load profile", also_sets=("round_minutes", "start_hour")),
     algorithms=ALGORITHMS,
-    default_lanes=("osga", "fixed", "osga-hindsight"),
-    events=(
-        events.ChangeAlgorithm,
-        events.SetNoise,
-        events.Burst,
-        events.AddLoad,
-        events.ScaleLoad,
-        events.AddCharging,
-        events.AddSolar,
-        events.Open,
-        events.Close,
-        events.Lock,
-        events.Unlock,
-        events.Outage,
-        events.Fault,
-        events.Repair,
-        events.SetSwitchCost,
-        events.SetSwitchCap,
-        events.SetVoltageLimits,
-        events.SetMovable,
-    ),
+    default_lanes=("osga", BASELINE, "osga-hindsight"),
+    baseline=BASELINE,
+    rivals={"manual": "Doing nothing", "osga": "OSGA", "exchange": "Exchange"},
     csv_columns=("load_kw", "loss_kw", "min_voltage_pu", "unserved_kw", "switch_operations"),
     members_column="open",
+    labels={
+        SAVED: "Energy saved, kWh",
+        "mean_loss_kw": "Mean loss, kW",
+        "energy_loss_kwh": "Energy lost, kWh",
+        "unserved_kwh": "Energy not supplied, kWh",
+        "switch_operations": "Switch operations",
+        "min_voltage_pu": "Lowest voltage, pu",
+        "violation_rounds": "Rounds in violation",
+        "failed_rounds": "Rounds with no solution",
+        "loss_kw": "Last round's loss, kW",
+        "unserved_kw": "Last round's unserved load, kW",
+        "open": "Open at the end",
+    },
+    cautions={
+        "failed_rounds": "Rounds with no solution are left out of losses and savings",
+        "unserved_kwh": "Load that is not supplied causes no loss, which flatters a saving",
+    },
+    audit=SwitchAudit,
     build=NetworkWorld,
 )

@@ -19,6 +19,14 @@ class NetworkSetup(Setup):
     """The top of the diagram's demand scale, fixed for the run."""
     start_hour: float
 
+    @property
+    def subject(self) -> str:
+        return self.network.name
+
+    @property
+    def table_notes(self) -> list[str]:
+        return [note for note in self.notes if note not in self.network.notes]
+
     def hour_of(self, round_number: int) -> float:
         """The time of day at which a round begins."""
         return (self.start_hour + (round_number - 1) * self.round_s / 3600.0) % 24.0
@@ -51,6 +59,9 @@ class NetworkConditions(Revealed):
     rules: Rules
     seen: Observation
     """Solves flows on these loads, and so is for the engine's thread alone."""
+
+    def premises(self) -> dict[str, object]:
+        return {"switch cost at the end, kWh": self.rules.switch_cost_kwh}
 
 
 class NetworkRow(NamedTuple):

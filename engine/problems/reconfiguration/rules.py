@@ -6,23 +6,24 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
 from tieline.engine.core.errors import InputError, Refused
-from tieline.engine.core.events import (
-    Event,
+from tieline.engine.core.events import Event
+from tieline.engine.core.settings import given
+from tieline.engine.grid.network import Network
+from tieline.engine.problems.reconfiguration.control.exchange.economics import (
+    DEFAULT_SWITCH_COST_KWH,
+)
+from tieline.engine.problems.reconfiguration.events import (
     SetMovable,
     SetSwitchCap,
     SetSwitchCost,
     SetVoltageLimits,
 )
-from tieline.engine.core.settings import Settings, given
-from tieline.engine.grid.network import Network
-from tieline.engine.problems.reconfiguration.control.exchange.economics import (
-    DEFAULT_SWITCH_COST_KWH,
-)
 from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
 from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 
 
-def first_rules(network: Network, settings: Settings) -> Rules:
+def first_rules(network: Network, settings: NetworkSettings) -> Rules:
     try:
         movable = _movable(network, settings.movable)
     except Refused as reason:

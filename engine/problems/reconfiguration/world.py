@@ -6,7 +6,7 @@ import numpy as np
 
 from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import Settings, given
+from tieline.engine.core.settings import given
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
@@ -17,6 +17,7 @@ from tieline.engine.problems.reconfiguration.loads import LoadModel
 from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkSetup
 from tieline.engine.problems.reconfiguration.rules import first_rules, rules_after
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 
 if TYPE_CHECKING:
     from tieline.engine.grid.profiles.load_profile import Profile
@@ -29,7 +30,7 @@ DEFAULT_NOISE_PERIOD_ROUNDS = 30.0
 
 
 class NetworkWorld:
-    def __init__(self, settings: Settings, planned: tuple[Event, ...]) -> None:
+    def __init__(self, settings: NetworkSettings, planned: tuple[Event, ...]) -> None:
         network = load_network(given(settings.network, DEFAULT_NETWORK))
         profile = _profile(settings, network)
         amplitude = given(settings.noise.amplitude, 0.0 if profile else DEFAULT_NOISE_AMPLITUDE)
@@ -68,7 +69,7 @@ class NetworkWorld:
         )
 
 
-def _profile(settings: Settings, network: Network) -> "Profile | None":
+def _profile(settings: NetworkSettings, network: Network) -> "Profile | None":
     if settings.profile is None:
         return None
     from tieline.engine.grid.profiles.load_profile import read_profile
@@ -77,7 +78,7 @@ def _profile(settings: Settings, network: Network) -> "Profile | None":
 
 
 def _setup(
-    settings: Settings, network: Network, profile: "Profile | None", amplitude: float
+    settings: NetworkSettings, network: Network, profile: "Profile | None", amplitude: float
 ) -> NetworkSetup:
     rounds, round_s, start_hour = DEFAULT_ROUNDS, DEFAULT_ROUND_S, 0.0
     peak_kva, notes = np.abs(network.buses.load_kva), network.notes

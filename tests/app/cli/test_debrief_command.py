@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.engine.training.attempts import SOLUTIONS, attempt
-from tieline.engine.core.events import Note, ScaleLoad
+from tieline.engine.core.events import Note
+from tieline.engine.problems.reconfiguration.events import ScaleLoad
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import save_scenario
 from tieline.engine.training.score import FORMULA

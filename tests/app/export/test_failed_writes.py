@@ -9,8 +9,8 @@ import pytest
 from tests.app.views.drawn import EVENTFUL, frame_of
 from tieline.app.export.pictures import PICTURE_SUFFIXES, picture, save_picture
 from tieline.app.export.video import VIDEO_SUFFIXES, save_video
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.spreadsheets import save_table
@@ -23,7 +23,10 @@ pytestmark = [
 
 @pytest.fixture
 def export(qapp, tmp_path, suffix):
-    plot, path = RoundPlot(PLOTS["reconfiguration"]["loss"], LIGHT), tmp_path / f"a{suffix}"
+    plot, path = (
+        RoundPlot(views_of("reconfiguration").plots["loss"], LIGHT),
+        tmp_path / f"a{suffix}",
+    )
     plot.resize(470, 176)
     plot.show_frame(frame_of(EVENTFUL))
     if suffix in PICTURE_SUFFIXES:

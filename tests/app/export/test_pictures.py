@@ -20,10 +20,10 @@ from PySide6.QtWidgets import (
 from tests.app.views.drawn import EVENTFUL, SCENARIOS, frame_of, pixels
 from tieline.app.export.pictures import picture, save_picture
 from tieline.app.export.strip import Strip
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.fleet import FleetView
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.events import Note
@@ -36,7 +36,7 @@ def showing(view, frame):
 
 def plot():
     frame = frame_of(replace(EVENTFUL, events=(*EVENTFUL.events, Note(round=20, text="<b>\a&"))))
-    view = showing(RoundPlot(PLOTS["reconfiguration"]["loss"], DARK), frame)
+    view = showing(RoundPlot(views_of("reconfiguration").plots["loss"], DARK), frame)
     view.resize(640, 360)
     return view
 
@@ -45,8 +45,12 @@ def window():
     """Views among ordinary controls, with a tab that is not the current one."""
     fleet, page = frame_of(SCENARIOS["demand-response"]), QWidget()
     grid = QGridLayout(page)
-    grid.addWidget(showing(FigureRow("demand-response", LIGHT), fleet), 0, 0, 1, 2)
-    grid.addWidget(showing(RoundPlot(PLOTS["demand-response"]["regret"], LIGHT), fleet), 1, 0)
+    grid.addWidget(
+        showing(FigureRow(views_of("demand-response").headlines, LIGHT), fleet), 0, 0, 1, 2
+    )
+    grid.addWidget(
+        showing(RoundPlot(views_of("demand-response").plots["regret"], LIGHT), fleet), 1, 0
+    )
     grid.addWidget(showing(FleetView(LIGHT), fleet), 1, 1)
     grid.addWidget(QPushButton("Inject noise"), 2, 0)
     chooser = QComboBox()

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QImage
 from tests.app.views.drawn import EVENTFUL, frame_of, pixels
 from tieline.app.export.pictures import picture
 from tieline.app.export.video import save_video
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.core.errors import Cancelled, InputError
 
@@ -50,7 +50,7 @@ def test_mp4_is_the_kind_that_ordinary_players_take(tmp_path):
 
 
 def test_a_gif_of_a_plot_loops_keeps_time_and_matches(qapp, tmp_path):
-    plot, images = RoundPlot(PLOTS["reconfiguration"]["loss"], LIGHT), []
+    plot, images = RoundPlot(views_of("reconfiguration").plots["loss"], LIGHT), []
     plot.resize(470, 175)
     for round_number in (5, 20, 49):
         plot.show_frame(frame_of(EVENTFUL, round_number))

@@ -1,7 +1,7 @@
 import pytest
 
-from tieline.engine.core.events import AddLoad, Fault, Open
 from tieline.engine.core.settings import Noise
+from tieline.engine.problems.reconfiguration.events import AddLoad, Fault, Open
 
 
 @pytest.fixture

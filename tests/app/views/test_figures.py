@@ -4,10 +4,11 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from tests.app.views.drawn import EVENTFUL, SCENARIOS, assert_tidy, frame_of, texts_on, written_on
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
 from tieline.app.views.figures import FigureRow
-from tieline.engine.core.events import AddLoad, ScaleLoad
 from tieline.engine.core.settings import Noise
+from tieline.engine.problems.reconfiguration.events import AddLoad, ScaleLoad
 from tieline.engine.problems.registry import PROBLEM_MODULES
 
 STILL = replace(EVENTFUL, noise=Noise(0))
@@ -16,7 +17,7 @@ STILL = replace(EVENTFUL, noise=Noise(0))
 @pytest.fixture
 def row_of(qtbot):
     def make(frame, width=900, theme=LIGHT):
-        row = FigureRow(frame.problem.id, theme)
+        row = FigureRow(views_of(frame.problem.id).headlines, theme)
         qtbot.addWidget(row)
         row.resize(width, row.sizeHint().height())
         row.show_frame(frame)

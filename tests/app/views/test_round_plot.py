@@ -13,10 +13,10 @@ from tests.app.views.drawn import (
     pixels,
     texts_on,
 )
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import DARK, LIGHT, algorithm_style
-from tieline.app.views.plot_specs import PLOTS
 from tieline.app.views.round_plot import RoundPlot
-from tieline.engine.core.events import ScaleLoad
+from tieline.engine.problems.reconfiguration.events import ScaleLoad
 from tieline.engine.problems.registry import PROBLEM_MODULES
 from tieline.engine.simulation.session import Session
 
@@ -26,7 +26,7 @@ LOOKS = [((300, 170), LIGHT), ((470, 175), DARK), ((1280, 720), LIGHT.scaled(1.6
 @pytest.fixture
 def plot_of(qtbot):
     def make(key, frame, size=(700, 300), theme=LIGHT):
-        plot = RoundPlot(PLOTS[frame.problem.id][key], theme)
+        plot = RoundPlot(views_of(frame.problem.id).plots[key], theme)
         qtbot.addWidget(plot)
         plot.resize(*size)
         plot.show_frame(frame)
@@ -41,7 +41,9 @@ def column(plot, start):
     return np.array([row[place] for row in rows])
 
 
-@pytest.mark.parametrize(("problem", "key"), [(p, k) for p in PROBLEM_MODULES for k in PLOTS[p]])
+@pytest.mark.parametrize(
+    ("problem", "key"), [(p, k) for p in PROBLEM_MODULES for k in views_of(p).plots]
+)
 def test_every_plot_is_labelled_and_tidy_at_every_size(plot_of, problem, key):
     for round_number in (1, None):
         for size, theme in LOOKS:

@@ -25,7 +25,7 @@ mpc.branch = [1 2 0.01 0.02 0 0 0 0 0 0 1 -360 360];
 WORKING = """
 from PySide6.QtWidgets import QApplication
 from tieline.app.window.main_window import MainWindow
-from tieline.engine.core.events import AddSolar
+from tieline.engine.problems.reconfiguration.events import AddSolar
 from tieline.engine.scenario.scenario import Scenario
 app = QApplication([])
 window = MainWindow(Scenario(network="33b1f", rounds=9, title="Unsaved"))
@@ -152,7 +152,7 @@ def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(
     again = start()
     again.press(next(b for b in again.workspace.banner._choices if b.text() == "Recover"))
     study = again.network.scenario
-    assert (study.title, study.network, study.events[0].kw) == ("Unsaved", "33b1f", 70)
+    assert (study.title, study.settings.network, study.events[0].kw) == ("Unsaved", "33b1f", 70)
     assert again.window.isWindowModified()
     assert start().message == ""
 

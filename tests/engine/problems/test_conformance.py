@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from tests.engine.simulation.runs import assert_same_track, run
-from tieline.engine.core.events import Burst, ChangeAlgorithm, Fault, Lock, Repair, SetLockout
+from tieline.engine.core.events import Burst, ChangeAlgorithm
 from tieline.engine.core.problem import REGRET_COLUMNS
+from tieline.engine.problems.demand_response.events import SetLockout
+from tieline.engine.problems.reconfiguration.events import Fault, Lock, Repair
 from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from tests.engine.simulation.runs import assert_same_track
-from tieline.engine.core.events import Fault, Lock, SetLockout, SetMovable
+from tieline.engine.problems.demand_response.events import SetLockout
 from tieline.engine.problems.reconfiguration.control.protocol import Decision
+from tieline.engine.problems.reconfiguration.events import Fault, Lock, SetMovable
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

@@ -1,6 +1,6 @@
 import pytest
 
-from tieline.engine.core import events
+from tieline.engine.problems.reconfiguration import events
 from tieline.engine.scenario.changes import changes, throughout, without
 from tieline.engine.scenario.scenario import Scenario
 
@@ -27,4 +27,4 @@ def test_a_change_for_the_whole_run_replaces_only_its_own_kind():
     later = (events.ScaleLoad(factor=2, round=8), events.SetSwitchCost(kwh=9, round=5), feeder)
     study = throughout(Scenario(events=later), events.SetSwitchCost(kwh=1))
     study = throughout(study, events.ScaleLoad(factor=1))
-    assert (study.switch_cost_kwh, study.events) == (1, (feeder,))
+    assert (study.settings.switch_cost_kwh, study.events) == (1, (feeder,))

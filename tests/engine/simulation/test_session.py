@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.simulation.runs import assert_same_run, run
-from tieline.engine.core import events
 from tieline.engine.core.errors import Refused
+from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
+from tieline.engine.problems.reconfiguration import events
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.checkpoints import Checkpoints
@@ -22,13 +23,13 @@ ACTIONS = st.one_of(
     ),
     st.builds(events.Repair, line=LINES),
     st.builds(events.Outage, line=LINES),
-    st.builds(events.SetNoise, amplitude=st.floats(0, 1)),
-    st.builds(events.Burst, amplitude=st.floats(0, 2), rounds=st.integers(1, 20)),
+    st.builds(SetNoise, amplitude=st.floats(0, 1)),
+    st.builds(Burst, amplitude=st.floats(0, 2), rounds=st.integers(1, 20)),
     st.builds(events.AddLoad, bus=st.sampled_from(["5", "18", "x"]), kw=st.floats(-900, 9000)),
     st.builds(events.ScaleLoad, factor=st.floats(0, 5)),
     st.builds(events.SetSwitchCap, operations=st.integers(0, 4)),
     st.builds(
-        events.ChangeAlgorithm,
+        ChangeAlgorithm,
         algorithm=st.sampled_from(["manual", "exchange", "random", "bogd", "static-hindsight"]),
     ),
 ).map(lambda event: replace(event, round=1, by="scenario"))
@@ -52,7 +53,7 @@ def test_acting_in_the_past_branches_and_keeps_the_abandoned_run():
     before = session.run()
     kept = before.live_track.table.copy()
     session.seek(10)
-    session.act(events.SetNoise(amplitude=0.9))
+    session.act(SetNoise(amplitude=0.9))
     after = session.run()
     assert [(event.round, event.kind) for event in session.scenario.events] == [(11, "noise")]
     (ghost,) = after.ghosts
@@ -85,10 +86,10 @@ def test_a_setting_changed_twice_before_a_round_leaves_one_event():
     session = Session(SMALL)
     session.step()
     for event in (
-        events.SetNoise(amplitude=0.1),
+        SetNoise(amplitude=0.1),
         events.ScaleLoad(factor=2, feeder="1"),
         events.ScaleLoad(factor=3),
-        events.SetNoise(amplitude=0.2),
+        SetNoise(amplitude=0.2),
     ):
         session.act(event)
     labels = [event.label() for event in session.scenario.events]
@@ -99,7 +100,7 @@ def test_acting_after_the_last_round_is_refused():
     session = Session(replace(SMALL, rounds=2))
     session.run()
     with pytest.raises(Refused, match="has ended"):
-        session.act(events.SetNoise(amplitude=0.1))
+        session.act(SetNoise(amplitude=0.1))
 
 
 def test_a_round_that_fails_half_done_does_not_spoil_the_run(monkeypatch):

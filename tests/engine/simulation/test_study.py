@@ -5,9 +5,10 @@ import pytest
 
 from tests.engine.simulation.runs import assert_same_run, assert_same_track
 from tieline.engine.core.errors import Cancelled, InputError
-from tieline.engine.core.events import Fault, Hint, SetNoise
-from tieline.engine.scenario.cues import with_figures
+from tieline.engine.core.events import Hint, SetNoise
+from tieline.engine.problems.reconfiguration.events import Fault
 from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.runner import Runner
 from tieline.engine.simulation.session import Session
 from tieline.engine.simulation.study import Study

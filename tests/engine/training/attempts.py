@@ -1,6 +1,6 @@
 """Attempts at drills, with no window."""
 
-from tieline.engine.core.events import Close, Open
+from tieline.engine.problems.reconfiguration.events import Close, Open
 from tieline.engine.scenario.scenario_file import load_scenario
 from tieline.engine.simulation.session import Session
 

@@ -5,10 +5,11 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from tests.engine.training.attempts import SOLUTIONS, attempt
-from tieline.engine.core import events
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Close, Fault, Hint, Open
+from tieline.engine.core.events import ChangeAlgorithm, Hint
 from tieline.engine.core.settings import Noise
+from tieline.engine.problems.reconfiguration import events
+from tieline.engine.problems.reconfiguration.events import Close, Fault, Open
 from tieline.engine.scenario.drill import Criteria, Drill
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
@@ -121,7 +122,7 @@ def test_customers_whom_no_switching_can_reach_are_held_against_no_one():
         ("drill-4-planned-outage", events.Unlock(round=12, line="27")),
         ("drill-2-back-feed", events.Repair(round=12, line="25")),
         ("drill-1-losses", events.ScaleLoad(round=12, factor=0.5)),
-        ("drill-1-losses", events.ChangeAlgorithm(round=20, algorithm="exchange")),
+        ("drill-1-losses", ChangeAlgorithm(round=20, algorithm="exchange")),
     ],
 )
 def test_an_attempt_that_meets_the_goal_by_other_means_does_not_pass(name, action):
@@ -143,7 +144,7 @@ def test_a_drill_made_of_a_study_keeps_what_happened_and_drops_the_response(tmp_
         Open(round=2, line="7"),
         events.Unlock(round=3, line="7"),
         Fault(round=4, line="9"),
-        events.ChangeAlgorithm(round=5, algorithm="exchange"),
+        ChangeAlgorithm(round=5, algorithm="exchange"),
         Fault(round=90, line="3"),
     )
     made, idle = make_drill(study, " Mine ", 8, Drill(criteria=Criteria(max_unserved_kwh=50)))

@@ -7,10 +7,10 @@ from math import nan
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.cache import RoundCache
 from tieline.engine.core.errors import Refused, counted
-from tieline.engine.core.events import Close, Open
 from tieline.engine.grid.formats.validation import listed
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.events import Close, Open
 from tieline.engine.problems.reconfiguration.plant.lookup import (
     end_left_joined,
     ids_of,

@@ -6,13 +6,14 @@ import pytest
 from scipy import stats
 
 from tieline.engine.analysis.compare.comparison import compare
-from tieline.engine.analysis.compare.job import SAVED, run_job
+from tieline.engine.analysis.compare.job import run_job
 from tieline.engine.analysis.compare.plan import Plan, Variant, cost_sweep
 from tieline.engine.analysis.compare.tables import as_json, save_comparison
-from tieline.engine.core import events
 from tieline.engine.core.settings import Noise
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
+from tieline.engine.problems.reconfiguration import events
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 
@@ -64,7 +65,7 @@ def test_dearer_switching_buys_fewer_operations_and_less_saving(comparison):
 def test_a_swept_cost_holds_against_the_study_s_own_events():
     study = replace(STUDY, events=(events.SetSwitchCost(round=2, kwh=0), events.Open(line="7")))
     swept = Variant("exchange", switch_cost_kwh=50).of(study)
-    assert (swept.lanes, swept.switch_cost_kwh, swept.events) == (("exchange",), 50, ())
+    assert (swept.lanes, swept.settings.switch_cost_kwh, swept.events) == (("exchange",), 50, ())
 
 
 @pytest.mark.parametrize("name", ["osga", "exchange"])

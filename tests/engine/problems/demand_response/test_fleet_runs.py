@@ -4,11 +4,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tieline.engine.core.events import Burst, ChangeAlgorithm, SetLockout, SetNoise, SetSwitchPrice
+from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
 from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.demand_response.control.descent import delta
 from tieline.engine.problems.demand_response.control.forecast import Trend
+from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
 from tieline.engine.problems.demand_response.fleet import FleetPlant, draw_fleet
 from tieline.engine.problems.demand_response.problem import PROBLEM
 from tieline.engine.scenario.scenario import Scenario

@@ -117,7 +117,7 @@ def test_the_islanding_cost_is_its_formula_and_its_optimum_is_least(name):
 
 
 def test_the_storm_moves_one_hop_every_twenty_rounds():
-    world = problem_named("islanding").build(Scenario(problem="islanding"), ())
+    world = problem_named("islanding").build(Scenario(problem="islanding").settings, ())
     branches = world.setup.network.branches
     graph = nx.Graph(zip(branches.from_bus, branches.to_bus, strict=True))
     eyes = np.reshape([world.reveal(t).storm_bus for t in range(1, 101)], (5, 20))

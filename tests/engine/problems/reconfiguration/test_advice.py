@@ -11,10 +11,10 @@ from tests.engine.problems.reconfiguration.runs import (
     shifted_feeders,
     two_feeders,
 )
-from tieline.engine.core.events import Close, Fault, Lock, ScaleLoad
 from tieline.engine.grid.topology import loop_count
 from tieline.engine.problems.reconfiguration.advice.preview import preview_operation
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import advise, sheet_to
+from tieline.engine.problems.reconfiguration.events import Close, Fault, Lock, ScaleLoad
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 
 FIGURES = ("loss_kw", "unserved_kw", "min_voltage_pu", "max_voltage_pu", "violation")

@@ -15,8 +15,15 @@ from tests.engine.problems.reconfiguration.runs import (
     session_of,
     two_feeders,
 )
-from tieline.engine.core.events import AddLoad, ChangeAlgorithm, Fault, Lock, ScaleLoad, SetMovable
+from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.events import (
+    AddLoad,
+    Fault,
+    Lock,
+    ScaleLoad,
+    SetMovable,
+)
 from tieline.engine.problems.reconfiguration.objective import Objective
 
 # The cone model takes a second a round, and has tests of its own.

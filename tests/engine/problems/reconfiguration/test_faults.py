@@ -13,8 +13,16 @@ from tests.engine.problems.reconfiguration.runs import (
     supplied,
     two_feeders,
 )
-from tieline.engine.core.events import Close, Fault, Lock, Open, Outage, Repair, Unlock
 from tieline.engine.grid.topology import is_radial, loop_count
+from tieline.engine.problems.reconfiguration.events import (
+    Close,
+    Fault,
+    Lock,
+    Open,
+    Outage,
+    Repair,
+    Unlock,
+)
 
 FEEDER_HEADS = ["1", "17", "39", "63", "75", "85", "99", "121"]
 

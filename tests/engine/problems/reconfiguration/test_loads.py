@@ -9,20 +9,19 @@ from tests.engine.problems.reconfiguration.runs import (
     two_feeders,
 )
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import (
+from tieline.engine.core.events import Burst, SetNoise
+from tieline.engine.files.documents import Document
+from tieline.engine.problems.reconfiguration.events import (
     AddCharging,
     AddLoad,
     AddSolar,
-    Burst,
     Open,
     ScaleLoad,
     SetMovable,
-    SetNoise,
     SetSwitchCap,
     SetSwitchCost,
     SetVoltageLimits,
 )
-from tieline.engine.files.documents import Document
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 

@@ -6,13 +6,14 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from tieline.engine.core.settings import Noise, Settings
+from tieline.engine.core.settings import Noise
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.parts import load_buses, switched_lines
 from tieline.engine.grid.network import Network, Sources
 from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.rules import first_rules
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 
@@ -46,7 +47,7 @@ def problem_of(network, **settings):
     seen = Observation(
         1, buses.load_kva, buses.load_kva - buses.generation_kva, solver_for(network)
     )
-    return choices, first_rules(network, Settings(**settings)), seen
+    return choices, first_rules(network, NetworkSettings(**settings)), seen
 
 
 def supply_graph(network, closed):

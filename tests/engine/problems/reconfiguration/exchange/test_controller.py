@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from tests.engine.problems.reconfiguration.exchange.cases import WIDE, run, session, supply_graph
-from tieline.engine.core.events import (
+from tieline.engine.core.settings import Noise
+from tieline.engine.files.documents import read_document
+from tieline.engine.problems.reconfiguration.events import (
     AddLoad,
     Fault,
     Lock,
@@ -15,8 +17,6 @@ from tieline.engine.core.events import (
     SetSwitchCap,
     SetVoltageLimits,
 )
-from tieline.engine.core.settings import Noise
-from tieline.engine.files.documents import read_document
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 

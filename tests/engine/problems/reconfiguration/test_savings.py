@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tieline.engine.analysis import derived
-from tieline.engine.core.events import Open, SetVoltageLimits
 from tieline.engine.core.settings import Noise
+from tieline.engine.core.track import Track
+from tieline.engine.problems.reconfiguration.accounts import savings
+from tieline.engine.problems.reconfiguration.events import Open, SetVoltageLimits
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.history import Track
+from tieline.engine.simulation.network_frame import low_voltage_limit_pu
 from tieline.engine.simulation.session import Session
 
 STILL = Scenario(network="33b1f", rounds=6, noise=Noise(0), algorithm="osga", compare=("fixed",))
@@ -27,7 +28,7 @@ def track(loss_kw, unserved_kw):
     )
 )
 def test_excess_is_over_the_best_lane_that_serves_as_much(lanes):
-    excess = derived.excess_loss_kw({str(n): track([a], [b]) for n, (a, b) in enumerate(lanes)})
+    excess = savings.excess_loss_kw({str(n): track([a], [b]) for n, (a, b) in enumerate(lanes)})
     for (loss, unserved), (found,) in zip(lanes, excess.values(), strict=True):
         rivals = [a for a, b in lanes if b <= unserved and not math.isnan(a)]
         assert found == pytest.approx(loss - min(rivals, default=0), nan_ok=True)
@@ -35,34 +36,34 @@ def test_excess_is_over_the_best_lane_that_serves_as_much(lanes):
 
 def test_saving_skips_shed_and_failed_rounds():
     tracks = {"osga": track([6, 1, math.nan, 8], [0, 50, 0, 0]), "fixed": track([10] * 4, [0] * 4)}
-    np.testing.assert_array_equal(derived.saving_kwh(tracks, 1800)["osga"], [2, 2, math.nan, 3])
+    np.testing.assert_array_equal(savings.saving_kwh(tracks, 1800)["osga"], [2, 2, math.nan, 3])
 
 
 def test_saving_is_the_difference_of_the_lanes_own_energies():
     frame = Session(STILL).run()
     osga, fixed = (lane["energy_loss_kwh"] for lane in frame.tracks.values())
-    saved = derived.saving_kwh(frame.tracks, frame.setup.round_s)["osga"]
+    saved = savings.saving_kwh(frame.tracks, frame.setup.round_s)["osga"]
     assert saved == pytest.approx(fixed - osga)
-    assert derived.saving_share(frame.tracks) == pytest.approx(1 - 140.706 / 202.677, abs=1e-5)
+    assert savings.saving_share(frame.tracks) == pytest.approx(1 - 140.706 / 202.677, abs=1e-5)
 
 
 def test_blacking_out_buses_saves_nothing():
     frame = Session(replace(STILL, algorithm="manual", events=(Open(round=2, line="6"),))).run()
     assert frame.live.row.loss_kw == pytest.approx(93.089, abs=1e-3)
-    assert not derived.saving_kwh(frame.tracks, frame.setup.round_s)["manual"].any()
-    assert math.isnan(derived.saving_share(frame.tracks))
-    assert not derived.excess_loss_kw(frame.tracks)["fixed"].any()
+    assert not savings.saving_kwh(frame.tracks, frame.setup.round_s)["manual"].any()
+    assert math.isnan(savings.saving_share(frame.tracks))
+    assert not savings.excess_loss_kw(frame.tracks)["fixed"].any()
 
 
 def test_a_fixed_lane_that_was_switched_by_hand_is_not_the_normal_state():
     scenario = replace(STILL, algorithm="fixed", compare=("osga",))
-    assert derived.normal_track(Session(scenario).run().tracks) is not None
+    assert savings.normal_track(Session(scenario).run().tracks) is not None
     switched = Session(replace(scenario, events=(Open(round=2, line="6"),))).run()
-    assert derived.normal_track(switched.tracks) is None
+    assert savings.normal_track(switched.tracks) is None
 
 
 def test_the_voltage_limit_steps_when_it_is_set():
     change = SetVoltageLimits(round=3, low=0.85, high=1.1)
     frame = Session(replace(STILL, voltage_limits=(0.92, 1.1), events=(change,))).run()
-    limits = derived.low_voltage_limit_pu(frame, frame.setup.network.buses.min_voltage_pu)
+    limits = low_voltage_limit_pu(frame)
     assert limits.tolist() == [0.92, 0.92, 0.85, 0.85, 0.85, 0.85]

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.events import SetVoltageLimits
-from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.history import Track
+from tieline.engine.core.track import Track
 
-NORMAL_LANE = "fixed"
+BASELINE = "fixed"
+"""The lane that savings are measured against."""
+SAVED = "energy_saved_kwh"
 BEST_LANE = "best-hindsight"
 _SAME_KW = 1e-6
 
@@ -34,10 +34,10 @@ def excess_loss_kw(tracks: Mapping[str, Track]) -> dict[str, Floats]:
 
 def normal_track(tracks: Mapping[str, Track]) -> Track | None:
     """The lane that leaves the switches as they normally are, unless the user has taken it over."""
-    track = tracks.get(NORMAL_LANE)
+    track = tracks.get(BASELINE)
     if track is None or track is not next(iter(tracks.values())):
         return track
-    is_untouched = track.spans == ((1, NORMAL_LANE),) and not track["total_switch_operations"][-1]
+    is_untouched = track.spans == ((1, BASELINE),) and not track["total_switch_operations"][-1]
     return track if is_untouched else None
 
 
@@ -67,13 +67,3 @@ def saving_share(tracks: Mapping[str, Track]) -> float:
     if max(live["unserved_kw"][-1], normal["unserved_kw"][-1]) > _SAME_KW:
         return math.nan
     return float(1 - live["loss_kw"][-1] / normal["loss_kw"][-1])
-
-
-def low_voltage_limit_pu(frame: Frame, network_limits_pu: Floats) -> Floats:
-    """The limit in each round. Where the network's buses have their own, it is their median."""
-    chosen = frame.scenario.voltage_limits
-    limit = np.full(frame.round, chosen[0] if chosen else np.median(network_limits_pu))
-    changes = [event for event in frame.marks if isinstance(event, SetVoltageLimits)]
-    for event in sorted(changes, key=lambda event: event.round):
-        limit[event.round - 1 :] = event.low
-    return limit

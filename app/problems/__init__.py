@@ -1,0 +1,1 @@
+"""How each problem looks: its plots, headlines, pictures and tab."""

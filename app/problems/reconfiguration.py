@@ -1,0 +1,180 @@
+"""How network reconfiguration looks."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from tieline.app.problems.record import ProblemViews
+from tieline.app.theme import LineStyle, Theme
+from tieline.app.views.diagram.widget import Diagram
+from tieline.app.views.headlines import Headline, Readout, decimals
+from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
+from tieline.engine.core.arrays import Floats
+from tieline.engine.core.track import Track
+from tieline.engine.problems.reconfiguration.accounts import savings
+from tieline.engine.problems.reconfiguration.rounds import NetworkRow
+from tieline.engine.simulation.network_frame import NetworkFrame, low_voltage_limit_pu
+
+_NO_SOLUTION = Readout("no solution", details=("power flow failed", "flow failed"), tone="danger")
+
+
+def _energy_kwh(tracks: Mapping[str, Track], _: float) -> dict[str, Floats]:
+    return {
+        lane: np.where(np.isnan(track["loss_kw"]), np.nan, track["energy_loss_kwh"])
+        for lane, track in tracks.items()
+    }
+
+
+def _voltage_limit(frame: NetworkFrame, theme: Theme) -> Reference:
+    return Reference("Limit", low_voltage_limit_pu(frame), LineStyle(theme.danger, (2.5, 2.5)))
+
+
+def _loss(frame: NetworkFrame, row: NetworkRow) -> Readout:
+    if math.isnan(row.loss_kw):
+        return _NO_SOLUTION
+    value = decimals(row.loss_kw, 1 if row.loss_kw >= 10 else 3)
+    percent = round(100 * savings.saving_share(frame.tracks), 1)
+    if row.unserved_kw > 0:
+        details = ("not a saving: load is unserved", "with load unserved", "load unserved")
+        return Readout(value, "kW", details, detail_tone="danger")
+    if math.isnan(percent):
+        return Readout(value, "kW", ("in this round",))
+    if percent == 0:
+        return Readout(value, "kW", ("as in the normal state", "as normal"))
+    size, side = f"{abs(percent):,.1f} %", "below" if percent > 0 else "above"
+    short = f"{size} {'saved' if percent > 0 else 'more'}"
+    details = (f"{size} {side} the normal state", f"{size} {side} normal", short)
+    return Readout(value, "kW", details, detail_tone="good" if percent > 0 else "warning")
+
+
+def _voltage(frame: NetworkFrame, row: NetworkRow) -> Readout:
+    if frame.live.flow is None:
+        return _NO_SOLUTION
+    value = decimals(row.min_voltage_pu, 4)
+    alarms = [alarm.key for alarm in frame.live.alarms]
+    if any(key.startswith("low-voltage") for key in alarms):
+        details = ("a bus is under its limit", "under the limit")
+        return Readout(value, "pu", details, "warning", "warning")
+    if any(key.startswith("high-voltage") for key in alarms):
+        highest = decimals(row.max_voltage_pu, 4)
+        details = (f"highest {highest}: over the limit", f"highest {highest}")
+        return Readout(value, "pu", details, detail_tone="warning")
+    return Readout(value, "pu", ("within limits",) if math.isfinite(row.min_voltage_pu) else ())
+
+
+def _unserved(frame: NetworkFrame, row: NetworkRow) -> Readout:
+    energy = f"{decimals(row.unserved_kwh, 1)} kWh"
+    details = (f"{energy} so far", energy) if row.unserved_kwh else ("all supplied",)
+    if row.unserved_kw > 0:
+        return Readout(decimals(row.unserved_kw, 1), "kW", details, "danger")
+    return Readout("0", "kW", details)
+
+
+def _operations(frame: NetworkFrame, row: NetworkRow) -> Readout:
+    now = f"{row.switch_operations:,}"
+    details = (f"so far; {now} in this round", f"{now} this round", f"{now} now")
+    return Readout(f"{row.total_switch_operations:,}", details=details)
+
+
+_ENERGY = PlotSpec(
+    title="Energy lost",
+    subtitle="so far; in lines and transformers",
+    y_label="Energy (kWh)",
+    about="The loss added up since round 1.",
+    values=_energy_kwh,
+    marks_unserved=True,
+)
+
+_PLOTS = {
+    "regret": PlotSpec(
+        title="Network regret",
+        subtitle="time-averaged; the paper's, not kW",
+        y_label="Paper's regret (A)",
+        about="The paper's measure: the amperes by which the state played falls short of that "
+        "round's heaviest tree, averaged since round 1. It is not a loss in kW, and the heaviest "
+        "tree is not the state of least loss.",
+        values=column_of("average_regret"),
+        has_log=True,
+        has_bound=True,
+    ),
+    "loss": PlotSpec(
+        title="Loss",
+        subtitle="in each round",
+        y_label="Loss (kW)",
+        about="The power lost in lines and transformers.",
+        values=column_of("loss_kw"),
+        from_zero=False,
+        marks_unserved=True,
+    ),
+    "excess": PlotSpec(
+        title="Excess loss",
+        subtitle="over the round's best lane; among those that serve as much load",
+        y_label="Excess (kW)",
+        about="Each lane's loss less the lowest in that round among the lanes that serve at "
+        "least as much load.",
+        values=lambda tracks, _: savings.excess_loss_kw(tracks),
+        needs_lane=savings.BEST_LANE,
+        marks_unserved=True,
+        has_log=True,
+    ),
+    "saving": PlotSpec(
+        title="Energy saved",
+        subtitle="against the normal state; so far",
+        y_label="Saving (kWh)",
+        about="The loss avoided since round 1, against leaving every switch as it normally is. "
+        "A round counts only if both serve the same load.",
+        values=savings.saving_kwh,
+        fallback=_ENERGY,
+        needs_lane=savings.BASELINE,
+        marks_unserved=True,
+    ),
+    "energy": _ENERGY,
+    "voltage": PlotSpec(
+        title="Lowest voltage",
+        subtitle="of the supplied buses",
+        y_label="Voltage (pu)",
+        about="The lowest voltage of any supplied bus. Where buses have limits of their own, the "
+        "line is their median.",
+        values=column_of("min_voltage_pu"),
+        reference=_voltage_limit,
+        from_zero=False,
+    ),
+    "unserved": PlotSpec(
+        title="Unserved load",
+        subtitle="in each round",
+        y_label="Unserved (kW)",
+        about="The load of the buses that no source reaches.",
+        values=column_of("unserved_kw"),
+    ),
+    "switching": PlotSpec(
+        title="Switch operations",
+        subtitle="so far",
+        y_label="Operations",
+        about="Every opening and closing of a switch since round 1.",
+        values=column_of("total_switch_operations"),
+        whole_numbers=True,
+        has_log=True,
+    ),
+}
+
+
+_HEADLINES = (
+    Headline(
+        ("Loss",),
+        "The power lost in lines and transformers in this round, against what the normal "
+        "state loses on the same loads. No saving is given while either leaves load unserved.",
+        _loss,
+    ),
+    Headline(("Lowest voltage",), "The lowest voltage of any supplied bus.", _voltage),
+    Headline(("Unserved load",), "The load of the buses that no source reaches.", _unserved),
+    Headline(
+        ("Switch operations", "Switchings"),
+        "Every opening and closing of a switch since round 1.",
+        _operations,
+    ),
+)
+
+VIEWS = ProblemViews(
+    plots=_PLOTS, headlines=_HEADLINES, pictures={"network": Diagram}, tab="overview", has_flow=True
+)

@@ -1,0 +1,29 @@
+"""What can happen to a fleet. A field's name is its key in a scenario file."""
+
+from dataclasses import dataclass
+
+from tieline.engine.core.events import Event
+from tieline.engine.core.fields import NotNegative
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetLockout(Event):
+    kind = "lockout"
+    is_setting = True
+    seconds: NotNegative
+
+    def label(self) -> str:
+        return f"Lockout {self.seconds:g} s" if self.seconds else "No lockout"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetSwitchPrice(Event):
+    kind = "switch-price"
+    is_setting = True
+    kw: NotNegative
+
+    def label(self) -> str:
+        return f"Switching price {self.kw:g} kW"
+
+
+FLEET_EVENTS: tuple[type[Event], ...] = (SetLockout, SetSwitchPrice)

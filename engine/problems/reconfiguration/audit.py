@@ -1,0 +1,72 @@
+"""What each lane of a comparison saved, and which switches did the work."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tieline.engine.core.audit import Audit, Findings
+from tieline.engine.core.randomness import generator
+from tieline.engine.core.settings import Settings
+from tieline.engine.core.track import Track
+from tieline.engine.problems.reconfiguration.accounts.credit import pair_savings_kw
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.problems.reconfiguration.rounds import (
+    NetworkConditions,
+    NetworkRound,
+    NetworkSetup,
+)
+
+_MOST_ROUNDS_CREDITED = 48
+_TIE_BREAK_KW = 1e-9
+
+
+class SwitchAudit(Audit):
+    def __init__(
+        self, settings: Settings, setup: NetworkSetup, lanes: Sequence[str], baseline: str | None
+    ) -> None:
+        super().__init__(settings, setup, lanes, baseline)
+        self._setup, self._baseline = setup, baseline
+        self._hours_by_round = _sampled_hours(setup, settings.seed)
+
+    def take(self, revealed: NetworkConditions, played: Mapping[str, NetworkRound]) -> None:
+        hours = self._hours_by_round.get(revealed.round)
+        for name, lane in self.lanes.items():
+            for entry in played[name].log:
+                if entry.kind == "switching":
+                    lane.operations.update(entry.lines)
+            if hours is None or self._baseline is None:
+                continue
+            standing_kw = math.inf
+            pairs_kw = pair_savings_kw(played[self._baseline], played[name], revealed)
+            for pair, saved_kw in pairs_kw.items():
+                lane.saved_kwh[pair] = lane.saved_kwh.get(pair, 0.0) + saved_kw * hours
+                standing_kw = min(standing_kw, saved_kw) - _TIE_BREAK_KW
+                lane.standing_kwh[pair] = lane.standing_kwh.get(pair, 0.0) + standing_kw * hours
+
+    def findings(self, tracks: Mapping[str, Track]) -> Findings:
+        branches, moved = self._setup.network.branches, set[str]()
+        for name, lane in self.lanes.items():
+            lane.figures[SAVED] = self._energy_saved_kwh(tracks, name)
+            moved.update(lane.operations, *lane.saved_kwh)
+        names = {switch: branches.names[branches.index[switch]] for switch in moved}
+        return Findings(self.lanes, names, float(next(iter(tracks.values()))["load_kw"].sum()))
+
+    def _energy_saved_kwh(self, tracks: Mapping[str, Track], lane: str) -> float | None:
+        """Against the normal state, over the rounds in which both have a solution."""
+        if self._baseline is None:
+            return None
+        saved_kw = tracks[self._baseline]["loss_kw"] - tracks[lane]["loss_kw"]
+        if np.isnan(saved_kw).all():
+            return None
+        return float(np.nansum(saved_kw)) * self._setup.round_s / 3600
+
+
+def _sampled_hours(setup: NetworkSetup, seed: int) -> dict[int, float]:
+    """A round drawn from each equal stretch, and the hours that it stands for. A fixed stride
+    could fall in step with a daily shape."""
+    count = min(setup.rounds, _MOST_ROUNDS_CREDITED)
+    edges = 1 + np.arange(count + 1) * setup.rounds // count
+    rounds = generator(seed, "compare/credit").integers(edges[:-1], edges[1:])
+    hours = np.diff(edges) * setup.round_s / 3600
+    return dict(zip(rounds.tolist(), hours.tolist(), strict=True))
