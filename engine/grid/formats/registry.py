@@ -16,6 +16,7 @@ __all__ = ["BUILT_IN_NETWORKS", "NETWORK_SUFFIXES", "load_network"]
 # Named rather than imported, because some take seconds to import.
 _READERS = {
     ".m": "matpower.reader.read_matpower",
+    ".mat": "matpower.reader.read_matpower",
     ".pos": "reds.read_reds",
     ".json": "pandapower.json_file.read_pandapower_json",
     ".xlsx": "pandapower.excel_file.read_pandapower_excel",
@@ -64,7 +65,7 @@ def _reader_for(file_name: str) -> str:
     if suffix not in _READERS:
         raise InputError(
             f"{file_name}: this is not a kind of network file that tieline reads. Use MATPOWER "
-            "(.m), REDS (.pos), or pandapower JSON (.json) or Excel (.xlsx)."
+            "(.m, .mat), REDS (.pos), or pandapower JSON (.json) or Excel (.xlsx)."
         )
     return _READERS[suffix]
 

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, frozen
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.limits import MAX_BRANCHES, MAX_BUSES
+from tieline.engine.grid.formats.loops import cost_of_opening_loops, with_parallels_held
 from tieline.engine.grid.network import LINK_REACTANCE_PU, Network
 from tieline.engine.grid.topology import energised
 
@@ -42,13 +44,17 @@ def chosen(ids: Sequence[str], mask: Mask) -> str:
     return listed(ids[number] for number in np.flatnonzero(mask).tolist())
 
 
-def validated(network: Network, file_name: str) -> Network:
-    """The network made read-only, with notes on what any format can hold; or an `InputError`."""
+def validated(network: Network, file_name: str, transformers: Mask | None = None) -> Network:
+    """The network made read-only, with notes on what any format can hold; or an `InputError`.
+
+    `transformers` marks branches that the file calls transformers, though they change no voltage.
+    """
     check_size(file_name, len(network.buses), len(network.branches))
     with np.errstate(all="ignore"):
         fault = next(iter(_faults(network)), None)
     if fault:
         raise InputError(f"{file_name}: {fault}")
+    network = with_parallels_held(network, transformers)
     for table in (network, network.buses, network.branches, network.sources, network.devices):
         for column in fields(table) if table is not None else ():
             if isinstance(values := getattr(table, column.name), np.ndarray):
@@ -131,6 +137,13 @@ def _source_rules(network: Network) -> list[tuple[Mask, str]]:
 
 def _notes(network: Network) -> Iterable[str]:
     buses, branches = network.buses, network.branches
+    if cost := cost_of_opening_loops(network, partial(chosen, branches.ids)):
+        yield cost
+    if branches.paralleled.any():
+        yield (
+            "Transformers and couplers that are saved in parallel count as radial, and under "
+            f"every controller stay closed: {chosen(branches.ids, branches.paralleled)}."
+        )
     if network.has_pv_buses:
         held = chosen(buses.ids, np.isfinite(buses.held_voltage_pu))
         yield (

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.files.documents import Document
+from tieline.engine.grid.formats.matpower.mat_file import read_mat
 from tieline.engine.grid.formats.matpower.matlab_statements import (
     INDEX_FUNCTIONS,
     Change,
@@ -57,7 +58,8 @@ class CaseTable:
 class Case:
     def __init__(self, document: Document) -> None:
         self.name = document.name
-        workspace = interpret(document)
+        is_saved_data = document.suffix == ".mat"
+        workspace = read_mat(document) if is_saved_data else interpret(document)
         self._prefix = prefix = f"{workspace.result}." if workspace.result else ""
         self.fields: dict[str, Value] = {
             name.removeprefix(prefix): value
@@ -72,11 +74,14 @@ class Case:
         if base_mva.size != 1 or not 0 < base_mva.item() < np.inf:
             raise InputError(f"{self.name}: baseMVA must be one positive number. Correct it.")
         self.base_kva = base_mva.item() * KVA_PER_MVA
-        self._check_conversions(document.text(), workspace)
         changes = [change for change in workspace.changes if change.name.startswith(prefix)]
         self.notes = [self._described(change) for change in changes[:_MOST_CHANGES_NOTED]]
         if unnoted := changes[_MOST_CHANGES_NOTED:]:
             self.notes.append(f"Applied {len(unnoted):,} more of the file's statements.")
+        if not is_saved_data:
+            self._check_conversions(document.text(), workspace)
+        if skipped := [quoted(text) for text in workspace.skipped]:
+            self.notes.append(f"Skipped, as they cannot change the network: {listed(skipped)}.")
         if prefix and (unused := [name for name in self.fields if name not in _FIELDS_READ]):
             self.notes.append(f"Left out, as MATPOWER's plain power flow does: {listed(unused)}.")
 
@@ -111,10 +116,22 @@ class Case:
     def _check_conversions(self, text: str, workspace: MatlabWorkspace) -> None:
         """A file cut off before its conversions is still valid, but wrong a thousandfold."""
         changes = Counter(change.name for change in workspace.changes)
-        for table, remark in re.findall(r"\b(bus|branch) ?= ?\[[ \t]{0,9}%([^\n]{0,200})", text):
+        remarks = re.findall(r"\b(bus|branch) ?= ?\[[ \t]{0,9}%([^\n]{0,200})", text)
+        for table, remark in remarks[:_MOST_CHANGES_NOTED]:
             # From kVA and a power factor, both P and Q must be worked out.
             needed = 2 + ("kVA" in remark) if "power factor" in remark else 1
-            if re.search("converted.*below", remark) and changes[self._prefix + table] < needed:
+            name = self._prefix + table
+            if not re.search("converted.*below", remark) or changes[name] >= needed:
+                continue
+            # Those that were written but never applied can only be in comments.
+            written = re.findall(rf"\b{re.escape(name)} ?\([^=\n]{{0,200}}\) *=(?!=)", text)
+            if len(written) >= needed:
+                self.notes.append(
+                    f"The comment on {name} says that its units are converted below, but the "
+                    "conversion is commented out. As in MATPOWER, the table is read as it stands, "
+                    "in MW and per-unit."
+                )
+            else:
                 raise InputError(
                     f"{self.name}: the comment on {self._prefix}{table} says that its units are "
                     "converted below, but the statements that do so are missing. Check that the "

@@ -7,15 +7,18 @@ from contextlib import contextmanager
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints
-from tieline.engine.core.errors import quoted
+from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.limits import MAX_BRANCHES
 from tieline.engine.grid.formats.matpower.matlab_lists import ListReader
 from tieline.engine.grid.formats.matpower.matlab_text import NAME, NUMBER, Cursor, Value
 
 _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan}
 _FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
     name: getattr(np, name)
-    for name in ("sqrt", "abs", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
+    for name in "sqrt abs exp log log10 sin cos tan asin acos atan floor ceil".split()  # noqa: SIM905
 }
+_FILLED = {"zeros": 0.0, "ones": 1.0, "nan": np.nan, "NaN": np.nan, "inf": np.inf, "Inf": np.inf}
+_OF_SHAPES = ("size", "length", "numel", "repmat", *_FILLED)
 _OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _DEEPEST_NESTING = 20
 
@@ -29,7 +32,10 @@ _WHOLE_AXIS = re.compile(r"[ \t]*+:(?=[ \t]*+[,)])")
 
 
 class Evaluator:
-    def __init__(self, cursor: Cursor, variables: dict[str, Value]) -> None:
+    def __init__(
+        self, cursor: Cursor, variables: dict[str, Value], skipped: dict[str, InputError]
+    ) -> None:
+        self._skipped = skipped
         self._cursor = cursor
         self._variables = variables
         self._brackets: list[str] = []
@@ -41,21 +47,21 @@ class Evaluator:
             parts.append(self._sum())
         return parts[0] if len(parts) == 1 else self._range([self._scalar(part) for part in parts])
 
-    def subscripts(self, shape: tuple[int, ...]) -> tuple[Ints, Ints]:
+    def subscripts(self, shape: tuple[int, ...], may_grow: bool = False) -> tuple[Ints, Ints]:
         """Read `rows, columns)`, or a vector's `elements)`, as an index from zero."""
         with self._inside("("):
             if 1 in shape and not _TWO_SUBSCRIPTS.match(self._cursor.text, self._cursor.at):
-                only, along = np.zeros(1, np.intp), self._axis(shape[0] * shape[1])
+                only, along = np.zeros(1, np.intp), self._axis(shape[0] * shape[1], may_grow)
                 rows, columns = (only, along) if shape[0] == 1 else (along, only)
             else:
-                rows = self._axis(shape[0])
+                rows = self._axis(shape[0], may_grow)
                 self._cursor.expect(",")
-                columns = self._axis(shape[1])
+                columns = self._axis(shape[1], may_grow)
         self._cursor.expect(")")
         self._cursor.spend(len(rows) * len(columns))
         return rows[:, None], columns[None, :]
 
-    def _axis(self, length: int) -> Ints:
+    def _axis(self, length: int, may_grow: bool) -> Ints:
         if self._cursor.take(_WHOLE_AXIS):
             self._cursor.spend(length)
             return np.arange(length)
@@ -63,6 +69,7 @@ class Evaluator:
         wanted = self._cursor.numeric(self.expression()).ravel(order="F")
         self._axis_lengths.pop()
         self._cursor.spend(wanted.size)
+        length = max(length, MAX_BRANCHES) if may_grow else length
         if (wrong := (wanted < 1) | (wanted > length) | (wanted != np.round(wanted))).any():
             raise self._cursor.error(
                 f"index {wanted[wrong][0]:g} is not one of 1 to {length}. Correct it."
@@ -157,6 +164,11 @@ class Evaluator:
                 table = self._cursor.numeric(value)
                 return table[self.subscripts(table.shape)]
             return value
+        for end in (*(dot.start() for dot in re.finditer(r"\.", name[:200])), len(name)):
+            if name[:end] in self._skipped:
+                raise self._skipped[name[:end]]
+        if name in _OF_SHAPES and self._opens_arguments():
+            return self._of_shape(name, self._arguments())
         if name in _FUNCTIONS and self._opens_arguments():
             argument = self._cursor.numeric(self._argument())
             self._cursor.spend(argument.size)
@@ -167,8 +179,39 @@ class Evaluator:
             return _number(self._axis_lengths[-1])
         raise self._cursor.error(
             f"{quoted(name)} is neither set above nor a function that tieline reads "
-            f"({', '.join(_FUNCTIONS)}). Put its value in its place."
+            f"({', '.join([*_FUNCTIONS, *_OF_SHAPES[:6]])}). Put its value in its place."
         )
+
+    def _arguments(self) -> list[Floats]:
+        with self._inside("("):
+            values = [self.expression()]
+            while self._cursor.accept(","):
+                values.append(self.expression())
+        self._cursor.expect(")")
+        return [self._cursor.numeric(value) for value in values]
+
+    def _of_shape(self, name: str, arguments: list[Floats]) -> Floats:
+        """The functions that measure a table, or make one of a given size."""
+        if name in _FILLED:
+            arguments = [_number(_FILLED[name]), *arguments]
+        table, counts = (
+            arguments[0],
+            [n for part in arguments[1:] for n in part.ravel()[:3].tolist()],
+        )
+        if name == "size" and counts in ([], [1], [2]):
+            return (
+                _number(table.shape[int(counts[0]) - 1])
+                if counts
+                else np.array([table.shape], float)
+            )
+        if name in ("length", "numel") and not counts:
+            return _number(table.size and (max(table.shape) if name == "length" else table.size))
+        are_counts = all(0 <= count <= MAX_BRANCHES and not count % 1 for count in counts)
+        if name not in ("repmat", *_FILLED) or len(counts) not in (1, 2) or not are_counts:
+            raise self._cursor.error(f"{name} is not read with these arguments. Correct them.")
+        down, across = int(counts[0]), int(counts[-1])
+        self._cursor.spend(max(len(table) * down, 1) * max(table.shape[1] * across, 1))
+        return np.tile(table, (down, across))
 
     def _opens_arguments(self) -> bool:
         return bool(self._cursor.take(_OPENING) if self._in_list else self._operator(_OPENING))

@@ -17,8 +17,17 @@ _PLAIN_ROW = re.compile(
     re.ASCII,
 )
 _PLAIN_RUN = re.compile(rf"(?:{_PLAIN}[ \t]++(?=[-+]?\d)){{1,99}}+", re.ASCII)
+_TABLE = re.compile(rf"[ \t]*+\[(?:[^][%#]++|{COMMENT})*+")
+_ROW_START = re.compile(r"[\[;\n][ \t]*+\d")
 _AFTER_ROW = re.compile(r"[;%#]")
 _TIGHT_COMMA, _SPACE_ALONE = re.compile(r"\d,\d"), re.compile(r"\d[ \t]++[-+.\d]")
+
+
+def plain_rows_ahead(cursor: Cursor) -> int:
+    """At least how many rows the table that starts here has, counted without reading them."""
+    if (table := _TABLE.match(cursor.text, cursor.at)) is None or "..." in table[0]:
+        return 0
+    return len(_ROW_START.findall(re.sub(COMMENT, "", table[0])))
 
 
 class ListReader:
@@ -58,7 +67,7 @@ class ListReader:
     def _check_commas(self, start: int, row: str) -> None:
         """MATLAB would take `0,5` for two columns, and shift all the rest."""
         if "," in row:
-            row = re.sub(COMMENT, "", row)
+            row = re.sub(rf"{COMMENT}|\([^()]*+\)", "", row)
             if _TIGHT_COMMA.search(row) and _SPACE_ALONE.search(row):
                 self._cursor.at = start
                 raise self._cursor.error(

@@ -31,14 +31,17 @@ class Cursor:
         self._cells = 0
 
     def take(self, pattern: re.Pattern[str]) -> str | None:
-        """Move past a match that starts just here, and return it."""
+        """Move past a match that starts just here, and return its text."""
+        return None if (found := self.match(pattern)) is None else found.group()
+
+    def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         self._steps += 1
         if self._steps > _MOST_STEPS:
             raise self.error("the file is too long to work out. Save it again with savecase.")
         if (found := pattern.match(self.text, self.at)) is None:
             return None
         self.at = found.end()
-        return found.group()
+        return found
 
     def skip_blanks(self) -> bool:
         """Move past spaces, comments and continuations, but no line end. True if there were any."""

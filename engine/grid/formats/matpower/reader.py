@@ -1,4 +1,4 @@
-"""MATPOWER `.m` case files, read as MATPOWER's own power flow reads their tables."""
+"""MATPOWER case files, `.m` or `.mat`, read as MATPOWER's own power flow reads their tables."""
 
 from collections import Counter
 from dataclasses import replace
@@ -33,7 +33,10 @@ def read_matpower(document: Document) -> Network:
         bus_numbers = {bus_id: number for number, bus_id in enumerate(case.bus["BUS_I"].tolist())}
         buses, sources = _with_generators(case, buses, case.gen.buses("GEN_BUS", bus_numbers))
         branches = _branches(case, buses, bus_numbers)
-    return validated(Network(case.name, buses, branches, sources, tuple(case.notes)), case.name)
+    # A tap of 1 marks a transformer, unless the file writes it for its lines too.
+    tapped = case.branch["TAP"] != 0
+    network = Network(case.name, buses, branches, sources, tuple(case.notes))
+    return validated(network, case.name, None if tapped.all() else tapped)
 
 
 def _buses(case: Case) -> Buses:
@@ -116,6 +119,14 @@ def _with_generators(case: Case, buses: Buses, at_bus: Ints) -> tuple[Buses, Sou
     if (idle := np.isin(types, (_PV, _REFERENCE)) & np.isnan(set_pu)).any():
         case.notes.append(
             f"With no generator in service, these are load buses: {chosen(buses.ids, idle)}."
+        )
+    is_held = (types == _PV) & ~idle
+    if not (is_reference & ~idle).any() and is_held.any():
+        first = int(is_held.argmax())
+        types[first], is_reference[first] = _REFERENCE, True
+        case.notes.append(
+            "No reference bus has a generator in service, so the first PV bus is the source, as "
+            f"in MATPOWER: {buses.ids[first]}."
         )
     # A source's output, and a PV bus's reactive power, are results and not data.
     output_mw = case.gen["PG"][running] * np.isin(types[at_bus], (_PQ, _PV))

@@ -12,6 +12,7 @@ from tieline.engine.grid.formats.pandapower.bundled import bundled_document, bun
 from tieline.engine.grid.formats.pandapower.excel_file import parse_excel
 from tieline.engine.grid.formats.pandapower.injections import voltage_dependence
 from tieline.engine.grid.formats.pandapower.json_file import parse_json, write_json
+from tieline.engine.grid.formats.pandapower.legacy import in_todays_units, is_version_1
 from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.network import to_model
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet
@@ -45,6 +46,7 @@ def state_as_json(
             return str(
                 pandapower.to_json(as_pandapower(network, closed, demand_kva, generation_kva))
             )
+    saved = saved if is_version_1(saved) else in_todays_units(saved)
     model = to_model(saved, network.name)
     tables = saved.tables | _switched(model, saved, closed)
     tables["load"] = _at_constant_power(tables.get("load", ElementTable("load")))
@@ -95,7 +97,7 @@ def _at_constant_power(load: ElementTable) -> ElementTable:
 
 def _power_columns(table: ElementTable) -> tuple[str, str, float]:
     """The active and reactive columns, and their value for one kW."""
-    if "p_kw" in table.columns:
+    if "p_kw" in table.columns and "p_mw" not in table.columns:
         return "p_kw", "q_kvar", -1.0 if table.name == "sgen" else 1.0
     return "p_mw", "q_mvar", 1e-3
 

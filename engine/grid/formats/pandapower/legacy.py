@@ -1,7 +1,9 @@
 """Tables saved by older pandapower versions, under the names and units of today's."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
+from tieline.engine.core.errors import InputError
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet
 
 _RENAMED = {"imax_ka": "max_i_ka", "tp_mid": "tap_neutral"}
@@ -11,31 +13,74 @@ _COUNTED_AS_LOAD = {("sgen", "p_kw"), ("sgen", "q_kvar"), ("gen", "p_kw")}
 
 
 def upgraded(saved: SavedNet) -> SavedNet:
-    version = saved.major_version
-    if version is not None and version >= 3:
-        return saved
-    tables = {name: _in_todays_terms(table) for name, table in saved.tables.items()}
-    for name in tables.keys() & {"trafo", "trafo3w"}:
-        if version is not None or "tap_changer_type" not in tables[name].columns:
-            tables[name] = _with_tap_changer_types(tables[name])
-    notes = saved.notes
-    if any("p_kw" in table.columns for table in saved.tables.values()):
+    version, notes = saved.major_version, saved.notes
+    if is_version_1(saved):
+        tables = {name: _in_mega(table, _COUNTED_AS_LOAD) for name, table in saved.tables.items()}
         notes += ("Converted from pandapower 1, which counts in kW and generation as negative.",)
+    else:
+        tables = in_todays_units(saved).tables
+        if any(_kilo_columns(table) for table in saved.tables.values()):
+            notes += ("Columns in kW, kvar and kVA are converted, with generation as positive.",)
+    if version is None or version < 3:
+        tables = {name: _renamed(table) for name, table in tables.items()}
+        for name in tables.keys() & {"trafo", "trafo3w"}:
+            if version is not None or "tap_changer_type" not in tables[name].columns:
+                tables[name] = _with_tap_changer_types(tables[name])
     return replace(saved, tables=tables, notes=notes)
 
 
-def _in_todays_terms(table: ElementTable) -> ElementTable:
-    columns = {}
-    for old, cells in table.columns.items():
-        name = _RENAMED.get(old, old)
-        for before, after in _RENAMED_PARTS.items():
-            name = after + name.removeprefix(before) if name.startswith(before) else name
-        quantity, _, unit = name.rpartition("_")
-        if unit in _KILO_UNITS and name != "pfe_kw":
-            factor = -1e-3 if (table.name, old) in _COUNTED_AS_LOAD else 1e-3
-            name, cells = f"{quantity}_{_KILO_UNITS[unit]}", (table.optional(old) * factor).tolist()
-        columns[name] = cells
+def is_version_1(saved: SavedNet) -> bool:
+    """Columns in kW do not show it: people who make a workbook by hand write those too."""
+    if not any(map(_kilo_columns, saved.tables.values())):
+        return False
+    if saved.major_version is not None:
+        return saved.major_version < 2
+    columns = (column for table in saved.tables.values() for column in table.columns)
+    return any(column.startswith(tuple(_RENAMED_PARTS)) for column in columns)
+
+
+def in_todays_units(saved: SavedNet) -> SavedNet:
+    """A net that is not version 1, with any columns in kW turned to MW."""
+    for name in ("sgen", "gen"):
+        table = saved.tables.get(name, ElementTable(name))
+        if "p_kw" in _kilo_columns(table) and table.optional("p_kw", 0.0).sum() < 0:
+            raise InputError(
+                f"the {name} table's p_kw is negative, which is generation in pandapower 1 and "
+                "load today, and nothing tells which is meant. Write generation as positive, or "
+                "give the column as p_mw."
+            )
+    return replace(saved, tables={name: _in_mega(table) for name, table in saved.tables.items()})
+
+
+def _kilo_columns(table: ElementTable) -> dict[str, str]:
+    """Today's name for each column in kW, kvar or kVA that has no twin under that name."""
+    names = {}
+    for old in table.columns:
+        quantity, _, unit = old.rpartition("_")
+        name = f"{quantity}_{_KILO_UNITS.get(unit)}"
+        if unit in _KILO_UNITS and old != "pfe_kw" and name not in table.columns:
+            names[old] = name
+    return names
+
+
+def _in_mega(table: ElementTable, negated: Collection[tuple[str, str]] = ()) -> ElementTable:
+    columns = dict(table.columns)
+    for old, name in _kilo_columns(table).items():
+        factor = -1e-3 if (table.name, old) in negated else 1e-3
+        columns[name] = (table.optional(old) * factor).tolist()
+        del columns[old]
     return replace(table, columns=columns)
+
+
+def _todays_name(old: str) -> str:
+    name = _RENAMED.get(old, old)
+    for before, after in _RENAMED_PARTS.items():
+        name = after + name.removeprefix(before) if name.startswith(before) else name
+    return name
+
+
+def _renamed(table: ElementTable) -> ElementTable:
+    return replace(table, columns={_todays_name(old): c for old, c in table.columns.items()})
 
 
 def _with_tap_changer_types(table: ElementTable) -> ElementTable:

@@ -9,7 +9,7 @@ from tieline.engine.grid.formats.parts import base_ohm
 from tieline.engine.grid.network import BASE_KVA
 
 _PLACEHOLDER_KA = 100.0
-_COPPER_PER_KELVIN = 0.00403
+_ALPHA_PER_KELVIN = 0.004
 
 
 def add_lines(model: Model) -> None:
@@ -24,7 +24,8 @@ def add_lines(model: Model) -> None:
     parallel = line.positive("parallel", 1.0)
     model.note("Parallel circuits are taken as one", line, parallel != 1)
     ohms, siemens = _series_ohms(model, line) / parallel, _shunt_siemens(model, line) * parallel
-    rating_a = _rating_a(model, line, "max_i_ka") * line.optional("df", 1.0) * parallel
+    rating_a = rated_a(model, line, "max_i_ka") * line.optional("df", 1.0) * parallel
+    rating_a *= model.allowed_share(line)
     starts, ends = (model.buses_of(line, end).tolist() for end in ("from_bus", "to_bus"))
     names, in_service = line.texts("name"), line.in_service().tolist()
     for row, element in enumerate(line.ids):
@@ -80,14 +81,13 @@ def add_couplers(model: Model) -> None:
     ohms = np.maximum(switch.optional("z_ohm", 0.0), 0) * direction / abs(direction)
     model.note("The loss in its impedance is counted", switch, live & (ohms != 0))
     names, closed = switch.texts("name"), switch.flags("closed")
-    rating_a = _rating_a(model, switch, "in_ka")
     for row in np.flatnonzero(live).tolist():
         element, start = switch.ids[row], starts[row]
         impedance_pu = ohms[row] / base_ohm(model.buses[start].base_kv)
         branch = Branch(
             f"S{element}", names[row], "coupler", "switch", element, start, ends[row], impedance_pu
         )
-        branch.rating_a, branch.closed = rating_a[row], closed[row]
+        branch.closed = closed[row]
         branch.switches, branch.switchable = (Switch(element, start, closed[row]),), True
         model.branches.append(branch)
 
@@ -95,7 +95,7 @@ def add_couplers(model: Model) -> None:
 def _series_ohms(model: Model, line: ElementTable) -> Complexes:
     resistance = line.numbers("r_ohm_per_km")
     if model.option_is("consider_line_temperature", True):
-        alpha = line.optional("alpha", 0.0) if "alpha" in line.columns else _COPPER_PER_KELVIN
+        alpha = line.optional("alpha", 0.0) if "alpha" in line.columns else _ALPHA_PER_KELVIN
         resistance *= 1 + alpha * (line.numbers("temperature_degree_celsius", 20.0) - 20)
     length_km = line.numbers("length_km")
     line.require(length_km >= 0, "length_km", "is negative. Correct it")
@@ -111,7 +111,7 @@ def _shunt_siemens(model: Model, line: ElementTable) -> Complexes:
     return joined(conductance, susceptance) * line.numbers("length_km")
 
 
-def _rating_a(model: Model, table: ElementTable, column: str) -> Floats:
+def rated_a(model: Model, table: ElementTable, column: str) -> Floats:
     rating_ka = table.optional(column)
     placeholder = (rating_ka <= 0) | (rating_ka >= _PLACEHOLDER_KA)
     model.note("The rating is a placeholder, and raises no alarm", table, placeholder)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tieline.engine.core.arrays import Ints, Mask
+from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.formats.pandapower.tables import (
     ElementTable,
@@ -63,6 +63,7 @@ class Model:
         self.saved = saved
         self.notes = list(saved.notes)
         self.branches: list[Branch] = []
+        self.columns_read: dict[str, set[str]] = {}
         self.bus_table = self.table("bus")
         in_service = self.bus_table.in_service()
         self._bus_of_row = np.where(in_service, np.cumsum(in_service) - 1, -1)
@@ -74,7 +75,8 @@ class Model:
         self.options: dict[str, Any] = options if isinstance(options, dict) else {}
 
     def table(self, name: str) -> ElementTable:
-        return replace(self.saved.tables.get(name, ElementTable(name)), notes=self.notes)
+        table = self.saved.tables.get(name, ElementTable(name))
+        return replace(table, notes=self.notes, read=self.columns_read.setdefault(name, set()))
 
     def buses_of(self, table: ElementTable, column: str) -> Ints:
         """Bus numbers; -1 for a bus that is out of service."""
@@ -100,6 +102,14 @@ class Model:
         rows = [row_of.get(key, -1) for key in wanted]
         table.require(np.array(rows) >= 0, step_column, f"has no row in {name}. Add one")
         return steps.take(rows)
+
+    def allowed_share(self, table: ElementTable) -> Floats:
+        """The share of its rating that each branch may carry."""
+        percent = table.optional("max_loading_percent", 100.0)
+        is_limit = (percent > 0) & (percent < np.inf) & (percent != 100)
+        scaled = "The rating is scaled by max_loading_percent, so a loading of 100 % is that limit"
+        self.note(scaled, table, is_limit)
+        return np.where(is_limit, percent / 100, 1.0)
 
     def add_bus(self, bus_id: str, beside: int) -> int:
         """A bus that the file does not have, at the voltage level of one that it does."""

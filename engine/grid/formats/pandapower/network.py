@@ -16,7 +16,7 @@ from tieline.engine.grid.formats.pandapower.legacy import upgraded
 from tieline.engine.grid.formats.pandapower.lines import add_couplers, add_impedances, add_lines
 from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.switches import devices_of, place_switches
-from tieline.engine.grid.formats.pandapower.tables import SavedNet
+from tieline.engine.grid.formats.pandapower.tables import SavedNet, is_blank
 from tieline.engine.grid.formats.pandapower.transformers import add_transformers
 from tieline.engine.grid.formats.validation import listed, validated
 from tieline.engine.grid.network import DEFAULT_VOLTAGE_LIMITS_PU, Branches, Buses, Network, Sources
@@ -32,6 +32,14 @@ ELEMENT_TABLES = frozenset((
     "shunt_characteristic_table", *_NOT_MODELLED,
 ))  # fmt: skip
 _IGNORED_OPTIONS = ("enforce_q_lims", "enforce_p_lims", "distributed_slack", "tdpf", "run_control")
+_BESIDE_THE_FLOW = re.compile(
+    r"name|std_type|type|zone|geo|coords|controllable|current_source|generator_type|slack_weight"
+    r"|sn_mva|scaling|(min|max)_(p_mw|q_mvar|e_mwh|vm_pu|q_(from|to)_mvar|step)|soc_percent|k|rx"
+    r"|(s_sc|rx|r0x0|x0x)_m(ax|in)(_mva)?|\w*0_(ohm_per_km|nf_per_km|us_per_km|percent|rx)"
+    r"|si0_hv_partial|vector_group|endtemp_degree|tap2?_(min|max|phase_shifter)|oltc|step|alpha"
+    r"|temperature_degree_celsius|id_\w*characteristic\w*|reactive_capability_curve|curve_style"
+)
+"""pandapower's own columns for labels, short circuits and optimal flows, which no flow uses."""
 _NO_LIMITS_PU = (0.0, 2.0)
 """What pandapower writes for a bus that was given none."""
 _NEWEST_VERSION = 3
@@ -54,6 +62,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         position, bends = read_geography(model)
         buses, classes = _buses(model, position), load_classes(model)
         devices = devices_of(model)
+    _note_unread_columns(model)
     supplied = [number for number, bus in enumerate(model.buses) if bus.source_pu is not None]
     voltage_pu = np.array([model.buses[bus].source_pu for bus in supplied], dtype=complex)
     network = Network(
@@ -105,6 +114,23 @@ def _note_what_is_left_out(model: Model) -> None:
         model.notes.append(
             f"The file is newer than pandapower {_NEWEST_VERSION}, and read as that."
         )
+
+
+def _note_unread_columns(model: Model) -> None:
+    """A misspelt column would otherwise be lost without a word."""
+    for name, read in model.columns_read.items():
+        table = model.table(name)
+        unread = [
+            quoted(column)
+            for column, cells in table.columns.items()
+            if column not in read
+            and not _BESIDE_THE_FLOW.fullmatch(column)
+            and not all(map(is_blank, cells))
+        ]
+        if unread and read:
+            model.notes.append(
+                f"Columns of the {name} table that are not used: {', '.join(unread)}."
+            )
 
 
 def _has_elements(entry: Any) -> bool:

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from tieline.engine.core.errors import quoted
+from tieline.engine.grid.formats.pandapower.lines import rated_a
 from tieline.engine.grid.formats.pandapower.model import Branch, Model, Switch
 from tieline.engine.grid.formats.validation import listed
 from tieline.engine.grid.network import Devices
 
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
-_ALL_SOURCES = -1
 _KINDS = {
     "cb": "breaker", "breaker": "breaker", "circuit breaker": "breaker", "recloser": "recloser",
     "fuse": "fuse",
@@ -26,6 +26,7 @@ def place_switches(model: Model) -> None:
             ends = (branch.from_bus, branch.to_bus)
             own = [s for s in switches.get((branch.table, branch.element), ()) if s.bus in ends]
             _fit(model, branch, own, is_free=branch.table == "line" and not has_switches)
+    _limit_by_switches(model)
     if not has_switches:
         model.notes.append("The network has no switches, so every line is taken to have one.")
     lines = [branch for branch in model.branches if branch.table == "line"]
@@ -39,7 +40,20 @@ def place_switches(model: Model) -> None:
         model.notes.append(
             f"Out of service, and taken as an open tie that may close: line {listed(ties)}."
         )
-    _hold_substation_loops(model)
+
+
+def _limit_by_switches(model: Model) -> None:
+    """A branch may carry no more than its switches may. Ratings are amperes at the from end."""
+    table = model.table("switch")
+    rating_a, limiting = rated_a(model, table, "in_ka"), np.zeros(len(table), dtype=bool)
+    for branch in model.branches:
+        for switch in branch.switches:
+            row = table.row_of[switch.index]
+            turns = model.buses[switch.bus].base_kv / model.buses[branch.from_bus].base_kv
+            limit_a = rating_a[row] * turns
+            if limit_a > 0 and not branch.rating_a <= limit_a:
+                branch.rating_a, limiting[row] = limit_a, branch.table != "switch"
+    model.note("Its in_ka is less than its branch's rating, and takes its place", table, limiting)
 
 
 def devices_of(model: Model) -> Devices | None:
@@ -109,29 +123,4 @@ def _fit(model: Model, branch: Branch, switches: list[Switch], *, is_free: bool)
         branch.opens_at_from, branch.opens_at_to = (
             branch.from_bus in parted,
             branch.to_bus in parted,
-        )
-
-
-def _hold_substation_loops(model: Model) -> None:
-    """Transformers run in parallel on purpose: making the feeders radial must not part them."""
-    import networkx as nx
-
-    def node(bus: int) -> int:
-        return int(bus) if model.buses[bus].source_pu is None else _ALL_SOURCES
-
-    station = [branch for branch in model.branches if branch.kind != "line" and branch.closed]
-    graph = nx.MultiGraph([(node(branch.from_bus), node(branch.to_bus)) for branch in station])
-    bridges = {frozenset(ends) for ends in nx.bridges(graph)}
-    held = [
-        branch
-        for branch in station
-        if branch.switchable
-        and frozenset((node(branch.from_bus), node(branch.to_bus))) not in bridges
-    ]
-    for branch in held:
-        branch.switchable = False
-    if held:
-        model.notes.append(
-            "Transformers and couplers that are saved in parallel stay closed: "
-            f"{listed(branch.id for branch in held)}."
         )

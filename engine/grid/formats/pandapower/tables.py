@@ -31,6 +31,8 @@ class ElementTable:
     dtypes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list, compare=False)
     """Where the empty cells that were filled in are reported."""
+    read: set[str] = field(default_factory=set, compare=False)
+    """Where the columns that were asked for are recorded."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -62,6 +64,7 @@ class ElementTable:
 
     def optional(self, column: str, default: float = math.nan) -> Floats:
         """A column in which an empty cell is ordinary."""
+        self.read.add(column)
         values = [math.nan] * len(self)
         for row, cell in enumerate(self.columns.get(column, ())):
             try:
@@ -91,6 +94,7 @@ class ElementTable:
 
     def flags(self, column: str, default: bool | None = None) -> Mask:
         """A column of true and false. Without a default, every cell must be filled."""
+        self.read.add(column)
         cells = self._cells(column) if default is None else self.columns.get(column, ())
         values = np.full(len(self), bool(default))
         for row, cell in enumerate(cells):
@@ -109,6 +113,7 @@ class ElementTable:
         return np.ones(len(self), dtype=bool)
 
     def texts(self, column: str) -> list[str]:
+        self.read.add(column)
         return [_text(cell) for cell in self.columns.get(column, [None] * len(self))]
 
     def words(self, column: str) -> list[str]:

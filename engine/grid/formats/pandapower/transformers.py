@@ -47,7 +47,8 @@ def _add_two_winding(model: Model, trafo: ElementTable) -> None:
         trafo.positive("vn_lv_kv") * taps["lv"],
         _short_circuit_pu(model, trafo, "") / (rated_mva * parallel),
         _magnetising_mva(trafo, rated_mva) * parallel,
-        _current_a(rated_mva * parallel * trafo.optional("df", 1.0), hv_kv),
+        _current_a(rated_mva * parallel * trafo.optional("df", 1.0), hv_kv)
+        * model.allowed_share(trafo),
     )
     _add(model, trafo, windings, "")
 
@@ -65,12 +66,9 @@ def _add_three_winding(model: Model, trafo: ElementTable) -> None:
         for side, other in zip(_SIDES, ("mv", "lv", "hv"), strict=True)
     }
     taps, at_star = _taps(model, trafo, _SIDES), trafo.flags("tap_at_star_point", False)
-    default_side = model.option_word("trafo3w_losses", "hv")
-    iron_side = np.array([side or default_side for side in trafo.words("loss_side")], dtype=str)
-    magnetising_mva = _magnetising_mva(trafo, rated_mva["hv"])
-    for row in np.flatnonzero(iron_side == "star"):
-        bus = model.buses[star[row]]
-        bus.shunt_pu += magnetising_mva[row] / _BASE_MVA * (bus.base_kv / hv_kv[row]) ** 2
+    iron_side = np.full(len(trafo), model.option_word("trafo3w_losses", "hv"))
+    if "loss_side" in trafo.columns:
+        iron_side = np.array(trafo.words("loss_side"), dtype=str)
     for side, far_pair in zip(_SIDES, ("mv", "lv", "hv"), strict=True):
         outer_bus = model.buses_of(trafo, f"{side}_bus")
         outer_kv: Complexes = joined(trafo.positive(f"vn_{side}_kv")) * np.where(
@@ -83,9 +81,26 @@ def _add_three_winding(model: Model, trafo: ElementTable) -> None:
             star_kv *= _turn(trafo.numbers(f"shift_{side}_degree", 0.0))
             ends = (star, outer_bus, star_kv, outer_kv)
         series = (pairs["hv"] + pairs["mv"] + pairs["lv"]) / 2 - pairs[far_pair]
-        iron_mva = magnetising_mva * (iron_side == side)
-        rating_a = _current_a(rated_mva[side], hv_kv)
+        iron_mva = _magnetising_mva(trafo, rated_mva[side]) * (iron_side == side)
+        rating_a = _current_a(rated_mva[side], hv_kv) * model.allowed_share(trafo)
         _add(model, trafo, _Windings(*ends, series, iron_mva, rating_a), f"-{side}")
+    if model.option_word("trafo3w_losses", "hv") == "star":
+        _add_star_iron(model, trafo, stars)
+    else:
+        dropped = "As in pandapower, there is no iron loss unless loss_side is hv, mv or lv"
+        model.note(dropped, trafo, ~np.isin(iron_side, _SIDES))
+
+
+def _add_star_iron(model: Model, trafo: ElementTable, stars: list[int]) -> None:
+    """The core is a branch off the star bus, since a bus's own shunt is no part of the loss."""
+    magnetising_mva = _magnetising_mva(trafo, trafo.positive("sn_hv_mva"))
+    hv_kv = trafo.positive("vn_hv_kv")
+    for row, (element, star) in enumerate(zip(trafo.ids, stars, strict=True)):
+        core = model.add_bus(f"core{element}", star)
+        shunt_pu = magnetising_mva[row] / _BASE_MVA * (model.buses[star].base_kv / hv_kv[row]) ** 2
+        model.branches.append(
+            Branch(f"W{element}-core", "", "coupler", "core", element, star, core, 0j, shunt_pu)
+        )
 
 
 def _add(model: Model, trafo: ElementTable, windings: _Windings, suffix: str) -> None:

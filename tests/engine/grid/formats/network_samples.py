@@ -90,15 +90,25 @@ mutations = st.lists(
 )
 
 
-def check_mutant(name, text, edits):
-    """A damaged file gives one line that names it, or a network that can be studied."""
+def mutated(text, edits):
     for place, length, debris in edits:
         place %= len(text)
         text = text[:place] + debris + text[place + length :]
+    return text
+
+
+def check_mutant(name, text, edits):
+    check_damaged(Document(name, mutated(text, edits).encode()))
+
+
+def check_damaged(document):
+    """A damaged file gives one line that names it, or a network that can be studied."""
     try:
-        network = read(name, text)
+        network = load_network(document)
     except InputError as error:
-        assert str(error).startswith(name) and "\n" not in str(error)
+        assert str(error).startswith(tuple(file.name for file in (document,))) and "\n" not in str(
+            error
+        )
     else:
         found = inspect_network(network)
         assert np.isfinite([found.load_kw, found.loss_kw or 0, found.min_voltage_pu or 0]).all()

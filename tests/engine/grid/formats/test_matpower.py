@@ -8,6 +8,7 @@ from tests.engine.grid.formats.network_samples import (
     MATPOWER,
     check_mutant,
     is_the_sample,
+    mutated,
     mutations,
     read,
 )
@@ -92,18 +93,18 @@ def test_each_way_of_writing_a_case_gives_the_same_network(text):
         ("mpc = scale_load(2, mpc);", "not understood"),
         ("if 1, mpc.baseMVA = 1; end", "not understood"),
         ("for k = 1:3", "not understood"),
-        ("return; mpc.baseMVA = 1;", "not understood"),
-        ("x = 3 4;", "not understood"),
-        ("x = [2i];", "not understood"),
-        ("mpc.bus(9, PD) = 1;", "index 9"),
-        ("mpc.bus(2, :) = [];", "differ in size"),
-        ("x = mpc.bus * mpc.bus;", "matrix algebra"),
-        ("x = 'a' + 1;", "text where a number"),
-        ("x = [0,5 1];", "comma inside a number"),
-        ("x = [1 2; 3];", "this row has 1"),
-        ("x = 1:1e12;", "limit"),
-        ("x = (1:1e5) + (1:1e5)';", "limit"),
-        ("x = " + "(" * 500, "deep"),
+        ("mpc.gen = 3 4;", "not understood"),
+        ("mpc.gen = [2i];", "not understood"),
+        ("mpc.bus(1, PD) = mpc.bus(9, PD);", "index 9"),
+        ("mpc.bus(2, 1:2) = [];", "whole rows"),
+        ("mpc.bus(2, :) = [1 2];", "differ in size"),
+        ("mpc.gen = mpc.bus * mpc.bus;", "matrix algebra"),
+        ("mpc.gen = 'a' + 1;", "text where a number"),
+        ("mpc.gen = [0,5 1];", "comma inside a number"),
+        ("mpc.gen = [1 2; 3];", "this row has 1"),
+        ("mpc.gen = 1:1e12;", "limit"),
+        ("mpc.gen = (1:1e5) + (1:1e5)';", "limit"),
+        ("mpc.gen = " + "(" * 500, "deep"),
     ],
     ids=lambda text: text[:25],
 )
@@ -212,3 +213,13 @@ def test_names_stay_text():
 @given(mutations)
 def test_no_damage_gives_a_traceback(edits):
     check_mutant("case.m", MATPOWER, edits)
+
+
+@settings(max_examples=200)
+@given(mutations)
+def test_no_damage_to_the_statements_gives_a_traceback(edits):
+    statements = """clc; clear x; n = size(mpc.bus, 1); [a, b] = foo('it''s', {1, 2});
+for k = 1:n, if k > 1, disp(k); end; end
+mpc.gen(:, 11:21) = zeros(1, 11); mpc.branch(end, :) = []; mpc.bus(:, 7) = repmat(1, n, 1);
+"""
+    check_mutant("case.m", MATPOWER + mutated(statements, edits), [])

@@ -1,5 +1,6 @@
 """Everything that real files hold gives the loss and voltages that `pandapower.runpp` gives."""
 
+import io
 import json
 
 import numpy as np
@@ -21,6 +22,7 @@ from tests.engine.grid.pandapower_nets import (
     runpp_loss_kw,
 )
 from tieline.engine.core.errors import InputError
+from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
 
@@ -267,6 +269,28 @@ def saved_power_flow_options(net):
     )  # fmt: skip
 
 
+@case()
+def hot_lines_with_no_temperature_coefficient(net):
+    net.line["temperature_degree_celsius"] = 90.0
+    pp.set_user_pf_options(net, consider_line_temperature=True)
+
+
+def iron_loss_at(side, in_column):
+    def change(net):
+        three_winding(net, i0_percent=2.0, vn_hv_kv=115.0)
+        if in_column:
+            net.trafo3w["loss_side"] = side
+        else:
+            pp.set_user_pf_options(net, trafo3w_losses=side)
+
+    return change, None
+
+
+for side in ("mv", "lv", "star"):
+    CASES[f"iron_loss_at_{side}_by_option"] = iron_loss_at(side, in_column=False)
+    CASES[f"iron_loss_at_{side}_by_column"] = iron_loss_at(side, in_column=True)
+
+
 @case("Is not run, so settings stay as saved: controller 0")
 def tap_controller(net):
     pp.control.DiscreteTapControl(net, 4, 1.04, 1.06)
@@ -333,6 +357,87 @@ def test_parallel_lines_and_switched_parallel_transformers_are_radial():
     assert inspect_network(network).radial
     assert noted(network, "stay closed: T4, T5")
     assert_agrees(network, flow_of(network), net)
+
+
+def test_iron_loss_at_the_star_point_is_counted():
+    net = pp.create_empty_network()
+    high, medium, low = pp.create_buses(net, 3, [110, 20, 10])
+    pp.create_ext_grid(net, high)
+    pp.create_transformer3w(net, high, medium, low, "63/25/38 MVA 110/20/10 kV")
+    pp.create_loads(net, [medium, low], 5, 1)
+    pp.set_user_pf_options(net, trafo3w_losses="star")
+    assert flow_of(read(net)).loss_kw == pytest.approx(42.223, abs=5e-4)
+
+
+def test_a_switchs_rating_and_a_loading_limit_are_limits():
+    net = ring()
+    on_trafo = pp.create_switch(net, 10, 4, "t", in_ka=0.2)
+    set_cells(net.switch, 0, in_ka=0.05)
+    set_cells(net.switch, 1, in_ka=5.0)
+    set_cells(net.line, 7, max_loading_percent=40.0)
+    network = read(net)
+    loading = 100 * flow_of(network).current_a / network.branches.rating_a
+    ours = dict(zip(network.branches.ids, loading, strict=True))
+    runpp_loss_kw(net)
+    assert ours["2"] == pytest.approx(net.res_switch.loading_percent[0])
+    assert ours["T4"] == pytest.approx(net.res_switch.loading_percent[on_trafo], rel=5e-3)
+    assert ours["5"] == pytest.approx(net.res_line.loading_percent[5])
+    assert ours["7"] == pytest.approx(net.res_line.loading_percent[7] / 0.4)
+    assert noted(network, "in_ka", f"switch 0, {on_trafo}")
+    assert noted(network, "max_loading_percent", "line 7")
+
+
+def test_switches_become_devices():
+    net = ring()
+    set_cells(net.switch, 0, type="CB", name="Feeder A")
+    set_cells(net.switch, [1, 2], type="LBS", name="twice")
+    set_cells(net.line, 7, in_service=False)
+    network = read(net)
+    devices, branches = network.devices, network.branches
+    rows = zip(devices.branch, devices.at_from, devices.kinds, devices.remote, strict=True)
+    found = {
+        name: (branches.ids[b], *rest) for name, (b, *rest) in zip(devices.names, rows, strict=True)
+    }
+    assert found["Feeder A"] == ("2", True, "breaker", True)
+    assert found["S2"] == ("5", False, "switch", False)
+    assert set(devices.branch) == set(np.flatnonzero(branches.switchable))
+    assert set(devices.branch[devices.normally_open]) == set(
+        np.flatnonzero(~branches.normally_closed)
+    )
+    net.switch = net.switch.iloc[:0]
+    assert read(net).devices is None
+
+
+def test_only_columns_that_are_not_pandapowers_own_are_named_as_unused():
+    net = ring()
+    assert not noted(read(net), "not used")
+    net.load["q_mvr"] = 0.3
+    assert noted(read(net), "load table", "not used: 'q_mvr'")
+
+
+def hand_made(generation_kw):
+    net = ring()
+    pp.create_sgen(net, 30, generation_kw / 1000, 0.1)
+    packed = io.BytesIO()
+    with pd.ExcelWriter(packed, engine="openpyxl") as writer:
+        for name in ("bus", "line", "trafo", "switch", "ext_grid", "load", "sgen"):
+            table = net[name].copy()
+            if "p_mw" in table:
+                table["p_kw"], table["q_kvar"] = (
+                    1000 * table.pop("p_mw"),
+                    1000 * table.pop("q_mvar"),
+                )
+            table.to_excel(writer, sheet_name=name)
+    return net, Document("mine.xlsx", packed.getvalue())
+
+
+def test_a_hand_made_workbook_in_kilowatts_keeps_its_generation():
+    net, document = hand_made(800)
+    network = load_network(document)
+    assert_agrees(network, flow_of(network), net)
+    assert noted(network, "generation as positive") and not noted(network, "pandapower 1")
+    with pytest.raises(InputError, match="sgen table's p_kw is negative"):
+        load_network(hand_made(-800)[1])
 
 
 def test_a_line_of_no_impedance_is_a_closed_coupler():

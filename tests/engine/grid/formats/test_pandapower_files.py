@@ -356,8 +356,9 @@ def test_a_bundled_network_with_random_parts_is_always_the_same():
 def test_opening_a_file_is_silent_and_needs_no_pandapower(tmp_path):
     (tmp_path / "net.json").write_bytes(sample()[0])
     script = (
-        "import sys; from tieline.engine.grid.readers import table, pandapower_bundled\n"
-        "pandapower_bundled.bundled_names(); table.load_network('net.json')\n"
+        "import sys; from tieline.engine.grid.formats import registry\n"
+        "import tieline.engine.grid.formats.pandapower.bundled as bundled\n"
+        "bundled.bundled_names(); registry.load_network('net.json')\n"
         "assert not {'pandapower', 'pandas'} & set(sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
