@@ -14,10 +14,9 @@ import tieline.engine
 from docs.tools.pictures import DRIVEN, RENDERED, redraw
 from docs.tools.tables import with_current_tables
 from tieline.app.cli.main import COMMANDS, main
-from tieline.engine.core.events import EVENT_KINDS
-from tieline.engine.problems.registry import PROBLEM_MODULES
+from tieline.engine.problems.registry import PROBLEM_MODULES, every_problem
 from tieline.engine.scenario.cues import Cue
-from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.scenario.scenario import COMMON_KEYS
 from tieline.engine.scenario.scenario_file import load_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -95,7 +94,11 @@ def test_generated_tables_are_current(page):
         ("docs/reference/python.md", [f"`{name}" for name in tieline.engine.__all__]),
         (
             "docs/reference/scenario-files.md",
-            [f"`{key}`" for key in (*EVENT_KINDS, *vars(Scenario()))],
+            [
+                f"`{k}`"
+                for p in every_problem()
+                for k in (*p.event_kinds, *p.own_settings, *COMMON_KEYS)
+            ],
         ),
         ("docs/reference/talks.md", [f"`{key.name}`" for key in fields(Cue)]),
     ],

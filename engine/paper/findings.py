@@ -18,8 +18,6 @@ from tieline.engine.paper.runs import (
     rmse_kw,
 )
 from tieline.engine.problems.demand_response.objective import Tracking
-from tieline.engine.problems.demand_response.rounds import FleetSetup
-from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
 from tieline.engine.simulation.frame import Frame
 
 Measure: TypeAlias = Callable[[Trial], float]
@@ -137,7 +135,6 @@ def _rounds_over(bound: str) -> Measure:
 
 
 def _rounds_not_radial(trial: Trial) -> float:
-    assert isinstance(trial.large.setup, NetworkSetup)
     network, played = trial.large.setup.network, list(trial.large.live_track.members)
     return sum(
         played.count(opened)
@@ -148,7 +145,6 @@ def _rounds_not_radial(trial: Trial) -> float:
 
 def _loads_with_rising_returns(trial: Trial) -> float:
     """In round 1, when every load is flexible. A submodular function has none."""
-    assert isinstance(trial.fleet.setup, FleetSetup)
     power_kw, setpoint_kw = trial.fleet.setup.power_kw, trial.fleet.live_track["setpoint_kw"][0]
     total_kw = float(power_kw.sum())
     first, last = extreme_marginals(Tracking(power_kw, 0.0, total_kw, setpoint_kw, total_kw))

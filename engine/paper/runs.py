@@ -9,9 +9,12 @@ import numpy as np
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import Noise
+from tieline.engine.problems.demand_response.rounds import FleetSetup
+from tieline.engine.problems.demand_response.settings import FleetSettings
 from tieline.engine.problems.registry import DEMAND_RESPONSE
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import Frame
+from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.session import Session
 
 FLEET_ROUNDS, NETWORK_ROUNDS = 3000, 400
@@ -36,10 +39,10 @@ CURVES = {
 class Trial:
     """One seed. Each frame is a run's last."""
 
-    fleet: Frame
-    small: Frame
+    fleet: Frame[FleetSettings, FleetSetup]
+    small: NetworkFrame
     """On 33b1f."""
-    large: Frame
+    large: NetworkFrame
     """On 135b8f."""
     snapshots: tuple[Frame, ...]
     switching: tuple[Frame, ...]
