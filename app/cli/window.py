@@ -90,9 +90,9 @@ def _stand_in_for_window(scenario: Scenario, arguments: argparse.Namespace, reas
     study.set_clock(study.main.rounds)
     with progress_bar("Running") as progress:
         study.settle(progress)
-    for session in study.sessions.values():
-        if session.round == study.clock:
-            print_figures(session.frame(), session.figures())
+    for problem, frame in study.frames().items():
+        if frame.round == study.clock:
+            print_figures(*study.results(problem))
             print()
     application(offscreen=True)
     from tieline.app.cli.shots import Shot, WindowShot

@@ -15,13 +15,15 @@ from tieline.app.widgets.tasks import Waiting
 from tieline.engine.core.errors import Cancelled, InputError
 from tieline.engine.core.events import Event
 from tieline.engine.core.problem import Progress
+from tieline.engine.core.question import Answer, Question
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.runner import Runner, Snapshot
-from tieline.engine.simulation.study import Study
+from tieline.engine.simulation.study import Results, Study
 
 _Result = TypeVar("_Result")
 _POLL_MS = 8
 _SHORTEST_FRAME_S = 1 / 40
+_WAITING = "Waiting for the round to end"
 _log = logging.getLogger(__name__)
 
 
@@ -73,22 +75,32 @@ class EngineLink(QObject):
         else:
             self.runner.play()
 
-    def ask(
-        self, work: Callable[[Study], _Result], then: Callable[[_Result], object] | None = None
-    ) -> Future[_Result]:
-        """Have the engine do something quick. `then` gets the result on the window's thread."""
-        future = self.runner.call(work)
-        self._asked.append((future, then))
-        return future
+    def play(self, until: int | None = None) -> None:
+        """No frame from before the start is shown after it."""
+        self._asked.append((self.runner.play(until), None))
 
-    def peek(self, work: Callable[[Study], _Result], then: Callable[[_Result], object]) -> None:
-        """As `ask`, for work that changes nothing, and so needs no new frame."""
-        self._asked.append((self.runner.call(work, changes=False), then))
+    def ask(
+        self, problem: str, question: Question[Answer], then: Callable[[Answer], object]
+    ) -> None:
+        """For a quick question. `then` gets the answer on the window's thread."""
+        self._send(lambda study: study.ask(problem, question), then, changes=bool(question.hint))
+
+    def wait_for_answer(self, title: str, problem: str, question: Question[Answer]) -> Answer:
+        """For a question that may take long. Call it inside `reporting`."""
+        return self._wait(title, lambda study, _: study.ask(problem, question))
+
+    def results(self, problem: str) -> Results:
+        """Call it inside `reporting`."""
+        return self._wait(_WAITING, lambda study, _: study.results(problem))
+
+    def when_heard(self, then: Callable[[], object]) -> None:
+        """Call `then` once the engine has heard every request so far."""
+        self._send(lambda _: None, lambda _: then(), changes=False)
 
     def catch_up(self) -> None:
         """Wait until the engine has heard every request so far, and show the outcome."""
         with self.reporting():
-            self.wait("Waiting for the round to end", lambda *_: None)
+            self._wait(_WAITING, lambda *_: None)
 
     def act(self, problem: str, event: Event, at_once: bool = False) -> None:
         """The event takes effect in the next round; `at_once` plays that round even if paused."""
@@ -98,11 +110,26 @@ class EngineLink(QObject):
             if at_once:
                 study.set_clock(study.clock + 1)
 
-        self.ask(add)
+        self._send(add)
 
-    def wait(self, title: str, work: Callable[[Study, Progress], _Result]) -> _Result:
-        """Have the engine do something that may take long. Call it inside `reporting`."""
-        return self.wait_on(title, lambda told: self.runner.call(lambda study: work(study, told)))
+    def hint(self, problem: str) -> None:
+        """Take the drill's next hint, if one is left."""
+        from tieline.engine.training.rules import next_hint
+
+        def take(study: Study) -> None:
+            if hint := next_hint(study.scenario.parts[problem]):
+                study.act(problem, hint)
+
+        self._send(take)
+
+    def restart(self) -> None:
+        self._send(Study.restart)
+
+    def pin(self, problem: str, then: Callable[[], object]) -> None:
+        self._send(lambda study: study.pin(problem), lambda _: then())
+
+    def clear_ghosts(self, problem: str) -> None:
+        self._send(lambda study: study.clear_ghosts(problem))
 
     def wait_on(self, title: str, start: Callable[[Progress], Future[_Result]]) -> _Result:
         with Waiting(self.window, title) as waiting:
@@ -116,27 +143,33 @@ class EngineLink(QObject):
         """Change one study's settings, which computes its run again. Returns whether it did."""
 
         def change(study: Study, progress: Progress) -> None:
-            part = revised(study.sessions[problem].scenario)
+            part = revised(study.scenario.parts[problem])
             study.change(study.scenario.with_part(part), 1 if from_start else study.clock, progress)
 
         with self.reporting():
-            self.wait("Setting up the study", change)
+            self._wait("Setting up the study", change)
             return True
         self.refresh()  # puts the control back
         return False
 
+    def change(self, scenario: Scenario) -> None:
+        """As `revise`, for all the studies at once. Call it inside `reporting`."""
+        self._wait(
+            "Setting up the study", lambda study, told: study.change(scenario, study.clock, told)
+        )
+
     def watch(self, problem: str) -> None:
-        self.ask(lambda study: study.watch(problem))
+        self._send(lambda study: study.watch(problem))
 
     def undo(self) -> None:
         self.runner.pause()
         with self.reporting():
-            self.wait("Undoing", Study.undo)
+            self._wait("Undoing", Study.undo)
 
     def redo(self) -> None:
         self.runner.pause()
         with self.reporting():
-            self.wait("Redoing", Study.redo)
+            self._wait("Redoing", Study.redo)
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -161,6 +194,17 @@ class EngineLink(QObject):
                 refusals = (entry for entry in reversed(frame.outcomes) if entry.kind == "refused")
                 for entry in islice(refusals, 1):
                     self.failed.emit(f"Round {entry.round:,}. {entry.text}")
+
+    def _send(
+        self,
+        work: Callable[[Study], _Result],
+        then: Callable[[_Result], object] | None = None,
+        changes: bool = True,
+    ) -> None:
+        self._asked.append((self.runner.call(work, changes), then))
+
+    def _wait(self, title: str, work: Callable[[Study, Progress], _Result]) -> _Result:
+        return self.wait_on(title, lambda told: self.runner.call(lambda study: work(study, told)))
 
     def _poll(self) -> None:
         # Only once every request has been heard: a control must not jump back meanwhile.

@@ -76,9 +76,7 @@ class PlotStack(Group):
 
     def _pin(self) -> None:
         told = "Pinned. Restart, or change something, and the next run is drawn over this one."
-        self._engine.ask(
-            lambda study: study.pin(self._problem), lambda _: self._engine.told.emit(told)
-        )
+        self._engine.pin(self._problem, lambda: self._engine.told.emit(told))
 
     def _list_lanes(self) -> None:
         frame, menu = self._engine.snapshot.frames.get(self._problem), self.lane_menu
@@ -103,7 +101,7 @@ class PlotStack(Group):
             )
         clear = menu.addAction(
             "Clear pinned and abandoned runs",
-            lambda: self._engine.ask(lambda study: study.clear_ghosts(self._problem)),
+            lambda: self._engine.clear_ghosts(self._problem),
         )
         clear.setEnabled(bool(frame.ghosts))
 

@@ -117,13 +117,7 @@ class Exports:
         problem = self._workspace.page().problem
         if path := self._ask_path(f"{problem} results", _TABLES):
             with self._engine.reporting():
-                frame, figures = self._engine.wait(
-                    "Exporting",
-                    lambda study, _: (
-                        study.sessions[problem].frame(),
-                        study.sessions[problem].figures(),
-                    ),
-                )
+                frame, figures = self._engine.results(problem)
                 wait_for(
                     self._workspace, "Exporting", lambda p: save_results(path, frame, figures, p)
                 )

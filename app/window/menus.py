@@ -18,7 +18,6 @@ from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
 from tieline.engine.scenario.opening import OVERVIEW
 from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario
-from tieline.engine.simulation.study import Study
 
 if TYPE_CHECKING:
     from tieline.app.window.main_window import MainWindow
@@ -105,7 +104,7 @@ class Menus:
         self._add(menu, "&Play or pause", engine.toggle, "Space")
         self._add(menu, "&Step", engine.runner.step, "Right")
         self._add(menu, "Step &back", partial(engine.runner.step, -1), "Left")
-        self._add(menu, "&Restart", partial(engine.ask, Study.restart), "Ctrl+R")
+        self._add(menu, "&Restart", engine.restart, "Ctrl+R")
         menu.addSeparator()
         self._add(menu, "&Faster", partial(transport.change_speed, 1), "]")
         self._add(menu, "S&lower", partial(transport.change_speed, -1), "[")

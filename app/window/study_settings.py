@@ -12,11 +12,9 @@ from tieline.app.widgets.dialogs import confirmed
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.fields import Between, bare
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.core.problem import Progress
 from tieline.engine.core.settings import Setting, given
 from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.simulation.study import Study
 
 _ANY_NUMBER = Between(-1e9, 1e9)
 
@@ -61,11 +59,7 @@ def edit_settings(engine: EngineLink) -> None:
             if seed.whole() != first_seed:
                 keys["seed"] = seed.whole()
             revised = revised.with_part(with_keys(part, keys))
-
-        def change(study: Study, progress: Progress) -> None:
-            study.change(revised, study.clock, progress)
-
-        engine.wait("Setting up the study", change)
+        engine.change(revised)
 
 
 def _add_fields(form: QFormLayout, frame: Frame) -> dict[str, _Field]:

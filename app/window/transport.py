@@ -12,7 +12,6 @@ from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.widgets.guard import guarded
 from tieline.app.window.timeline import Timeline
 from tieline.engine.simulation.runner import Snapshot
-from tieline.engine.simulation.study import Study
 
 DEFAULT_ROUNDS_PER_S = 5
 FULL_SPEED = "full"
@@ -86,7 +85,7 @@ class Transport(QFrame):
         self.restart = GlyphButton(
             "Restart",
             "Start again from round 1, without your actions (Ctrl+R). Undo brings them back.",
-            lambda: engine.ask(Study.restart),
+            engine.restart,
         )
         self.play = GlyphButton("Play", "Play or pause (Space)", engine.toggle)
         self.step = GlyphButton("Step", "Play one round (→)", engine.runner.step)

@@ -14,6 +14,7 @@ from tieline.engine.core.problem import (
     Progress,
     Revealed,
 )
+from tieline.engine.core.question import Answer, Question
 from tieline.engine.core.track import Track
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
@@ -148,6 +149,12 @@ class Session:
             refused=self._refused,
             ghosts=self.ghosts,
         )
+
+    def ask(self, question: Question[Answer]) -> Answer:
+        if self._is_torn:
+            self.seek(self.round)
+        frame = self.frame()
+        return question.answer(self._stage.world, frame.revealed, frame.live)
 
     def figures(self) -> dict[str, dict[str, Figure | None]]:
         """Each lane's figures for the run so far. None where a value does not exist."""

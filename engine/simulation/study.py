@@ -6,11 +6,15 @@ from dataclasses import replace
 
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.problem import Figure, Progress
+from tieline.engine.core.question import Answer, Question
 from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import AnyFrame, Frame, Ghost
 from tieline.engine.simulation.session import Session
+
+Results = tuple[AnyFrame, dict[str, dict[str, Figure | None]]]
+"""The present round, and each lane's figures up to it."""
 
 _MOST_UNDO_STEPS = 200
 _MOST_PINNED_RUNS = 4
@@ -81,6 +85,17 @@ class Study:
             self._become(scenario, self.clock)
         else:
             self.change(scenario, self.clock)
+
+    def ask(self, problem: str, question: Question[Answer]) -> Answer:
+        session = self.sessions[problem]
+        answer = session.ask(question)
+        if question.hint and session.scenario.drill is not None:
+            self.act(problem, Hint(text=question.hint))
+        return answer
+
+    def results(self, problem: str) -> Results:
+        session = self.sessions[problem]
+        return session.frame(), session.figures()
 
     def change(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         """One step that can be undone. If it fails, the study is as it was."""

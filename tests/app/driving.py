@@ -47,7 +47,7 @@ class Driver:
         """Until the engine has done all it was asked, has stopped, and the window shows it."""
         engine = self.window.engine
         heard = []
-        engine.peek(lambda study: None, heard.append)
+        engine.when_heard(lambda: heard.append(True))
         self.until(lambda: heard)
         self.until(lambda: self.snapshot is engine.runner.snapshot and self._is_still())
         for _ in range(_LAYOUT_DEPTH):

@@ -19,9 +19,8 @@ from tieline.app.widgets.controls import (
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.simulation.network_frame import NetworkFrame, clock
-from tieline.engine.simulation.study import Study
 from tieline.engine.training.goal import checks
-from tieline.engine.training.rules import broken_rules, hints_given, next_hint
+from tieline.engine.training.rules import broken_rules, hints_given
 from tieline.engine.training.score import HINT_POINTS
 
 _ROLES = {"✓": "good", "○": "", "✗": "danger"}
@@ -100,11 +99,7 @@ class Briefing(Card):
         set_role(self.finish, "primary" if is_over else "")
 
     def _take_hint(self) -> None:
-        def take(study: Study) -> None:
-            if hint := next_hint(study.sessions[RECONFIGURATION].scenario):
-                study.act(RECONFIGURATION, hint)
-
-        self._engine.ask(take)
+        self._engine.hint(RECONFIGURATION)
 
     def _show_newest_hint(self) -> None:
         self._bar.setValue(self._bar.maximum() if self._has_hints else 0)

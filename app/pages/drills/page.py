@@ -16,7 +16,6 @@ from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import WindowState
 from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.runner import Snapshot
-from tieline.engine.simulation.study import Study
 from tieline.engine.training.debrief import debrief
 from tieline.engine.training.rules import next_stop
 
@@ -90,8 +89,7 @@ class DrillsPage(Page):
         frame = self._engine.snapshot.frames[self.problem]
         self._running_from = frame.round
         stop = next_stop(frame, frame.round)
-        self._engine.runner.play(stop)
-        self._engine.ask(lambda _: None)  # so that no frame from before the start is shown after it
+        self._engine.play(stop)
 
     def _stop_for_news(self, snapshot: Snapshot, frame: NetworkFrame) -> None:
         """However play was started, it must not carry the trainee past what they should answer."""
@@ -105,7 +103,7 @@ class DrillsPage(Page):
 
     def _retry(self) -> None:
         self._engine.runner.pause()
-        self._engine.ask(Study.restart)
+        self._engine.restart()
         self.room.desk.clear()
         self.room.pane.diagram.fit()
         self._resume()

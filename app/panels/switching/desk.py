@@ -12,12 +12,10 @@ from tieline.app.panels.switching.line_controls import LineControls
 from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, split
-from tieline.engine.core.events import Hint
-from tieline.engine.core.problem import Progress, Setup
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet, advise
+from tieline.engine.core.problem import Setup
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import Advise
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
-from tieline.engine.simulation.study import Study
 
 _OF_LINES = (
     "Click a line on the diagram, or type its id under Find. You see what operating its switch "
@@ -70,14 +68,8 @@ class SwitchingDesk(Group):
         self.undo.setEnabled(self._engine.snapshot.can_undo)
 
     def _advise(self) -> None:
-        def work(study: Study, _: Progress) -> SwitchingSheet:
-            frame = study.sessions[RECONFIGURATION].frame()
-            sheet = advise(frame.setup, frame.revealed, frame.live, frame.scenario.seed)
-            if frame.scenario.drill is not None:
-                study.act(RECONFIGURATION, Hint(text="a switching sheet"))
-            return sheet
-
         self._engine.runner.pause()
         with self._engine.reporting():
-            self.advice.offer(self._engine.wait("Working out a switching sheet", work))
+            title = "Working out a switching sheet"
+            self.advice.offer(self._engine.wait_for_answer(title, RECONFIGURATION, Advise()))
             self._stack.setCurrentWidget(self.advice)

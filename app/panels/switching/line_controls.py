@@ -8,11 +8,10 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, scrolling, set_role
 from tieline.engine.core.events import Event
-from tieline.engine.problems.reconfiguration.advice.preview import Preview, preview_operation
+from tieline.engine.problems.reconfiguration.advice.preview import Preview, PreviewOperation
 from tieline.engine.problems.reconfiguration.events import Fault, Lock, Repair, Unlock
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
-from tieline.engine.simulation.study import Study
 from tieline.engine.training.rules import is_allowed
 
 _PREVIEW_EVERY_MS = 250
@@ -75,16 +74,12 @@ class LineControls(Group):
     def _ask_for_preview(self) -> None:
         line, self._previewed_at = self.line, monotonic()
 
-        def work(study: Study) -> Preview:
-            frame = study.sessions[RECONFIGURATION].frame()
-            return preview_operation(frame.setup, frame.revealed, frame.live, str(line))
-
         def show(answer: Preview) -> None:
             if line == self.line:
                 self._show_preview(answer)
 
         if line is not None:
-            self._engine.peek(work, show)
+            self._engine.ask(RECONFIGURATION, PreviewOperation(line), show)
 
     def _show_preview(self, preview: Preview | None) -> None:
         self.preview = preview

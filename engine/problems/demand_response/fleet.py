@@ -103,7 +103,9 @@ class Telemetry:
         return (wanted & self.flexible) | self.held_on
 
     def check(self, running: Mask) -> None:
-        if overridden := int(np.count_nonzero(running != self.permitted(running))):
+        permitted = self.permitted(running)
+        if running.tobytes() != permitted.tobytes():
+            overridden = int(np.count_nonzero(running != permitted))
             loads = counted(overridden, "load that is", "loads that are")
             raise Refused(f"It overrides {loads} under backup control or locked out.")
 

@@ -30,7 +30,7 @@ from tieline.engine.problems.reconfiguration.events import (
     Repair,
     Unlock,
 )
-from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.observation import Observation, Observer
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.interlocks import check_switching
 from tieline.engine.problems.reconfiguration.plant.reading import read
@@ -39,8 +39,10 @@ from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, Ne
 
 
 class NetworkLane:
-    def __init__(self, context: Context, algorithm: str, movable: Mask) -> None:
-        self._context = context
+    """Another problem may own one, and play it on conditions with a demand of its own."""
+
+    def __init__(self, context: Context, observer: Observer, algorithm: str, movable: Mask) -> None:
+        self._context, self._observer = context, observer
         self._plant = Plant.normal(context.network)
         self._movable = movable
         self._choices = self._plant.choices(movable)
@@ -117,7 +119,7 @@ class NetworkLane:
             self._refusals.append((event, str(reason)))
 
     def _decide(self, loads: NetworkConditions) -> None:
-        seen = loads.seen if self._algorithm.hindsight else self._seen
+        seen = self._observer.shared(loads) if self._algorithm.hindsight else self._seen
         if seen is None:
             return
         plant, name = self._plant, self._algorithm.name
@@ -151,7 +153,7 @@ class NetworkLane:
         return self._checked[2]
 
     def _measure(self, loads: NetworkConditions) -> NetworkRound:
-        plant, choices, seen = self._plant, self._choices, loads.seen
+        plant, choices, seen = self._plant, self._choices, self._observer.shared(loads)
         is_a_choice = self._is_a_choice(plant.closed)
         reading = read(plant.supply, seen, loads.rules)
         objective, credited = seen.objective(choices), plant.closed

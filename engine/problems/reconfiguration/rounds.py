@@ -8,7 +8,6 @@ from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
 from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
 
@@ -54,11 +53,11 @@ class NetworkConditions(Revealed):
     """Before generation."""
     demand_kva: Complexes
     """Net of generation."""
-    load_kw: float
-    """The sum of the load."""
     rules: Rules
-    seen: Observation
-    """Solves flows on these loads, and so is for the engine's thread alone."""
+
+    @cached_property
+    def load_kw(self) -> float:
+        return float(self.load_kva.real.sum())
 
     def premises(self) -> dict[str, object]:
         return {"switch cost at the end, kWh": self.rules.switch_cost_kwh}

@@ -14,7 +14,7 @@ from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.control.protocol import Context
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.problems.reconfiguration.loads import LoadModel
-from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.observation import Observer
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkSetup
 from tieline.engine.problems.reconfiguration.rules import first_rules, rules_after
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
@@ -38,19 +38,20 @@ class NetworkWorld:
         perlin = Perlin(settings.seed, "loads", len(network.buses), period_rounds)
         self.setup = _setup(settings, network, profile, amplitude)
         self._rules = first_rules(network, settings)
-        self._solver = solver_for(network, settings.solver)
+        solver = solver_for(network, settings.solver)
+        self.observer = Observer(solver)
         self._loads = LoadModel(self.setup, profile, perlin, amplitude)
-        self._context = Context(
+        self.context = Context(
             network=network,
             seed=settings.seed,
             stream="",
             rounds=self.setup.rounds,
             round_s=self.setup.round_s,
-            foresight=Foresight(self.setup, self._loads, planned, self._solver, settings.seed),
+            foresight=Foresight(self.setup, self._loads, planned, solver, settings.seed),
         )
 
     def lane(self, algorithm: str) -> NetworkLane:
-        return NetworkLane(self._context, algorithm, self._rules.movable)
+        return NetworkLane(self.context, self.observer, algorithm, self._rules.movable)
 
     def apply(self, event: Event) -> None:
         self._loads.apply(event)
@@ -63,9 +64,7 @@ class NetworkWorld:
             noise_amplitude=self._loads.noise.amplitude,
             load_kva=load_kva,
             demand_kva=demand_kva,
-            load_kw=float(load_kva.real.sum()),
             rules=self._rules,
-            seen=Observation(round_number, load_kva, demand_kva, self._solver),
         )
 
 

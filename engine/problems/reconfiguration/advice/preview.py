@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from math import nan
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.cache import RoundCache
-from tieline.engine.core.errors import Refused, counted
-from tieline.engine.grid.formats.validation import listed
+from tieline.engine.core.errors import Refused, counted, listed
+from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import Close, Open
+from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.lookup import (
     end_left_joined,
     ids_of,
@@ -22,8 +22,9 @@ from tieline.engine.problems.reconfiguration.rounds import (
     Alarm,
     NetworkConditions,
     NetworkRound,
-    NetworkSetup,
+    Rules,
 )
+from tieline.engine.problems.reconfiguration.world import NetworkWorld
 
 _OF_LIMITS = ("voltage", "overload", "no-solution")
 
@@ -104,20 +105,21 @@ class Preview:
             yield "The switch is then locked, so that the controller works around it."
 
 
-def preview_operation(
-    setup: NetworkSetup, loads: NetworkConditions, played: NetworkRound, line_id: str
-) -> Preview:
-    """Opening the switch if it is closed, else closing it. Call it on the engine's thread."""
-    return preview(with_own_cache(loads), played, line_id, ALGORITHMS[played.algorithm].automatic)
+@dataclass(frozen=True)
+class PreviewOperation(Question[Preview]):
+    """Opening the line's switch if it is closed, else closing it."""
 
+    line: str
 
-def with_own_cache(loads: NetworkConditions) -> NetworkConditions:
-    """So that the states tried are not kept for as long as the round is."""
-    return replace(loads, seen=replace(loads.seen, cache=RoundCache()))
+    def answer(
+        self, world: NetworkWorld, revealed: NetworkConditions, live: NetworkRound
+    ) -> Preview:
+        locks = ALGORITHMS[live.algorithm].automatic
+        return preview(world.observer.fresh(revealed), revealed.rules, live, self.line, locks)
 
 
 def preview(
-    loads: NetworkConditions, before: NetworkRound, line_id: str, locks: bool = False
+    seen: Observation, rules: Rules, before: NetworkRound, line_id: str, locks: bool = False
 ) -> Preview:
     plant = Plant.of(before)
     network, closes = plant.network, False
@@ -130,7 +132,7 @@ def preview(
             line=line_id, closes=closes, before=before, after=before, refusal=str(reason)
         )
     protected, trips = (operated.with_lock(line_id) if locks else operated).protected()
-    after = _shown(protected, loads, before)
+    after = _shown(protected, seen, rules, before)
     dropped, restored = before.energised & ~after.energised, after.energised & ~before.energised
     makes_loop = closes and not trips and plant.supply.live_ends(switch) == 2
     loop = (switch, *plant.supply.tree.loop(switch)) if makes_loop else ()
@@ -139,9 +141,9 @@ def preview(
         closes=closes,
         before=before,
         after=after,
-        dropped_kw=load_kw_at(loads, dropped),
+        dropped_kw=load_kw_at(seen, dropped),
         dropped_buses=ids_of(network.buses.ids, dropped.nonzero()[0]),
-        restored_kw=load_kw_at(loads, restored),
+        restored_kw=load_kw_at(seen, restored),
         restored_buses=ids_of(network.buses.ids, restored.nonzero()[0]),
         loop=tuple(network.branches.ids[branch] for branch in loop),
         ends_loop=not closes and operated.supply.live_ends(switch) == 2,
@@ -150,11 +152,11 @@ def preview(
     )
 
 
-def _shown(plant: Plant, loads: NetworkConditions, before: NetworkRound) -> NetworkRound:
+def _shown(plant: Plant, seen: Observation, rules: Rules, before: NetworkRound) -> NetworkRound:
     """The round as it would look with this plant. Its running totals stay as they were."""
-    reading = read(plant.supply, loads.seen, loads.rules)
+    reading = read(plant.supply, seen, rules)
     switched_round = before.switched_round.copy()
-    switched_round[plant.closed != before.closed] = loads.round
+    switched_round[plant.closed != before.closed] = seen.round
     row = before.row._replace(
         regret=nan,
         loss_kw=reading.loss_kw,
@@ -175,12 +177,12 @@ def _shown(plant: Plant, loads: NetworkConditions, before: NetworkRound) -> Netw
         energised=reading.energised,
         switched_round=switched_round,
         flow=reading.flow,
-        alarms=AlarmPanel(before.alarms).update(loads.round, plant, reading),
+        alarms=AlarmPanel(before.alarms).update(seen.round, plant, reading),
     )
 
 
-def load_kw_at(loads: NetworkConditions, buses: Mask) -> float:
-    return float(loads.load_kva.real[buses].clip(min=0.0).sum())
+def load_kw_at(seen: Observation, buses: Mask) -> float:
+    return float(seen.load_kva.real[buses].clip(min=0.0).sum())
 
 
 def _load(load_kw: float, buses: tuple[str, ...]) -> str:

@@ -7,15 +7,17 @@ from math import inf
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.cache import RoundCache
 from tieline.engine.core.errors import counted
+from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.advice.preview import (
     Preview,
     load_kw_at,
     preview,
-    with_own_cache,
 )
-from tieline.engine.problems.reconfiguration.control.protocol import Context, NetworkSituation
+from tieline.engine.problems.reconfiguration.control.protocol import NetworkSituation
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
@@ -23,8 +25,9 @@ from tieline.engine.problems.reconfiguration.plant.supply import Supply
 from tieline.engine.problems.reconfiguration.rounds import (
     NetworkConditions,
     NetworkRound,
-    NetworkSetup,
+    Rules,
 )
+from tieline.engine.problems.reconfiguration.world import NetworkWorld
 
 _ADVISER = "exchange"
 # Each is for a small network, and shrinks on a large one so that advice takes seconds at most.
@@ -79,53 +82,47 @@ _Move = tuple[_Operation, ...]
 """Operations that belong together: the network is radial before them and after."""
 
 
-def advise(
-    setup: NetworkSetup, loads: NetworkConditions, played: NetworkRound, seed: int
-) -> SwitchingSheet:
-    """The way to the state that `exchange` would settle on, were these loads to last.
+class Advise(Question[SwitchingSheet]):
+    """The way to the state that `exchange` would settle on, were the round's loads to last."""
 
-    Call it on the engine's thread.
-    """
-    context = Context(
-        network=setup.network,
-        seed=seed,
-        stream="advice",
-        rounds=setup.rounds,
-        round_s=setup.round_s,
-    )
-    adviser, target = ALGORITHMS[_ADVISER].build(context), played.closed
-    choices = Plant.of(played).choices(loads.rules.movable)
-    rules, seen = replace(loads.rules, switch_cap=None), with_own_cache(loads).seen
-    for ahead in range(_scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, setup.size, least=2)):
-        target = adviser.decide(
-            NetworkSituation(loads.round + 1 + ahead, target, choices, rules, seen)
-        ).closed
-    sheet = sheet_to(target, loads, played)
-    return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, loads)))
+    hint = "a switching sheet"
+
+    def answer(
+        self, world: NetworkWorld, revealed: NetworkConditions, live: NetworkRound
+    ) -> SwitchingSheet:
+        context = replace(world.context, stream="advice", foresight=None)
+        adviser, target = ALGORITHMS[_ADVISER].build(context), live.closed
+        choices = Plant.of(live).choices(revealed.rules.movable)
+        rules, seen = replace(revealed.rules, switch_cap=None), world.observer.fresh(revealed)
+        searches = _scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, world.setup.size, least=2)
+        for ahead in range(1, searches + 1):
+            situation = NetworkSituation(seen.round + ahead, target, choices, rules, seen)
+            target = adviser.decide(situation).closed
+        sheet = sheet_to(target, seen, rules, live)
+        return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, seen)))
 
 
-def _limits_of_advice(
-    sheet: SwitchingSheet, choices: Choices, loads: NetworkConditions
-) -> Iterator[str]:
+def _limits_of_advice(sheet: SwitchingSheet, choices: Choices, seen: Observation) -> Iterator[str]:
     if not sheet.steps:
         if sheet.before.flow is None or not choices.trees.contains(sheet.before.closed):
             yield "No state was found that supplies every bus in reach and has a power flow."
         else:
             yield "No better state was found that would repay its switching."
-    if out_of_reach_kw := load_kw_at(loads, ~choices.reachable):
+    if out_of_reach_kw := load_kw_at(seen, ~choices.reachable):
         yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."
 
 
-def sheet_to(target: Mask, loads: NetworkConditions, played: NetworkRound) -> SwitchingSheet:
+def sheet_to(target: Mask, seen: Observation, rules: Rules, played: NetworkRound) -> SwitchingSheet:
     """Isolate first, then make before break, one loop at a time. `target` is one of the choices."""
     network = played.supply.network
+    ids = network.branches.ids
     most_steps = _scaled(_MOST_STEPS, _LARGE_NETWORK_BUSES, len(network.buses), least=20)
     steps: list[SheetStep] = []
     now = played
     while (left := int((now.closed != target).sum())) and len(steps) < most_steps:
-        trial = with_own_cache(loads)
-        for switch, purpose in _next_move(now, target, trial):
-            steps.append(SheetStep(purpose, preview(trial, now, network.branches.ids[switch])))
+        trial = replace(seen, cache=RoundCache())  # the states tried are of no more use after it
+        for switch, purpose in _next_move(now, target, trial, rules):
+            steps.append(SheetStep(purpose, preview(trial, rules, now, ids[switch])))
             now = steps[-1].preview.after
     notes = []
     if left:
@@ -133,10 +130,10 @@ def sheet_to(target: Mask, loads: NetworkConditions, played: NetworkRound) -> Sw
         notes.append(f"{remaining} advised. Ask again once these are done.")
     if unsolved := [str(n) for n, step in enumerate(steps, 1) if step.preview.after.flow is None]:
         notes.append(f"The power flow has no solution after step {', '.join(unsolved)}.")
-    return SwitchingSheet(loads.round, played, tuple(steps), tuple(notes))
+    return SwitchingSheet(seen.round, played, tuple(steps), tuple(notes))
 
 
-def _next_move(now: NetworkRound, target: Mask, loads: NetworkConditions) -> _Move:
+def _next_move(now: NetworkRound, target: Mask, seen: Observation, rules: Rules) -> _Move:
     """A harmless opening if there is one, else the move that leaves the best state."""
     if opening := next(_harmless_openings(now, target), None):
         return (opening,)
@@ -145,7 +142,9 @@ def _next_move(now: NetworkRound, target: Mask, loads: NetworkConditions) -> _Mo
     if not moves:
         switch = int((now.closed != target).argmax())
         return (_Operation(switch, "Bring the switch to its advised position."),)
-    return moves[0] if len(moves) == 1 else min(moves, key=lambda m: _rank(now.supply, m, loads))
+    return (
+        moves[0] if len(moves) == 1 else min(moves, key=lambda m: _rank(now.supply, m, seen, rules))
+    )
 
 
 def _harmless_openings(now: NetworkRound, target: Mask) -> Iterator[_Operation]:
@@ -184,13 +183,15 @@ def _supply_moves(supply: Supply, target: Mask) -> Iterator[_Move]:
                 )
 
 
-def _rank(supply: Supply, move: _Move, loads: NetworkConditions) -> tuple[bool, bool, float, float]:
+def _rank(
+    supply: Supply, move: _Move, seen: Observation, rules: Rules
+) -> tuple[bool, bool, float, float]:
     """Picking up load waits for a transfer only if it would break a limit."""
     closed = supply.closed.copy()
     closed[[operation.switch for operation in move]] ^= True
-    reading = read(Supply(supply.network, closed), loads.seen, loads.rules)
+    reading = read(Supply(supply.network, closed), seen, rules)
     fails = reading.flow is None
-    harms = reading.breaches > read(supply, loads.seen, loads.rules).breaches
+    harms = reading.breaches > read(supply, seen, rules).breaches
     return fails, harms, reading.unserved_kw, inf if fails else reading.loss_kw
 
 
