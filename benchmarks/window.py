@@ -1,4 +1,4 @@
-"""The real program, from outside: its first frame, its answer to a key, and its memory."""
+"""The real program, from outside: its first frame, frame rate, answer to a key and memory."""
 
 import statistics
 import subprocess
@@ -13,6 +13,7 @@ from tieline.app.theme import LIGHT
 
 STARTS = 7
 KEY_PRESSES = 100
+WATCHED_S = 10
 FULL_SPEED = ["bracketright"] * 7
 LONG_RUN = 'format = 1\nrounds = {rounds}\nnetwork = "{network}"\n'
 
@@ -69,6 +70,27 @@ def responsiveness(screen: Screen, network: str) -> None:
         report("  memory", psutil.Process(window.pid).memory_info().rss / 1e6, "MB")
 
 
+def frame_rate(screen: Screen) -> None:
+    """Overview at full speed. A frame is a change in the count of rounds, at the bottom right."""
+    with screen.running(*open_study(screen, "135b8f", 1_000_000)) as window:
+        screen.until(lambda: screen.shows(LIGHT.good))
+        screen.focus()
+        screen.keys(*FULL_SPEED, "space")
+        time.sleep(2)
+
+        def window_cpu_s() -> float:
+            (own,) = (one for one in psutil.Process(window.pid).threads() if one.id == window.pid)
+            return float(own.user_time + own.system_time)
+
+        frames, last, cpu_s, started = 0, b"", window_cpu_s(), time.perf_counter()
+        while time.perf_counter() - started < WATCHED_S:
+            before, last = last, screen.pixels[680:705, 1050:].tobytes()
+            frames += before != last
+            time.sleep(0.004)
+        report("Overview at full speed", frames / WATCHED_S, "frames a second", "at least 30")
+        report("  the window's thread, a frame", 1000 * (window_cpu_s() - cpu_s) / frames, "CPU ms")
+
+
 def memory(screen: Screen) -> None:
     with screen.running(*open_study(screen, "135b8f", 10_000)) as window:
         screen.until(lambda: screen.shows(LIGHT.good))
@@ -85,6 +107,7 @@ def memory(screen: Screen) -> None:
 def main() -> None:
     with virtual_screen() as screen:
         first_frame(screen)
+        frame_rate(screen)
         memory(screen)
         responsiveness(screen, "135b8f")
         responsiveness(screen, reference_network("bus_10476_84.pos").resolve().as_posix())

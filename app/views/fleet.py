@@ -4,20 +4,19 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QWidget
 
-from tieline.app.theme import Theme
-from tieline.app.views.chart.axes import draw_axes
+from tieline.app.theme import LineStyle, Theme
+from tieline.app.views.chart.arrangement import Arrangement
+from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.chart.content import Band, Content
-from tieline.app.views.chart.header import Key, Swatch
-from tieline.app.views.chart.keys import legend_keys
-from tieline.app.views.chart.layers import draw_data
-from tieline.app.views.chart.layout import Layout, lay_out
+from tieline.app.views.chart.legend import Key
+from tieline.app.views.chart.markers import Shape, draw_marker
 from tieline.app.views.chart.scales import number
-from tieline.app.views.chart.strokes import Shape, draw_marker, line_path
-from tieline.app.widgets.drawing import PaintedView, pen, tint, tooltip
+from tieline.app.widgets.drawing import pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.core.errors import counted
 from tieline.engine.problems.demand_response.rounds import Demand, FleetRound, FleetSetup
@@ -54,24 +53,36 @@ _STATES = (
 )
 
 
-class FleetView(PaintedView):
+class FleetView(Canvas):
     """A marker for each load or, in a large fleet, the spread of temperatures in each state."""
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(theme, parent)
         self._frame: FleetFrame | None = None
-        self.setAccessibleName("The fleet")
+        self.set_content(Content(title="The fleet"))
         self.setAccessibleDescription(_ABOUT)
 
     def show_frame(self, frame: FleetFrame) -> None:
         self._frame = frame
-        self.update()
+        self._describe()
 
-    def sizeHint(self) -> QSize:
-        return QSize(self.theme.px(470), self.theme.px(220))
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self._describe()
 
-    def minimumSizeHint(self) -> QSize:
-        return QSize(240, 130)
+    def keys(self) -> list[Key]:
+        keys = [
+            Key(
+                one.name, LineStyle(one.colour(self.theme)), 0, one.shape, hollow=not one.is_running
+            )
+            for one in _STATES
+        ]
+        return keys + super().keys()
+
+    def arrangement(self, controls_width: float = 0) -> Arrangement:
+        if self._frame is not None and self._is_large() != bool(self.content.categories):
+            self._describe()
+        return super().arrangement(controls_width)
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         header = ["Load", "Power (kW)", "Setting (°C)", "From setting (°C)", "State"]
@@ -83,17 +94,12 @@ class FleetView(PaintedView):
         loads = zip(range(1, len(names) + 1), *columns, names, strict=True)
         return header, [list(load) for load in loads]
 
-    def draw(self, painter: QPainter) -> None:
-        if self._frame is None:
-            return
-        _, played = self._fleet()
-        states = _states(played)
-        layout = self._layout(states)
-        layout.header.draw(painter)
-        draw_axes(painter, layout)
-        draw_data(painter, layout)
-        draw_loads = _draw_spreads if layout.content.categories else _draw_markers
-        draw_loads(painter, layout, played, states)
+    def draw(self, painter: QPainter, chart: Arrangement) -> None:
+        super().draw(painter, chart)
+        if self._frame is not None:
+            _, played = self._fleet()
+            draw_loads = _draw_spreads if chart.content.categories else _draw_markers
+            draw_loads(painter, chart, played, _states(played))
 
     def explanation(self, position: QPointF) -> str:
         """The load under this position, or else how to read the picture."""
@@ -101,10 +107,10 @@ class FleetView(PaintedView):
             return tooltip(_ABOUT)
         setup, played = self._fleet()
         states = _states(played)
-        layout = self._layout(states)
-        if layout.content.categories or not layout.area.contains(position):
+        chart = self.arrangement()
+        if chart.content.categories or not chart.area.contains(position):
             return tooltip(_ABOUT)
-        load = int(np.clip(round(layout.x_at(position.x())), 1, len(states))) - 1
+        load = int(np.clip(round(chart.x_at(position.x())), 1, len(states))) - 1
         setting_c = setup.setting_c[load]
         return tooltip(
             f"Load {load + 1}, {setup.power_kw[load]:.1f} kW: {_STATES[states[load]].name.lower()}",
@@ -115,10 +121,16 @@ class FleetView(PaintedView):
         assert self._frame is not None
         return self._frame.setup, self._frame.live
 
-    def _layout(self, states: Ints) -> Layout:
+    def _is_large(self) -> bool:
+        most = min(_MOST_LOADS_DRAWN, self.width() / self.theme.scale / _LEAST_PX_A_LOAD)
+        return len(self._fleet()[1].running) > most
+
+    def _describe(self) -> None:
+        if self._frame is None:
+            return
         setup, played = self._fleet()
+        states, is_large = _states(played), self._is_large()
         theme, count, band_c = self.theme, len(states), setup.deadband_c
-        is_large = count > min(_MOST_LOADS_DRAWN, self.width() / theme.scale / _LEAST_PX_A_LOAD)
         counts = np.bincount(states, minlength=len(_STATES))
         across = np.array([-0.6, len(_STATES) - 0.4] if is_large else [0.4, count + 0.6])
         edge = np.full(2, band_c)
@@ -135,18 +147,13 @@ class FleetView(PaintedView):
             y_reaches=(-reach_c, reach_c),
             whole_x=True,
         )
-        keys = [Key(state.name, Swatch(_draw_key, (theme, state))) for state in _STATES]
-        return lay_out(content, theme, QRectF(self.rect()), keys + legend_keys(content, theme))
+        self.set_content(content)
 
 
 def _states(played: FleetRound) -> Ints:
     """Each load's place in `_STATES`."""
     states = ~played.running + 2 * played.forced.astype(np.intp)
     return np.where(played.locked_out & ~played.running, len(_STATES) - 1, states)
-
-
-def _draw_key(theme: Theme, state: _State, painter: QPainter, box: QRectF) -> None:
-    _draw_state(painter, theme, state, box.center(), 0.45 * box.height())
 
 
 def _draw_state(
@@ -158,12 +165,12 @@ def _draw_state(
         draw_marker(painter, centre, 0.6 * radius, theme.panel, state.shape)
 
 
-def _draw_markers(painter: QPainter, layout: Layout, played: FleetRound, states: Ints) -> None:
-    theme, each = layout.theme, layout.area.width() / len(states)
-    radius = min(max(0.36 * each, 3 * theme.scale), 0.55 * layout.sizes.text.px)
-    setting = float(layout.y_px(0.0))
-    across = layout.x_px(np.arange(1, len(states) + 1))
-    loads = list(zip(across, layout.y_px(played.offset_c), states, strict=True))
+def _draw_markers(painter: QPainter, chart: Arrangement, played: FleetRound, states: Ints) -> None:
+    theme, each = chart.theme, chart.area.width() / len(states)
+    radius = min(max(0.36 * each, 3 * theme.scale), 0.55 * chart.sizes.text.px)
+    setting = float(chart.y_px(0.0))
+    across = chart.x_px(np.arange(1, len(states) + 1))
+    loads = list(zip(across, chart.y_px(played.offset_c), states, strict=True))
     if each > 2 * radius:
         for x, y, state in loads:
             stem = QRectF(x - 0.15 * radius, min(y, setting), 0.3 * radius, abs(y - setting))
@@ -172,22 +179,22 @@ def _draw_markers(painter: QPainter, layout: Layout, played: FleetRound, states:
         _draw_state(painter, theme, _STATES[state], QPointF(x, y), radius)
 
 
-def _draw_spreads(painter: QPainter, layout: Layout, played: FleetRound, states: Ints) -> None:
-    theme, axis = layout.theme, layout.y_axis
-    bins = np.clip(axis.share(played.offset_c) * _BINS, 0, _BINS - 1).astype(np.intp)
+def _draw_spreads(painter: QPainter, chart: Arrangement, played: FleetRound, states: Ints) -> None:
+    theme, (low, high) = chart.theme, chart.y_range
+    bins = np.clip((played.offset_c - low) / (high - low) * _BINS, 0, _BINS - 1).astype(np.intp)
     counts = np.bincount(states * _BINS + bins, minlength=len(_STATES) * _BINS).reshape(-1, _BINS)
-    edges = np.repeat(layout.y_px(np.linspace(axis.low, axis.high, _BINS + 1)), 2)[1:-1]
-    half_width = 0.46 * (layout.x_px(1) - layout.x_px(0))
+    edges = np.repeat(chart.y_px(np.linspace(low, high, _BINS + 1)), 2)[1:-1]
+    half_width = 0.46 * (chart.x_px(1) - chart.x_px(0))
     for place, (state, row) in enumerate(zip(_STATES, counts, strict=True)):
-        centre, colour = layout.x_px(place), state.colour(theme)
+        centre, colour = chart.x_px(place), state.colour(theme)
         if row.any():
             first, last = np.flatnonzero(row)[[0, -1]]
             reach = np.repeat(half_width * row[first : last + 1] / counts.max(), 2)
             y = edges[2 * first : 2 * last + 2]
             x = centre + np.r_[reach, -reach[::-1], reach[0]]
-            outline = line_path(x, np.r_[y, y[::-1], y[0]])
+            outline = pg.arrayToQPath(x, np.r_[y, y[::-1], y[0]])
             painter.fillPath(outline, QColor(colour) if state.is_running else tint(colour, 0.25))
             painter.strokePath(outline, pen(colour, theme.scale))
-        radius = 0.4 * layout.sizes.text.px
-        foot = QPointF(centre, layout.area.bottom() - 1.5 * radius)
+        radius = 0.4 * chart.sizes.text.px
+        foot = QPointF(centre, chart.area.bottom() - 1.5 * radius)
         _draw_state(painter, theme, state, foot, radius)

@@ -1,10 +1,12 @@
 """One of a study's plots against the round."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
-from tieline.app.views.chart.content import Content
+from tieline.app.views.chart.content import ChartView, Content
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.app.views.round_content import round_content
@@ -41,6 +43,12 @@ class RoundPlot(Chart):
         super().set_theme(theme)
         self._redraw()
 
+    def set_view(self, view: ChartView) -> None:
+        """The Log button keeps the choice of scale."""
+        if view.log_y is not None:
+            self.set_log(view.log_y)
+        super().set_view(replace(view, log_y=None))
+
     def set_bound(self, shown: bool) -> None:
         """Does nothing to a plot that has no bound."""
         if self.bound_button is not None:
@@ -60,10 +68,12 @@ class RoundPlot(Chart):
 
     def _redraw(self) -> None:
         spec = self.spec
-        if self._frame is None:
-            waiting = "Waiting for the first round"
-            self.set_content(Content(title=spec.title, y_label=spec.y_label, empty_text=waiting))
-            return
         toggles = (self.bound_button, self.log_button)
         bound, log = (button is not None and button.isChecked() for button in toggles)
+        if self._frame is None:
+            waiting = "Waiting for the first round"
+            self.set_content(
+                Content(title=spec.title, y_label=spec.y_label, log_y=log, empty_text=waiting)
+            )
+            return
         self.set_content(round_content(spec, self._frame, self.theme, bound, log))

@@ -61,6 +61,10 @@ class Type(NamedTuple):
         """The height of a line, with its leading."""
         return round(1.36 * self.px)
 
+    @property
+    def font(self) -> QFont:
+        return _font(self)
+
     def width(self, text: str) -> float:
         return _width(self, text)
 

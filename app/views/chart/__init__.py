@@ -1,1 +1,1 @@
-"""A chart drawn from arrays, for the window and for figures."""
+"""Charts on pyqtgraph, drawn from arrays, for the window and for figures."""

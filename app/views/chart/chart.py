@@ -1,63 +1,84 @@
-"""A chart that zooms and pans along x, and reads out values under the pointer.
+"""A chart that the user can zoom, pan, fix and read, and whose curves they can hide."""
 
-It paints in pixels, through pyqtgraph's array-to-path conversion and not its graphics scene, which
-is slower with bold, antialiased lines (benchmarks/plots.py compares the two).
-"""
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-import math
-
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, Signal
 from PySide6.QtGui import (
-    QColor,
-    QImage,
+    QContextMenuEvent,
     QMouseEvent,
     QPainter,
-    QPaintEvent,
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.chart.axes import draw_axes
-from tieline.app.views.chart.content import Content
-from tieline.app.views.chart.cursor import draw_cursor
+from tieline.app.views.chart.arrangement import Arrangement
+from tieline.app.views.chart.canvas import Canvas
+from tieline.app.views.chart.content import ChartView, Content, Range
+from tieline.app.views.chart.cursor import draw_cursor, readings, readout
+from tieline.app.views.chart.gestures import HOW_TO_USE
 from tieline.app.views.chart.header import Sizes
-from tieline.app.views.chart.keys import legend_keys
-from tieline.app.views.chart.layers import draw_data
-from tieline.app.views.chart.layout import Layout, full_x_range, lay_out
 from tieline.app.views.chart.link import AxisLink
-from tieline.app.views.chart.marks import draw_marks
-from tieline.app.views.chart.strokes import series_wash
+from tieline.app.views.chart.range_dialog import ask_ranges
 from tieline.app.views.chart.table import content_table
-from tieline.app.widgets.drawing import PaintedView, Type, tooltip
+from tieline.app.widgets.controls import menu_text
+from tieline.app.widgets.drawing import Type, pen, tint, tooltip
 from tieline.app.widgets.guard import guarded
-
-_ZOOM_PER_NOTCH = 1.25
-_NOTCH = 120
-_HOW_TO_USE = "Scroll to zoom, drag to pan, double-click to see it all."
 
 
 @guarded
-class Chart(PaintedView):
+class Chart(Canvas):
+    view_changed = Signal()
+
     def __init__(
         self, theme: Theme, link: AxisLink | None = None, parent: QWidget | None = None
     ) -> None:
-        super().__init__(theme, parent)
-        self.content = Content()
-        self.link = AxisLink(self) if link is None else link
         self._buttons: list[QToolButton] = []
-        self._kept: tuple[object, QImage] | None = None
-        self._drag: tuple[float, Layout] | None = None
-        self.follow_button = self.add_button("Follow", "Show everything, and keep up with the run")
-        self.follow_button.clicked.connect(self.link.follow)
-        self.link.changed.connect(self._show_link)
-        self._show_link()
+        super().__init__(theme, parent)
+        self.setInteractive(True)
+        self.link = AxisLink(self) if link is None else link
+        self._view, self._has_buttons = ChartView(), True
+        self.menu_button = self.add_button("…", "Fix the ranges, hide curves, and how to zoom")
+        self.menu_button.setAccessibleName("Plot menu")
+        self.menu_button.clicked.connect(self._pop_up)
+        tip = "Lit while the axes follow the curves. Click to hold them still, or to release them."
+        self.follow_button = self.add_button("Follow", tip, checkable=True)
+        self.follow_button.clicked.connect(self._set_following)
+        self.box.x_chosen.connect(self.link.set_zoom)
+        self.box.y_chosen.connect(self._choose_heights)
+        self.link.zoomed.connect(self._show_view)
+        self.link.released.connect(self.follow)
+        self.link.cursor_moved.connect(self._refresh)
+        self._show_view()
+
+    def view(self) -> ChartView:
+        log_y = self.content.log_y if self._view.log_y is None else self._view.log_y
+        return replace(self._view, x_range=self.link.zoom, log_y=log_y)
+
+    def set_view(self, view: ChartView) -> None:
+        """The x range goes to the linked charts too."""
+        if not all(0 < b - a < 1e100 for a, b in filter(None, (view.x_range, view.y_range))):
+            raise ValueError(f"a range must rise from one finite value to another: {view}")
+        self._view = view
+        self.link.set_zoom(view.x_range)
+        self._show_view()
+
+    def follow(self) -> None:
+        self._change(x_range=None, y_range=None)
 
     def set_content(self, content: Content) -> None:
-        self.content = content
-        self.setAccessibleName(content.title)
-        self.update()
+        """A range that was fixed for one quantity is released for another."""
+        before = self.content
+        super().set_content(content)
+        if before.y_label not in ("", content.y_label):
+            self._change(y_range=None)
+        elif before.title != content.title:
+            self._place_buttons()
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
@@ -79,142 +100,175 @@ class Chart(PaintedView):
         button.setAccessibleDescription(tip)
         button.setStyleSheet(_button_style(self.theme))
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._buttons.append(button)
+        self._buttons.insert(max(0, len(self._buttons) - 2), button)
         self._place_buttons()
         return button
 
     def set_buttons_shown(self, shown: bool) -> None:
         """Hide the buttons, for presenting. Follow still appears after a zoom."""
-        for button in self._buttons[1:]:
-            button.setVisible(shown)
+        self._has_buttons = shown
         self._place_buttons()
-        self.update()
 
-    def arrangement(self, controls_width: float = 0) -> Layout:
-        keys = legend_keys(self.content, self.theme)
-        panel = QRectF(self.rect())
-        return lay_out(self.content, self.theme, panel, keys, self.link.zoom, controls_width)
+    def menu(self) -> QMenu:
+        """It is deleted when it closes."""
+        self.link.set_cursor(None)
+        menu, view = QMenu(self), self.view()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Fix the ranges…", self._ask_ranges)
+        menu.addAction("Follow the curves", self.follow).setEnabled(not self._is_following())
+        for button in self._buttons[:-2]:
+            _add_toggle(menu, button.text(), button.isChecked(), button.toggle)
+        menu.addSeparator()
+        for label in [key.label for key in self.keys() if key.can_hide]:
+            _add_toggle(menu, label, label not in view.hidden, partial(self._toggle_curve, label))
+        menu.addSeparator()
+        for hint in HOW_TO_USE:
+            menu.addAction(hint).setEnabled(False)
+        return menu
 
-    def draw(self, painter: QPainter) -> None:
-        layout = self.arrangement()
-        _draw_surroundings(painter, layout)
-        draw_data(painter, layout)
+    def explanation(self, position: QPointF) -> str:
+        """All that a small chart may have had to cut short. Over the data, the cursor speaks."""
+        content, chart, x = self.content, self._on_screen(), self.link.cursor
+        if x is not None:
+            is_brief = (shown := readout(chart, x)) is not None and shown.is_brief
+            return tooltip(*(r.label for r in readings(chart, x) if is_brief and not r.series))
+        if label := self._curve_at(position):
+            return tooltip(f"Click to {'show' if label in self._view.hidden else 'hide'} {label}.")
+        title = f"{content.title}: {content.subtitle}" if content.subtitle else content.title
+        labels, how = ", ".join(key.label for key in self.keys()), ". ".join(HOW_TO_USE) + "."
+        return tooltip(title, self.accessibleDescription(), content.note, labels, how)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        shown = [button.x() for button in self._buttons if not button.isHidden()]
-        layout = self.arrangement(self.width() - min(shown, default=self.width()))
-        with QPainter(self) as painter:
-            painter.drawImage(0, 0, self._background(layout))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            draw_data(painter, layout)
-            if self.link.cursor is not None:
-                draw_cursor(painter, layout, self.link.cursor)
+    def draw_on_screen(self, painter: QPainter, chart: Arrangement) -> None:
+        super().draw_on_screen(painter, chart)
+        if self.link.cursor is not None and not self.box.rbScaleBox.isVisible():
+            draw_cursor(painter, chart, self.link.cursor)
 
-    def sizeHint(self) -> QSize:
-        return QSize(self.theme.px(470), self.theme.px(220))
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(240, 130)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._place_buttons()
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._buttons:
+            self._place_buttons()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        layout, turn = self.arrangement(), event.angleDelta()
-        low, high = layout.x_axis.low, layout.x_axis.high
-        if abs(turn.x()) > abs(turn.y()):
-            shift = -0.1 * (high - low) * turn.x() / _NOTCH
-            self._zoom_to(low + shift, high + shift)
-            return
-        pivot = min(max(layout.x_at(event.position().x()), low), high)
-        full = full_x_range(self.content)
-        least = 4.0 if self.content.whole_x else 1e-4 * (full[1] - full[0])
-        factor = max(_ZOOM_PER_NOTCH ** (-turn.y() / _NOTCH), min(1.0, least / (high - low)))
-        self._zoom_to(pivot - factor * (pivot - low), pivot + factor * (high - pivot))
+        self._on_screen()
+        super().wheelEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self.link.zoom is not None:
-            self._drag = (event.position().x(), self.arrangement())
-        else:
-            event.ignore()
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        if is_left and (label := self._curve_at(event.position())):
+            self._toggle_curve(label)
+        elif is_left or event.button() == Qt.MouseButton.MiddleButton:
+            self.box.rbScaleBox.setPen(pen(self.theme.accent, 0))
+            self.box.rbScaleBox.setBrush(tint(self.theme.accent, 0.15))
+            super().mousePressEvent(event)
+        event.accept()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag = None
+        super().mouseReleaseEvent(event)
+        event.accept()
+        self._refresh()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.link.follow()
+        if label := self._curve_at(event.position()):
+            self._toggle_curve(label)
+        else:
+            self.follow()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        position = event.position()
-        if self._drag is not None:
-            start, before = self._drag
-            shift = before.x_at(start) - before.x_at(position.x())
-            self._zoom_to(before.x_axis.low + shift, before.x_axis.high + shift)
+        position, chart = event.position(), self._on_screen()
+        if event.buttons():
+            pg.GraphicsView.mouseMoveEvent(self, event)
+            self._refresh()
             return
-        layout = self.arrangement()
-        x = layout.x_at(position.x())
+        x = chart.x_at(position.x())
         if self.content.whole_x or self.content.categories:
             x = float(round(x))
-        is_over_data = layout.area.adjusted(-3, -layout.sizes.text.line, 3, 3).contains(position)
-        self.link.set_cursor(x if is_over_data else None)
+        flags_px = chart.sizes.text.line if chart.mark_rows else 3
+        self.link.set_cursor(
+            x if chart.area.adjusted(-3, -flags_px, 3, 3).contains(position) else None
+        )
+        self.viewport().setCursor(self._pointer_at(position))
         super().mouseMoveEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.link.set_cursor(None)
 
-    def explanation(self, position: QPointF) -> str:
-        """All that a small chart may have had to cut short. Over the data, the cursor speaks."""
-        if self.link.cursor is not None:
-            return ""
-        content = self.content
-        title = f"{content.title}: {content.subtitle}" if content.subtitle else content.title
-        labels = ", ".join(key.label for key in legend_keys(content, self.theme))
-        return tooltip(title, self.accessibleDescription(), content.note, labels, _HOW_TO_USE)
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu().popup(event.globalPos())
 
-    def _background(self, layout: Layout) -> QImage:
-        """All but the data. Ranges move in steps, so it seldom needs drawing again."""
-        ratio = self.devicePixelRatioF()
-        look = (layout.surroundings, ratio)
-        if self._kept is None or self._kept[0] != look:
-            size = (math.ceil(ratio * side) for side in (self.width(), self.height()))
-            image = QImage(QSize(*size), QImage.Format.Format_RGB32)
-            image.setDevicePixelRatio(ratio)
-            image.fill(QColor(self.theme.panel))
-            with QPainter(image) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                _draw_surroundings(painter, layout)
-            self._kept = (look, image)
-        return self._kept[1]
+    def _on_screen(self) -> Arrangement:
+        return self.arrangement(self.controls.width())
 
-    def _zoom_to(self, low: float, high: float) -> None:
-        """Keep within the data. Zooming right out follows it again."""
-        start, end = full_x_range(self.content)
-        if high - low >= (end - start) * (1 - 1e-9):
-            self.link.follow()
+    def _curve_at(self, position: QPointF) -> str:
+        key = self._on_screen().header.key_at(position)
+        return key.label if key is not None and key.can_hide else ""
+
+    def _pointer_at(self, position: QPointF) -> Qt.CursorShape:
+        area, shapes = self._on_screen().area, Qt.CursorShape
+        if position.y() < area.top():
+            return shapes.PointingHandCursor if self._curve_at(position) else shapes.ArrowCursor
+        if position.y() > area.bottom():
+            return shapes.SizeHorCursor
+        return shapes.SizeVerCursor if position.x() < area.left() else shapes.CrossCursor
+
+    def _change(self, **changes: Any) -> None:
+        self.set_view(replace(replace(self._view, x_range=self.link.zoom), **changes))
+
+    def _toggle_curve(self, label: str) -> None:
+        self._change(hidden=self._view.hidden ^ {label})
+
+    def _choose_heights(self, heights: Range) -> None:
+        log = self._on_screen().log
+        low, high = map(log.value, heights) if log else heights
+        if 1e-12 < high - low < 1e15:
+            self._change(y_range=(low, high))
+
+    def _is_following(self) -> bool:
+        return self.link.zoom is None and self._view.y_range is None
+
+    def _set_following(self, follows: bool) -> None:
+        if follows:
+            self.follow()
         else:
-            shift = max(start - low, 0) + min(end - high, 0)
-            self.link.set_zoom((low + shift, high + shift))
+            self._change(x_range=self._on_screen().x_range, y_range=self._on_screen().y_range)
 
-    def _show_link(self) -> None:
-        self.follow_button.setVisible(self.link.zoom is not None)
-        self.update()
+    def _ask_ranges(self) -> None:
+        view = ask_ranges(self, self._on_screen(), self.view())
+        self._change(x_range=view.x_range, y_range=view.y_range)
+
+    def _pop_up(self) -> None:
+        self.menu().popup(self.menu_button.mapToGlobal(QPoint(0, self.menu_button.height())))
+
+    def _refresh(self) -> None:
+        self.viewport().update()
+
+    def _show_view(self) -> None:
+        self.box.is_y_fixed = self._view.y_range is not None
+        self.follow_button.setChecked(self._is_following())
+        self._place_buttons()
+        self.view_changed.emit()
 
     def _place_buttons(self) -> None:
-        sizes = Sizes.of(self.theme, self.width(), self.height())
-        right, height = self.width() - sizes.margin, self.theme.px(18)
-        top = round(sizes.margin * 2 / 3 + (sizes.title_row - height) / 2)
-        # Follow goes last, so that the others stay where they are when it appears.
-        for button in reversed(self._buttons):
-            if button is self._buttons[0] or not button.isHidden():
-                width = round(Type(self.theme.px(11)).width(button.text())) + self.theme.px(12)
-                button.setGeometry(right - width, top, width, height)
-                right -= width + self.theme.px(3)
+        """From the right. Those that would cut the title short are left to the menu."""
+        px, sizes = self.theme.px, Sizes.of(self.theme, self.width(), self.height())
+        right, top = self.width() - sizes.margin, round(sizes.margin * 2 / 3 + sizes.title_row / 2)
+        title_end = sizes.margin + Type(px(12), True).width(self.content.title)
+        self.controls = QRect()
+        for number, button in enumerate(reversed(self._buttons)):
+            width = round(Type(px(11)).width(button.text())) + px(9)
+            fits = number < 2 or right - width > title_end
+            is_needed = button.text() == "Follow" and not self._is_following()
+            button.setVisible(is_needed or (self._has_buttons and fits))
+            if not button.isHidden():
+                button.setGeometry(right - width, top - px(9), width, px(18))
+                right -= width + px(2)
+                self.controls = QRect(right, 0, self.width() - right, button.geometry().bottom())
+        self._refresh()
 
 
-def _draw_surroundings(painter: QPainter, layout: Layout) -> None:
-    layout.header.draw(painter, {series.label: series_wash(series) for series in layout.noisy})
-    draw_axes(painter, layout)
-    draw_marks(painter, layout)
+def _add_toggle(menu: QMenu, text: str, is_on: bool, toggle: Callable[[], None]) -> None:
+    action = menu.addAction(menu_text(text), toggle)
+    action.setCheckable(True)
+    action.setChecked(is_on)
 
 
 def _button_style(theme: Theme) -> str:
@@ -225,7 +279,7 @@ def _button_style(theme: Theme) -> str:
             border: 1px solid {theme.border}; border-radius: {theme.px(4)}px;
         }}
         QToolButton:hover, QToolButton:focus {{ border-color: {theme.text}; }}
-        QToolButton:checked, QToolButton[checkable="false"] {{
-            color: {theme.panel}; background: {theme.accent}; border-color: {theme.accent};
+        QToolButton:checked {{
+            color: {theme.accent}; background: #26{theme.accent[1:]}; border-color: {theme.accent};
         }}
     """

@@ -1,6 +1,7 @@
 """What a chart shows. NaN is a gap. Sizes are in pixels at a theme's scale of 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Series:
     """The samples that are this series' own, where one line changes style along its length."""
     crossed: Mask | None = None
     """Samples to mark with a cross, which `Content.cross_label` explains."""
+    steps: bool = False
+    """Whether each value holds until the next sample."""
 
     @property
     def width(self) -> float:
@@ -38,6 +41,16 @@ class Series:
     @property
     def own_y(self) -> Floats:
         return self.y if self.within is None else np.where(self.within, self.y, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Straight lines in any order, such as a voltage profile's. A row holds the two ends of one."""
+
+    label: str
+    x: Floats
+    y: Floats
+    style: LineStyle
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +80,6 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
-class Bars:
-    """A value for each of `Content.categories`. Several sets stand side by side."""
-
-    label: str
-    values: Floats
-    colour: str
-    error: Floats | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Shade:
     """A wash over the full height, at the whole numbers `x` for which `where` holds."""
 
@@ -103,9 +106,9 @@ class Content:
     x_label: str = ""
     y_label: str = ""
     series: tuple[Series, ...] = ()
+    segments: tuple[Segments, ...] = ()
     bands: tuple[Band, ...] = ()
     points: tuple[Points, ...] = ()
-    bars: tuple[Bars, ...] = ()
     categories: tuple[str, ...] = ()
     shades: tuple[Shade, ...] = ()
     marks: tuple[Mark, ...] = ()
@@ -114,10 +117,32 @@ class Content:
     x_range: Range | None = None
     """None fits the data."""
     y_reaches: tuple[float, ...] = ()
-    """Values that the vertical axis takes in whatever the data, such as zero."""
+    """Values that the vertical axis takes in until the user zooms, such as zero."""
     whole_x: bool = False
     """Whether ticks, and the cursor, keep to whole numbers."""
+    clock_x: bool = False
+    """Whether x is in seconds since the first day's midnight, and reads as the time of day."""
     whole_y: bool = False
     log_y: bool = False
     """Linear next to zero, if any value is zero or less."""
     empty_text: str = "No values"
+
+    def without(self, hidden: frozenset[str]) -> "Content":
+        """Shades and marks stay: they warn of what the curves would hide."""
+        kinds: dict[str, Any] = {
+            kind: tuple(one for one in getattr(self, kind) if one.label not in hidden)
+            for kind in ("series", "segments", "bands", "points")
+        }
+        return replace(self, **kinds)
+
+
+@dataclass(frozen=True)
+class ChartView:
+    """How the user has chosen to see a chart. A range of None follows the data."""
+
+    x_range: Range | None = None
+    y_range: Range | None = None
+    log_y: bool | None = None
+    """None leaves it to the content."""
+    hidden: frozenset[str] = frozenset()
+    """The labels of the curves that are hidden."""

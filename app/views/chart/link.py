@@ -8,7 +8,9 @@ from tieline.app.views.chart.content import Range
 class AxisLink(QObject):
     """Give one to all the plots of a study, and they move as one."""
 
-    changed = Signal()
+    zoomed = Signal()
+    released = Signal()
+    cursor_moved = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -19,12 +21,14 @@ class AxisLink(QObject):
     def set_zoom(self, zoom: Range | None) -> None:
         if zoom != self.zoom:
             self.zoom = zoom
-            self.changed.emit()
+            self.zoomed.emit()
 
     def follow(self) -> None:
+        """Release every range of every chart."""
         self.set_zoom(None)
+        self.released.emit()
 
     def set_cursor(self, x: float | None) -> None:
         if x != self.cursor:
             self.cursor = x
-            self.changed.emit()
+            self.cursor_moved.emit()

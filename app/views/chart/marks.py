@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from tieline.app.views.chart.arrangement import Arrangement
 from tieline.app.views.chart.content import Mark
-from tieline.app.views.chart.layout import Layout
 from tieline.app.widgets.drawing import CENTRE, Type, tint
 
 _LEAST_FLAG_LETTERS = 5
@@ -24,12 +24,12 @@ def marks_between(marks: tuple[Mark, ...], low: float, high: float) -> tuple[Mar
     return marks[bisect_left(marks, low, key=_x) : bisect_right(marks, high, key=_x)]
 
 
-def place_flags(layout: Layout) -> list[Flag]:
+def place_flags(chart: Arrangement) -> list[Flag]:
     """From the newest mark back, each row takes the labels that it has room for."""
-    area, size = layout.area, _flag_size(layout)
-    line, padding = layout.sizes.text.line, 0.8 * size.px
-    marks = marks_between(layout.content.marks, layout.x_axis.low, layout.x_axis.high)
-    waiting = [(layout.x_px(mark.x), mark.label) for mark in marks]
+    area, size = chart.area, _flag_size(chart)
+    line, padding = chart.sizes.text.line, 0.8 * size.px
+    marks = marks_between(chart.content.marks, *chart.x_range)
+    waiting = [(chart.x_px(mark.x), mark.label) for mark in marks]
     flags = []
 
     def count_covered(left: float) -> int:
@@ -37,9 +37,9 @@ def place_flags(layout: Layout) -> list[Flag]:
         is_last = left - area.left() < _LEAST_FLAG_LETTERS * size.px
         return len(waiting) - (0 if is_last else bisect_left(waiting, (left - padding,)))
 
-    for row in range(layout.mark_rows):
-        is_last_row = row == layout.mark_rows - 1
-        limit = layout.panel.right() - layout.sizes.margin
+    for row in range(chart.mark_rows):
+        is_last_row = row == chart.mark_rows - 1
+        limit = chart.panel.right() - chart.sizes.margin
         passed: list[tuple[float, str]] = []
         while waiting:
             x, label = waiting.pop()
@@ -61,21 +61,21 @@ def place_flags(layout: Layout) -> list[Flag]:
                 text += f" (+{covered})" if covered else ""
             passed[:0] = waiting[len(waiting) - covered :]
             del waiting[len(waiting) - covered :]
-            top = area.top() - (row + 1) * line - layout.theme.px(2)
-            flags.append(Flag(x, QRectF(left, top, width, line - layout.theme.px(1)), text))
+            top = area.top() - (row + 1) * line - chart.theme.px(2)
+            flags.append(Flag(x, QRectF(left, top, width, line - chart.theme.px(1)), text))
             limit = left - padding / 4
         waiting = passed
     return flags
 
 
-def draw_marks(painter: QPainter, layout: Layout) -> None:
+def draw_marks(painter: QPainter, chart: Arrangement) -> None:
     """Every mark has a tick at the top, and those with a label a line all the way down."""
-    theme, area = layout.theme, layout.area
-    marks = marks_between(layout.content.marks, layout.x_axis.low, layout.x_axis.high)
-    for x in sorted({round(layout.x_px(mark.x)) for mark in marks}):
+    theme, area = chart.theme, chart.area
+    marks = marks_between(chart.content.marks, *chart.x_range)
+    for x in sorted({round(chart.x_px(mark.x)) for mark in marks}):
         tick = QRectF(x, area.top() - theme.px(2), theme.px(1), theme.px(6))
         painter.fillRect(tick, QColor(theme.muted))
-    flags = place_flags(layout)
+    flags = place_flags(chart)
     for flag in flags:
         pole = QRectF(
             round(flag.x), flag.box.bottom(), theme.px(1), area.bottom() - flag.box.bottom()
@@ -86,12 +86,12 @@ def draw_marks(painter: QPainter, layout: Layout) -> None:
         painter.setBrush(QColor(theme.grid))
         painter.drawRoundedRect(flag.box, theme.px(3), theme.px(3))
         middle = flag.box.center()
-        _flag_size(layout).draw(painter, middle.x(), middle.y(), flag.text, theme.text, CENTRE)
+        _flag_size(chart).draw(painter, middle.x(), middle.y(), flag.text, theme.text, CENTRE)
     painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
-def _flag_size(layout: Layout) -> Type:
-    return Type(round(0.9 * layout.sizes.text.px))
+def _flag_size(chart: Arrangement) -> Type:
+    return Type(round(0.9 * chart.sizes.text.px))
 
 
 def _x(mark: Mark) -> float:

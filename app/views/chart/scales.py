@@ -1,4 +1,4 @@
-"""Axes: ranges that move in steps, round ticks, and numbers as people write them."""
+"""Round steps, numbers as people write them, and a log scale that can pass through zero."""
 
 import math
 from collections.abc import Sequence
@@ -10,29 +10,52 @@ import numpy as np
 from tieline.app.views.chart.content import Range
 from tieline.engine.core.arrays import Floats
 
+DAY_S = 86_400
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DECADES = 6
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Axis:
-    low: float
-    high: float
-    ticks: tuple[tuple[float, str], ...]
-    linear_within: Range | None = None
-    """On a log axis, the stretch round zero that is linear, so that any value can be drawn."""
+class LogScale:
+    """Linear between `below` and `above`. pyqtgraph's own would lose a regret of zero or less."""
 
-    def share(self, values: Any) -> Any:
-        """How far along the axis the values lie."""
-        low, high = self._stretched(self.low), self._stretched(self.high)
-        return (self._stretched(values) - low) / (high - low)
+    below: float
+    above: float
+    span: Range
+    """Whole decades round the values. Zero, and decades below it, only if they are needed."""
 
-    def _stretched(self, values: Any) -> Any:
-        if self.linear_within is None:
-            return values
-        size = values / np.where(values < 0, *self.linear_within)
+    @classmethod
+    def of(cls, values: Floats) -> "LogScale":
+        largest = float(np.abs(values).max(initial=0)) or 1.0
+        above = _decades(values[values > _ROUNDING * largest])
+        below = [-decade for decade in _decades(-values[values < -_ROUNDING * largest])]
+        above = above or ([] if below else [1.0, 1.0])
+        if above and len(values) and values.min() >= above[0] * (1 - _ROUNDING):
+            return cls(-largest, above[0], (above[0], max(above[1], 10 * above[0])))
+        ends = (0.0, *below, *above)
+        return cls((*below, -largest)[0], (*above, largest)[0], (min(ends), max(ends)))
+
+    def height(self, values: Any) -> Any:
+        """In decades from zero."""
+        size = values / np.where(np.less(values, 0), self.below, self.above)
         return np.sign(values) * (np.minimum(size, 1) + np.log10(np.maximum(size, 1)))
+
+    def value(self, height: float) -> float:
+        size = min(abs(height), 100)
+        return (self.below if height < 0 else self.above) * min(size, 1) * 10 ** max(size - 1, 0)
+
+    def ticks(self, low: float, high: float, intervals: float) -> list[tuple[float, str]]:
+        """The heights and labels of decades between two heights; of 2 and 5 too, given room."""
+        first, last = math.ceil(low - 1e-6), math.floor(high + 1e-6)
+        stride = max(1, math.ceil((last - first) / intervals))
+        start = 0 if first <= 0 <= last else last
+        values = [self.value(n) for n in range(first, last + 1) if (n - start) % stride == 0]
+        values += [self.value(max(first, last, key=abs))] * (len(values) == 1 and last > first)
+        if low > 0 and 4 * (high - low) <= intervals:
+            values += [m * self.value(n) for n in range(first - 1, last + 1) if n for m in (2, 5)]
+        ticks = [(float(self.height(value)), _log_label(value)) for value in sorted(values)]
+        return [tick for tick in ticks if low - 1e-6 <= tick[0] <= high + 1e-6]
 
 
 def round_up(value: float, mantissas: Sequence[float] = (1, 2, 5)) -> float:
@@ -41,60 +64,21 @@ def round_up(value: float, mantissas: Sequence[float] = (1, 2, 5)) -> float:
     return decade * next(m for m in (*mantissas, 10) if m * decade >= value * (1 - _ROUNDING))
 
 
-def fixed_axis(span: Range, intervals: float, whole: bool = False) -> Axis:
-    """Exactly this range, with at most about so many intervals between ticks."""
-    low, high = span
-    step = _step(high - low, intervals, whole)
-    return Axis(low, high, _ticks(low, high, step))
+def round_step(length: float, intervals: float, whole: bool = False) -> float:
+    return max(round_up(length / max(intervals, 2)), 1.0 if whole else 0.0)
 
 
-def fitted_axis(span: Range, intervals: float, whole: bool = False) -> Axis:
-    """A range round the data that ends on half ticks, so it seldom moves as the data grows."""
-    low, high = span
+def fitted(low: float, high: float, intervals: float, whole: bool = False) -> tuple[Range, float]:
+    """A range that ends on half ticks, so it seldom moves as the data grows; and their step."""
     if high - low <= max(1e-7 * max(abs(low), abs(high)), 1e-12):
         margin = 0.02 * abs(high)
         low, high = (low - margin, high + margin) if margin > 1e-12 else (0.0, 1.0)
-    step = _step(high - low, intervals, whole)
+    step = round_step(high - low, intervals, whole)
     for grain in (step / 2, step):
-        start = grain * math.floor(low / grain + 1e-6)
-        end = grain * math.ceil(high / grain - 1e-6)
-        ticks = _ticks(start, end, step)
-        if len(ticks) > 2:
+        start, end = grain * math.floor(low / grain + 1e-6), grain * math.ceil(high / grain - 1e-6)
+        if math.floor(end / step + 1e-6) - math.ceil(start / step - 1e-6) >= 2:
             break
-    return Axis(start, end, ticks)
-
-
-def log_axis(values: Floats, intervals: float) -> Axis:
-    """Whole decades round the values. Zero, and decades below it, appear only if needed."""
-    largest = float(np.abs(values).max(initial=0)) or 1.0
-    is_zero = np.abs(values) <= _ROUNDING * largest
-    above = _decades(values[(values > 0) & ~is_zero])
-    below = [-decade for decade in _decades(-values[(values < 0) & ~is_zero])]
-    if not above and not below:
-        above = [1.0]
-    linear_within = (below[0] if below else -largest, above[0] if above else largest)
-    has_zero = bool(below) or len(values) == 0 or values.min() < linear_within[1] * (1 - _ROUNDING)
-    if has_zero:
-        stride = math.ceil((len(above) + len(below)) / intervals)
-        ticks = [0.0, *above[stride - 1 :: stride], *below[stride - 1 :: stride]]
-        if len(ticks) == 1:
-            ticks += above[-1:] or below[-1:]
-    else:
-        above = above if len(above) > 1 else [above[0], 10 * above[0]]
-        ticks = above[:: -math.ceil((len(above) - 1) / intervals)]
-        if 4 * (len(above) - 1) <= intervals:
-            ticks += [times * decade for decade in above[:-1] for times in (2, 5)]
-    ends = [*above, *below, *([0.0] if has_zero else [])]
-    labelled = tuple((tick, _log_label(tick)) for tick in sorted(ticks))
-    return Axis(min(ends), max(ends), labelled, linear_within)
-
-
-def _decades(sizes: Floats) -> list[float]:
-    if not len(sizes):
-        return []
-    top = math.ceil(math.log10(sizes.max()) - _ROUNDING)
-    bottom = max(math.floor(math.log10(sizes.min()) + _ROUNDING), top - _MOST_DECADES)
-    return [10.0**power for power in range(bottom, top + 1)]
+    return (start, end), step
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -107,18 +91,15 @@ def number(value: float, digits: int = 4) -> str:
     return _fixed(value, max(0, decimals))
 
 
-def _step(length: float, intervals: float, whole: bool) -> float:
-    return max(round_up(length / max(intervals, 2)), 1.0 if whole else 0.0)
+def clock(at_s: float, seconds: bool = False) -> str:
+    """The time of day, and after the first the day too."""
+    day, second = divmod(round(at_s), DAY_S)
+    time = f"{second // 3600:02}:{second // 60 % 60:02}" + f":{second % 60:02}" * seconds
+    return f"day {day + 1} {time}" if day else time
 
 
-def _ticks(low: float, high: float, step: float) -> tuple[tuple[float, str], ...]:
-    first, last = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
-    largest = max(abs(low), abs(high))
-    return tuple((n * step, _tick_label(n * step, step, largest)) for n in range(first, last + 1))
-
-
-def _tick_label(value: float, step: float, largest: float) -> str:
-    if value == 0:
+def tick_label(value: float, step: float, largest: float) -> str:
+    if abs(value) < 1e-6 * step:
         return "0"
     if not 1e-4 <= largest < 1e12:
         return f"{value:.6g}".replace("e-0", "e-").replace("-", "−")
@@ -129,10 +110,19 @@ def _tick_label(value: float, step: float, largest: float) -> str:
     return _fixed(value / unit, max(0, -math.floor(math.log10(step / unit) + _ROUNDING))) + suffix
 
 
+def _decades(sizes: Floats) -> list[float]:
+    """The powers of ten just below and just above them."""
+    if not len(sizes):
+        return []
+    top = math.ceil(math.log10(sizes.max()) - _ROUNDING)
+    bottom = max(math.floor(math.log10(sizes.min()) + _ROUNDING), top - _MOST_DECADES)
+    return [10.0**bottom, 10.0**top]
+
+
 def _log_label(value: float) -> str:
     if value < 0:
         return "−" + _log_label(-value)
-    if value == 0 or 1e-3 <= value < 1e4:
+    if value == 0 or 0.9e-3 <= value < 0.9e4:
         return f"{value:,g}"
     mantissa, power = f"{value:.0e}".split("e")
     return (

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tieline.app.views.chart.content import Content
-from tieline.app.views.chart.keys import in_reading_order
+from tieline.app.views.chart.legend import in_reading_order
+from tieline.app.views.chart.scales import clock
 from tieline.engine.core.arrays import Floats
 
 _Column = tuple[str, Floats, Floats]
@@ -11,15 +12,17 @@ _Column = tuple[str, Floats, Floats]
 
 def content_table(content: Content) -> tuple[list[str], list[list[object]]]:
     """A row for each x and a column for each series; or, with points, a row for each point."""
-    if content.points:
+    if content.points or content.segments:
         return _points_table(content)
     columns = _columns(content)
     x = np.unique(np.concatenate([np.empty(0), *(along for _, along, _ in columns)]))
     table = np.full((len(x), len(columns)), np.nan)
     for number, (_, along, values) in enumerate(columns):
         table[np.searchsorted(x, along), number] = values
-    firsts = content.categories or (x.astype(int) if content.whole_x else x).tolist()
-    rows = [[first, *row] for first, row in zip(firsts, table.tolist(), strict=False)]
+    firsts = (x.astype(int) if content.whole_x else x).tolist()
+    if content.clock_x:
+        firsts = [clock(at_s, seconds=True) for at_s in firsts]
+    rows = [[first, *row] for first, row in zip(firsts, table.tolist(), strict=True)]
     return [content.x_label, *(heading for heading, _, _ in columns)], rows
 
 
@@ -37,11 +40,6 @@ def _columns(content: Content) -> list[_Column]:
     for band in content.bands:
         columns.append((heading(band.label, "low"), band.x, band.low))
         columns.append((heading(band.label, "high"), band.x, band.high))
-    places = np.arange(float(len(content.categories)))
-    for bars in content.bars:
-        columns.append((heading(bars.label), places, bars.values))
-        if bars.error is not None:
-            columns.append((heading(bars.label, "±"), places, bars.error))
     return columns
 
 
@@ -56,7 +54,8 @@ def _points_table(content: Content) -> tuple[list[str], list[list[object]]]:
         rows += [
             [points.label, name, *row] for name, row in zip(names, table.tolist(), strict=True)
         ]
-    for label, along, values in _columns(content):
+    ends = [(one.label, one.x.ravel(), one.y.ravel()) for one in content.segments]
+    for label, along, values in (*ends, *_columns(content)):
         pairs = zip(along.tolist(), values.tolist(), strict=True)
         rows += [[label, "", across, np.nan, up, np.nan] for across, up in pairs]
     return ["Series", "Point", x, f"{x}: ±", y, f"{y}: ±"], rows

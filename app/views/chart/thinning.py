@@ -8,6 +8,9 @@ import numpy as np
 from tieline.app.views.chart.content import Range, Series
 from tieline.engine.core.arrays import Floats, Ints, Mask
 
+_UNSEEN_PX = 0.15
+_WORTH_ANOTHER_PASS = 30
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -21,6 +24,16 @@ class Trace:
     kept: Ints
     """The samples to draw."""
     per_column: float
+
+    def heights(self, x_range: Range) -> Floats:
+        """The values that are drawn within the range, and those at which the line leaves it."""
+        x, y = self.corners()
+        ends = np.interp(x_range, x, y, np.nan, np.nan) if len(x) else ()
+        return np.append(y[(x >= x_range[0]) & (x <= x_range[1])], ends)
+
+    def corners(self) -> tuple[Floats, Floats]:
+        x, y = self.x[self.kept], self.y[self.kept]
+        return (x.repeat(2)[1:], y.repeat(2)[:-1]) if self.series.steps else (x, y)
 
     def envelope(self, columns_each: float) -> tuple[Floats, Floats, Floats, Floats]:
         """The x, least, mean and greatest of each stretch so many columns wide."""
@@ -46,6 +59,8 @@ def trace(series: Series, x_range: Range, columns: float) -> Trace:
         y[~(within | np.r_[within[1:], False])] = np.nan
     spacing = (x[-1] - x[0]) / (len(x) - 1) if len(x) > 1 else 0.0
     per_column = (x_range[1] - x_range[0]) / spacing / columns if spacing > 0 else 0.0
+    if per_column > 1 and np.diff(x).max() > 2 * spacing:
+        per_column = 0.0  # Among uneven samples, any one may stand for a long time.
     size = math.ceil(per_column)
     kept = peaks(y, size, start % size) if size > 2 else np.arange(len(y))
     return Trace(series, x, y, start, kept, per_column)
@@ -71,6 +86,22 @@ def peaks(y: Floats, size: int, lead: int = 0) -> Ints:
     keep[(np.array(places) + starts - lead).clip(0, len(y) - 1)] = True
     keep[0] = keep[-1] = True
     return np.flatnonzero(keep)
+
+
+def simplified(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Leaves out points that the line would pass through anyway: stroking them is the main cost."""
+    points = x + 1j * y
+    for _ in range(3):
+        chord, step = points[2::2] - points[:-2:2], points[1:-1:2] - points[:-2:2]
+        length = np.abs(chord)
+        turned = step * chord.conj()  # Along the chord and across it, times its length.
+        is_between = np.abs(turned.real - length**2 / 2) <= length**2 / 2
+        needed = np.ones(len(points), dtype=bool)
+        needed[1:-1:2] = ~(is_between & (np.abs(turned.imag) < _UNSEEN_PX * length))
+        points, before = points[needed], len(points)
+        if before - len(points) < _WORTH_ANOTHER_PASS:
+            break
+    return points.real, points.imag
 
 
 def runs(flags: Mask) -> tuple[Ints, Ints]:

@@ -115,7 +115,9 @@ def test_the_toggles_draw_the_bound_or_say_why_there_is_none(plot_of, qtbot):
     for button in (plot.bound_button, plot.log_button):
         qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
     np.testing.assert_array_equal(column(plot, "Bound"), frame.live_track["regret_bound"])
-    assert plot.content.log_y
+    assert plot.content.log_y and plot.view().log_y
+    plot.set_view(replace(plot.view(), log_y=False))
+    assert not plot.log_button.isChecked() and plot.arrangement().log is None
 
     fleet = frame_of(SCENARIOS["demand-response"])
     plot = plot_of("regret", fleet)
@@ -128,7 +130,7 @@ def test_the_toggles_draw_the_bound_or_say_why_there_is_none(plot_of, qtbot):
 def test_the_lab_shows_both_regrets_and_both_bounds_within_its_axis(plot_of):
     frame = frame_of(SCENARIOS["crew-tree"])
     plot = plot_of("regret", frame)
-    assert plot.arrangement().y_axis.low <= frame.live.row.average_alpha_regret < 0
+    assert plot.arrangement().y_range[0] <= frame.live.row.average_alpha_regret < 0
     for start, name in (
         ("OSGA", "average_regret"),
         ("α-regret", "average_alpha_regret"),
@@ -155,9 +157,10 @@ def test_a_zoomed_plot_stays_put_as_the_run_goes_on(plot_of):
     plot.link.set_zoom((2, 8))
     before = plot.arrangement()
     plot.show_frame(frame_of(EVENTFUL))
-    assert (plot.arrangement().x_axis, plot.arrangement().y_axis) == (before.x_axis, before.y_axis)
+    after = plot.arrangement()
+    assert (after.x_range, after.y_range) == (before.x_range, before.y_range)
     plot.link.follow()
-    assert plot.arrangement().x_axis.high == 60
+    assert plot.arrangement().x_range[1] == 60
 
 
 def test_an_abandoned_run_stays_faintly_with_the_saving_that_it_had(plot_of):
@@ -169,7 +172,7 @@ def test_an_abandoned_run_stays_faintly_with_the_saving_that_it_had(plot_of):
     plot = plot_of("saving", session.frame())
     assert plot.content.series[0].faint and "Abandoned after round 10" in texts_on(plot)
     np.testing.assert_array_equal(column(plot, "Abandoned")[9:], saved[9:])
-    assert plot.arrangement().x_axis.high == 40
+    assert plot.arrangement().x_range[1] == 40
 
 
 def test_a_new_theme_recolours_the_lanes(plot_of):
@@ -180,6 +183,7 @@ def test_a_new_theme_recolours_the_lanes(plot_of):
 
 def test_the_screen_never_shows_an_earlier_frames_surroundings(plot_of):
     plot = plot_of("loss", frame_of(EVENTFUL, 1))
+    plot.set_buttons_shown(False)
     for round_number, theme in ((9, LIGHT), (10, LIGHT), (10, DARK), (49, DARK), (50, DARK)):
         plot.grab()
         plot.set_theme(theme)

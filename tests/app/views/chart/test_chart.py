@@ -1,48 +1,18 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QPointF
 
 from tests.app.views.drawn import assert_tidy, count_of, pixels, texts_on
-from tieline.app.theme import LIGHT, LineStyle
-from tieline.app.views.chart.chart import Chart
-from tieline.app.views.chart.content import Band, Bars, Content, Mark, Points, Series
+from tieline.app.export.pictures import picture
+from tieline.app.export.svg import svg_of
+from tieline.app.theme import LineStyle
+from tieline.app.views.chart.content import Band, Mark, Points, Segments, Series
 from tieline.app.views.chart.cursor import readings
-from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.chart.marks import place_flags
 
 RED = LineStyle("#ff0000")
 X = np.arange(101.0)
 RAMP = (Series("Ramp", X, 2 * X, RED),)
-
-
-@pytest.fixture
-def chart_of(qtbot):
-    def make(size=(470, 175), link=None, **content):
-        chart = Chart(LIGHT, link)
-        qtbot.addWidget(chart)
-        chart.resize(*size)
-        labels = {"title": "Title", "x_label": "Round", "y_label": "Loss (kW)", "whole_x": True}
-        chart.set_content(Content(**labels | content))
-        return chart
-
-    return make
-
-
-def point_at(chart, x):
-    layout = chart.arrangement()
-    return QPoint(round(layout.x_px(x)), round(layout.area.center().y()))
-
-
-def scroll(qapp, chart, x, notches):
-    at, none = (
-        QPointF(point_at(chart, x)),
-        (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier),
-    )
-    turn = QPoint(0, 120 * notches)
-    qapp.sendEvent(
-        chart, QWheelEvent(at, at, QPoint(), turn, *none, Qt.ScrollPhase.NoScrollPhase, False)
-    )
 
 
 def red_columns(chart):
@@ -54,7 +24,7 @@ def red_columns(chart):
 def test_a_value_is_drawn_where_the_axes_say(chart_of):
     chart = chart_of(series=(Series("", X, 2 * X, RED, bold=True),))
     area = chart.arrangement().area
-    assert (chart.arrangement().y_axis.low, chart.arrangement().y_axis.high) == (0, 200)
+    assert chart.arrangement().y_range == (0, 200)
     x, y = area.left() + 0.25 * area.width(), area.bottom() - 0.25 * area.height()
     assert pixels(chart)[int(y), int(x)].tolist() == pytest.approx([255, 0, 0], abs=40)
 
@@ -63,7 +33,13 @@ def test_missing_values_are_a_gap_and_a_lone_one_a_dot(chart_of):
     y = np.where((X < 30) | (X == 50) | (X > 70), X, np.nan)
     chart = chart_of(series=(Series("", X, y, RED),))
     drawn = red_columns(chart)
-    assert [drawn[point_at(chart, x).x()] for x in (20, 40, 50, 60, 80)] == [1, 0, 1, 0, 1]
+    assert [drawn[round(chart.arrangement().x_px(x))] for x in (20, 40, 50, 60, 80)] == [
+        1,
+        0,
+        1,
+        0,
+        1,
+    ]
 
 
 def test_one_spike_in_a_year_is_drawn_to_its_top(chart_of):
@@ -117,48 +93,9 @@ def test_a_long_legend_wraps_and_leaves_room_for_the_data(chart_of):
     assert all(one.label in small.explanation(QPointF()) for one in series)
 
 
-def test_linked_charts_zoom_pan_and_follow_together(chart_of, qtbot, qapp):
-    link = AxisLink()
-    chart, other = chart_of(link=link, series=RAMP), chart_of(link=link, series=RAMP)
-    assert other.follow_button.isHidden()
-    scroll(qapp, chart, 50, notches=3)
-    axis = other.arrangement().x_axis
-    assert (axis.low, axis.high) == pytest.approx((24.4, 75.6), abs=0.2)
-
-    start, end = point_at(chart, 50), point_at(chart, 40)
-    qtbot.mousePress(chart, Qt.MouseButton.LeftButton, pos=start)
-    qtbot.mouseMove(chart, end)
-    qtbot.mouseRelease(chart, Qt.MouseButton.LeftButton, pos=end)
-    assert link.zoom == pytest.approx((34.4, 85.6), abs=0.4)
-
-    assert not other.follow_button.isHidden()
-    qtbot.mouseClick(other.follow_button, Qt.MouseButton.LeftButton)
-    assert link.zoom is None and chart.follow_button.isHidden()
-
-
-def test_zoom_stops_at_a_few_rounds_and_at_the_whole(chart_of, qapp):
-    chart = chart_of(series=RAMP)
-    scroll(qapp, chart, 100, notches=90)
-    assert chart.link.zoom == pytest.approx((96, 100))
-    scroll(qapp, chart, 98, notches=-90)
-    assert chart.link.zoom is None
-
-
-def test_the_cursor_reads_values_on_screen_and_stays_out_of_pictures(chart_of, qtbot):
-    chart = chart_of(series=RAMP, marks=(Mark(30, "Burst"),))
-    chart.show()
-    exported, shown = pixels(chart), pixels(chart.grab().toImage())
-    qtbot.mouseMove(chart, point_at(chart, 30))
-    qtbot.waitUntil(lambda: chart.link.cursor == 30)
-    found = [(one.label, one.value) for one in readings(chart.arrangement(), 30)]
-    assert found == [("Ramp", 60), ("30: Burst", None)]
-    assert (pixels(chart) == exported).all()
-    assert (pixels(chart.grab().toImage()) != shown).any()
-
-
 def test_markup_stays_text(chart_of):
-    chart = chart_of(series=(Series("<b>x</b>", X, X, RED),))
-    assert "<b>x</b>" in texts_on(chart)
+    chart = chart_of(series=(Series("<b>x</b>", X, X, RED),), y_label="<i>y", title="&amp;")
+    assert {"<b>x</b>", "<i>y", "&amp;"} <= set(texts_on(chart))
     assert "&lt;b&gt;x" in chart.explanation(QPointF())
 
 
@@ -168,18 +105,49 @@ def test_points_are_named_and_tabled(chart_of):
     chart = chart_of((500, 300), points=(points,))
     assert_tidy(chart)
     assert {"dear", "cheap"} <= set(texts_on(chart))
-    assert chart.arrangement().y_axis.high >= 5.5
+    assert chart.arrangement().y_range[1] >= 5.5
     np.testing.assert_equal(chart.table()[1][1], ["Exchange", "cheap", 40, np.nan, 5, 0.5])
 
 
-def test_bars_have_areas_in_proportion_and_crowded_names_stay_apart(chart_of):
+def test_crowded_categories_stay_apart(chart_of):
     names = tuple(f"Line {n}" for n in range(40))
-    sets = (Bars("", np.full(40, 1.0), "#ff0000"), Bars("", np.full(40, 3.0), "#0000ff"))
-    chart = chart_of((1200, 300), categories=names, bars=sets)
+    chart = chart_of((1200, 300), categories=names, points=(Points("", X[:40], X[:40], RED),))
     assert_tidy(chart)
-    image = pixels(chart)
-    assert count_of("#0000ff", image) / count_of("#ff0000", image) == pytest.approx(3, rel=0.1)
-    assert chart.table()[1][7] == ["Line 7", 1, 3]
+    assert {"Line 0", "Line 38"} <= set(texts_on(chart))
+
+
+def is_red_at(chart, x, y):
+    layout = chart.arrangement()
+    x, y = int(layout.x_px(x)), int(layout.y_px(y))
+    near = pixels(chart)[y - 1 : y + 2, x - 1 : x + 2]
+    return (near[..., 0] - near[..., 2] > 60).any()
+
+
+def test_a_step_holds_its_value_on_a_clock_however_crowded_the_steps_before(chart_of):
+    at_s = np.r_[np.linspace(50_400, 50_500, 4001), 54_000]
+    kw = np.r_[np.resize([0.0, 100.0], 3999), 30, 60, 100]
+    series = (Series("Load", at_s, kw, RED, steps=True),)
+    chart = chart_of(series=series, clock_x=True, whole_x=False, x_label="Time")
+    assert_tidy(chart)
+    assert "14:30" in texts_on(chart)
+    assert is_red_at(chart, 53_000, 60) and not is_red_at(chart, 53_000, 89)
+    assert readings(chart.arrangement(), 53_900)[0].value == 60
+    assert chart.table()[1][-1] == ["15:00:00", 100]
+
+
+def test_segments_are_not_joined_to_each_other(chart_of):
+    km, pu = np.array([[0, 4.0], [0, 2.0]]), np.array([[1, 0.9], [0.96, 0.92]])
+    chart = chart_of(segments=(Segments("Feeder 1", km, pu, RED),), whole_x=False)
+    assert is_red_at(chart, 2, 0.95) and is_red_at(chart, 1, 0.94)
+    assert not is_red_at(chart, 3, 0.915) and not is_red_at(chart, 0.5, 0.9525 + 0.015)
+    assert "Feeder 1" in texts_on(chart) and len(chart.table()[1]) == 4
+
+
+def test_a_line_grows_with_an_enlarged_picture(chart_of):
+    chart = chart_of(series=(Series("", X, 0 * X + 5, RED, bold=True),))
+    plain, large = (count_of("#ff0000", pixels(picture(chart, ratio))) for ratio in (2, 4))
+    assert large / plain == pytest.approx(4, rel=0.25)
+    assert "non-scaling-stroke" not in svg_of(chart)
 
 
 def test_a_table_lines_up_series_of_different_lengths(chart_of):

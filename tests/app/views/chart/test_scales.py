@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tieline.app.theme import LineStyle
+from tieline.app.views.chart.axes import clock_ticks, number_ticks
 from tieline.app.views.chart.content import Series
-from tieline.app.views.chart.scales import fitted_axis, log_axis, number
+from tieline.app.views.chart.scales import LogScale, fitted, number
 from tieline.app.views.chart.thinning import peaks, trace
 
 VALUES = st.floats(-1e11, 1e11).map(lambda value: round(value, 9))
@@ -18,32 +19,47 @@ def read(label):
 
 @given(VALUES, VALUES, st.floats(2, 12))
 def test_an_axis_holds_its_data_and_its_labels_are_true(a, b, intervals):
-    axis = fitted_axis((min(a, b), max(a, b)), intervals)
-    assert all(-1e-3 <= axis.share(value) <= 1 + 1e-3 for value in (a, b))
-    assert len({label for _, label in axis.ticks}) == len(axis.ticks) >= 2
-    for value, label in axis.ticks:
-        assert read(label) == pytest.approx(value, abs=1e-3 * (axis.high - axis.low))
+    (low, high), step = fitted(min(a, b), max(a, b), intervals)
+    ticks, slack = number_ticks((low, high), step), 1e-3 * (high - low)
+    assert all(low - slack <= value <= high + slack for value in (a, b))
+    assert len({label for _, label in ticks}) == len(ticks) >= 2
+    for value, label in ticks:
+        assert read(label) == pytest.approx(value, abs=slack)
 
 
 @given(st.lists(VALUES, max_size=6), st.floats(2, 12))
-def test_a_log_axis_holds_any_values_in_order(values, intervals):
+def test_a_log_scale_holds_any_values_in_order(values, intervals):
     values = np.sort(values)
-    axis = log_axis(values, intervals)
-    shares = axis.share(values)
-    assert ((shares > -1e-2) & (shares < 1 + 1e-2)).all()
-    assert (np.diff(shares) >= 0).all()
-    assert len(axis.ticks) >= 2
+    scale = LogScale.of(values)
+    heights, (low, high) = scale.height(values), map(scale.height, scale.span)
+    assert ((heights > low - 1e-2) & (heights < high + 1e-2)).all()
+    assert (np.diff(heights) >= 0).all()
+    assert [scale.value(height) for height in heights] == pytest.approx(values)
+    assert len(scale.ticks(low, high, intervals)) >= 2
 
 
 def test_decades_are_evenly_spaced():
-    axis = log_axis(np.array([0.02, 70]), 5)
-    assert [label for _, label in axis.ticks] == ["0.01", "0.1", "1", "10", "100"]
-    assert axis.share(np.array([0.01, 0.1, 1, 10, 100])) == pytest.approx(np.linspace(0, 1, 5))
+    scale = LogScale.of(np.array([0.02, 70]))
+    heights, labels = zip(*scale.ticks(*map(scale.height, scale.span), 5), strict=True)
+    assert labels == ("0.01", "0.1", "1", "10", "100")
+    assert np.diff(heights) == pytest.approx(1)
 
 
 def test_a_range_moves_in_steps():
-    axes = {fitted_axis((0, top), 5).high for top in np.linspace(100, 200, 500)}
-    assert len(axes) <= 6
+    assert len({fitted(0, top, 5)[0] for top in np.linspace(100, 200, 500)}) <= 6
+
+
+@pytest.mark.parametrize(
+    ("span_s", "labels"),
+    [
+        ((50_000, 53_000), ["14:00", "14:15", "14:30"]),
+        ((50_400, 50_500), ["14:00:00", "14:00:30", "14:01:00", "14:01:30"]),
+        ((60_000, 110_000), ["18:00", "day 2 00:00", "day 2 06:00"]),
+        ((0, 500_000), ["00:00", "day 3 00:00", "day 5 00:00"]),
+    ],
+)
+def test_a_clock_is_ticked_at_round_times(span_s, labels):
+    assert [label for _, label in clock_ticks(span_s, 4)] == labels
 
 
 @pytest.mark.parametrize(
