@@ -49,7 +49,7 @@ def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
     for name in PACKAGES:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", "NOTICES.md"):
         shutil.copy(ROOT / name, folder)
     git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org")
     for words in ("init", "add .", "commit --no-verify --no-gpg-sign -m Snapshot"):
@@ -84,6 +84,11 @@ def test_the_wheel_holds_every_file(source, wheel):
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if name.startswith("tieline/")}
     assert packed == {f"tieline/{path.relative_to(source).as_posix()}" for path in files}
+
+
+def test_the_wheel_holds_the_licence_and_others_terms(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        assert {"LICENSE", "NOTICES.md"} <= {Path(name).name for name in archive.namelist()}
 
 
 def test_it_runs_from_any_folder(scripts, tmp_path):

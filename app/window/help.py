@@ -17,8 +17,11 @@ _ABOUT = {
     "The networks": "135b8f is the feeder of Mantovani, Casari and Romero (2000), and 33b1f that "
     "of Baran and Wu (1989), with their figures as given in MATPOWER's case136ma and case33bw. "
     "The other named networks come with pandapower, which credits their authors.",
-    "Built with": "power-grid-model and pandapower for power flows; Qt for Python (PySide6, under "
-    "the LGPL), pyqtgraph, NumPy, SciPy and networkx.",
+    "Built with": "power-grid-model and pandapower for power flows; Qt for Python, pyqtgraph, "
+    "NumPy, SciPy and networkx; PyAV and FFmpeg for video.",
+    "Licence": "© the tieline authors, under the BSD 3-Clause licence. Qt and FFmpeg are under the "
+    "LGPL, and power-grid-model under the MPL. PyAV holds the encoders x264 and x265, which are "
+    "under the GPL. NOTICES.md, which comes with tieline, lists others' terms.",
     "Its limits": "A tool for teaching and for study, with balanced, steady-state flows. It does "
     "not check protection or fault levels, so do not switch a real network on its word.",
 }
