@@ -1,6 +1,8 @@
 """The fast back end, on power-grid-model."""
 
 import math
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from power_grid_model import (
 )
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared, frozen
-from tieline.engine.grid.flow.grid_model_calls import Calculation, Columns, Update
+from tieline.engine.grid.flow.grid_model_calls import PUBLIC_CALLS, Calls, Columns
 from tieline.engine.grid.flow.result import Flow, without_rounding_noise
 from tieline.engine.grid.network import Network
 
@@ -32,7 +34,10 @@ _FEWEST_MODELS, _MOST_MODELS = 2, 48
 class GridModelSolver(Shared):
     """Keeps a model for each recent state, since switching makes a model rebuild its matrices."""
 
-    def __init__(self, network: Network, most_models: int = _MOST_MODELS) -> None:
+    def __init__(
+        self, network: Network, most_models: int = _MOST_MODELS, calls: Calls | None = None
+    ) -> None:
+        calls = calls or fastest_calls()
         bus_count, branch_count = len(network.buses), len(network.branches)
         self._network = network
         self._unsolved_model = PowerGridModel(_input_tables(network))
@@ -40,11 +45,11 @@ class GridModelSolver(Shared):
         self._capacity = min(max(_MOST_BUSES_KEPT // bus_count, _FEWEST_MODELS), most_models)
 
         self._from_status, self._to_status = np.ones((2, branch_count), np.int8)
-        self._switching = Update(
+        self._switching = calls.update(
             ComponentType.generic_branch, from_status=self._from_status, to_status=self._to_status
         )
         self._demand = np.zeros((2, bus_count))
-        self._loading = Update(
+        self._loading = calls.update(
             ComponentType.sym_load, p_specified=self._demand[0], q_specified=self._demand[1]
         )
         self._voltage_pu, self._angle_rad = np.zeros((2, bus_count))
@@ -58,7 +63,7 @@ class GridModelSolver(Shared):
                 "p_to": self._p_to,
             },
         }
-        self._calculations = [Calculation(*method, results) for method in _METHODS]
+        self._calculations = [calls.calculation(*method, results) for method in _METHODS]
 
         self._to_real_amperes = 1 / network.buses.base_kv[network.branches.from_bus]
         # The difference between a link's two ends is rounding error, and would swamp small losses.
@@ -106,17 +111,42 @@ class GridModelSolver(Shared):
         )
 
 
+@cache
+def fastest_calls() -> Calls:
+    """The shortcuts, if this release of the library has them and they solve a load correctly."""
+    with suppress(Exception):
+        from tieline.engine.grid.flow.grid_model_shortcuts import SHORTCUTS
+
+        if math.isclose(_trial_voltage_pu(SHORTCUTS), _trial_voltage_pu(PUBLIC_CALLS)):
+            return SHORTCUTS
+    return PUBLIC_CALLS
+
+
+def _trial_voltage_pu(calls: Calls) -> float:
+    """Of one load on a weak source."""
+    tables: Columns = {}
+    add = partial(_add_table, tables)
+    add(ComponentType.node, 1, u_rated=_RATED_V)
+    add(ComponentType.source, 1, node=0, status=1, u_ref=1.0, sk=1e6)
+    add(ComponentType.sym_load, 1, node=0, status=1, type=0, p_specified=0.0, q_specified=0.0)
+    model, voltage_pu = PowerGridModel(tables), np.full(1, np.nan)
+    calls.update(ComponentType.sym_load, q_specified=np.full(1, 1e5)).apply(model)
+    calls.calculation(*_METHODS[0], {ComponentType.node: {"u_pu": voltage_pu}}).converges(model)
+    return float(voltage_pu[0])
+
+
+def _add_table(tables: Columns, component: ComponentType, count: int, **columns: Any) -> None:
+    table = initialize_array(DatasetType.input, component, count)
+    table["id"] = sum(map(len, tables.values())) + np.arange(count)
+    for name, values in columns.items():
+        table[name] = values
+    tables[component] = table
+
+
 def _input_tables(network: Network) -> Columns:
     buses, branches, sources = network.buses, network.branches, network.sources
     tables: Columns = {}
-
-    def add(component: ComponentType, count: int, **columns: Any) -> None:
-        table = initialize_array(DatasetType.input, component, count)
-        table["id"] = sum(map(len, tables.values())) + np.arange(count)
-        for name, values in columns.items():
-            table[name] = values
-        tables[component] = table
-
+    add = partial(_add_table, tables)
     add(ComponentType.node, len(buses), u_rated=_RATED_V)
     add(
         ComponentType.generic_branch,
