@@ -1,8 +1,10 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from PySide6.QtCore import QSettings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -24,7 +26,24 @@ def private_home(tmp_path_factory):
     """Keep the tests away from the user's own settings and recovery files."""
     home = tmp_path_factory.mktemp("home")
     os.environ.update(XDG_CONFIG_HOME=str(home / "config"), XDG_DATA_HOME=str(home / "data"))
+    QSettings.setPath(QSettings.IniFormat, QSettings.UserScope, str(home / "config"))
     return home
+
+
+def _in_utf8(method, position):
+    """Windows' own encoding is not UTF-8. A test gets UTF-8 unasked; tieline must ask for it."""
+
+    def checked(path, *arguments, **named):
+        if len(arguments) <= position and "encoding" not in named:
+            caller = sys._getframe(1).f_globals["__name__"]
+            assert not caller.startswith("tieline."), f"{caller} must name an encoding"
+            named["encoding"] = "utf-8"
+        return method(path, *arguments, **named)
+
+    return checked
+
+
+Path.read_text, Path.write_text = _in_utf8(Path.read_text, 0), _in_utf8(Path.write_text, 1)
 
 
 @pytest.fixture

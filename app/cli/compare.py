@@ -1,7 +1,6 @@
 """`tieline compare`."""
 
 import argparse
-import shlex
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -34,6 +33,7 @@ from tieline.engine.analysis.compare.plan import (
 )
 from tieline.engine.analysis.compare.processes import run_on_processes
 from tieline.engine.analysis.compare.tables import as_json, save_comparison
+from tieline.engine.core.installing import shell_word
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 
@@ -134,7 +134,7 @@ def _print(comparison: Comparison) -> None:
         title = f"{leader} with only its most useful switches"
         _print_table(title, report.shortlists_table(comparison, leader))
         for variant in comparison.shortlists:
-            print(printable(f"  --movable {shlex.quote(','.join(variant.movable or ()))}"))
+            print(printable(f"  --movable {shell_word(','.join(variant.movable or ()))}"))
 
 
 def _print_table(title: str, table: report.Table, text_columns: int = 1) -> None:

@@ -32,7 +32,7 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     QApplication.setFont(font)
     QApplication.setPalette(_palette(theme))
     sizes = {"title": 15, "small": 12, "caption": 17, "slide_title": 21}
-    sheet = Template((files("tieline.assets") / "window.qss").read_text()).substitute(
+    sheet = Template((files("tieline.assets") / "window.qss").read_text("utf-8")).substitute(
         asdict(theme),
         disabled=_disabled(theme).name(),
         tab_padding=f"{theme.px(10)}px",

@@ -14,7 +14,8 @@ from tieline.engine.scenario.scenario_file import SUFFIX, save_scenario
 
 def recovery_folder() -> Path:
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(data) / "tieline" / "recovery"
+    # Qt heeds the variable only on Linux.
+    return Path(os.environ.get("XDG_DATA_HOME") or data) / "tieline" / "recovery"
 
 
 class Recovery:
