@@ -59,7 +59,8 @@ PIP_FAILURES = (
         "PIP_CERT to the file of your company's certificate, and start again.",
     ),
     (
-        "connection broken|ConnectionError|ProxyError|timed out|max retries",
+        # setuptools suits every Python, so only a lack of any index hides it.
+        "connection broken|ConnectionError|ProxyError|timed out|max retries|found for setuptools",
         "The package index could not be reached. Connect to the internet, or set HTTPS_PROXY to "
         "your proxy's address, and start again. The network is needed only this once.",
     ),

@@ -63,6 +63,6 @@ def test_what_another_python_left_is_cleared_away(checkout):
     (checkout / ".venv" / "lib" / "python3.99").mkdir(parents=True)
     (checkout / ".venv" / "pyvenv.cfg").write_text("home = gone\nversion = 3.99.0\n")
     done = started(checkout)
-    assert done.returncode == 1 and "the installation failed" in done.stderr
+    assert done.returncode == 1 and "could not be reached" in done.stderr
     assert not (checkout / ".venv" / "lib" / "python3.99").exists()
     assert not list((checkout / ".venv").glob("*.stamp"))
