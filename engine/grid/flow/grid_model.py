@@ -63,7 +63,7 @@ class GridModelSolver(Shared):
                 "p_to": self._p_to,
             },
         }
-        self._calculations = [calls.calculation(*method, results) for method in _METHODS]
+        self._calculations = [calls.calculation(how, most, results) for how, most in _METHODS]
 
         self._to_real_amperes = 1 / network.buses.base_kv[network.branches.from_bus]
         # The difference between a link's two ends is rounding error, and would swamp small losses.
@@ -131,7 +131,8 @@ def _trial_voltage_pu(calls: Calls) -> float:
     add(ComponentType.sym_load, 1, node=0, status=1, type=0, p_specified=0.0, q_specified=0.0)
     model, voltage_pu = PowerGridModel(tables), np.full(1, np.nan)
     calls.update(ComponentType.sym_load, q_specified=np.full(1, 1e5)).apply(model)
-    calls.calculation(*_METHODS[0], {ComponentType.node: {"u_pu": voltage_pu}}).converges(model)
+    results: Columns = {ComponentType.node: {"u_pu": voltage_pu}}
+    calls.calculation(CalculationMethod.iterative_current, 30, results).converges(model)
     return float(voltage_pu[0])
 
 
