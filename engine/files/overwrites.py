@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tieline.engine.core.errors import InputError
 
-_Stamp = tuple[int, int, int] | None
+Stamp = tuple[int, int, int] | None
 """What changes when a file does, or None where there is no file."""
 
 
@@ -23,8 +23,8 @@ class _Ledger:
     """By real path, with the name that each was read under."""
     planned: set[Path] = field(default_factory=set)
     written: set[Path] = field(default_factory=set)
-    stamps: dict[Path, _Stamp] = field(default_factory=dict)
-    consents: dict[Path, _Stamp] = field(default_factory=dict)
+    stamps: dict[Path, Stamp] = field(default_factory=dict)
+    consents: dict[Path, Stamp] = field(default_factory=dict)
 
 
 # Not a context variable, since the window reads and writes on threads of its own.
@@ -48,7 +48,7 @@ def objection(path: Path) -> str | None:
     if not _ledgers:
         return None
     ledger, real = _ledgers[-1], _real(path)
-    stamp = _stamp(real)
+    stamp = stamp_of(real)
     if stamp is None or ledger.consents.get(real) == stamp:
         return None
     for source, name in list(ledger.inputs.items()):
@@ -63,7 +63,7 @@ def objection(path: Path) -> str | None:
 def consent(path: Path) -> None:
     """The user agrees to one write over this file, as it stands now."""
     if _ledgers:
-        _ledgers[-1].consents[_real(path)] = _stamp(path)
+        _ledgers[-1].consents[_real(path)] = stamp_of(path)
 
 
 def is_same_file(one: Path, other: Path) -> bool:
@@ -88,7 +88,7 @@ def note_planned(path: Path) -> None:
         ledger = _ledgers[-1]
         _refuse_second_output(path, ledger.planned)
         ledger.planned.add(_real(path))
-        ledger.stamps[_real(path)] = _stamp(path)
+        ledger.stamps[_real(path)] = stamp_of(path)
 
 
 def note_written(path: Path) -> None:
@@ -96,7 +96,7 @@ def note_written(path: Path) -> None:
         ledger, real = _ledgers[-1], _real(path)
         ledger.consents.pop(real, None)
         ledger.written.add(real)
-        ledger.stamps[real] = _stamp(real)
+        ledger.stamps[real] = stamp_of(real)
 
 
 def check_overwrite(path: Path) -> None:
@@ -108,7 +108,7 @@ def check_overwrite(path: Path) -> None:
 
 def _refuse_second_output(path: Path, others: set[Path]) -> None:
     real = _real(path)
-    if real in others or (_stamp(real) and any(is_same_file(real, other) for other in others)):
+    if real in others or (stamp_of(real) and any(is_same_file(real, other) for other in others)):
         raise InputError(f"{path}: two outputs name this one file. Give each a name of its own.")
 
 
@@ -116,7 +116,7 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _stamp(path: Path) -> _Stamp:
+def stamp_of(path: Path) -> Stamp:
     try:
         status = path.stat()
     except (OSError, ValueError):

@@ -1,20 +1,28 @@
 """Reading and saving scenario files."""
 
+import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.limits import MAX_EVENTS
 from tieline.engine.files.documents import Document, read_document, write_atomically
+from tieline.engine.files.toml_text import comments_in, edited, with_comments_of
 from tieline.engine.scenario.attachments import Folder
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import from_table, read_key, to_table
 
 FORMAT = 1
 SUFFIX = ".toml"
+_MOST_CHARACTERS_EDITED = 500_000
+"""tomlkit takes seconds over more."""
+_PACKED_FILES = re.compile(r"^\[files\b.*\n(?:(?![\[#]).*\n?)*+", re.MULTILINE)
+_NEXT_STUDY = re.compile(r"\[\[[\w.]*(?:pinned|alongside)\]\]|events ?= ?\[")
 
 
 def built_in_scenarios() -> list[str]:
@@ -37,6 +45,7 @@ def load_scenario(source: str | Path) -> Scenario:
 def parse_scenario(document: Document) -> Scenario:
     text = document.text()
     try:
+        _check_event_count(text)
         table = _toml(text)
         _check_format(table)
         packed = table.pop("files", {})
@@ -48,16 +57,51 @@ def parse_scenario(document: Document) -> Scenario:
         raise InputError(f"{document.name}: {error}") from None
 
 
-def save_scenario(scenario: Scenario, path: Path, self_contained: bool = True) -> None:
-    """With `self_contained`, the user's network, profile and signal are packed inside."""
+def save_scenario(
+    scenario: Scenario, path: Path, self_contained: bool = True, original: Document | None = None
+) -> list[str]:
+    """With `self_contained`, the user's network, profile and signal are packed inside. The comments
+    and layout of `original`, the file that it came from, are kept. Returns what was packed."""
     import tomli_w
 
     folder = Folder(path.parent, pack_all=self_contained)
-    table = {"format": FORMAT, "problem": scenario.problem, **to_table(scenario, folder)}
-    if folder.packed:
-        table["files"] = folder.packed
+    table = _table_of(scenario, folder)
+    packed = "\n" + tomli_w.dumps({"files": folder.packed}) if folder.packed else ""
+    text = tomli_w.dumps(table) + packed
+    if original is not None:
+        with suppress(InputError):  # it is no longer text at all
+            text = _in_the_manner_of(original, table, packed, path) or text
+            text = with_comments_of(original.text(), text)
+        if b"\r\n" in original.data:
+            text = text.replace("\n", "\r\n")
     # A file name that is not valid Unicode can reach a title.
-    write_atomically(path, tomli_w.dumps(table).encode(errors="replace"))
+    write_atomically(path, text.encode(errors="replace"))
+    return list(dict.fromkeys(name.rpartition("/")[2] for name in folder.packed))
+
+
+def _table_of(scenario: Scenario, folder: Folder) -> dict[str, Any]:
+    return {"format": FORMAT, "problem": scenario.problem, **to_table(scenario, folder)}
+
+
+def _in_the_manner_of(
+    original: Document, table: dict[str, Any], packed: str, path: Path
+) -> str | None:
+    """The original's text, edited to mean `table`, or None if that cannot be done."""
+    import tomli_w
+
+    def meaning(text: str) -> Scenario:
+        return parse_scenario(Document(path.name, text.encode(errors="replace"), path))
+
+    text = _PACKED_FILES.sub("", original.text())
+    if len(text) > _MOST_CHARACTERS_EDITED or not comments_in(text):
+        return None
+    try:
+        home = (original.path or path).parent
+        before = _table_of(parse_scenario(original), Folder(home))
+        text = edited(text, before, table) + packed
+        return text if meaning(text) == meaning(tomli_w.dumps(table) + packed) else None
+    except Exception:  # whatever tomlkit cannot do, the study must still be saved
+        return None
 
 
 def with_keys(
@@ -79,9 +123,22 @@ def _exists(path: Path) -> bool:
         return False
 
 
+def _check_event_count(text: str) -> None:
+    """From the bare text, since parsing too many events would take many seconds."""
+    for study in _NEXT_STUDY.split(text.lower()):
+        count = max(study.count("events]]"), len(re.findall(r"[{,] ?kind ?=", study)))
+        if count > MAX_EVENTS:
+            raise InputError(
+                f"{count:,} events are over the limit of {MAX_EVENTS:,}. Split the study."
+            )
+
+
 def _toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
+        if re.search(r"0[xob]\w{1000}", text):
+            str(table)  # fails now for a number that is too long to be quoted in a message
+        return table
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"this is not valid TOML: {error}. {_likely_cause(text, error)}") from None
     except (RecursionError, ValueError):

@@ -25,7 +25,13 @@ def plain(colour, width=66, height=34):
 
 def decoded(path):
     with av.open(str(path)) as container:
-        return [frame.to_ndarray(format="rgb24").astype(int) for frame in container.decode(video=0)]
+        frames = list(container.decode(video=0))
+    # An older av heeds a frame's colour space only when it is told to.
+    spaces = ["ITU709" if frame.colorspace == 1 else None for frame in frames]
+    return [
+        frame.to_ndarray(format="rgb24", src_colorspace=space).astype(int)
+        for frame, space in zip(frames, spaces, strict=True)
+    ]
 
 
 @pytest.mark.parametrize(("name", "size"), [("a.mp4", (66, 34)), ("a.gif", (67, 33))])
