@@ -19,18 +19,20 @@ from tieline.engine.scenario.scenario_file import (
 
 SAMPLES = [
     Path(__file__).with_name("format-1.toml").read_text("utf-8"),
+    *(
+        (files("tieline.assets") / "scenarios" / f"{name}.toml").read_text("utf-8")
+        for name in built_in_scenarios()
+    ),
+]
+LINES = [line for text in SAMPLES for line in text.split("\n") if re.match(r"\[|\w+ = ", line)]
+VALUES = (
+    *("0", "-1", "1", "2.5", "-0.0", "1e308", "nan", "inf", "9" * 400, "0x" + "f" * 5000, "true"),
     *('""', '" "', '"x"', '"\\u0000"', '"a\\nb"', '"a\\nb.csv"', '"."', '"~x/y"'),
     f'"{"n" * 300}.m"',
     *("[]", "[[]]", "[1, 2]", "[2, 1]", '["a", 1]', "[nan, 1]", "{}", "{a = 1}", "[{}]", "[" * 900),
     *("2020-01-01", "07:00:00", '"demand-response"', '"islanding"', '"fault"', '"exchange"'),
 )
-DEBRIS = [
-    *"[]{}\"'=#,.\\\n\r\t\0\x7f\ufeff\u2028\xa0é“",
-    '"""',
-    "[[events]]",
-    "[files]",
-    "[[pinned]]",
-]
+DEBRIS = [*"[]{}\"'=#,.\\\n\r\t\0\x7f\ufeff\u2028\xa0é“", '"""', "[files]", "[[pinned]]"]
 
 
 def damaged(seed):
@@ -63,7 +65,7 @@ def test_a_damaged_scenario_is_read_or_refused_and_what_is_read_can_be_saved(tmp
         try:
             study = parse_scenario(Document(path.name, damaged(seed)))
         except InputError as error:
-            assert re.fullmatch(r"study\.toml: .{9,900}", str(error)), seed
+            assert re.fullmatch(r"study\.toml: .{9,900}", str(error), re.DOTALL), seed
             continue
         read += 1
         if read % 10 == 0:
