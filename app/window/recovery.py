@@ -25,7 +25,7 @@ class Recovery:
         self._path = recovery_folder() / f"{os.urandom(6).hex()}{SUFFIX}"
         self._lock = _lock_on(self._path)
         self._kept: Scenario | None = None
-        self._writing: Future[None] | None = None
+        self._writing: Future[list[str]] | None = None
 
     def keep(self, scenario: Scenario) -> None:
         """A failure is tried again next time, and troubles no one: the study itself is safe."""
