@@ -21,6 +21,7 @@ from tieline.app.widgets.controls import Chooser, label, row
 from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed
 from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import Waiting, wait_for
+from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.workspace import Workspace
 from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
@@ -54,6 +55,18 @@ class _Request:
 class Exports:
     def __init__(self, workspace: Workspace, engine: EngineLink) -> None:
         self._workspace, self._engine = workspace, engine
+
+    def menu(self) -> MenuItems:
+        return (
+            Command("&Picture…", self.picture, "Ctrl+E"),
+            Command("&Copy a picture…", self.copy, "Ctrl+Shift+C"),
+            Command("&Strip of rounds…", lambda: self.strip(self._workspace.theme)),
+            Command("&Video…", self.video),
+            SEPARATOR,
+            Command("&Data behind a panel…", self.data),
+            Command("&Results of this study…", self.results),
+            Command("This round's &network, for pandapower…", self.network_state),
+        )
 
     def picture(self) -> None:
         request = self._ask("Export a picture", self._panels(), QSize(1920, 1080))

@@ -1,9 +1,17 @@
 """The window: a workspace with menus round it, and what is remembered between starts."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QKeySequence,
+    QShortcut,
+)
 from PySide6.QtWidgets import QMainWindow
 
 from tieline.app.panels.engine_link import EngineLink
@@ -12,11 +20,13 @@ from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.widgets.tasks import in_background
 from tieline.app.window.exports import Exports
-from tieline.app.window.menus import Menus
+from tieline.app.window.help import show_about, show_shortcuts
+from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, Menus, StandardKey
 from tieline.app.window.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
+from tieline.app.window.study_settings import edit_settings
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
-from tieline.app.window.workspace import Workspace
+from tieline.app.window.workspace import TABS, Workspace
 from tieline.engine.core.memory import release_freed_memory
 from tieline.engine.scenario.opening import holds_loads
 from tieline.engine.scenario.scenario import Scenario
@@ -54,8 +64,11 @@ class MainWindow(QMainWindow):
         self.files = StudyFiles(self.workspace, self.engine, self._settings)
         self.presenter = Presenter(self, self.workspace, self.engine)
         self.exports = Exports(self.workspace, self.engine)
-        self.menus = Menus(self)
-        self.menus.actions["Dark theme"].setChecked(self.theme.is_dark)
+        self.menus = Menus(self, self._menus())
+        for key, tab in zip("123456789", TABS, strict=False):
+            QShortcut(QKeySequence(f"Ctrl+{key}"), self, partial(self.go_to_tab, tab))
+        for number, key in enumerate("123456789"):
+            QShortcut(QKeySequence(key), self, partial(self.workspace.enlarge_panel, number))
         self.engine.changed.connect(self._show_snapshot)
         self.engine.open_asked.connect(self.files.open)
         self.files.opened.connect(self._show_study)
@@ -133,6 +146,43 @@ class MainWindow(QMainWindow):
         self.workspace.stop_work()
         self.engine.stop()
 
+    def _menus(self) -> dict[str, MenuItems]:
+        return {
+            "&File": (*self.files.menu(), SEPARATOR, Command("&Quit", self.close, "Ctrl+Q")),
+            "&Edit": self._edit_menu(),
+            "&Run": self.workspace.transport.menu(),
+            "&View": self._view_menu(),
+            "&Present": self.presenter.menu(),
+            "E&xport": self.exports.menu(),
+            "&Help": (
+                Command("&Keyboard shortcuts", lambda: show_shortcuts(self, self.actions()), "F1"),
+                Command("&About tieline", partial(show_about, self)),
+            ),
+        }
+
+    def _edit_menu(self) -> MenuItems:
+        engine, redo_keys = self.engine, ("Ctrl+Shift+Z", "Ctrl+Y")
+        return (
+            Command(
+                "&Undo", engine.undo, StandardKey.Undo, enabled=lambda: engine.snapshot.can_undo
+            ),
+            Command("&Redo", engine.redo, *redo_keys, enabled=lambda: engine.snapshot.can_redo),
+            SEPARATOR,
+            Command("&Find a line or bus", self.focus_search, StandardKey.Find),
+            Command("&Study settings…", partial(edit_settings, engine), "Ctrl+,"),
+        )
+
+    def _view_menu(self) -> MenuItems:
+        return (
+            Command("&Dark theme", self.toggle_theme, "Ctrl+D", checked=lambda: self.theme.is_dark),
+            Command("&Larger type", partial(self.enlarge_type, 1), "Ctrl++", "Ctrl+="),
+            Command("&Smaller type", partial(self.enlarge_type, -1), "Ctrl+-"),
+            SEPARATOR,
+            Listing("&Enlarge a panel", self.workspace.list_panels, "No panels on this tab"),
+            Command("&Full screen", self.toggle_full_screen, "F11"),
+            Command("&Back to the normal view", self.back_out, "Esc"),
+        )
+
     def _dress(self) -> None:
         scale = self._type_scale
         if self.presenter.is_presenting:
@@ -142,7 +192,7 @@ class MainWindow(QMainWindow):
             self.theme = theme
             apply_theme(self, theme)
             self.workspace.set_theme(theme)
-            self.menus.actions["Dark theme"].setChecked(theme.is_dark)
+            self.menus.refresh()
 
     def _show_study(self, scenario: Scenario) -> None:
         self.presenter.cue_number = 0
@@ -151,8 +201,7 @@ class MainWindow(QMainWindow):
         self._show_snapshot(self.engine.snapshot)
 
     def _show_snapshot(self, snapshot: Snapshot) -> None:
-        self.menus.actions["Undo"].setEnabled(snapshot.can_undo)
-        self.menus.actions["Redo"].setEnabled(snapshot.can_redo)
+        self.menus.refresh()
         name = self.files.path.name if self.files.path else snapshot.main.title
         self.setWindowTitle(f"{name.replace('[*]', '')}[*] — tieline")
         self.setWindowModified(self.files.is_unsaved)

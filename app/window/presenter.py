@@ -1,9 +1,10 @@
 """Presenter mode: full screen, large type, cues, a blank screen and a loop."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
-from PySide6.QtGui import QScreen
+from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QFormLayout, QMainWindow, QPlainTextEdit, QWidget
 
 from tieline.app.pages.page import Page
@@ -12,8 +13,9 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.problems.registry import views_of
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.round_plot import RoundPlot
-from tieline.app.widgets.controls import Chooser, explain, text_field
+from tieline.app.widgets.controls import Chooser, explain, menu_text, text_field
 from tieline.app.widgets.dialogs import confirmed
+from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems
 from tieline.app.window.transport import speed_for
 from tieline.app.window.workspace import Workspace
 from tieline.engine.scenario.cues import Cue
@@ -45,6 +47,21 @@ class Presenter(QObject):
         engine.changed.connect(self._mind_loop)
         workspace.page_made.connect(self._adopt)
         workspace.tab_changed.connect(self._return_to_talk)
+
+    def menu(self) -> MenuItems:
+        return (
+            Command("&Presenter mode", self.start, "F5", "Shift+F5"),
+            Listing("&Display", self._list_screens),
+            Command("&Loop unattended", self._toggle_looping, checked=lambda: self.is_looping),
+            SEPARATOR,
+            Command("&Next cue", partial(self.move, 1), "PgDown"),
+            Command("Pre&vious cue", partial(self.move, -1), "PgUp"),
+            Command("&First cue", partial(self.go_to, 0), "Home"),
+            Command("&Blank the screen", self.toggle_blank, "B", "."),
+            SEPARATOR,
+            Command("&Add a cue here…", self.add_cue, "Ctrl+K"),
+            Command("Open the built-in &talk", partial(self._engine.open_asked.emit, "talk")),
+        )
 
     def start(self) -> None:
         if self.is_presenting:
@@ -135,6 +152,21 @@ class Presenter(QObject):
     @property
     def _cues(self) -> tuple[Cue, ...]:
         return self._engine.snapshot.scenario.cues
+
+    def _toggle_looping(self) -> None:
+        self.set_looping(not self.is_looping)
+
+    def _list_screens(self) -> MenuItems:
+        def choose(screen: QScreen) -> None:
+            self.screen = screen
+
+        def is_chosen(screen: QScreen) -> bool:
+            return screen is (self.screen or self._window.screen())
+
+        for number, screen in enumerate(QGuiApplication.screens(), 1):
+            size = f"{screen.size().width()}×{screen.size().height()}"
+            text = menu_text(f"{number}: {screen.name()} ({size})")
+            yield Command(text, partial(choose, screen), checked=partial(is_chosen, screen))
 
     def _dress(self) -> None:
         self._window.menuBar().setVisible(not self.is_presenting)

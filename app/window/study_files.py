@@ -2,28 +2,37 @@
 
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.table_choice import use_table
+from tieline.app.panels.table_choice import ask_for_table, use_table
 from tieline.app.reports.network import report_rows
+from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, may_replace, show_report
 from tieline.app.widgets.tasks import wait_for
+from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, StandardKey
 from tieline.app.window.recovery import Recovery, discard, orphans
 from tieline.app.window.workspace import Workspace
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document, read_document
 from tieline.engine.files.overwrites import consent, guarding_files, is_same_file, note_read
+from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.grid.layout.choice import layout_of
-from tieline.engine.problems.registry import RECONFIGURATION, problem_named
+from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION, problem_named
 from tieline.engine.scenario.opening import OVERVIEW, TABLE_SUFFIXES, holds_loads, scenario_from
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario, save_scenario
+from tieline.engine.scenario.scenario_file import (
+    SUFFIX,
+    built_in_scenarios,
+    load_scenario,
+    save_scenario,
+)
 from tieline.engine.simulation.study import companion
 
 KEEP_EVERY_MS = 5000
@@ -75,6 +84,23 @@ class StudyFiles(QObject):
     def recent(self) -> list[str]:
         names = self._settings.value("recent", [])
         return [names] if isinstance(names, str) else list(names or [])  # type: ignore[call-overload]
+
+    def menu(self) -> MenuItems:
+        use = partial(ask_for_table, self._engine)
+        return (
+            Command("&New study", partial(self.open, OVERVIEW), StandardKey.New),
+            Command("&Open…", self.ask_to_open, StandardKey.Open),
+            Listing("Open &recent", self._list_recent, "No files yet"),
+            Listing("Open a &built-in study", self._list_studies),
+            Listing("Open a ne&twork by name", self._list_networks),
+            SEPARATOR,
+            Command("Use a &load profile…", partial(use, RECONFIGURATION)),
+            Command("Use a regulation si&gnal…", partial(use, DEMAND_RESPONSE)),
+            Command("&What was read from the network", self.report_network),
+            SEPARATOR,
+            Command("&Save", self.save, StandardKey.Save),
+            Command("Save &as…", self.save_as, "Ctrl+Shift+S"),
+        )
 
     def ask_to_open(self) -> None:
         kinds = {"Studies": (SUFFIX,), "Networks": NETWORK_SUFFIXES, "Loads": TABLE_SUFFIXES}
@@ -156,6 +182,19 @@ class StudyFiles(QObject):
                 "tieline stopped with unsaved work last time, and kept a copy of it.",
                 {"Recover": lambda p=path: self._recover(p), "Discard": lambda p=path: discard(p)},
             )
+
+    def _opener(self, text: str, source: str | Path) -> Command:
+        return Command(menu_text(text), partial(self.open, source))
+
+    def _list_recent(self) -> MenuItems:
+        return [self._opener(name, Path(name)) for name in self.recent]
+
+    def _list_studies(self) -> MenuItems:
+        return [self._opener(load_scenario(n).title or n, n) for n in built_in_scenarios()]
+
+    def _list_networks(self) -> MenuItems:
+        yield from (self._opener(name, name) for name in BUILT_IN_NETWORKS)
+        yield Listing("From pandapower", lambda: [self._opener(n, n) for n in bundled_names()])
 
     def _recover(self, path: Path) -> None:
         recent = self.recent

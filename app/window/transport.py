@@ -1,6 +1,7 @@
 """Play, step, restart, speed and the timeline."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -10,6 +11,7 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
 from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.widgets.guard import guarded
+from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.timeline import Timeline
 from tieline.engine.simulation.runner import Snapshot
 
@@ -98,6 +100,18 @@ class Transport(QFrame):
         buttons = (self.restart, self.play, self.step, self.speed)
         layout = row(*buttons, (self.timeline, 1), self.position, parent=self)
         layout.setContentsMargins(8, 4, 12, 4)
+
+    def menu(self) -> MenuItems:
+        engine = self._engine
+        return (
+            Command("&Play or pause", engine.toggle, "Space"),
+            Command("&Step", engine.runner.step, "Right"),
+            Command("Step &back", partial(engine.runner.step, -1), "Left"),
+            Command("&Restart", engine.restart, "Ctrl+R"),
+            SEPARATOR,
+            Command("&Faster", partial(self.change_speed, 1), "]"),
+            Command("S&lower", partial(self.change_speed, -1), "["),
+        )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         rounds = snapshot.main.setup.rounds

@@ -1,5 +1,6 @@
 """Everything inside the window: the tabs, a message, and the transport bar."""
 
+from functools import partial
 from importlib import import_module
 
 from PySide6.QtCore import Qt, Signal
@@ -10,7 +11,8 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.widgets.banner import Banner
-from tieline.app.widgets.controls import ElidedLabel, column, holder, row
+from tieline.app.widgets.controls import ElidedLabel, column, holder, menu_text, row
+from tieline.app.window.menus import Command, MenuItems
 from tieline.app.window.transport import Transport
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
@@ -48,7 +50,7 @@ class Workspace(QWidget):
         self.setObjectName("workspace")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setAccessibleName("tieline")
-        self._engine, self._theme = engine, theme
+        self._engine, self.theme = engine, theme
         self._pages: dict[str, Page] = {}
         self._look = WindowState()
         self._scenario = engine.snapshot.scenario
@@ -81,7 +83,7 @@ class Workspace(QWidget):
         if tab not in self._pages:
             module, _, name = TABS[tab][1].rpartition(".")
             page = getattr(import_module(f"tieline.app.pages.{module}"), name)
-            self._pages[tab] = made = page(self._engine, self._theme)
+            self._pages[tab] = made = page(self._engine, self.theme)
             self._stack.addWidget(made)
             made.set_look(self._look)
             if self._is_presenting:
@@ -128,7 +130,7 @@ class Workspace(QWidget):
         self.page().show_snapshot(snapshot)
 
     def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
+        self.theme = theme
         self.transport.set_theme(theme)
         for page in self._pages.values():
             page.set_theme(theme)
@@ -146,6 +148,10 @@ class Workspace(QWidget):
     def stop_work(self) -> None:
         for page in self._pages.values():
             page.stop_work()
+
+    def list_panels(self) -> MenuItems:
+        for number, name in enumerate(self.page().panels()):
+            yield Command(f"{menu_text(name)}\t{number + 1}", partial(self.enlarge_panel, number))
 
     def enlarge_panel(self, number: int) -> None:
         """The page's panels count from 0. The one that is enlarged goes back."""
