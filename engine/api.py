@@ -37,6 +37,12 @@ class Network:
         found = asdict(inspect_network(table.load_network(self._source), open_ids))
         return {key: list(v) if isinstance(v, tuple) else v for key, v in found.items()}
 
+    def save_tables(self, path: str | os.PathLike[str]) -> list[Path]:
+        """Save it as a workbook (`.xlsx`) or as CSV files (`.csv`), and give the files written."""
+        from tieline.engine.grid.formats.tables.writer import save_network_tables
+
+        return save_network_tables(table.load_network(self._source), Path(_name_or_path(path)))
+
 
 @dataclass(frozen=True, eq=False)
 class Result:

@@ -40,6 +40,14 @@ class Document:
     name: str
     data: bytes = field(repr=False)
     path: Path | None = field(default=None, compare=False)
+    companions: tuple["Document", ...] = ()
+    """The other files that it is read with, such as the rest of a network's tables. Each is named
+    by its path from this one's folder, and they are saved, packed and sent to workers together."""
+
+    @property
+    def paths(self) -> list[Path]:
+        """Where it and its companions are on disk."""
+        return [file.path for file in (self, *self.companions) if file.path is not None]
 
     @property
     def suffix(self) -> str:

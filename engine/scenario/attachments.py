@@ -11,6 +11,7 @@ from pathlib import Path
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.limits import MAX_FILE_BYTES
 from tieline.engine.files.documents import Document, read_document
+from tieline.engine.grid.formats.registry import with_companions
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Folder:
     _known: dict[str, Document] = field(default_factory=dict)
 
     def read(self, value: object, may_be_name: bool) -> Document | str:
+        """Only a network may be a name, and only a network may be several files."""
         if isinstance(value, Document):
             return value
         if not isinstance(value, str | os.PathLike) or not os.fspath(value).strip():
@@ -35,7 +37,8 @@ class Folder:
         elif may_be_name and not any(sign in name for sign in "./\\"):
             return name
         else:
-            self._known[name] = read_document(self._locate(name))
+            document = read_document(self._locate(name))
+            self._known[name] = with_companions(document) if may_be_name else document
         return self._known[name]
 
     def write(self, document: Document) -> str:
@@ -46,7 +49,7 @@ class Folder:
             name = document.name
             while name in self._known:
                 name = f"{len(self._known)}/{name}"
-            self.packed[name] = {"zlib_base64": _pack(document)}
+            self.packed[name] = _pack(document)
         else:
             name = self._relative(document)
         self._known[name] = document
@@ -68,28 +71,50 @@ class Folder:
 
 def _is_unchanged_on_disk(document: Document) -> bool:
     try:
-        return document.path is not None and read_document(document.path) == document
+        if document.path is None:
+            return False
+        found = read_document(document.path)
+        return (with_companions(found) if document.companions else found) == document
     except InputError:
         return False
 
 
-def _pack(document: Document) -> str:
-    return base64.b64encode(zlib.compress(document.data)).decode()
+def _pack(document: Document) -> dict[str, object]:
+    text = base64.b64encode(zlib.compress(document.data)).decode()
+    companions = {file.name: _pack(file) for file in document.companions}
+    return {"zlib_base64": text, **({"companions": companions} if companions else {})}
 
 
 def _unpack(name: str, entry: object) -> Document:
-    damaged = InputError(f"the packed file {quoted(name)} is damaged. Ask for the study again.")
+    """A file and its companions share one limit of size."""
+    data = _inflated(name, entry, MAX_FILE_BYTES)
+    packed = entry.get("companions", {}) if isinstance(entry, Mapping) else None
+    if not isinstance(packed, Mapping):
+        raise _damaged(name)
+    companions, room = [], MAX_FILE_BYTES - len(data)
+    for other, other_entry in packed.items():
+        companions.append(Document(other, _inflated(other, other_entry, room)))
+        room -= len(companions[-1].data)
+    return Document(name.rpartition("/")[2], data, companions=tuple(companions))
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"the packed file {quoted(name)} is damaged. Ask for the study again.")
+
+
+def _inflated(name: str, entry: object, most_bytes: int) -> bytes:
+    damaged = _damaged(name)
     text = entry.get("zlib_base64") if isinstance(entry, Mapping) else None
     if not isinstance(text, str) or not text.isascii():
         raise damaged
     inflater = zlib.decompressobj()
     try:
-        data = inflater.decompress(base64.b64decode(text), MAX_FILE_BYTES + 1)
+        data = inflater.decompress(base64.b64decode(text), most_bytes + 1)
     except (binascii.Error, zlib.error):
         raise damaged from None
-    if len(data) > MAX_FILE_BYTES:
+    if len(data) > most_bytes:
         limit = f"{MAX_FILE_BYTES / 1e6:,.0f} MB"
         raise InputError(f"the packed file {quoted(name)} is over the limit of {limit}.")
     if not inflater.eof:
         raise damaged
-    return Document(name.rpartition("/")[2], data)
+    return data

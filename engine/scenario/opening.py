@@ -1,29 +1,34 @@
 """From whatever a user names or drops, to the scenario that it stands for."""
 
-import zipfile
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.files.documents import Document
+from tieline.engine.files.documents import Document, read_document
 from tieline.engine.grid.formats.registry import (
     BUILT_IN_NETWORKS,
     NETWORK_SUFFIXES,
     load_network,
+    with_companions,
 )
 from tieline.engine.scenario.attachments import Folder
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_SHEET_LIST_BYTES = 1_000_000
+_ONLY_NETWORKS = set(NETWORK_SUFFIXES) - {".txt"}
+"""A study may have been saved as text."""
+_FORMAT_KEY = re.compile(rb"""format["']?\s*=""")
 OVERVIEW = "overview"
 """The built-in scenario that the window opens on."""
 
 
 def network_source(name: str | Path) -> str | Document:
     """A network's name as it stands, or the file that it names."""
-    return Folder().read(name, may_be_name=isinstance(name, str))
+    if isinstance(name, str):
+        return Folder().read(name, may_be_name=True)
+    return with_companions(read_document(name.expanduser() if name.parts[:1] == ("~",) else name))
 
 
 def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
@@ -39,17 +44,15 @@ def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
             raise InputError(
                 f"{unknown('scenario or network', network, known)} `tieline list` names them all."
             ) from None
-    elif network.suffix not in NETWORK_SUFFIXES and b"format" in network.data[:4096]:
+    elif network.suffix not in _ONLY_NETWORKS and _FORMAT_KEY.search(network.data[:4096]):
         return load_scenario(source)
     return replace(blank.with_settings(network=network), title="")
 
 
 def holds_loads(path: Path) -> bool:
-    """Whether this is a table of loads or a signal. A workbook may be that, or a network."""
-    if path.suffix.lower() != ".xlsx":
-        return path.suffix.lower() in TABLE_SUFFIXES
-    try:
-        with zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as sheets:
-            return b'name="bus"' not in sheets.read(_SHEET_LIST_BYTES)
-    except Exception:  # whatever is wrong with it, its reader says so in better words
-        return True
+    """Whether this is a table of loads or a signal. A table may be that, or a network's."""
+    if path.suffix.lower() not in TABLE_SUFFIXES:
+        return False
+    from tieline.engine.grid.formats.tables.finding import holds_network
+
+    return not holds_network(path)

@@ -1,6 +1,7 @@
 """Which reader takes which name or file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -11,16 +12,20 @@ from tieline.engine.files.documents import Document, read_document
 from tieline.engine.grid.formats.built_in import BUILT_IN_NETWORKS, built_in_network
 from tieline.engine.grid.network import Network
 
-__all__ = ["BUILT_IN_NETWORKS", "NETWORK_SUFFIXES", "load_network"]
+__all__ = ["BUILT_IN_NETWORKS", "NETWORK_SUFFIXES", "load_network", "with_companions"]
 
+_TEXT_TABLES = (".csv", ".tsv", ".txt")
 # Named rather than imported, because some take seconds to import.
 _READERS = {
     ".m": "matpower.reader.read_matpower",
     ".mat": "matpower.reader.read_matpower",
     ".pos": "reds.read_reds",
     ".json": "pandapower.json_file.read_pandapower_json",
-    ".xlsx": "pandapower.excel_file.read_pandapower_excel",
+    ".xlsx": "tables.reader.read_workbook",
+    **dict.fromkeys(_TEXT_TABLES, "tables.reader.read_text_tables"),
 }
+_COMPANION_FINDERS = dict.fromkeys(_TEXT_TABLES, "tables.finding.other_tables")
+"""For a network of several files: from the one that was opened to the others, read from disk."""
 NETWORK_SUFFIXES = tuple(_READERS)
 _PICKLE_SUFFIXES = (".p", ".pkl", ".pickle")
 
@@ -33,7 +38,14 @@ def load_network(source: str | Document) -> Network:
     if not path.suffix and path.name == source:
         return _named(source)
     _reader_for(path.name)  # the wrong kind of file is refused unopened
-    return _read(read_document(path))
+    return _read(with_companions(read_document(path)))
+
+
+def with_companions(document: Document) -> Document:
+    """A network's file as read from disk, together with any others that it needs."""
+    if (finder := _COMPANION_FINDERS.get(document.suffix)) is None:
+        return document
+    return replace(document, companions=_function(finder)(document))
 
 
 @lru_cache(maxsize=4)
@@ -65,7 +77,7 @@ def _reader_for(file_name: str) -> str:
     if suffix not in _READERS:
         raise InputError(
             f"{file_name}: this is not a kind of network file that tieline reads. Use MATPOWER "
-            "(.m, .mat), REDS (.pos), or pandapower JSON (.json) or Excel (.xlsx)."
+            "(.m, .mat), REDS (.pos), pandapower (.json, .xlsx), or tables (.xlsx, .csv)."
         )
     return _READERS[suffix]
 

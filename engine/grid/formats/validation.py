@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, frozen
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, listed, quoted
 from tieline.engine.core.limits import MAX_BRANCHES, MAX_BUSES
 from tieline.engine.grid.formats.loops import cost_of_opening_loops, with_parallels_held
 from tieline.engine.grid.network import LINK_REACTANCE_PU, Network
@@ -16,7 +16,6 @@ from tieline.engine.grid.topology import energised
 
 _LARGEST_VALUE = 1e15
 """Far past anything physical, and far short of overflowing in a flow."""
-_MOST_IDS_LISTED = 8
 
 
 def check_size(file_name: str, bus_count: int, branch_count: int) -> None:
@@ -30,13 +29,6 @@ def check_size(file_name: str, bus_count: int, branch_count: int) -> None:
                 f"{file_name}: the network has more than {most:,} {what}, which is the limit. "
                 "Study one part of it at a time."
             )
-
-
-def listed(ids: Iterable[object]) -> str:
-    """The first few ids, for a note."""
-    names = [str(each) for each in ids]
-    rest = len(names) - _MOST_IDS_LISTED
-    return ", ".join(names[:_MOST_IDS_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def chosen(ids: Sequence[str], mask: Mask) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, listed, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.matpower.mat_file import read_mat
 from tieline.engine.grid.formats.matpower.matlab_statements import (
@@ -18,7 +18,7 @@ from tieline.engine.grid.formats.matpower.matlab_statements import (
     interpret,
 )
 from tieline.engine.grid.formats.matpower.matlab_text import Value
-from tieline.engine.grid.formats.validation import check_size, listed
+from tieline.engine.grid.formats.validation import check_size
 
 KVA_PER_MVA = 1000.0
 _FIELDS_READ = ("version", "baseMVA", "bus", "gen", "branch", "bus_name")

@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, listed, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.rows import Cell, Row
 from tieline.engine.files.tables.xlsx_sheet import xlsx_sheets
+from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.pandapower.json_file import checked_net, frame_entry
-from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, naming, to_network
+from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, to_network
 from tieline.engine.grid.formats.pandapower.tables import (
     ElementTable,
     SavedNet,
@@ -20,7 +21,7 @@ from tieline.engine.grid.formats.pandapower.tables import (
     number,
     table_of,
 )
-from tieline.engine.grid.formats.validation import check_size, listed
+from tieline.engine.grid.formats.validation import check_size
 from tieline.engine.grid.network import Network
 
 _Rows: TypeAlias = list[list[Any]]

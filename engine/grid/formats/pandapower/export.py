@@ -16,6 +16,7 @@ from tieline.engine.grid.formats.pandapower.legacy import in_todays_units, is_ve
 from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.network import to_model
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet
+from tieline.engine.grid.formats.tables.finding import is_pandapowers
 from tieline.engine.grid.network import Network
 
 _PARSERS = {".json": parse_json, ".xlsx": parse_excel}
@@ -68,7 +69,8 @@ def _saved_net(source: str | Document) -> SavedNet | None:
     parse = _PARSERS.get(Path(source if isinstance(source, str) else source.name).suffix.lower())
     if parse is None:
         return None
-    return parse(read_document(Path(source)) if isinstance(source, str) else source)
+    document = read_document(Path(source)) if isinstance(source, str) else source
+    return None if parse is parse_excel and not is_pandapowers(document.data) else parse(document)
 
 
 def _switched(model: Model, saved: SavedNet, closed: Mask) -> dict[str, ElementTable]:

@@ -12,7 +12,8 @@ import numpy as np
 
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.files.documents import Document
-from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, naming, to_network
+from tieline.engine.grid.formats.naming import naming
+from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, to_network
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, SavedNet, table_of
 from tieline.engine.grid.formats.validation import check_size
 from tieline.engine.grid.network import Network

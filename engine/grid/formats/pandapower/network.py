@@ -1,15 +1,14 @@
 """A saved pandapower network in tieline's model, with the meaning that `runpp` gives it."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.errors import InputError, listed, quoted
+from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.pandapower.geo import read_geography
 from tieline.engine.grid.formats.pandapower.injections import add_injections, load_classes
 from tieline.engine.grid.formats.pandapower.legacy import upgraded
@@ -18,7 +17,7 @@ from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.switches import devices_of, place_switches
 from tieline.engine.grid.formats.pandapower.tables import SavedNet, is_blank
 from tieline.engine.grid.formats.pandapower.transformers import add_transformers
-from tieline.engine.grid.formats.validation import listed, validated
+from tieline.engine.grid.formats.validation import validated
 from tieline.engine.grid.network import DEFAULT_VOLTAGE_LIMITS_PU, Branches, Buses, Network, Sources
 
 _NOT_MODELLED = (
@@ -43,17 +42,6 @@ _BESIDE_THE_FLOW = re.compile(
 _NO_LIMITS_PU = (0.0, 2.0)
 """What pandapower writes for a bus that was given none."""
 _NEWEST_VERSION = 3
-
-
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Begin any refusal with the file or sheet that it is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {str(error).removeprefix(f'{place}: ')}") from None
-    except RecursionError:
-        raise InputError(f"{place}: its values are nested too deeply for a network.") from None
 
 
 def to_network(saved: SavedNet, file_name: str) -> Network:

@@ -4,10 +4,9 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from tieline.engine.core.errors import quoted
+from tieline.engine.core.errors import listed, quoted
 from tieline.engine.grid.formats.pandapower.lines import rated_a
 from tieline.engine.grid.formats.pandapower.model import Branch, Model, Switch
-from tieline.engine.grid.formats.validation import listed
 from tieline.engine.grid.network import Devices
 
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}

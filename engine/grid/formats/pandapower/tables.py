@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
-from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.grid.formats.validation import listed
+from tieline.engine.core.errors import InputError, listed, quoted
 
 _LARGEST_NUMBER = 1e15
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII)

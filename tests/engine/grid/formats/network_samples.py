@@ -106,9 +106,9 @@ def check_damaged(document):
     try:
         network = load_network(document)
     except InputError as error:
-        assert str(error).startswith(tuple(file.name for file in (document,))) and "\n" not in str(
-            error
-        )
+        assert str(error).startswith(
+            tuple(file.name for file in (document, *document.companions))
+        ) and "\n" not in str(error)
     else:
         found = inspect_network(network)
         assert np.isfinite([found.load_kw, found.loss_kw or 0, found.min_voltage_pu or 0]).all()

@@ -1,0 +1,1 @@
+"""A network as plain tables: sheets of one workbook, or CSV files in one folder."""

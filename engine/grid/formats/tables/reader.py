@@ -1,0 +1,120 @@
+"""A network from its tables."""
+
+from pathlib import Path
+
+import numpy as np
+
+from tieline.engine.core.errors import InputError, listed, quoted
+from tieline.engine.files.documents import Document
+from tieline.engine.files.tables.csv_sheet import csv_sheet
+from tieline.engine.files.tables.xlsx_sheet import xlsx_sheets
+from tieline.engine.grid.formats.naming import naming
+from tieline.engine.grid.formats.tables.branches import (
+    one_after_another,
+    read_ends,
+    read_lines,
+    read_transformers,
+)
+from tieline.engine.grid.formats.tables.buses import read_buses, read_critical_sites, read_customers
+from tieline.engine.grid.formats.tables.columns import COLUMNS
+from tieline.engine.grid.formats.tables.finding import (
+    REQUIRED,
+    chosen_tables,
+    is_pandapowers,
+    sheet_candidates,
+    text_candidate,
+)
+from tieline.engine.grid.formats.tables.switchgear import read_devices, with_switches
+from tieline.engine.grid.formats.tables.table import NetworkTable
+from tieline.engine.grid.formats.validation import validated
+from tieline.engine.grid.network import Network
+
+_HEADINGS = {"buses": "Bus, kV, P (kW) and Type", "lines": "Line, From, To, R (ohm) and X (ohm)"}
+
+
+def read_text_tables(document: Document) -> Network:
+    files = {file.name: file for file in (document, *document.companions)}
+    if (opened := text_candidate(document)) is None:
+        raise InputError(
+            f"{document.name}: this is not a network's table of buses, headed "
+            f"{_HEADINGS['buses']}, nor one of lines, headed {_HEADINGS['lines']}. If it holds "
+            "loads over time, open it as a profile."
+        )
+    found = [opened, *filter(None, map(text_candidate, document.companions))]
+    names = {each.table: each.name for each in found}
+    _check_complete(document.name, names, "Add a file to its folder")
+    tables = {}
+    for kind, name in ((kind, names[kind]) for kind in COLUMNS if kind in names):
+        with naming(name):
+            sheet = csv_sheet(files[name].text())
+        tables[kind] = NetworkTable(kind, name, sheet.rows, sheet.separator)
+    # The name must not depend on which file was opened, nor on the folder, which a study forgets.
+    family = next(each.family for each in found if each.table == "buses")
+    return _network(names["buses"], family or "Your network", tables, [])
+
+
+def read_workbook(document: Document) -> Network:
+    with naming(document.name):
+        if is_pandapowers(document.data):
+            from tieline.engine.grid.formats.pandapower.excel_file import read_pandapower_excel
+
+            return read_pandapower_excel(document)
+        names, sheets = chosen_tables(sheet_candidates(document.data)), xlsx_sheets(document.data)
+    _check_complete(
+        document.name,
+        names,
+        "It has no sheet named bus, as pandapower's have. Add a sheet"
+        if "buses" not in names
+        else "Add a sheet",
+    )
+    tables = {
+        kind: NetworkTable(kind, f"{document.name}, sheet {name}", sheets.pop(name))
+        for kind, name in names.items()
+    }
+    notes = [f"These sheets are not read: {listed(map(quoted, sheets))}."] if sheets else []
+    return _network(document.name, Path(document.name).stem, tables, notes)
+
+
+def _check_complete(file_name: str, names: dict[str, str], advice: str) -> None:
+    for kind in REQUIRED:
+        if kind not in names:
+            raise InputError(
+                f"{file_name}: the network has no table of {kind}. {advice} named {kind}, "
+                f"headed {_HEADINGS[kind]}."
+            )
+
+
+def _network(
+    file_name: str, name: str, tables: dict[str, NetworkTable], notes: list[str]
+) -> Network:
+    bus_table, line_table = tables["buses"], tables["lines"]
+    if not len(bus_table):
+        raise InputError(f"{bus_table.place}: there are no rows under the header. List the buses.")
+    notes = [f"Read from {'; '.join(table.place for table in tables.values())}.", *notes]
+    with np.errstate(all="ignore"):  # validation names whatever overflows
+        ids = bus_table.ids()
+        ends = read_ends(line_table, {bus_id: number for number, bus_id in enumerate(ids)})
+        buses, sources = read_buses(bus_table, ids, ends)
+        branches, branch_tables = read_lines(line_table, buses, ends), [line_table]
+        if unit_table := tables.get("transformers"):
+            branches = one_after_another(branches, read_transformers(unit_table, buses, branches))
+            branch_tables.append(unit_table)
+        device_table = tables.get("devices")
+        devices = read_devices(device_table, buses, branches) if device_table else None
+        branches = with_switches(branches, branch_tables, devices, notes)
+        customers, sites = read_customers(bus_table), read_critical_sites(bus_table, buses)
+    for table in tables.values():
+        notes += table.notes
+        if unused := table.unused():
+            notes.append(f"{table.place}: these columns are not used: {', '.join(unused)}.")
+    network = Network(
+        name,
+        buses,
+        branches,
+        sources,
+        tuple(notes),
+        devices=devices,
+        customers=customers,
+        critical_sites=sites,
+    )
+    return validated(network, file_name)
