@@ -79,6 +79,16 @@ def comparison(folder):
     return found | {"csv_columns": dict.fromkeys(rows_of(folder / "tables.csv")[0], ANYTHING)}
 
 
+def reproduction(folder):
+    found = json_of("reproduce", "--seeds", 1, "--rounds", 23, "--out", folder / "paper")
+    found["claims"] = {
+        key: dict.fromkeys(claim, ANYTHING) for key, claim in found["claims"].items()
+    }
+    found["figures"] = {key: {**row, "label": ANYTHING} for key, row in found["figures"].items()}
+    written = dict.fromkeys((path.name for path in (folder / "paper").iterdir()), ANYTHING)
+    return found | {"choices": ANYTHING, "files": ANYTHING, "written": written}
+
+
 def captions(folder):
     """Drawing one cue also checks that every other can be shown."""
     found = {}
@@ -192,6 +202,7 @@ OBSERVATIONS = {
     ),
     **{path.stem: partial(attempt, path) for path in sorted(FILES.glob("attempts/*.toml"))},
     "compare": comparison,
+    "reproduce": reproduction,
     "captions": captions,
     "inspect": inspections,
     "flags": flags,
