@@ -18,7 +18,7 @@ from tieline.engine.analysis.results import (
     Figures,
     save_results,
 )
-from tieline.engine.core.errors import counted
+from tieline.engine.core.errors import counted, listed
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 from tieline.engine.simulation.frame import Frame
@@ -92,8 +92,7 @@ def _remark(frame: Frame, lane: str) -> str:
 
 def _some_of(ids: object) -> str:
     assert isinstance(ids, list)
-    more = len(ids) - _MOST_IDS_PRINTED
-    return (" ".join(ids[:_MOST_IDS_PRINTED]) or "none") + (f" and {more:,} more" * (more > 0))
+    return listed(ids, _MOST_IDS_PRINTED, " ") or "none"
 
 
 def _print_remark(name: str, text: str) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from tieline.app.widgets.controls import column, label, row
 from tieline.app.widgets.dialogs import show_sheet
 from tieline.app.widgets.style import app_icon
+from tieline.app.window.workspace import TABS
 
 _ABOUT = {
     "The paper": "Antoine Lesage-Landry and Julien Pallage, “Online Dynamic Submodular "
@@ -27,7 +28,7 @@ _ABOUT = {
 }
 _OTHER_KEYS = (
     ("Enlarge a panel, or restore it", "1 … 9"),
-    ("Go to a tab", "Ctrl+1 … Ctrl+7"),
+    ("Go to a tab", f"Ctrl+1 … Ctrl+{min(9, len(TABS))}"),
     ("Zoom a diagram or a plot", "Wheel"),
     ("Zoom or fit the diagram", "+, −, 0"),
     ("Pan the diagram", "Drag, Shift+arrows"),

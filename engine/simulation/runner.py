@@ -124,6 +124,10 @@ class Runner:
         finally:
             self._free.set()
 
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
     def stop(self) -> None:
         self._jobs.put(None)
         self._thread.join(_STOP_WAIT_S)

@@ -7,8 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.errors import counted
-from tieline.engine.grid.formats.validation import listed
+from tieline.engine.core.errors import counted, listed
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound

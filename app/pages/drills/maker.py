@@ -22,6 +22,7 @@ from tieline.app.widgets.controls import (
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import wait_for
+from tieline.engine.core.errors import listed
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.scenario.drill import Criteria, Drill
 from tieline.engine.scenario.scenario_file import SUFFIX, save_scenario
@@ -107,9 +108,9 @@ class DrillMaker(Card):
             own = f"{getattr(totals, figure):,.{int(bool(unit))}f}"
             self._own[key].setText(f"yours by round {frame.round:,}: {own}")
         events = [event for event in events if event.round <= self.rounds.whole()]
-        told = [f"Round {e.round:,}: {frame.label(e)}" for e in events[:_MOST_EVENTS_LISTED]]
-        told += [f"and {len(events) - len(told):,} more"] * (len(events) > len(told))
-        self.events.setText("\n".join(told) or "No events. Add some on the Network tab.")
+        told = (f"Round {e.round:,}: {frame.label(e)}" for e in events)
+        text = listed(told, _MOST_EVENTS_LISTED, "\n")
+        self.events.setText(text or "No events. Add some on the Network tab.")
 
     def _prefill(self, title: str, drill: Drill) -> None:
         self.title.setText(title)

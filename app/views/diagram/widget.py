@@ -48,7 +48,7 @@ class Diagram(QWidget):
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._canvas = Canvas(theme)
+        self.canvas = Canvas(theme)
         self._frame: Frame | None = None
         self._state: LaneRound | None = None
         self._pointer: QPointF | None = None
@@ -70,7 +70,7 @@ class Diagram(QWidget):
         if self._frame is not None and frame.setup is not self._frame.setup:
             self._state = None
         self._frame = frame
-        self._canvas.show(subjects.subject_of(frame, self._state or frame.live))
+        self.canvas.show(subjects.subject_of(frame, self._state or frame.live))
         self.update()
 
     def show_state(self, played: LaneRound | None) -> None:
@@ -80,22 +80,22 @@ class Diagram(QWidget):
             self.show_frame(self._frame)
 
     def set_theme(self, theme: Theme) -> None:
-        self._canvas.theme = theme
+        self.canvas.theme = theme
         self.update()
 
     def set_colouring(self, colouring: Colouring) -> None:
         if colouring not in COLOURINGS:
             raise ValueError(f"The colouring must be one of {', '.join(COLOURINGS)}.")
-        self._canvas.style = replace(self._canvas.style, colouring=colouring)
+        self.canvas.style = replace(self.canvas.style, colouring=colouring)
         self.update()
 
     def set_width_by_current(self, wanted: bool) -> None:
-        self._canvas.style = replace(self._canvas.style, width_by_current=wanted)
+        self.canvas.style = replace(self.canvas.style, width_by_current=wanted)
         self.update()
 
     def select(self, lines: Iterable[str] = (), buses: Iterable[str] = ()) -> None:
         """Mark these and no others. Unknown ids are passed over."""
-        self._canvas.selected = _named(lines, buses)
+        self.canvas.selected = _named(lines, buses)
         self.update()
 
     # Where the view is
@@ -105,11 +105,11 @@ class Diagram(QWidget):
 
     def region(self) -> Region | None:
         """None while the whole network is fitted to the widget."""
-        return self._canvas.region
+        return self.canvas.region
 
     def set_region(self, region: Region | None) -> None:
         """It may be set ahead of the frame that it is meant for."""
-        self._canvas.look_at(region, given=True)
+        self.canvas.look_at(region, given=True)
         self.update()
 
     def zoom(self, factor: float) -> None:
@@ -127,23 +127,23 @@ class Diagram(QWidget):
 
     def find(self, text: str) -> tuple[Kind, str] | None:  # type: ignore[override]
         """The line or bus with this id or name: '17', 'bus 17', 'line 17', 'Market Street'."""
-        subject = self._canvas.subject
+        subject = self.canvas.subject
         return None if subject is None else search.find(subject.network, text)
 
     def point_of(self, kind: Kind, element_id: str) -> QPoint:
         """Where to click for a bus or line, in the widget's own pixels."""
-        (element,) = self._canvas.known(((kind, element_id),))
+        (element,) = self.canvas.known(((kind, element_id),))
         x, y = self._sized().scene().points(kind)[element.number].tolist()
         return QPoint(round(x), round(y))
 
     def readout(self) -> list[tuple[str, str]]:
         """What the hover card says at present."""
-        element, subject = self._hovered(), self._canvas.subject
+        element, subject = self._hovered(), self.canvas.subject
         return subjects.readout(subject, element) if element and subject else []
 
     def table(self) -> tuple[list[str], list[list[str | float]]]:
         """The data behind the picture: a header, and a row for each line and bus."""
-        return subjects.table(self._canvas.subject) if self._canvas.subject else ([], [])
+        return subjects.table(self.canvas.subject) if self.canvas.subject else ([], [])
 
     # Painting
 
@@ -156,20 +156,20 @@ class Diagram(QWidget):
             self._paint(painter, vector=False)
             if self._pointer is not None and (rows := self.readout()):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                paint_card(painter, rows, self._pointer, QRectF(self.rect()), self._canvas.theme)
+                paint_card(painter, rows, self._pointer, QRectF(self.rect()), self.canvas.theme)
 
     def _paint(self, painter: QPainter, vector: bool) -> None:
-        painter.fillRect(self.rect(), QColor(self._canvas.theme.panel))
-        if self._canvas.subject is not None:
+        painter.fillRect(self.rect(), QColor(self.canvas.theme.panel))
+        if self.canvas.subject is not None:
             # An export may paint at a density other than the screen's, or have no pixels at all.
             has_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
             ratio = painter.deviceTransform().m11() if has_pixels else self.devicePixelRatioF()
-            self._canvas.pixel_ratio = ratio
+            self.canvas.pixel_ratio = ratio
             self._sized().paint(painter, None if vector else self._hovered(), vector)
 
     def _sized(self) -> Canvas:
-        self._canvas.size = (self.width(), self.height())
-        return self._canvas
+        self.canvas.size = (self.width(), self.height())
+        return self.canvas
 
     # Mouse and keys
 
@@ -203,7 +203,7 @@ class Diagram(QWidget):
         left = event.button() == Qt.MouseButton.LeftButton
         if clicked and left and (element := self._element_at(event.position())):
             signal = self.line_clicked if element.kind == "line" else self.bus_clicked
-            signal.emit(self._canvas.id_of(element))
+            signal.emit(self.canvas.id_of(element))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._element_at(event.position()) is None:
@@ -211,14 +211,12 @@ class Diagram(QWidget):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         element = self._element_at(QPointF(event.pos()))
-        if event.reason() == QContextMenuEvent.Reason.Keyboard and self._canvas.subject:
-            element = next(iter(self._canvas.known(self._canvas.selected)), None)
+        if event.reason() == QContextMenuEvent.Reason.Keyboard and self.canvas.subject:
+            element = next(iter(self.canvas.known(self.canvas.selected)), None)
         if element is None:
             event.ignore()
         else:
-            self.context_requested.emit(
-                element.kind, self._canvas.id_of(element), event.globalPos()
-            )
+            self.context_requested.emit(element.kind, self.canvas.id_of(element), event.globalPos())
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
@@ -244,17 +242,17 @@ class Diagram(QWidget):
             super().keyPressEvent(event)
 
     def _zoom(self, factor: float, about_px: Floats | None = None) -> None:
-        if self._canvas.subject is not None:
+        if self.canvas.subject is not None:
             self._sized().zoom(factor, about_px)
             self.update()
 
     def _pan(self, by_px: Floats) -> None:
-        if self._canvas.subject is not None:
+        if self.canvas.subject is not None:
             self._sized().pan(by_px)
             self.update()
 
     def _element_at(self, point: QPointF) -> Element | None:
-        if self._canvas.subject is None:
+        if self.canvas.subject is None:
             return None
         return self._sized().scene().element_at(point.x(), point.y())
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tieline.engine.core.audit import Audit, Findings
-from tieline.engine.core.randomness import generator
+from tieline.engine.core.randomness import sampled_rounds
 from tieline.engine.core.settings import Settings
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts.credit import pair_savings_kw
@@ -63,10 +63,6 @@ class SwitchAudit(Audit):
 
 
 def _sampled_hours(setup: NetworkSetup, seed: int) -> dict[int, float]:
-    """A round drawn from each equal stretch, and the hours that it stands for. A fixed stride
-    could fall in step with a daily shape."""
-    count = min(setup.rounds, _MOST_ROUNDS_CREDITED)
-    edges = 1 + np.arange(count + 1) * setup.rounds // count
-    rounds = generator(seed, "compare/credit").integers(edges[:-1], edges[1:])
-    hours = np.diff(edges) * setup.round_s / 3600
-    return dict(zip(rounds.tolist(), hours.tolist(), strict=True))
+    """The rounds that are looked at, and the hours that each stands for."""
+    sample = sampled_rounds(seed, "compare/credit", setup.rounds, _MOST_ROUNDS_CREDITED)
+    return {number: stretch * setup.round_s / 3600 for number, stretch in sample.items()}

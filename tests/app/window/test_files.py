@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QDialog, QLabel, QMessageBox
+from PySide6.QtWidgets import QDialog, QLabel, QMessageBox, QPushButton
 
 from tests.engine.simulation.runs import assert_same_run
 from tieline.app.cli.main import main
@@ -126,7 +126,7 @@ def test_closing_asks_only_about_unsaved_work_and_stops_the_thread(start, answer
     driver.settle()
     assert driver.window.close()
     assert len(asked) == 1
-    assert not driver.window.engine.runner._thread.is_alive()
+    assert not driver.window.engine.runner.is_running
 
 
 def test_a_failed_save_says_so_and_the_work_stays_unsaved(start, pick_file, tmp_path):
@@ -150,7 +150,9 @@ def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(
         finally:
             other.kill()
     again = start()
-    again.press(next(b for b in again.workspace.banner._choices if b.text() == "Recover"))
+    again.press(
+        next(b for b in again.workspace.banner.findChildren(QPushButton) if b.text() == "Recover")
+    )
     study = again.network.scenario
     assert (study.title, study.settings.network, study.events[0].kw) == ("Unsaved", "33b1f", 70)
     assert again.window.isWindowModified()
@@ -201,4 +203,6 @@ def test_theme_and_size_are_remembered(start):
     theme = driver.window.theme.name
     driver.window.close()
     assert start().window.theme.name == theme == "dark"
-    assert driver.window._settings.contains("geometry")
+    assert QSettings(QSettings.IniFormat, QSettings.UserScope, "tieline", "tieline").contains(
+        "geometry"
+    )

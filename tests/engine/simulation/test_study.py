@@ -137,7 +137,7 @@ def test_an_engine_error_pauses_the_run_and_it_can_go_on(monkeypatch):
     runner.play().result()
     assert (finished(runner).clock, runner.snapshot.error) == (30, None)
     runner.stop()
-    assert not runner._thread.is_alive()
+    assert not runner.is_running
 
 
 def test_captions_take_their_figures_from_the_run():

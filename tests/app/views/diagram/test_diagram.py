@@ -281,7 +281,7 @@ def test_labels_appear_with_zoom_and_never_overlap(diagram):
     counts = []
     for _ in range(3):
         diagram.point_of("bus", "2")
-        labels = place_labels(diagram._canvas.scene(), (), LIGHT)
+        labels = place_labels(diagram.canvas.scene(), (), LIGHT)
         assert not any(one.box.intersects(other.box) for one, other in combinations(labels, 2))
         counts.append(len(labels))
         diagram.zoom(1.5)
@@ -293,7 +293,7 @@ def test_labels_appear_with_zoom_and_never_overlap(diagram):
 def test_the_legend_wraps_within_the_width_and_under_the_network(diagram, size, scale):
     diagram.set_theme(LIGHT.scaled(scale))
     diagram.resize(*size)
-    strip = picture(diagram)[-diagram._canvas.legend().height_px :]
+    strip = picture(diagram)[-diagram.canvas.legend().height_px :]
     assert diagram.point_of("bus", "33").y() < size[1] - len(strip) - 10
     assert (strip[:, [0, 1, -2, -1]] == 255).all()
     assert has(strip, COLOURS.demand[-1])

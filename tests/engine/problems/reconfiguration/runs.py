@@ -9,6 +9,7 @@ import numpy as np
 from tests.engine.grid.made_networks import graph_of, network_of
 from tieline.engine.core.settings import Noise
 from tieline.engine.grid.network import Network
+from tieline.engine.problems.reconfiguration import world
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 
@@ -20,7 +21,7 @@ def session_of(network="33b1f", algorithm="manual", events=(), rounds=3, noise=0
     )
     if not isinstance(network, Network):
         return Session(replace(scenario, network=network))
-    with patch("tieline.engine.problems.reconfiguration.world.load_network", return_value=network):
+    with patch.object(world, "load_network", return_value=network):
         return Session(scenario)
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.engine.problems.reconfiguration.exchange.cases import (
+from tests.engine.problems.reconfiguration.control.exchange.cases import (
     problem_of,
     radial_states,
     small_network,

@@ -5,7 +5,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.engine.problems.reconfiguration.exchange.cases import WIDE, run, session, supply_graph
+from tests.engine.problems.reconfiguration.control.exchange.cases import (
+    WIDE,
+    run,
+    session,
+    supply_graph,
+)
 from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import read_document
 from tieline.engine.problems.reconfiguration.events import (

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.engine.problems.reconfiguration.exchange.cases import (
+from tests.engine.problems.reconfiguration.control.exchange.cases import (
     problem_of,
     radial_states,
     small_network,

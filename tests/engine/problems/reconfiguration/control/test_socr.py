@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.engine.problems.reconfiguration.exchange.cases import (
+from tests.engine.problems.reconfiguration.control.exchange.cases import (
     problem_of,
     radial_states,
     run,
