@@ -14,6 +14,7 @@ from typing import Any
 from tieline.engine.analysis.compare.job import JobResult, Workers, packed, run_job, unpacked
 from tieline.engine.analysis.compare.plan import Job
 from tieline.engine.core.errors import Cancelled, InputError, quoted
+from tieline.engine.core.installing import install_command
 from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 
@@ -41,8 +42,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask, which is not installed. Install tieline's `cluster` extra: "
-            "pip install 'tieline[cluster]'."
+            "a scheduler needs Dask, which is not installed. Install it with: "
+            + install_command("distributed")
         ) from None
     example = "Give the address that `dask scheduler` prints, as in tcp://HOST:8786."
     if not address.rpartition(":")[2].isdecimal():
