@@ -25,7 +25,7 @@ from tieline.engine.grid.network import Branches, Buses, Network
 from tieline.engine.problems.reconfiguration import events
 from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE
 from tieline.engine.problems.reconfiguration.plant.lookup import buses_named, switch_named
-from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.changes import throughout
 from tieline.engine.simulation.network_frame import NetworkFrame, clock

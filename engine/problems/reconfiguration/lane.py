@@ -30,9 +30,10 @@ from tieline.engine.problems.reconfiguration.events import (
     Repair,
     Unlock,
 )
-from tieline.engine.problems.reconfiguration.observation import Observation, Observer
+from tieline.engine.problems.reconfiguration.observer import Observer
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.interlocks import check_switching
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound

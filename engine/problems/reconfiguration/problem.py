@@ -1,8 +1,8 @@
 """Network reconfiguration, as a line in the table of problems."""
 
 from tieline.engine.core.problem import Problem, TableInput
+from tieline.engine.problems.reconfiguration.accounts.audit import SwitchAudit
 from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE, SAVED
-from tieline.engine.problems.reconfiguration.audit import SwitchAudit
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings

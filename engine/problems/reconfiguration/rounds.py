@@ -1,13 +1,14 @@
 """What a round of reconfiguration publishes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
+from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
 from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
+from tieline.engine.problems.reconfiguration.plant.state import Plant
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
 
@@ -29,22 +30,6 @@ class NetworkSetup(Setup):
     def hour_of(self, round_number: int) -> float:
         """The time of day at which a round begins."""
         return (self.start_hour + (round_number - 1) * self.round_s / 3600.0) % 24.0
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Rules(Shared):
-    """What the user has told the controllers. The same object until one of them changes."""
-
-    switch_cost_kwh: float
-    switch_cap: int | None
-    min_voltage_pu: Floats
-    max_voltage_pu: Floats
-    movable: Mask
-
-    @cached_property
-    def band_of_all_pu(self) -> tuple[float, float]:
-        """The voltages that are within the limits of every bus."""
-        return float(self.min_voltage_pu.max()), float(self.max_voltage_pu.min())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -124,6 +109,10 @@ class NetworkRound(LaneRound):
     meshed_flow: Flow | None
     heaviest_tree: Mask | None
     alarms: tuple[Alarm, ...] = ()
+
+    @property
+    def plant(self) -> Plant:
+        return Plant(self.supply, self.locked, self.faulted, self.tripped)
 
     @property
     def feeder(self) -> Ints:

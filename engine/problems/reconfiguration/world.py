@@ -14,9 +14,9 @@ from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.control.protocol import Context
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.problems.reconfiguration.loads import LoadModel
-from tieline.engine.problems.reconfiguration.observation import Observer
+from tieline.engine.problems.reconfiguration.observer import Observer
+from tieline.engine.problems.reconfiguration.plant.rules import first_rules, rules_after
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkSetup
-from tieline.engine.problems.reconfiguration.rules import first_rules, rules_after
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     NetworkController,
 )
-from tieline.engine.problems.reconfiguration.objective import Objective
+from tieline.engine.problems.reconfiguration.plant.objective import Objective
 
 
 class RegretAccount:

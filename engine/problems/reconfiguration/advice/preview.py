@@ -10,20 +10,16 @@ from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import Close, Open
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.lookup import (
     end_left_joined,
     ids_of,
     switch_named,
 )
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import (
-    Alarm,
-    NetworkConditions,
-    NetworkRound,
-    Rules,
-)
+from tieline.engine.problems.reconfiguration.rounds import Alarm, NetworkConditions, NetworkRound
 from tieline.engine.problems.reconfiguration.world import NetworkWorld
 
 _OF_LIMITS = ("voltage", "overload", "no-solution")
@@ -121,7 +117,7 @@ class PreviewOperation(Question[Preview]):
 def preview(
     seen: Observation, rules: Rules, before: NetworkRound, line_id: str, locks: bool = False
 ) -> Preview:
-    plant = Plant.of(before)
+    plant = before.plant
     network, closes = plant.network, False
     try:
         switch = switch_named(network, line_id)

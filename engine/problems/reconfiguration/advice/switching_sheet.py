@@ -17,16 +17,12 @@ from tieline.engine.problems.reconfiguration.advice.preview import (
 )
 from tieline.engine.problems.reconfiguration.control.protocol import NetworkSituation
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
-from tieline.engine.problems.reconfiguration.plant.state import Plant
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
-from tieline.engine.problems.reconfiguration.rounds import (
-    NetworkConditions,
-    NetworkRound,
-    Rules,
-)
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 from tieline.engine.problems.reconfiguration.world import NetworkWorld
 
 _ADVISER = "exchange"
@@ -92,7 +88,7 @@ class Advise(Question[SwitchingSheet]):
     ) -> SwitchingSheet:
         context = replace(world.context, stream="advice", foresight=None)
         adviser, target = ALGORITHMS[_ADVISER].build(context), live.closed
-        choices = Plant.of(live).choices(revealed.rules.movable)
+        choices = live.plant.choices(revealed.rules.movable)
         rules, seen = replace(revealed.rules, switch_cap=None), world.observer.fresh(revealed)
         searches = _scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, world.setup.size, least=2)
         for ahead in range(1, searches + 1):
@@ -150,7 +146,7 @@ def _next_move(now: NetworkRound, target: Mask, seen: Observation, rules: Rules)
 def _harmless_openings(now: NetworkRound, target: Mask) -> Iterator[_Operation]:
     supply, to_open = now.supply, now.closed & ~target
     dead = to_open & ~now.energised[supply.network.branches.from_bus]
-    for switch in (dead & Plant.of(now).next_to_faults(target)).nonzero()[0].tolist():
+    for switch in (dead & now.plant.next_to_faults(target)).nonzero()[0].tolist():
         yield _Operation(switch, "Isolate the fault.")
     for switch in dead.nonzero()[0].tolist():
         yield _Operation(switch, "Divide the dead section, so that each part has its own supply.")

@@ -11,7 +11,7 @@ from tieline.engine.problems.reconfiguration.control.protocol import (
     NetworkAlgorithm,
     NetworkSituation,
 )
-from tieline.engine.problems.reconfiguration.objective import Objective
+from tieline.engine.problems.reconfiguration.plant.objective import Objective
 
 
 class Descent(BoundedController):

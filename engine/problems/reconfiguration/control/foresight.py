@@ -13,8 +13,8 @@ from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import sampled_rounds
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.problems.reconfiguration.loads import LoadModel
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
 
 # These hold one look at the run to a fraction of a second.

@@ -11,10 +11,10 @@ from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
 from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
-from tieline.engine.problems.reconfiguration.objective import Objective
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
-from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.plant.objective import Objective
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 
 
 @dataclass(frozen=True, kw_only=True)

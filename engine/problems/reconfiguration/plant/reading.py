@@ -7,9 +7,9 @@ import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask, frozen
 from tieline.engine.grid.flow.result import Flow
-from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
-from tieline.engine.problems.reconfiguration.rounds import Rules
 
 # A source held exactly at its limit is within it, whatever the solver's last digits say.
 VOLTAGE_TOLERANCE_PU = 1e-6

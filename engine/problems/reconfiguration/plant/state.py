@@ -12,7 +12,6 @@ from tieline.engine.grid.topology import components, section_around, tripped_bre
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.lookup import branch_named, switch_named
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
-from tieline.engine.problems.reconfiguration.rounds import NetworkRound
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +27,6 @@ class Plant(Shared):
     def normal(cls, network: Network) -> Self:
         nothing = frozen(np.zeros(len(network.branches), dtype=bool))
         return cls(Supply(network, network.branches.normally_closed), nothing, nothing, nothing)
-
-    @classmethod
-    def of(cls, played: NetworkRound) -> Self:
-        return cls(played.supply, played.locked, played.faulted, played.tripped)
 
     @property
     def network(self) -> Network:

@@ -12,10 +12,6 @@ from tieline.engine.problems.reconfiguration.control.exchange.route import indep
 from tieline.engine.problems.reconfiguration.control.exchange.search import Search
 from tieline.engine.problems.reconfiguration.control.exchange.states import State
 
-# The wear of one operation, as energy: a motorised load-break switch that costs about 5,000 to
-# replace and is rated for 10,000 operations wears by 0.50 each time, which buys 5 kWh at 0.10.
-DEFAULT_SWITCH_COST_KWH = 5.0
-
 LASTING_HOURS = 72.0
 """How long a saving on the usual loads is counted."""
 _USUAL_HOURS = 24.0

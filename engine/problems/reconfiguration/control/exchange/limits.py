@@ -14,7 +14,7 @@ from tieline.engine.problems.reconfiguration.control.exchange.states import (
     State,
 )
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
-from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 
 # Bounds one look's time and memory: the pairs of a switch and a bus that it may estimate.
 _MOST_ESTIMATES = 2_000_000

@@ -10,9 +10,9 @@ from tieline.engine.problems.reconfiguration.control.exchange.limits import Limi
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
 from tieline.engine.problems.reconfiguration.control.exchange.states import State, assess
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
-from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 
 # Most of what perturbations can find is found soon after the choices change.
 _EARLY_ROUNDS = 25

@@ -7,10 +7,10 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.grid.flow.result import Flow
-from tieline.engine.problems.reconfiguration.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import VOLTAGE_TOLERANCE_PU
-from tieline.engine.problems.reconfiguration.rounds import Rules
+from tieline.engine.problems.reconfiguration.plant.rules import Rules
 
 OVERLOAD_WEIGHT = 0.1
 """An overload of 10 % counts as much as a voltage 0.01 pu outside its limits."""

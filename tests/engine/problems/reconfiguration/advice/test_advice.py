@@ -15,7 +15,6 @@ from tieline.engine.grid.topology import loop_count
 from tieline.engine.problems.reconfiguration.advice.preview import PreviewOperation
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import Advise, sheet_to
 from tieline.engine.problems.reconfiguration.events import Close, Fault, Lock, ScaleLoad
-from tieline.engine.problems.reconfiguration.plant.state import Plant
 
 FIGURES = ("loss_kw", "unserved_kw", "min_voltage_pu", "max_voltage_pu", "violation")
 
@@ -150,7 +149,7 @@ def test_a_sheet_reaches_any_choice_safely(seed, faulted):
     )
     session.step()
     frame = session.frame()
-    choices = Plant.of(frame.live).choices(frame.revealed.rules.movable)
+    choices = frame.live.plant.choices(frame.revealed.rules.movable)
     target = choices.trees.random(np.random.default_rng(seed))
     sheet = session.ask(SheetTo(target))
     assert len(sheet.steps) == (target != frame.live.closed).sum()

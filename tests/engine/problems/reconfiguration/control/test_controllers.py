@@ -24,7 +24,7 @@ from tieline.engine.problems.reconfiguration.events import (
     ScaleLoad,
     SetMovable,
 )
-from tieline.engine.problems.reconfiguration.objective import Objective
+from tieline.engine.problems.reconfiguration.plant.objective import Objective
 
 # The cone model takes a second a round, and has tests of its own.
 QUICK = [name for name in ALGORITHMS if name != "socr-cone"]

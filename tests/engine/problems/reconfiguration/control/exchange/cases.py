@@ -10,9 +10,9 @@ from tieline.engine.core.settings import Noise
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.parts import load_buses, switched_lines
 from tieline.engine.grid.network import Network, Sources
-from tieline.engine.problems.reconfiguration.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.observation import Observation
+from tieline.engine.problems.reconfiguration.plant.rules import first_rules
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rules import first_rules
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

@@ -1,17 +1,15 @@
 """What the user has told the controllers: costs, limits, and which switches may move."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
 from tieline.engine.core.errors import InputError, Refused
 from tieline.engine.core.events import Event
 from tieline.engine.core.settings import given
 from tieline.engine.grid.network import Network
-from tieline.engine.problems.reconfiguration.control.exchange.economics import (
-    DEFAULT_SWITCH_COST_KWH,
-)
 from tieline.engine.problems.reconfiguration.events import (
     SetMovable,
     SetSwitchCap,
@@ -19,8 +17,27 @@ from tieline.engine.problems.reconfiguration.events import (
     SetVoltageLimits,
 )
 from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
-from tieline.engine.problems.reconfiguration.rounds import Rules
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
+
+# The wear of one operation, as energy: a motorised load-break switch that costs about 5,000 to
+# replace and is rated for 10,000 operations wears by 0.50 each time, which buys 5 kWh at 0.10.
+DEFAULT_SWITCH_COST_KWH = 5.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rules(Shared):
+    """What the user has told the controllers. The same object until one of them changes."""
+
+    switch_cost_kwh: float
+    switch_cap: int | None
+    min_voltage_pu: Floats
+    max_voltage_pu: Floats
+    movable: Mask
+
+    @cached_property
+    def band_of_all_pu(self) -> tuple[float, float]:
+        """The voltages that are within the limits of every bus."""
+        return float(self.min_voltage_pu.max()), float(self.max_voltage_pu.min())
 
 
 def first_rules(network: Network, settings: NetworkSettings) -> Rules:

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from tieline.engine.core.arrays import Complexes, Mask, Shared
 from tieline.engine.core.cache import RoundCache
 from tieline.engine.grid.flow.result import Flow, Solver
-from tieline.engine.problems.reconfiguration.objective import Objective
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
-from tieline.engine.problems.reconfiguration.rounds import NetworkConditions
+from tieline.engine.problems.reconfiguration.plant.objective import Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +35,3 @@ class Observation(Shared):
         # Not through the cache, which would then charge other lanes for this flow twice.
         meshed = self.solver.solve(choices.available, self.demand_kva)
         return None if meshed is None else Objective.of(choices, meshed)
-
-
-class Observer(Shared):
-    """Lanes that meet the same loads share their flows. One that is given its own gets its own."""
-
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
-        self._last: tuple[NetworkConditions, Observation] | None = None
-
-    def shared(self, loads: NetworkConditions) -> Observation:
-        if self._last is None or self._last[0] is not loads:
-            self._last = loads, self.fresh(loads)
-        return self._last[1]
-
-    def fresh(self, loads: NetworkConditions) -> Observation:
-        return Observation(loads.round, loads.load_kva, loads.demand_kva, self._solver)
