@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import Any, Literal, get_args, get_origin
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
@@ -17,6 +18,8 @@ from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.simulation.frame import Frame
 
 _ANY_NUMBER = Between(-1e9, 1e9)
+_FINE_UP_TO = 10
+"""A number this small, such as a voltage in pu, gets a third decimal."""
 
 
 @dataclass
@@ -90,12 +93,13 @@ def _field(setting: Setting, frame: Frame) -> _Field | None:
     if kind not in (int, float):
         return None
     limits = mark if isinstance(mark, Between) else _ANY_NUMBER
-    decimals = 0 if kind is int else 3
-    box = NumberBox(name, tip, (limits.low, limits.high), decimals=decimals, unit=setting.unit)
+    decimals = 0 if kind is int else 3 if limits.high <= _FINE_UP_TO else 2
+    low = ceil(limits.low * 10**decimals) / 10**decimals
+    box = NumberBox(name, tip, (low, limits.high), decimals=decimals, unit=setting.unit)
     if setting.in_force is not None:
         value = setting.in_force(frame.setup)
     elif setting.default is None:
-        box.setMinimum(limits.low - 10**-decimals)
+        box.setMinimum(low - 10**-decimals)
         box.setSpecialValueText("Not set")
     box.setValue(given(value, box.minimum()))
     return _Field(box, lambda: None if box.text() == box.specialValueText() else box.value())
