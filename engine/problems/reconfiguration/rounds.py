@@ -1,6 +1,7 @@
 """What a round of reconfiguration publishes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
