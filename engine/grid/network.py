@@ -120,6 +120,16 @@ class Devices:
 
 
 @dataclass(frozen=True, eq=False)
+class NumberedLoads:
+    """The loads of a file that numbers them apart from its buses, as pandapower's does."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    bus: Ints
+    load_kva: Complexes
+
+
+@dataclass(frozen=True, eq=False)
 class Network(Shared):
     name: str
     buses: Buses
@@ -131,6 +141,7 @@ class Network(Shared):
     """Corner points of the branches that are not drawn straight, by branch number."""
     load_classes: dict[str, Complexes] = field(default_factory=dict, repr=False)
     """The part of each bus's load that follows a named profile, as in SimBench's networks."""
+    numbered_loads: NumberedLoads | None = field(default=None, repr=False)
     devices: Devices | None = field(default=None, repr=False)
     """None where the file lists none."""
     customers: Floats | None = field(default=None, repr=False)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import cast
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size
+from tieline.engine.files.tables.rows import Block, Cell, RawSheet, Row, check_size
 
 _LINE = re.compile(r".*\n|.+")
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])[^\w\n]*(?=\n)', re.IGNORECASE)
@@ -16,20 +16,33 @@ _ONE_NUMBER = re.compile(r"[-+−]?(\d[\d.' \u00a0\u202f]*+)(,[\d.]++(?:[eE][-+]
 _LINES_SAMPLED = 200
 _CHARACTERS_SAMPLED = 2000
 _MOST_LINES_IN_A_ROW = 5
+_BLOCK_CHARACTERS = 1 << 17
+_LINES_NOT_COUNTED = 100_000
 _NO_SEPARATOR = "\x1f"
 
 
 def csv_sheet(text: str) -> RawSheet:
     # A spreadsheet may save a million empty rows under its table.
-    text = text.rstrip("\n\t ,;") + "\n"
+    if not text.endswith("\n") or text[-2:-1] in "\n\t ,;":
+        text = text.rstrip("\n\t ,;") + "\n"
     lines = text.count("\n")
-    check_size(rows=lines - text.count("\n\n"))
+    # Counting takes time, and most files are too short to be over any limit.
+    filled = lines - text.count("\n\n") if lines > _LINES_NOT_COUNTED else 0
+    check_size(rows=filled or lines)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
         separator = _separator(text)
     check_size(cells=text.count(separator) + lines)
-    return RawSheet(_rows(text, separator), separator)
+    ends_in_figures = text[text.rfind("\n", 0, -1) + 1 :].lstrip('" ')[:1].isdigit()
+    cursor = _Cursor(text, separator)
+    return RawSheet(
+        cursor.rows(),
+        separator,
+        decimal_mark="." if separator == "," and '"' not in text else "",
+        filled_rows=filled if ends_in_figures else 0,
+        blocks=cursor,
+    )
 
 
 def _separator(text: str) -> str:
@@ -58,27 +71,46 @@ def _is_one_column(sample: list[str]) -> bool:
     return not counts_up and all(len(whole) == 1 for whole in wholes)
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
-    row = 1
-    try:
-        for cells in reader:
-            if reader.line_num > row and _has_run_on(cells, reader.line_num - row):
-                raise csv.Error
+class _Cursor:
+    """Goes through the text once, a row or a block at a time."""
+
+    def __init__(self, text: str, separator: str) -> None:
+        self._text, self._separator = text, separator
+        self._at, self._row = 0, 1
+
+    def peek(self) -> Block | None:
+        end = self._text.find("\n", min(self._at + _BLOCK_CHARACTERS, len(self._text) - 1))
+        return Block(self._row, self._text[self._at : end]) if self._at <= end else None
+
+    def skip(self, block: Block, lines: int) -> None:
+        self._at += len(block.text) + 1
+        self._row += lines
+
+    def rows(self) -> Iterator[Row]:
+        reader = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True)
+        while True:
+            row = self._row
+            try:
+                cells = next(reader, None)
+                if cells is None:
+                    return
+                if self._row > row + 1 and _has_run_on(cells, self._row - row - 1):
+                    raise csv.Error
+            except csv.Error:
+                raise InputError(
+                    f"row {row} has a quotation mark that is not closed, or a cell far too long. "
+                    "Mend it."
+                ) from None
             if any(map(str.strip, cells)):
                 yield row, cast("list[Cell]", cells)
-            row = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"row {row} has a quotation mark that is not closed, or a cell far too long. Mend it."
-        ) from None
 
-
-def _lines(text: str, separator: str) -> Iterator[str]:
-    for match in _LINE.finditer(text):
-        line = match[0]
-        check_size(columns=line.count(separator))
-        yield line
+    def _lines(self) -> Iterator[str]:
+        while end := self._text.find("\n", self._at) + 1:
+            line = self._text[self._at : end]
+            self._at, self._row = end, self._row + 1
+            if len(line) > _CHARACTERS_SAMPLED:
+                check_size(columns=line.count(self._separator))
+            yield line
 
 
 def _has_run_on(cells: list[str], extra_lines: int) -> bool:

@@ -2,16 +2,23 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
 
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.files.tables.dates import looks_like_time
+from tieline.engine.files.tables import words
+from tieline.engine.files.tables.header import Header, find_header, is_units, spans_columns
 from tieline.engine.files.tables.numbers import GAPS, parse_number
-from tieline.engine.files.tables.rows import Cell, Row
-from tieline.engine.files.tables.timeline import names_time, names_time_or_count
-from tieline.engine.files.tables.units import unit_named
+from tieline.engine.files.tables.rows import Cell, Row, as_text, letters
+from tieline.engine.files.tables.times.dates import looks_like_time, month_named
+from tieline.engine.files.tables.times.headings import (
+    calendar_part,
+    names_time,
+    names_time_or_count,
+    times_across,
+)
 
 _SPOILT_NUMBER = re.compile(r"(?:\S{1,7}\s)?\W?\d+[.,]\d+\S{0,2}|#[A-Z]\S+|[-+]?(?i:inf|infinity)")
 
@@ -26,21 +33,22 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class TableLayout:
     titles: list[Row]
-    headings: list[str]
-    """One for each column of the sheet. Empty where there is none."""
-    units: list[str]
-    """The row under the header, if it gives units."""
+    header: Header
     first_data: int
     """An index into the rows that were looked at."""
     times: list[int]
     numbers: list[int]
     texts: list[int]
+    key: int
+    """The column that every row of data fills: the last of times, or else the first of numbers."""
 
 
 def kind_of(cell: Cell) -> Kind:
     if not isinstance(cell, str):
         return Kind.NUMBER
     text = cell.strip()
+    if text.isascii() and text.replace(".", "", 1).isdecimal():
+        return Kind.NUMBER
     if text.casefold() in GAPS:
         return Kind.BLANK
     if parse_number(text) is not None:
@@ -48,42 +56,69 @@ def kind_of(cell: Cell) -> Kind:
     return Kind.TIME if looks_like_time(text) else Kind.TEXT
 
 
-def as_text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def find_layout(head: list[Row]) -> TableLayout:
-    """From a sheet's first rows."""
+def find_layout(head: list[Row], separator: str, is_time: Mapping[str, bool]) -> TableLayout:
+    """From a sheet's first rows. `is_time` is the user's word, by a column's heading or letter."""
     sample = _Sample(head)
     first_data = sample.first_data()
-    header, units = sample.header_and_units(first_data)
-    blank = [""] * sample.width
-    headings = blank if header is None else sample.texts[header]
-    kinds = sample.column_kinds
-
-    times = [column for column, kind in enumerate(kinds) if kind is Kind.TIME]
-    if not times:
-        # Dates in a spelling that is not known must be refused, not passed over as remarks.
-        times = [c for c in sample.of_kind(Kind.TEXT) if names_time(headings[c])][:1]
+    header = find_header(sample.texts[:first_data], sample.numbers, sample.times, sample.width)
+    headings = header.headings
     numbers = [
         c
-        for c, kind in enumerate(kinds)
+        for c, kind in enumerate(sample.column_kinds)
         if kind is Kind.NUMBER or (kind is Kind.BLANK and headings[c])
     ]
-    while len(numbers) > 1 and (
-        names_time_or_count(headings[numbers[0]])
-        or (not headings[numbers[0]] and sample.counts_up(numbers[0], first_data))
-    ):
-        times.append(numbers.pop(0))
+    if separator == "," and header.rows:
+        # A few rows that run past the header have a decimal comma, and the body refuses them.
+        width = max(len(head[row][1]) for row in header.rows)
+        numbers = [c for c in numbers if c < width or sample.is_mostly_filled(c)] or numbers
+    times = _time_columns(sample, first_data, headings, numbers)
+    for column, heading in enumerate(headings if is_time else ()):
+        if (chosen := is_time.get(heading or letters(column))) is not None:
+            times = times | {column} if chosen else times - {column}
+    numbers = [column for column in numbers if column not in times]
+    ids = [c for c in numbers if sample.holds_ids(c, first_data, headings[c])]
+    numbers = [column for column in numbers if column not in ids] or numbers
+    if not numbers:
+        raise InputError("every column of numbers is taken for times. Leave one for the values.")
+    filled = {*sample.of_kind(Kind.TEXT), *sample.times, *ids}
     return TableLayout(
-        titles=[row for index, row in enumerate(head[:first_data]) if index not in (header, units)],
-        headings=headings,
-        units=blank if units is None else sample.texts[units],
+        titles=[row for index, row in enumerate(head[:first_data]) if index not in header.rows],
+        header=header,
         first_data=first_data,
         times=sorted(times),
         numbers=numbers,
-        texts=[column for column in sample.of_kind(Kind.TEXT) if column not in times],
+        texts=sorted(filled - times - set(numbers)),
+        key=max(times - set(sample.of_kind(Kind.TEXT)) or times or numbers[:1]),
     )
+
+
+def _time_columns(
+    sample: "_Sample", first_data: int, headings: list[str], numbers: list[int]
+) -> set[int]:
+    times, texts = set(sample.times), sample.of_kind(Kind.TEXT)
+    runs_across = bool(times_across(headings))
+    months = {
+        column
+        for column in texts
+        if calendar_part(headings[column]) == "month" and month_named(sample.texts[-1][column])
+    }
+    if not times and not months and not runs_across:
+        # Dates in a spelling that is not known must be refused, not passed over as remarks.
+        times = set([column for column in texts if names_time(headings[column])][:1])
+    leading = True
+    for column in numbers:
+        heading = headings[column]
+        leading = leading and (
+            names_time_or_count(heading)
+            or (not heading and not runs_across and sample.counts_up(column, first_data))
+        )
+        # Further right, `T` and `min` are more likely a temperature and a minimum.
+        is_time = leading or (
+            (len(heading) > 3 or calendar_part(heading) == "day") and names_time_or_count(heading)
+        )
+        if is_time and len(set(numbers) - times) > 1:
+            times.add(column)
+    return times | months
 
 
 class _Sample:
@@ -95,8 +130,8 @@ class _Sample:
         self._mark_headings_with_units()
         with_numbers = [kinds for kinds in self._kinds if Kind.NUMBER in kinds]
         self.column_kinds = [_commonest(column) for column in zip(*with_numbers, strict=True)]
-        self._numbers, self._times = self.of_kind(Kind.NUMBER), self.of_kind(Kind.TIME)
-        if not self._numbers:
+        self.numbers, self.times = self.of_kind(Kind.NUMBER), self.of_kind(Kind.TIME)
+        if not self.numbers:
             found = (
                 f" (row {head[-1][0]} reads {quoted(' '.join(self.texts[-1]).strip())})"
                 if head
@@ -115,6 +150,8 @@ class _Sample:
         first = next((row for row in rows if self._is_full_of_data(row)), None)
         if first is None:
             first = next(row for row in rows if Kind.NUMBER in self._kinds[row])
+        if first + 2 in rows and self._is_upper_header(first):
+            return first + 2
         if first + 1 in rows and self._is_header_of_ids(first):
             return first + (2 if first + 2 in rows and self._is_units(first + 1) else 1)
         # Rows with gaps or mistakes in them are data too, and must not pass for titles.
@@ -122,11 +159,17 @@ class _Sample:
             first -= 1
         return first
 
-    def header_and_units(self, first_data: int) -> tuple[int | None, int | None]:
-        spanning = [row for row in range(first_data) if self._spans_columns(row)]
-        if len(spanning) > 1 and self._is_units(spanning[-1]):
-            return spanning[-2], spanning[-1]
-        return (spanning[-1] if spanning else None), None
+    def holds_ids(self, column: int, first_row: int, heading: str) -> bool:
+        """Whether a column of numbers is of buses, or of ids of which some are text."""
+        if not words.only_says(heading, words.SERIES):
+            return False
+        cells = [row[column] for row in self.texts[first_row:]]
+        if words.says(heading, words.BUS):
+            return not any(map(_is_fraction, cells))
+        return sum(kind_of(cell) is Kind.TEXT for cell in cells) > max(1, len(cells) // 10)
+
+    def is_mostly_filled(self, column: int) -> bool:
+        return 2 * sum(bool(row[column]) for row in self.texts) >= len(self.texts)
 
     def counts_up(self, column: int, first_row: int) -> bool:
         texts = [row[column] for row in self.texts[first_row:] if row[column].isdecimal()]
@@ -137,53 +180,54 @@ class _Sample:
         """`17 kW` is a value in a column of such cells, and a heading over plain numbers."""
         for column, texts in enumerate(zip(*self.texts, strict=True)):
             rows = [row for row, kinds in enumerate(self._kinds) if kinds[column] is Kind.NUMBER]
-            with_unit = [row for row in rows if texts[row][-1] in "Wh%u"]
+            with_unit = [row for row in rows if _has_unit(texts[row])]
             if 2 * len(with_unit) <= len(rows):
                 for row in with_unit:
                     self._kinds[row][column] = Kind.TEXT
 
     def _is_full_of_data(self, row: int) -> bool:
         kinds = self._kinds[row]
-        found = Counter(kinds[column] for column in self._numbers)
-        has_time = not self._times or any(kinds[column] is Kind.TIME for column in self._times)
-        return has_time and not found[Kind.TEXT] and 2 * found[Kind.NUMBER] > len(self._numbers)
+        found = Counter(kinds[column] for column in self.numbers)
+        has_time = not self.times or any(kinds[column] is Kind.TIME for column in self.times)
+        return has_time and not found[Kind.TEXT] and 2 * found[Kind.NUMBER] > len(self.numbers)
 
     def _may_be_data(self, row: int) -> bool:
         kinds, texts = self._kinds[row], self.texts[row]
-        if any(_is_fraction(texts[column]) for column in self._numbers):
+        if any(_is_fraction(texts[column]) for column in self.numbers):
             return True
-        if self._times:
-            return any(kinds[column] is Kind.TIME for column in self._times)
-        if row and any(_SPOILT_NUMBER.fullmatch(texts[column]) for column in self._numbers):
+        if self.times:
+            has_time = any(kinds[column] is Kind.TIME for column in self.times)
+            return has_time and not all(kinds[column] is Kind.TIME for column in self.numbers)
+        if row and any(_SPOILT_NUMBER.fullmatch(texts[column]) for column in self.numbers):
             return True
-        lacks_its_number = not texts[self._numbers[0]] and self.counts_up(self._numbers[0], row + 1)
+        lacks_its_number = not texts[self.numbers[0]] and self.counts_up(self.numbers[0], row + 1)
         is_heading = lacks_its_number or self._is_units(row)
         return not is_heading and all(kind in (Kind.NUMBER, Kind.BLANK) for kind in kinds)
 
+    def _is_upper_header(self, row: int) -> bool:
+        """Whether a row of numbers stands over one of words, as `2,2,3,3` over `P,Q,P,Q`."""
+        below = [self._kinds[row + 1][column] for column in self.numbers]
+        is_whole = not any(_is_fraction(self.texts[row][column]) for column in self.numbers)
+        return not self.times and len(below) > 1 and set(below) == {Kind.TEXT} and is_whole
+
     def _is_header_of_ids(self, row: int) -> bool:
         """Whether a row of numbers names the columns, as `17,18,19` does."""
-        if self._times:
+        if self.times:
             return False
         if self._is_units(row + 1):
             return True
-        if len(self._numbers) == 1 or any(map(self._spans_columns, range(row))):
+        if len(self.numbers) == 1 or any(
+            spans_columns(texts, self.numbers, self.times) for texts in self.texts[:row]
+        ):
             return False
-        ids = [self.texts[row][column] for column in self._numbers if self.texts[row][column]]
-        is_numbered_series = len(self._numbers) == 2 and self.counts_up(self._numbers[0], row)
+        ids = [self.texts[row][column] for column in self.numbers if self.texts[row][column]]
+        is_numbered_series = len(self.numbers) == 2 and self.counts_up(self.numbers[0], row)
         if is_numbered_series and len(ids) == 2:
             return False
         return all(map(str.isdecimal, ids)) and len(set(ids)) == len(ids)
 
-    def _spans_columns(self, row: int) -> bool:
-        """Whether a row reaches over the numbers, where a title stays in the first column."""
-        first = min(self._numbers + self._times)
-        others = [column for column in self._numbers if column != first] or self._numbers
-        return 2 * sum(bool(self.texts[row][column]) for column in others) >= len(others)
-
     def _is_units(self, row: int) -> bool:
-        texts = [self.texts[row][column] for column in self._numbers]
-        units = sum(unit_named(text) is not None or text in ("-", "[-]", "(-)") for text in texts)
-        return 2 * units >= len(texts) and Kind.NUMBER not in self._kinds[row]
+        return is_units(self.texts[row], self.numbers) and Kind.NUMBER not in self._kinds[row]
 
 
 def _commonest(kinds: tuple[Kind, ...]) -> Kind:
@@ -195,3 +239,8 @@ def _commonest(kinds: tuple[Kind, ...]) -> Kind:
 def _is_fraction(text: str) -> bool:
     number = parse_number(text)
     return number is not None and number.value % 1 != 0
+
+
+def _has_unit(text: str) -> bool:
+    number = None if text[-1].isdigit() else parse_number(text)
+    return number is not None and number.unit is not None

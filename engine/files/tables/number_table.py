@@ -1,63 +1,81 @@
 """A table of numbers from a user's file: the same result however it was saved, or the reason."""
 
-import re
-from array import array
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats
-from tieline.engine.core.errors import InputError, counted, quoted
+from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.core.errors import InputError, counted, listed, quoted
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.csv_sheet import csv_sheet
-from tieline.engine.files.tables.layout import Kind, TableLayout, as_text, find_layout, kind_of
-from tieline.engine.files.tables.numbers import NumberGrid
-from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size, letters, listed, place
-from tieline.engine.files.tables.timeline import RowTimes, TimeColumn, read_timeline
-from tieline.engine.files.tables.units import split_heading, unit_in_titles, unit_named
-from tieline.engine.files.tables.xlsx_sheet import xlsx_sheet
-
-_OTHER_SUFFIXES = {".json": "network", ".m": "network", ".pos": "network", ".toml": "study"}
-_ZIP_MARK = b"PK\x03\x04"
-_OLD_OR_LOCKED_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
-_ROWS_LOOKED_AT = (25, 200)
-_CELLS_LOOKED_AT = 30_000
-_FEWEST_ROWS_UNDER_A_TOTAL = 5
-_SUMMARY = re.compile(
-    r"\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt|somme|mean|average|avg|mittel(?:wert)?"
-    r"|(?:max|min)(?:imum)?)\b",
-    re.IGNORECASE,
+from tieline.engine.files.tables import words
+from tieline.engine.files.tables.body import Body
+from tieline.engine.files.tables.column import Column
+from tieline.engine.files.tables.column_units import (
+    columns_of,
+    with_unit_of_titles,
+    with_units_of_rows,
 )
+from tieline.engine.files.tables.layout import TableLayout, find_layout
+from tieline.engine.files.tables.reshape import Grid, stacked, unstacked
+from tieline.engine.files.tables.rows import as_text, check_rounds, check_size, letters
+from tieline.engine.files.tables.sheets import first_rows, open_sheet
+from tieline.engine.files.tables.times.headings import periods_across, times_across
+from tieline.engine.files.tables.times.steps import Steps, even_steps
+from tieline.engine.files.tables.times.time_columns import TimeColumn, read_times
+from tieline.engine.files.tables.times.timeline import RowTimes, read_timeline
+from tieline.engine.files.tables.units import ENERGY
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    index: int
-    heading: str
-    name: str
-    """The heading without its unit."""
-    unit: str | None
-    values: Floats
-    """Oldest first, with NaN for a gap."""
-    fault: str | None
-    """What is wrong with it, which matters only if it is used."""
+@dataclass(frozen=True)
+class Hints:
+    """What the caller knows, or the user has said, that the file does not."""
 
-    @property
-    def label(self) -> str:
-        return quoted(self.heading) if self.heading else letters(self.index)
+    bare_time_unit_s: float | None = None
+    """The unit of times that are plain numbers. Without one they are not used."""
+    names: Container[str] = ()
+    """What a series may be called, such as the network's buses."""
+    periods_across: bool = True
+    """Whether headings `1` to `24` beside a column of dates are the hours of each day."""
+    is_time: Mapping[str, bool] = field(default_factory=dict)
+    time_units: Mapping[str, str] = field(default_factory=dict)
+    """Both by a column's heading, or its letter if it has none."""
+    timed: bool = True
+    """False leaves the times unread, to show a table whose times are refused."""
 
 
 @dataclass(frozen=True, eq=False)
 class NumberTable:
     columns: list[Column]
-    """All but the times. A column of text has no values, and a fault."""
-    rows: Sequence[int]
+    """All but the times, with a column for each series however the file holds them."""
+    rows: Ints
     """The file's row number for each value."""
     timeline: RowTimes | None
     notes: list[str]
+    times: list[TimeColumn]
+    """As the file has them, with `time_rows` the number of each cell's row."""
+    time_rows: Ints
+    numbered_across: tuple[str, ...] = ()
+    """The headings that were taken for a day's periods."""
+
+    def steps(self) -> Steps:
+        if self.timeline is None:
+            return Steps(None, np.arange(len(self.rows), dtype=float), np.ones(len(self.rows)))
+        return even_steps(self.timeline)
+
+    def in_rounds(self, columns: Sequence[Column], steps: Steps) -> tuple[Floats, list[str]]:
+        """A row for each round. Energy that a row gives for several rounds is shared among them."""
+        is_shared = bool((steps.lengths > 1).any()) and any(c.unit in ENERGY for c in columns)
+        wanted = np.arange(np.floor(steps.at[-1] + (steps.lengths[-1] if is_shared else 1)))
+        if not is_shared:
+            return self.sampled(columns, steps.at, wanted)
+        row = np.searchsorted(steps.at, wanted, side="right") - 1
+        held = np.where(wanted < steps.at[row] + steps.lengths[row], steps.at[row], wanted)
+        each = [
+            replace(c, values=c.values / steps.lengths) if c.unit in ENERGY else c for c in columns
+        ]
+        return self.sampled(each, steps.at, held)
 
     def sampled(
         self, columns: Sequence[Column], at: Floats, wanted: Floats
@@ -65,16 +83,19 @@ class NumberTable:
         """The columns, whose rows are `at` these places, interpolated at the `wanted` ones; and a
         note of the empty cells that this filled."""
         check_size(cells=len(wanted) * len(columns))
-        values = np.empty((len(wanted), len(columns)))
-        gaps, first_gaps = 0, []
+        values = np.empty((len(wanted), len(columns)), order="F")
+        gaps, first_gaps, is_same = 0, [], np.array_equal(at, wanted)
         for number, column in enumerate(columns):
-            if column.fault:
-                raise InputError(column.fault)
+            if problem := column.unusable():
+                raise InputError(problem)
             known = ~np.isnan(column.values)
-            if missing := len(known) - int(known.sum()):
+            if missing := len(known) - int(np.count_nonzero(known)):
                 gaps += missing
-                first_gaps.append(place(self.rows[int(known.argmin())], column.index))
-            values[:, number] = np.interp(wanted, at[known], column.values[known])
+                first_gaps.append(column.place(self.rows[int(known.argmin())]))
+            if is_same and not missing:
+                values[:, number] = column.values
+            else:
+                values[:, number] = np.interp(wanted, at[known], column.values[known])
         if not gaps:
             return values, []
         cells = counted(gaps, "empty cell", "empty cells")
@@ -90,178 +111,97 @@ def naming(document: Document) -> Iterator[None]:
         yield
     except InputError as error:
         message = str(error).removeprefix(f"{document.name}: ")
-        raise InputError(f"{document.name}: {message}") from None
+        raise type(error)(f"{document.name}: {message}") from None
 
 
-def read_table(document: Document, bare_time_unit_s: float | None = None) -> NumberTable:
-    """Times that are plain numbers with no unit are in `bare_time_unit_s`, or else not used."""
-    sheet = _sheet(document)
-    head = _head(sheet.rows)
-    layout = find_layout(head)
-    body = _Body(layout, sheet.separator)
-    for row, cells in chain(head[layout.first_data :], sheet.rows):
-        body.add(row, cells)
-    values = body.finish()
-    rows: Sequence[int] = body.rows
-    timeline = read_timeline(body.times, rows, bare_time_unit_s)
-    notes = [*sheet.notes, *body.notes]
-    if timeline is None:
-        notes += _blank_row_notes(rows)
-    else:
-        notes += timeline.notes
-        if timeline.newest_first:
-            values, rows = values[::-1], rows[::-1]
-    return NumberTable(_columns(layout, body, values, notes), rows, timeline, notes)
+def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
+    hints, sheet = hints or Hints(), open_sheet(document)
+    head = first_rows(sheet)
+    layout = find_layout(head, sheet.separator, hints.is_time)
+    check_rounds(sheet.filled_rows - layout.first_data)
+    body = Body(layout, sheet)
+    values = body.read(head[layout.first_data :])
+    titles = [" ".join(filter(None, map(as_text, cells))) for _, cells in layout.titles]
+    notes = [*sheet.notes]
+    if titles:
+        rows = listed([row for row, _ in layout.titles])
+        notes.append(f"Skipped the title in row {rows}: {quoted(titles[0])}.")
+    notes += body.notes
+
+    times = _time_columns(layout, body, hints)
+    grid = Grid(columns_of(layout, sheet, body, values), np.array(body.rows), None)
+    numbered: tuple[str, ...] = ()
+    if hints.timed:
+        grid, numbered = _timed(grid, times, hints, notes)
+        grid = unstacked(grid, hints.names, notes) or grid
+    if any(column.runs_across for column in grid.columns):
+        titles += [f"({column.heading})" for column in times]
+    around = [*titles, *body.remarks[:20], sheet.name]
+    columns = with_unit_of_titles(with_units_of_rows(grid.columns), around, notes)
+    table = NumberTable(columns, grid.rows, None, notes, times, np.array(body.rows), numbered)
+    if grid.moments is None:
+        notes += _blank_row_notes(table.time_rows)
+        return table
+    at_fault = times[0].index if times else columns[0].index
+    timeline = read_timeline(grid.moments, grid.rows, at_fault, lambda a, b: _alike(columns, a, b))
+    notes += timeline.notes
+    if not np.array_equal(timeline.order, np.arange(len(grid.rows))):
+        columns = [_reordered(column, timeline.order) for column in columns]
+    return replace(table, columns=columns, rows=timeline.rows, timeline=timeline)
 
 
-def _sheet(document: Document) -> RawSheet:
-    if document.data.startswith(_ZIP_MARK):
-        return xlsx_sheet(document.data)
-    if document.data.startswith(_OLD_OR_LOCKED_WORKBOOK_MARK):
-        raise InputError(
-            "this is an old xls workbook, or has a password. Save it as xlsx or CSV, with none."
-        )
-    if document.suffix in _OTHER_SUFFIXES:
-        raise InputError(
-            f"a {document.suffix} file is a {_OTHER_SUFFIXES[document.suffix]}, not a table. Open "
-            "it as one, and give a CSV or xlsx file here."
-        )
-    return csv_sheet(document.text())
-
-
-def _head(rows: Iterator[Row]) -> list[Row]:
-    head: list[Row] = []
-    widest = 0
-    for row in rows:
-        head.append(row)
-        widest = max(widest, len(row[1]))
-        fewest, most = _ROWS_LOOKED_AT
-        if len(head) == most or (len(head) >= fewest and len(head) * widest > _CELLS_LOOKED_AT):
-            break
-    return head
-
-
-class _Body:
-    """Takes the rows under the header, and sets aside the totals and remarks at their foot."""
-
-    def __init__(self, layout: TableLayout, separator: str) -> None:
-        self._layout = layout
-        self._width = len(layout.headings)
-        self._key = layout.times[-1] if layout.times else layout.numbers[0]
-        self._unused = sorted(
-            {*range(self._width)} - {*layout.times, *layout.numbers, *layout.texts}
-        )
-        self._labels = [c for c in (*layout.texts, *self._unused) if c < layout.numbers[0]]
-        self._foot: list[int] = []
-        self._first_of_foot = ""
-        self.grid = NumberGrid(layout.numbers, separator)
-        self.rows = array("q")
-        self.times = [TimeColumn(column, layout.headings[column], []) for column in layout.times]
-        self.notes: list[str] = []
-        if layout.titles:
-            rows = listed([row for row, _ in layout.titles])
-            self.notes.append(
-                f"Skipped the title in row {rows}: {quoted(_line(layout.titles[0][1]))}."
-            )
-
-    def add(self, row: int, cells: list[Cell]) -> None:
-        cells += [""] * (self._width - len(cells))
-        if (label := self._label_if_not_data(cells)) is not None:
-            is_header_again = list(map(as_text, cells)) in (
-                self._layout.headings,
-                self._layout.units,
-            )
-            if not is_header_again and not re.match(r"#\s", as_text(cells[0])):
-                self._first_of_foot = (
-                    self._first_of_foot or f"{quoted(cells[label])} in {place(row, label)}"
-                )
-                self._foot.append(row)
-            return
-        if self._foot:
-            wanted = "time" if self._layout.times else "number"
-            raise InputError(
-                f"{self._first_of_foot} is not a {wanted}, and the table goes on below it. "
-                "Mend it, or remove the row."
-            )
-        for column in chain(self._unused, range(self._width, len(cells))):
-            if kind_of(cells[column]) is Kind.NUMBER:
-                raise InputError(
-                    f"{place(row, column)} has a number, but the column has no heading. If the "
-                    "file has decimal commas, save it with semicolons between the columns."
-                )
-        self.rows.append(row)
-        for times in self.times:
-            times.cells.append(cells[times.index])
-        self.grid.add(row, [cells[column] for column in self._layout.numbers])
-
-    def finish(self) -> Floats:
-        if not self.rows:
-            raise InputError(
-                f"there are no rows of numbers, only {self._first_of_foot or 'a header'}."
-            )
-        check_size(rows=len(self.rows))
-        values = self.grid.finish(self.rows)
-        if not self.times and _ends_in_total(values):
-            values = values[:-1]
-            self._foot.insert(0, self.rows.pop())
-        self.notes += self.grid.notes
-        if self._foot:
-            self.notes.append(f"Left out the total or remark in row {listed(self._foot)}.")
-        return values
-
-    def _label_if_not_data(self, cells: list[Cell]) -> int | None:
-        """The column of the cell which shows that a row is not one of the rounds."""
-        for column in self._labels:
-            if _SUMMARY.match(as_text(cells[column])):
-                return column
-        key = cells[self._key]
-        if not isinstance(key, str) or key[:1].isdigit():
-            return None
-        kind = kind_of(key)
-        is_data = kind is not Kind.TEXT and not (kind is Kind.BLANK and self.times)
-        return None if is_data else self._key
-
-
-def _line(cells: list[Cell]) -> str:
-    return " ".join(filter(None, map(as_text, cells)))
-
-
-def _ends_in_total(values: Floats) -> bool:
-    if len(values) <= _FEWEST_ROWS_UNDER_A_TOTAL or not (np.abs(values[-1]) < 1e15).all():
-        return False
-    stands_out = (values[-1] > 2 * values[:-1].max(axis=0)).any()
-    return bool(stands_out and np.allclose(values[:-1].sum(axis=0), values[-1], rtol=1e-3))
-
-
-def _blank_row_notes(rows: Sequence[int]) -> list[str]:
-    numbers = np.array(rows)
-    skipped = (numbers[:-1] + 1)[np.diff(numbers) > 1].tolist()
-    return (
-        [f"Skipped row {listed(skipped)}: a row with no numbers is not a round."] if skipped else []
-    )
-
-
-def _columns(layout: TableLayout, body: _Body, values: Floats, notes: list[str]) -> list[Column]:
-    title_unit = unit_in_titles([_line(cells) for _, cells in layout.titles])
-    series = dict(zip(layout.numbers, values.T, strict=True))
-    columns, took_title_unit = [], False
-    for index in sorted((*layout.numbers, *layout.texts)):
-        heading = layout.headings[index]
-        name, unit = split_heading(heading)
-        unit = body.grid.units.get(index) or unit_named(layout.units[index]) or unit
-        numbers = series.get(index, np.empty(0))
-        if unit is None and title_unit and len(numbers):
-            unit, took_title_unit = title_unit, True
-        fault = body.grid.faults.get(index) or _lack(index, numbers)
-        columns.append(Column(index, heading, name, unit, numbers, fault))
-    if took_title_unit:
-        notes.append(f"Took the unit, {title_unit}, from the title.")
+def _time_columns(layout: TableLayout, body: Body, hints: Hints) -> list[TimeColumn]:
+    columns = []
+    for index in layout.times:
+        heading = layout.header.headings[index]
+        unit = hints.time_units.get(heading or letters(index))
+        columns.append(TimeColumn(index, heading, body.cells[index], unit))
     return columns
 
 
-def _lack(column: int, values: Floats) -> str | None:
-    if not len(values):
-        return f"column {letters(column)} holds text, not numbers. Mend it, or remove it."
-    if 2 * np.isnan(values).sum() > len(values):
-        return f"most of column {letters(column)} is empty. Fill it, with 0 if that is meant."
-    return None
+def _timed(
+    grid: Grid, times: list[TimeColumn], hints: Hints, notes: list[str]
+) -> tuple[Grid, tuple[str, ...]]:
+    """With a moment for each row, and the headings that were taken for a day's periods."""
+    rows = grid.rows.tolist()
+    numbers = [column for column in grid.columns if column.has_numbers]
+    headings = [column.heading for column in numbers]
+    periods = periods_across(headings) if hints.periods_across else []
+    if across := [numbers[at] for at in times_across(headings) or periods]:
+        days = None
+        with suppress(InputError):
+            days = read_times(times, rows, None, [], spread=True)
+        is_daily = days is not None and days.day_s.any() and not days.clock_s.any()
+        is_by_bus = not times and words.only_says(grid.columns[0].heading, words.BUS)
+        if not periods or is_daily or is_by_bus:
+            days = read_times(times, rows, None, notes, spread=True)
+            numbered = tuple(column.heading for column in across) if periods else ()
+            return stacked(replace(grid, moments=days), across, bool(periods), notes), numbered
+    moments = read_times(times, rows, hints.bare_time_unit_s, notes)
+    if moments is None and times:
+        with suppress(ValueError):
+            return replace(grid, counts=np.array(times[-1].cells, dtype=float)), ()
+    return replace(grid, moments=moments), ()
+
+
+def _alike(columns: list[Column], first: Ints, second: Ints) -> Mask:
+    """Whether the second row of each pair adds nothing to the first."""
+    alike = np.ones(len(first), dtype=bool)
+    for column in columns:
+        if column.has_numbers:
+            later = column.values[second]
+            alike &= (column.values[first] == later) | np.isnan(later)
+    return alike
+
+
+def _reordered(column: Column, order: Ints) -> Column:
+    if column.has_numbers:
+        return replace(column, values=column.values[order])
+    return replace(column, texts=[column.texts[row] for row in order.tolist()])
+
+
+def _blank_row_notes(rows: Ints) -> list[str]:
+    skipped = (rows[:-1] + 1)[np.diff(rows) > 1].tolist()
+    return (
+        [f"Skipped row {listed(skipped)}: a row with no numbers is not a round."] if skipped else []
+    )

@@ -14,16 +14,19 @@ import numpy as np
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.files.tables.rows import Cell, letters, place
-from tieline.engine.files.tables.units import unit_named
+from tieline.engine.files.tables.units import DIMENSIONS, unit_named
 
 GAPS = frozenset(
     ("", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none")
 )
+_IN_CELLS = {"°C", "kVA", "MVA"}.union(*DIMENSIONS)
 _LARGEST = 1e15
 _LONGEST = 60
+_ROWS_TURNED_AT_ONCE = 512
+"""Few enough to stay in the processor's cache."""
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_DRESSED = re.compile(r"""(?:'|=")?(\(?[-+−–]?[\d.,][-+\d.,eE'’\s]*?\)?)\s*(%|[kM]?Wh?|pu)?"?""")
+_DRESSED = re.compile(r"""(?:'|=")?(\(?[-+−–]?[\d.,][-+\d.,eE'’\s]*?\)?)\s*([^\d\s")]{1,6})?"?""")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:['’\s]\d{3})+(?:[.,]\d*)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}((?:\1\d{3})*(?:(?!\1)[.,]\d*)?)")
 _PLAIN = re.compile(r"[-+]?(?=[.,]?\d)\d*([.,]?)\d*(?:[eE][-+]?\d+)?")
@@ -47,6 +50,8 @@ def parse_number(text: str) -> Number | None:
         return None
     digits = dressed[1].replace("−", "-").replace("–", "-")
     unit = unit_named(dressed[2]) if dressed[2] else None
+    if dressed[2] and (unit not in _IN_CELLS or "(" in dressed[2]):
+        return None
     if digits[0] == "(" and digits[-1] == ")":
         digits = "-" + digits[1:-1]
     if grouped := _GROUPED.fullmatch(digits):
@@ -65,10 +70,10 @@ class NumberGrid:
     """Takes the cells of some columns a row at a time. A gap becomes NaN. So does a cell that is
     no number, which is held against its column in case that column is ever used."""
 
-    def __init__(self, columns: Sequence[int], separator: str) -> None:
+    def __init__(self, columns: Sequence[int], separator: str, decimal_mark: str = "") -> None:
         self._columns, self._separator = columns, separator
         self._values = array("d")
-        self._decimal_mark = self._proof = ""
+        self.decimal_mark, self._proof = decimal_mark, "the rest of the file"
         self._doubtful = {mark: array("q") for mark in _OTHER_MARK}
         self._first_doubt: dict[str, str] = {}
         self._cells_with_unit: Counter[int] = Counter()
@@ -84,12 +89,21 @@ class NumberGrid:
                 value = self._read(cell.strip(), row, column) if isinstance(cell, str) else cell
                 self._values.append(value)
 
+    def extend(self, values: Floats) -> None:
+        """Takes many rows that are already read."""
+        self._values.frombytes(values.tobytes())
+
     def finish(self, rows: Sequence[int]) -> Floats:
+        """A row for each row, with each column in one piece of memory."""
         values = np.frombuffer(self._values)
         for mark, doubtful in self._doubtful.items():
-            if doubtful and mark != (self._decimal_mark or self._settle(mark, values)):
+            if doubtful and mark != (self.decimal_mark or self._settle(mark, values)):
                 values[doubtful] = np.round(1000 * values[doubtful])
-        table = values.reshape(len(rows), len(self._columns))
+        table = np.empty((len(rows), len(self._columns)), order="F")
+        by_row = values.reshape(table.shape)
+        for start in range(0, len(rows), _ROWS_TURNED_AT_ONCE):
+            some = slice(start, start + _ROWS_TURNED_AT_ONCE)
+            table[some] = by_row[some]
         for column, numbers in zip(self._columns, table.T, strict=True):
             if (too_large := np.abs(numbers) > _LARGEST).any():
                 where = place(rows[int(too_large.argmax())], column)
@@ -108,14 +122,14 @@ class NumberGrid:
             return cast("list[float]", cells)
         texts = cast("list[str]", cells)
         joined = "\t".join(texts)
-        if not _ONLY_PLAIN[self._decimal_mark].fullmatch(joined):
+        if not _ONLY_PLAIN[self.decimal_mark].fullmatch(joined):
             raise ValueError
-        if self._decimal_mark == ",":
+        if self.decimal_mark == ",":
             texts = [text.replace(",", ".") for text in texts]
         return list(map(float, texts))
 
     def _read(self, text: str, row: int, column: int) -> float:
-        if self._decimal_mark and _ONLY_PLAIN[self._decimal_mark].fullmatch(text):
+        if self.decimal_mark and _ONLY_PLAIN[self.decimal_mark].fullmatch(text):
             with suppress(ValueError):
                 return float(text.replace(",", "."))
         number = parse_number(text)
@@ -137,12 +151,12 @@ class NumberGrid:
             self._doubtful[mark].append(len(self._values))
             if mark not in self._first_doubt:
                 self._first_doubt[mark] = _cited(text, row, column)
-        elif mark and not self._decimal_mark:
-            self._decimal_mark, self._proof = mark, _cited(text, row, column)
-        elif mark and mark != self._decimal_mark:
+        elif mark and not self.decimal_mark:
+            self.decimal_mark, self._proof = mark, _cited(text, row, column)
+        elif mark and mark != self.decimal_mark:
             raise InputError(
                 f"{_cited(text, row, column)} has a decimal {_MARK_NAMES[mark]}, but {self._proof} "
-                f"has a decimal {_MARK_NAMES[self._decimal_mark]}. Use one throughout."
+                f"has a decimal {_MARK_NAMES[self.decimal_mark]}. Use one throughout."
             )
         return number.value
 

@@ -13,14 +13,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
-from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.limits import MAX_UNPACKED_BYTES
-from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size, listed, place
+from tieline.engine.core.errors import InputError, listed, quoted
+from tieline.engine.core.limits import MAX_ROUNDS, MAX_UNPACKED_BYTES
+from tieline.engine.files.tables.rows import Cell, RawSheet, Row, check_size, place
+from tieline.engine.files.tables.units import unit_in_format
 
 _CHUNK_CHARACTERS = 1 << 20
 _MOST_PART_BYTES = 30_000_000
@@ -35,6 +36,9 @@ _ROW_IN_REFERENCE = re.compile(r'( r="[A-Z]*)\d+')
 _ATTRIBUTE = re.compile(r"""\b([st])\s*=\s*["'](\w+)""")
 _VALUE = re.compile(r"<[vt](?:\s[^<>]*)?>([^<]+)</")
 _FIGURE = re.compile(r"""(?<!t="s")>\s*<v>|<t>[-\d]|<f\b""")
+_LAST_ROW = re.compile(rb'dimension ref="[A-Z]+\d+:[A-Z]+(\d{1,9})"')
+_LEAST_BYTES_IN_A_ROW = 25
+_ROWS_KEPT_FOR_A_UNIT = 250
 _ROWS_SAMPLED = 50
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 _DAMAGE = (
@@ -63,13 +67,27 @@ def xlsx_sheets(data: bytes) -> dict[str, Iterator[Row]]:
     return {name: workbook.rows(name) for name in workbook.paths}
 
 
+def xlsx_row_count(data: bytes, sheet: str) -> int:
+    """How many of a sheet's rows end in a value, counted without parsing them."""
+    with _refusing_damage():
+        return _Workbook(zipfile.ZipFile(io.BytesIO(data))).count_rows(sheet)
+
+
 def xlsx_sheet(data: bytes) -> RawSheet:
     """The sheet that holds the workbook's table."""
     with _refusing_damage():
         workbook = _Workbook(zipfile.ZipFile(io.BytesIO(data)))
         name, others = workbook.main_sheet()
+        filled_rows = workbook.filled_rows(name)
+    check_size(rows=filled_rows)
     notes = [f"Read sheet {quoted(name)}, and not {listed(others)}."] if others else []
-    return RawSheet(workbook.rows(name), notes=notes)
+    return RawSheet(
+        workbook.rows(name),
+        notes=notes,
+        name=name,
+        filled_rows=filled_rows,
+        shown_units=workbook.shown_units,
+    )
 
 
 @contextmanager
@@ -106,9 +124,11 @@ class _Workbook:
         self._visible = [s.attrib["name"] for s in sheets if s.get("state", "visible") == "visible"]
         from_1904 = any(p.get("date1904") in ("1", "true") for p in book.iterfind("{*}workbookPr"))
         self._epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
-        self._strings = self._shared_strings(by_type.get("sharedStrings"))
+        self._strings_path = by_type.get("sharedStrings")
         self._formats = self._number_formats(by_type.get("styles"))
         self._reader_for = cache(self._choose_reader)
+        self._unit_for = cache(self._shown_unit)
+        self.shown_units: dict[int, dict[str, list[int]]] = {}
 
     def main_sheet(self) -> tuple[str, list[str]]:
         """The first visible sheet that is more than a cover for the others, and those others."""
@@ -116,6 +136,29 @@ class _Workbook:
         most = max(counts.values())
         name = next(name for name, count in counts.items() if 2 * count > most or not most)
         return name, [quoted(other) for other, count in counts.items() if count and other != name]
+
+    def filled_rows(self, sheet: str) -> int:
+        """Counted without parsing, and only in a sheet that may be over the limit."""
+        path = self.paths[sheet]
+        if self._archive.getinfo(path).file_size < _LEAST_BYTES_IN_A_ROW * MAX_ROUNDS:
+            return 0
+        with self._archive.open(path) as stream:
+            last = _LAST_ROW.search(stream.read(_CHUNK_CHARACTERS))
+        return 0 if last and int(last[1]) <= MAX_ROUNDS else self.count_rows(sheet)
+
+    def count_rows(self, sheet: str) -> int:
+        count, rest = 0, b""
+        with self._archive.open(self.paths[sheet]) as stream:
+            while chunk := stream.read(_CHUNK_CHARACTERS):
+                whole, end, rest = (rest[-20:] + chunk).rpartition(b"</row>")
+                count += sum(
+                    (whole + end).count(last + b"</c></row>") for last in (b"</v>", b"</is>")
+                )
+        return count
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        return self._shared_strings(self._strings_path)
 
     def _rows_of_figures(self, sheet: str) -> int:
         first_rows = islice(self._row_elements(self.paths[sheet]), _ROWS_SAMPLED)
@@ -177,22 +220,31 @@ class _Workbook:
                         f"{place(row, len(cells))} is a formula with no saved value. Open the "
                         "workbook in a spreadsheet program and save it, so that it is worked out."
                     )
+            if value and read is float and (unit := self._unit_for(before + after)):
+                rows = self.shown_units.setdefault(len(cells), {}).setdefault(unit, [])
+                if len(rows) < _ROWS_KEPT_FOR_A_UNIT:
+                    rows.append(row)
             cells.append(read(value) if value else "")
         return cells, readers
+
+    def _format(self, attributes: str) -> str:
+        return self._formats.get(int(dict(_ATTRIBUTE.findall(attributes)).get("s", 0)), "")
+
+    def _shown_unit(self, attributes: str) -> str | None:
+        return unit_in_format(self._format(attributes))
 
     def _choose_reader(self, attributes: str) -> _Reader:
         """What turns a cell's value into a number, or into text as a CSV file would have it."""
         from openpyxl.styles.numbers import is_date_format
 
-        found = dict(_ATTRIBUTE.findall(attributes))
-        kind, shown = found.get("t", "n"), self._formats.get(int(found.get("s", 0)), "")
+        kind, shown = dict(_ATTRIBUTE.findall(attributes)).get("t", "n"), self._format(attributes)
         if kind == "s":
             return lambda value: self._strings[int(value)]
         if kind == "b":
             return lambda value: "FALSE" if value == "0" else "TRUE"
         if kind != "n":
             return html.unescape
-        if is_date_format(shown):
+        if is_date_format(shown) and not unit_in_format(shown):
             return partial(_moment, self._epoch)
         if "%" in _LITERALS.sub("", shown):
             return lambda value: f"{100 * float(value):#.15g}%"

@@ -1,17 +1,24 @@
 """A load profile: each bus's load in each round, from a user's table."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
-from tieline.engine.core.errors import counted
+from tieline.engine.core.errors import InputError, counted, listed
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.number_table import naming, read_table
-from tieline.engine.files.tables.rows import listed
+from tieline.engine.files.tables.choices import InDoubt, TableChoices
+from tieline.engine.files.tables.number_table import NumberTable, naming, read_table
+from tieline.engine.files.tables.series import hints_from
+from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.profiles.columns import Spread, assign_columns
+from tieline.engine.grid.profiles.roles import Roles, Use, find_roles
+from tieline.engine.grid.profiles.sizes import Doubt, size_doubt, with_assumed_units
+from tieline.engine.grid.profiles.spread import Spread, spread_of
+
+_NO_CHOICES = TableChoices()
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +28,12 @@ class Profile(Shared):
     spread: Spread
     round_s: float | None
     start_hour: float | None
+    start_date: date | None
+    """Of the first round, where the file leaves no doubt of it."""
     notes: tuple[str, ...]
+    """The first says how it was read, and what came of it."""
+    total_kw: Floats
+    """The whole network's load in each round."""
 
     @property
     def rounds(self) -> int:
@@ -42,22 +54,140 @@ class Profile(Shared):
 
 
 @lru_cache(maxsize=2)
-def read_profile(document: Document, network: Network) -> Profile:
+def read_profile(
+    document: Document, network: Network, choices: TableChoices = _NO_CHOICES
+) -> Profile:
     with naming(document):
-        table = read_table(document)
-        timeline = table.timeline
-        round_s = timeline.step_s if timeline else None
-        assignment = assign_columns(table.columns, network, round_s)
-        steps = timeline.steps() if timeline else np.arange(len(table.rows))
-        every_step = np.arange(steps[-1] + 1.0)
-        values, filled = table.sampled(assignment.columns, steps.astype(float), every_step)
-    notes = [*table.notes, *assignment.notes, *filled]
-    if timeline and (missing := len(values) - len(steps)):
-        after_gaps = timeline.rows[1:][np.diff(steps) > 1].tolist()
-        notes.append(
-            f"Filled {counted(missing, 'missing round', 'missing rounds')} from the "
-            f"neighbouring rows, before row {listed(after_gaps)}."
+        table = profile_table(document, network, choices)
+        return profile_from(
+            table, find_roles(table, network, choices), document.name, network, choices
         )
-    start_hour = timeline.start_hour if timeline else None
-    named = tuple(f"{document.name}: {note}" for note in notes)
-    return Profile(frozen(values), assignment.spread, round_s, start_hour, named)
+
+
+def profile_table(document: Document, network: Network, choices: TableChoices) -> NumberTable:
+    return read_table(document, hints_from(choices, {*network.buses.ids, *network.buses.names}))
+
+
+def profile_from(
+    table: NumberTable, roles: Roles, file_name: str, network: Network, choices: TableChoices
+) -> Profile:
+    warnings: list[str] = []
+
+    def settle(doubt: Doubt | None) -> None:
+        if doubt and not (doubt.is_mild and choices.as_first_read):
+            raise InDoubt(doubt.message)
+        if doubt:
+            warnings.append(
+                f"Check this reading, which is kept from the saved study: {doubt.message}"
+            )
+
+    if doubt := _periods_doubt(table, network, choices) or roles.doubt:
+        raise InDoubt(doubt)
+    base_kw, is_scaled = float(network.buses.load_kva.real.sum()), choices.peak_kw is not None
+    uses, unit_doubt = with_assumed_units(roles.uses, base_kw, file_name, is_scaled)
+    settle(unit_doubt)
+    steps = table.steps()
+    values, filled = table.in_rounds([use.column for use in uses], steps)
+    notes = [*table.notes, *roles.notes, *_notes_on(uses, network)]
+    if overruled := [
+        u.column.label
+        for u in uses
+        if u.source.unit in ACTIVE
+        and u.column.unit != u.source.unit
+        and (choices.unit or choices.columns)
+    ]:
+        notes.append(f"The chosen unit is used in place of the file's own in {listed(overruled)}.")
+    spread = spread_of(uses, network, steps.round_s, notes)
+    if choices.peak_kw is not None:
+        spread = spread.scaled(_factor_to(choices.peak_kw, spread, values))
+    total_kw = spread.total_kw(values)
+    if not is_scaled:
+        settle(size_doubt(total_kw, base_kw, by_bus=uses[0].role == "bus"))
+    reading = _reading(uses, roles.uses, float(total_kw.max()), base_kw, is_scaled)
+    notes = [reading, *warnings, *notes, *filled, *steps.notes]
+    timeline = table.timeline
+    return Profile(
+        values=frozen(values),
+        spread=spread,
+        round_s=steps.round_s,
+        start_hour=timeline.start_hour if timeline else None,
+        start_date=timeline.start_date if timeline else None,
+        notes=tuple(f"{file_name}: {note}" for note in notes),
+        total_kw=frozen(total_kw),
+    )
+
+
+def _periods_doubt(table: NumberTable, network: Network, choices: TableChoices) -> str | None:
+    """Headings `1` to `24` may be a day's hours, or all the buses of a network of that size."""
+    headings, buses = set(table.numbered_across), network.buses
+    loaded = {buses.ids[bus] for bus in np.flatnonzero(buses.load_kva)}
+    if choices.headings or not headings or not loaded <= headings <= set(buses.ids):
+        return None
+    return (
+        f"headings {listed(table.numbered_across, 3)} may be the periods of a day, or buses. "
+        "Say which with --profile-headings time or --profile-headings bus."
+    )
+
+
+def _factor_to(peak_kw: float, spread: Spread, values: Floats) -> float:
+    fixed_kw = float(spread.fixed_kva.real.sum())
+    moving_kw = float(spread.total_kw(values).max()) - fixed_kw
+    if moving_kw < 1e-12:
+        raise InputError("its load is never above zero, so it has no peak to scale.")
+    if peak_kw <= fixed_kw:
+        raise InputError(
+            f"the buses with no column draw {fixed_kw:,.0f} kW, so the network's peak cannot be "
+            f"{peak_kw:,.0f} kW. Give a higher peak."
+        )
+    return (peak_kw - fixed_kw) / moving_kw
+
+
+def _notes_on(uses: list[Use], network: Network) -> list[str]:
+    notes = []
+    if buses := {use.target.bus for use in uses if use.target}:
+        if kept := len(set(np.flatnonzero(network.buses.load_kva).tolist()) - buses):
+            notes.append(f"Loaded buses with no column keep their base load: {kept:,} of them.")
+        if sources := [
+            network.buses.ids[use.target.bus]
+            for use in uses
+            if use.target
+            and use.target.bus in network.sources.bus
+            and np.nan_to_num(use.column.values).any()
+        ]:
+            notes.append(f"Bus {listed(sources)} is a source, so its load flows through no line.")
+    if any(use.column.unit in ENERGY for use in uses):
+        notes.append("Energy in each step is converted to the step's mean power.")
+    return notes
+
+
+def _reading(
+    uses: list[Use], stated: list[Use], peak_kw: float, base_kw: float, is_scaled: bool
+) -> str:
+    """`Column 'load' is read as MW for the whole network; the peak is 3,300 kW, 0.89 of …`"""
+    units = dict.fromkeys(use.column.unit or "" for use in uses)
+    how = " and ".join({"pu": "multipliers", "%": "percentages"}.get(unit, unit) for unit in units)
+    targets = {use.target for use in uses if use.target}
+    if uses[0].role == "class":
+        where = "each class of load"
+    elif not targets:
+        where = "the whole network"
+    elif any(target.load is not None for target in targets):
+        where = counted(len(targets), "load", "loads")
+    else:
+        where = counted(len(targets), "bus", "buses")
+    if len(uses) > 1:
+        what = f"{len(uses):,} columns are"
+    else:
+        what = f"Column {uses[0].column.label} is" if uses[0].column.heading else "The table is"
+    is_assumed = any(use.column.unit is None for use in stated)
+    if is_scaled and uses[0].role == "total" and uses[0].column.unit != stated[0].column.unit:
+        how, is_assumed = "a shape", False
+    remark = (", as no unit is given" if is_assumed else "") + (", and scaled" if is_scaled else "")
+    peak = f"{peak_kw:,.0f}" if abs(peak_kw) >= 100 else f"{peak_kw:.3g}"
+    ratio = peak_kw / base_kw if base_kw > 0 else None
+    share = (
+        ""
+        if ratio is None
+        else f", {ratio:{'.2f' if abs(ratio) >= 0.1 else '.2g'}} of the base load"
+    )
+    return f"{what} read as {how} for {where}{remark}; the peak is {peak} kW{share}."

@@ -1,17 +1,27 @@
 """A regulation signal from a user's table, as a setpoint for each round."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, frozen
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.errors import InputError, listed
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.number_table import Column, NumberTable, naming, read_table
-from tieline.engine.files.tables.rows import listed
-from tieline.engine.files.tables.timeline import duration
-from tieline.engine.files.tables.units import KW_IN, PER_UNIT_IN
+from tieline.engine.files.tables.choices import InDoubt, TableChoices
+from tieline.engine.files.tables.column import Column, columns_named
+from tieline.engine.files.tables.number_table import NumberTable, naming, read_table
+from tieline.engine.files.tables.series import (
+    chosen_columns,
+    hints_from,
+    kilo_in,
+    likeliest,
+    which_column,
+    with_unit,
+)
+from tieline.engine.files.tables.times.timeline import duration
+from tieline.engine.files.tables.units import ACTIVE, ENERGY, PER_UNIT_IN
 from tieline.engine.problems.demand_response.fleet import ROUND_S, Fleet
 from tieline.engine.problems.demand_response.setpoint import SWING, Recording
 
@@ -20,37 +30,77 @@ _REGULATION_HEADING = re.compile(r"\breg(?:[ad]|ulation)?\b", re.IGNORECASE)
 _MOST_NORMALISED = 1.001
 _MOST_MULTIPLE = 3.0
 """A signal with no unit that stays under this is too small to be kW: one load draws more."""
+_MOST_TIMES_FLEET = 20.0
+_FLAG = "--signal"
+_NO_CHOICES = TableChoices()
 
 
-def read_signal(document: Document, fleet: Fleet) -> Recording:
+def read_signal(document: Document, fleet: Fleet, choices: TableChoices = _NO_CHOICES) -> Recording:
     with naming(document):
-        table = read_table(document, bare_time_unit_s=1.0)
-        column = _signal_column(table)
-        notes = list(table.notes)
-        if others := [other.label for other in table.columns if other is not column]:
-            notes.append(
-                f"Took the signal from column {column.label}, and left out {listed(others)}."
-            )
-        values = _for_each_round(table, column, notes)
-        setpoint_kw = _in_kw(values, column, fleet, notes)
+        table = signal_table(document, choices)
+        return signal_from(table, *signal_column(table, choices), document.name, fleet, choices)
+
+
+def signal_table(document: Document, choices: TableChoices) -> NumberTable:
+    return read_table(document, hints_from(choices, bare_time_unit_s=1.0))
+
+
+def signal_column(table: NumberTable, choices: TableChoices) -> tuple[Column, Column]:
+    """The signal's column as the table has it, and with the unit that it is read in."""
+    chosen = chosen_columns(table, choices)
+    free = [c for c in table.columns if c not in chosen or chosen[c].role is None]
+    found = [column for column, choice in chosen.items() if choice.role in ("total", "bus")]
+    if not found and choices.column is not None:
+        found = columns_named(free, choices.column)
+    named = [column for column in free if _SIGNAL_HEADING.search(column.name)]
+    found = found or (named if len(named) == 1 else likeliest(free))
+    if not found:
+        raise InDoubt("no column of numbers is in use. Choose the one that is the signal.")
+    if len(found) > 1:
+        raise InDoubt(which_column(found, "signal", _FLAG))
+    unit = chosen[found[0]].unit if found[0] in chosen else None
+    return found[0], with_unit(found, unit or choices.unit)[0]
+
+
+def signal_from(
+    table: NumberTable,
+    source: Column,
+    column: Column,
+    file_name: str,
+    fleet: Fleet,
+    choices: TableChoices,
+) -> Recording:
+    notes = list(table.notes)
+    if others := [other.label for other in table.columns if other is not source]:
+        notes.append(f"Took the signal from column {column.label}, and left out {listed(others)}.")
+    if column.unit in ENERGY and table.timeline and not column.unusable():
+        steps = table.steps()
+        in_kw = kilo_in(column, steps.round_s) * column.values / steps.lengths
+        column = replace(column, values=in_kw, unit="kW" if column.unit in ACTIVE else "kvar")
+        notes.append("Energy in each step is converted to the step's mean power.")
+    values = _for_each_round(table, column, notes)
+    setpoint_kw, how = _in_kw(values, column, fleet, choices.peak_kw, notes)
+    usual_kw = float(np.median(np.abs(setpoint_kw)))
+    if (
+        choices.peak_kw is None
+        and usual_kw > _MOST_TIMES_FLEET * fleet.total_kw
+        and not choices.as_first_read
+    ):
+        raise InDoubt(
+            f"the signal reaches {np.abs(setpoint_kw).max():,.0f} kW, and {len(fleet):,} loads can "
+            f"draw {fleet.total_kw:,.0f} kW. Scale it to the fleet with --signal-peak KW, correct "
+            "its unit with --signal-unit, or use more loads."
+        )
     if out_of_reach := np.count_nonzero((setpoint_kw < 0) | (setpoint_kw > fleet.total_kw)):
         notes.append(
             f"In {out_of_reach:,} of {len(values):,} rounds the setpoint is outside the 0 to "
             f"{fleet.total_kw:,.0f} kW that {len(fleet):,} loads can draw."
         )
-    return Recording(frozen(setpoint_kw), tuple(f"{document.name}: {note}" for note in notes))
-
-
-def _signal_column(table: NumberTable) -> Column:
-    numeric = [column for column in table.columns if len(column.values)]
-    named = [column for column in table.columns if _SIGNAL_HEADING.search(column.name)]
-    for candidates in (named, numeric):
-        if len(candidates) == 1:
-            return candidates[0]
-    raise InputError(
-        f"any of columns {listed([column.label for column in numeric])} could be the signal. "
-        "Head one of them, and no other, 'signal'; and a column of times, 'time (s)'."
+    reading = (
+        f"{f'Column {column.label}' if column.heading else 'The table'} is read as {how}; the "
+        f"setpoint runs from {setpoint_kw.min():,.1f} to {setpoint_kw.max():,.1f} kW."
     )
+    return Recording(frozen(setpoint_kw), tuple(f"{file_name}: {n}" for n in (reading, *notes)))
 
 
 def _for_each_round(table: NumberTable, column: Column, notes: list[str]) -> Floats:
@@ -83,28 +133,45 @@ def _for_each_round(table: NumberTable, column: Column, notes: list[str]) -> Flo
     return values[:, 0]
 
 
-def _in_kw(values: Floats, column: Column, fleet: Fleet, notes: list[str]) -> Floats:
+def _in_kw(
+    values: Floats, column: Column, fleet: Fleet, peak_kw: float | None, notes: list[str]
+) -> tuple[Floats, str]:
+    """The setpoint, and what the column was read as."""
+    offset_kw, moving_kw, how = _in_parts(values, column, fleet, peak_kw is not None, notes)
+    if peak_kw is None:
+        return offset_kw + moving_kw, how
+    if moving_kw.max() < 1e-12 or peak_kw <= offset_kw:
+        raise InputError(
+            f"the signal cannot be scaled to a peak of {peak_kw:,.1f} kW: both must rise above "
+            f"{offset_kw:,.1f} kW."
+        )
+    return offset_kw + moving_kw * (peak_kw - offset_kw) / moving_kw.max(), f"{how}, and scaled"
+
+
+def _in_parts(
+    values: Floats, column: Column, fleet: Fleet, is_scaled: bool, notes: list[str]
+) -> tuple[float, Floats, str]:
+    """The kW that the signal moves about, how far it moves, and what it was read as."""
     unit, baseline_kw = column.unit, fleet.baseline_kw
-    if unit is not None and unit not in (*KW_IN, *PER_UNIT_IN):
-        raise InputError(f"column {column.label} is in {unit}. Give the signal in kW, MW, pu or %.")
     baseline = f"the fleet's baseline of {baseline_kw:,.1f} kW"
     # What kind of signal it is turns on the file's own rows, however few of them are sampled.
     scale = PER_UNIT_IN.get(unit or "", 1.0)
     low, high = scale * np.nanmin(column.values), scale * np.nanmax(column.values)
     is_signed = low < 0 or bool(_REGULATION_HEADING.search(column.name))
 
-    if unit in KW_IN or (unit is None and max(-low, high) > _MOST_MULTIPLE):
+    if unit not in PER_UNIT_IN and (unit is not None or max(-low, high) > _MOST_MULTIPLE):
         if unit is None:
             notes.append("The signal has no unit: assumed kW.")
-        power_kw = KW_IN[unit or "kW"] * values
+        elif column.is_reactive and not is_scaled:
+            raise InDoubt(
+                f"column {column.label} is in {unit}. Give the signal in kW, MW, pu or %."
+            )
+        power_kw = values if unit is None or is_scaled else kilo_in(column, None, _FLAG) * values
         if low < 0 < high and -low > high / 4:
             notes.append(f"The signal swings about zero, so it is added to {baseline}.")
-            return baseline_kw + power_kw
-        return power_kw
+            return baseline_kw, power_kw, unit or "kW"
+        return 0.0, power_kw, unit or "kW"
     if is_signed or (unit is None and high <= _MOST_NORMALISED):
-        notes.append(
-            f"Read as a normalised signal: 0 is {baseline}, and +1 asks for {SWING:.0%} more power."
-        )
-        return baseline_kw * (1 + SWING * scale * values)
-    notes.append(f"Read as multiples of {baseline}.")
-    return baseline_kw * scale * values
+        how = f"a normalised signal, where 0 is {baseline} and +1 asks for {SWING:.0%} more power"
+        return baseline_kw, baseline_kw * SWING * scale * values, how
+    return 0.0, baseline_kw * scale * values, f"multiples of {baseline}"

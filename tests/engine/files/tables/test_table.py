@@ -7,6 +7,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables import rows
 from tieline.engine.files.tables.number_table import read_table
+from tieline.engine.files.tables.times.steps import even_steps
 from tieline.engine.files.tables.units import split_heading
 
 CLEAN = "time,a,b\n00:00,1234.5,-2\n00:15,0.25,30\n00:30,7,1000.75\n"
@@ -160,7 +161,7 @@ def test_a_refusal_names_the_cause_and_the_place(text, message):
 )
 def test_times_in_any_spelling_give_the_step_and_the_hour(times):
     timeline = timed(*times)
-    assert timeline.steps().tolist() == list(range(len(times)))
+    assert even_steps(timeline).at.tolist() == list(range(len(times)))
     assert (timeline.step_s, timeline.start_hour) == (900, 23.75)
 
 
@@ -177,17 +178,17 @@ def test_times_in_any_spelling_give_the_step_and_the_hour(times):
 def test_a_clock_change_is_neither_a_gap_nor_a_mistake(clock):
     timeline = timed(*(f"2024-10-27 {time}" for time in clock.split()))
     assert timeline.step_s == 1800
-    assert timeline.steps().tolist() == list(range(len(clock.split())))
+    assert even_steps(timeline).at.tolist() == list(range(len(clock.split())))
 
 
 def test_a_missing_hour_by_day_is_a_gap_and_an_odd_step_is_refused():
-    assert timed("12:00", "12:30", "14:00", "14:30").steps().tolist() == [0, 1, 4, 5]
+    assert even_steps(timed("12:00", "12:30", "14:00", "14:30")).at.tolist() == [0, 1, 4, 5]
     with pytest.raises(
         InputError, match="row 5 is 20 min after row 4, and the usual step is 30 min"
     ):
-        timed("12:00", "12:30", "13:00", "13:20").steps()
+        even_steps(timed("12:00", "12:30", "13:00", "13:20"))
     with pytest.raises(InputError, match="too much to fill"):
-        timed("2024-01-01", "2024-01-02", "2042-01-03").steps()
+        even_steps(timed("2024-01-01", "2024-01-02", "2042-01-03"))
 
 
 @pytest.mark.parametrize(

@@ -55,19 +55,19 @@ def test_one_column_scales_every_bus(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "2,3\n50,-180\n200,45",
-        "3,2\n-180,50\n45,200",
-        "Bus 2 [MW],bus_03 (kW)\n0.05,-180\n0.2,45",
-        "2 (pu),3 %\n0.5,-200\n2,50",
-        "hour,2,3\nh,MW,kW\n0,0.05,-180\n1,0.2,45",
-        "BAKERY,=1+1\n50,-180\n200,45",
-        "2,2 kvar,3,outdoors °C\n50,1,-180,20\n200,1,45,x",
+        "2,3\n50,180\n200,45",
+        "3,2\n180,50\n45,200",
+        "Bus 2 [MW],bus_03 (kW)\n0.05,180\n0.2,45",
+        "2 (pu),3 %\n0.5,200\n2,50",
+        "hour,2,3\nh,MW,kW\n0,0.05,180\n1,0.2,45",
+        "BAKERY,=1+1\n50,180\n200,45",
+        "2,2 kV,3,outdoors °C\n50,1,180,20\n200,1,45,x",
     ],
 )
 def test_a_column_sets_its_bus_at_its_power_factor_and_others_keep_their_load(text):
     profile = read(text, named("", "Bakery", "=1+1"))
     expected = np.array([BASE, BASE])
-    expected[:, [TWO, THREE]] *= [[0.5, -2], [2, 0.5]]
+    expected[:, [TWO, THREE]] *= [[0.5, 2], [2, 0.5]]
     assert loads(profile) == pytest.approx(expected)
     assert profile.peak_kva == pytest.approx(np.abs(expected).max(axis=0))
 
@@ -91,8 +91,8 @@ def test_gaps_are_filled_and_they_and_unmatched_columns_are_named():
 
 
 def test_headings_are_names_when_that_accounts_for_more_of_them():
-    profile = read("0,1,2\n10,20,30\n10,20,30", named("0", "1", "2"))
-    assert profile.load_kva(1)[:3].real == pytest.approx([10, 20, 30])
+    profile = read("0,1,2\n0,20,30\n0,20,30", named("0", "1", "2"))
+    assert profile.load_kva(1)[:3].real == pytest.approx([0, 20, 30])
     assert "read as names" in " ".join(profile.notes)
 
 
@@ -104,7 +104,7 @@ def test_headings_are_names_when_that_accounts_for_more_of_them():
         ("1.5,2.5\n3.5,4.5", "have no header"),
         ("2,bus 2\n50,60", "columns A and B are both for bus 2"),
         ("Mill,3\n50,60", "could be any of buses 1, 2"),
-        ("2,3\n0.1,0.09", "Put the unit in each heading"),
+        ("2,3\n0.1,0.09", "ambiguous.*--profile-unit"),
         ("2 kWh\n50", "Add a column of times"),
         ("2 kVA\n50", "is in kVA"),
         ("2,3\n50,60\n,60\n,60", "most of column A is empty"),

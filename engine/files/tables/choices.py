@@ -1,0 +1,70 @@
+"""What a user may say about a table, where the file leaves its reading in doubt."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.files.tables.rows import letters
+
+if TYPE_CHECKING:
+    from tieline.engine.files.tables.column import Column
+
+Role: TypeAlias = Literal["time", "total", "bus", "unused"]
+"""`total` is the whole network's load, or the fleet's signal."""
+Headings: TypeAlias = Literal["bus", "load", "time"]
+
+
+class InDoubt(InputError):
+    """A table that could be read in more than one way. The message names the choice to make."""
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    column: str
+    """Its heading, or its letter if the heading is missing or is not its alone."""
+    role: Role | None = None
+    bus: str | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.role == "bus") != (self.bus is not None):
+            raise InputError(
+                f"column {quoted(self.column)} needs both role = 'bus' and a bus, or neither."
+            )
+
+
+@dataclass(frozen=True)
+class TableChoices:
+    column: str | None = None
+    """The only column to use."""
+    unit: str | None = None
+    """Of the columns that give none or, if all give one, in place of theirs."""
+    peak_kw: float | None = None
+    """What the table is scaled to."""
+    headings: Headings | None = None
+    """What numbered headings stand for."""
+    columns: tuple[ColumnChoice, ...] = ()
+    as_first_read: bool = False
+    """Lets a mild doubt pass with a warning, for a study saved before it could be settled."""
+
+
+def column_keys(columns: Sequence["Column"]) -> dict["Column", str]:
+    """What a `ColumnChoice` calls each column."""
+    counts = Counter(column.heading for column in columns)
+    return {
+        column: column.heading
+        if column.heading and counts[column.heading] == 1
+        else letters(column.index)
+        for column in columns
+    }
+
+
+def check_chosen(choices: TableChoices, keys: Container[str]) -> None:
+    for choice in choices.columns:
+        if choice.column not in keys:
+            raise InDoubt(
+                f"the study says how to read a column {quoted(choice.column)}, which the table "
+                "does not have. Choose the columns again, or put that heading back."
+            )
