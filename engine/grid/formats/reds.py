@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _MOST_TITLE_LINES = 20
 _COMMENT = re.compile(r"#|%|//|<--")
 _NUMBER = re.compile(r"[-+]?(\d{1,40}([.,]\d{0,40})?|[.,]\d{1,40})([eE][-+]?\d{1,2})?", re.ASCII)
 _ID = re.compile(r"\d{1,15}", re.ASCII)
+_ENDS = re.compile(r"\n[ \t]*+\d++[ \t;]++0*(\d+)[ \t;]++0*(\d+)[ \t;]++[-+.,\d]", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -117,6 +119,7 @@ def read_reds(document: Document) -> Network:
 def _parse(document: Document) -> _File:
     file = _File(document.name)
     text = plain_text(document)
+    _check_size_quickly(file.name, text)
     table = None
     for number, line in enumerate(text.split("\n"), 1):
         if not (cells := _COMMENT.split(line, 1)[0].replace(";", " ").split(None, MAX_BUSES)):
@@ -148,6 +151,13 @@ def _parse(document: Document) -> _File:
     _check_ending(file, text)
     _check_commas(file)
     return file
+
+
+def _check_size_quickly(file_name: str, text: str) -> None:
+    """The buses are known only from the branches' ends, which take seconds to read in full."""
+    if 2 * text.count("\n") >= MAX_BUSES:
+        ends = _ENDS.findall(text)
+        check_size(file_name, len(set(chain.from_iterable(ends))), len(ends))
 
 
 def _check_ending(file: _File, text: str) -> None:

@@ -17,17 +17,17 @@ _PLAIN_ROW = re.compile(
     re.ASCII,
 )
 _PLAIN_RUN = re.compile(rf"(?:{_PLAIN}[ \t]++(?=[-+]?\d)){{1,99}}+", re.ASCII)
-_TABLE = re.compile(rf"[ \t]*+\[(?:[^][%#]++|{COMMENT})*+")
+_BUS_TABLE = re.compile(rf"\.bus[ \t]*+=[ \t]*+(\[(?:[^][%#]++|{COMMENT})*+)")
 _ROW_START = re.compile(r"[\[;\n][ \t]*+\d")
 _AFTER_ROW = re.compile(r"[;%#]")
 _TIGHT_COMMA, _SPACE_ALONE = re.compile(r"\d,\d"), re.compile(r"\d[ \t]++[-+.\d]")
 
 
-def plain_rows_ahead(cursor: Cursor) -> int:
-    """At least how many rows the table that starts here has, counted without reading them."""
-    if (table := _TABLE.match(cursor.text, cursor.at)) is None or "..." in table[0]:
-        return 0
-    return len(_ROW_START.findall(re.sub(COMMENT, "", table[0])))
+def bus_rows(text: str) -> int:
+    """At least how many rows the bus table has, counted without reading them."""
+    table = _BUS_TABLE.search(text)
+    rows = "" if table is None else re.sub(COMMENT, "", table[1])
+    return 0 if "..." in rows else len(_ROW_START.findall(rows))
 
 
 class ListReader:

@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.matpower.matlab_expressions import Evaluator
-from tieline.engine.grid.formats.matpower.matlab_lists import plain_rows_ahead
+from tieline.engine.grid.formats.matpower.matlab_lists import bus_rows
 from tieline.engine.grid.formats.matpower.matlab_skipping import skip_statement
 from tieline.engine.grid.formats.matpower.matlab_text import COMMENT, NAME, Cursor, Value
 from tieline.engine.grid.formats.plain_text import plain_text
@@ -90,6 +90,7 @@ class MatlabWorkspace:
 
 def interpret(document: Document) -> MatlabWorkspace:
     cursor = Cursor(document.name, plain_text(document))
+    check_size(document.name, bus_rows(cursor.text), 0)
     workspace = MatlabWorkspace()
     finished = False
     with np.errstate(all="ignore"):
@@ -181,8 +182,6 @@ def _assignment(cursor: Cursor, workspace: MatlabWorkspace) -> None:
         cursor.spend(_CELLS_A_VARIABLE * len(variables))
         workspace.forget(name)
     elif name != workspace.result and cursor.accept("="):
-        if name.rpartition(".")[2] == "bus" and workspace.is_network(name):
-            check_size(cursor.file_name, plain_rows_ahead(cursor), 0)
         variables[name] = evaluator.expression()
     else:
         raise cursor.not_understood()
