@@ -18,13 +18,14 @@ from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.widgets.controls import Chooser, label, row
-from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed
+from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed, may_replace
 from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import Waiting, wait_for
 from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.workspace import Workspace
 from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
+from tieline.engine.files.overwrites import objection
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
@@ -34,6 +35,7 @@ WHOLE_WINDOW = "Whole window"
 _PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
 _VIDEOS = {"MP4 video": [".mp4"], "Animated GIF": [".gif"]}
 _TABLES = {"CSV table": [".csv"], "Excel workbook": [".xlsx"]}
+_NETWORK_TABLES = {"Excel workbook": [".xlsx"], "CSV files, one for each table": [".csv"]}
 _PANEL_LAID_OUT_AT = QSize(960, 540)
 _LARGEST_SIDE = 8192
 
@@ -66,6 +68,7 @@ class Exports:
             Command("&Data behind a panel…", self.data),
             Command("&Results of this study…", self.results),
             Command("This round's &network, for pandapower…", self.network_state),
+            Command("The network, as &tables…", self.network_tables),
         )
 
     def picture(self) -> None:
@@ -146,6 +149,22 @@ class Exports:
                 text = wait_for(self._workspace, "Exporting", lambda _: _state_json(frame))
                 write_atomically(path, text)
                 self._saved(path)
+
+    def network_tables(self) -> None:
+        from tieline.engine.grid.formats.tables.writer import save_network_tables, table_paths
+
+        network = self._engine.snapshot.frames[RECONFIGURATION].setup.network
+        if (path := self._ask_path(f"{Path(network.name).stem} tables", _NETWORK_TABLES)) is None:
+            return
+        # The file dialog asked only about the name as typed, and CSV files get names of their own.
+        others = (each for each in table_paths(path) if each != path and each.exists())
+        if all(may_replace(self._workspace, each, objection(each) or "exists") for each in others):
+            with self._engine.reporting():
+                saved = wait_for(
+                    self._workspace, "Exporting", lambda _: save_network_tables(network, path)
+                )
+                names = ", ".join(each.name for each in saved)
+                self._engine.told.emit(f"Saved {names} in {path.parent}.")
 
     def _panels(self) -> dict[str, QWidget]:
         """Not those that an enlarged one has set aside, which have no layout to be drawn in."""

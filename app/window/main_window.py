@@ -28,7 +28,7 @@ from tieline.app.window.study_settings import edit_settings
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import TABS, Workspace
 from tieline.engine.core.memory import release_freed_memory
-from tieline.engine.scenario.opening import holds_loads
+from tieline.engine.scenario.opening import in_opening_order
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Study
@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # After the drop has ended, and a network before the loads that go on it.
-        ordered = sorted(paths, key=holds_loads)
+        ordered = in_opening_order(paths)
         QTimer.singleShot(0, self, lambda: all(self.files.open(path) for path in ordered))
 
     def closeEvent(self, event: QCloseEvent) -> None:

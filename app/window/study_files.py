@@ -247,7 +247,7 @@ def _found_at(path: Path | None) -> Document | None:
 
 def _linked_files(scenario: Scenario) -> list[Path]:
     files = (file for part in scenario.parts.values() for file in part.documents.values())
-    return [file.path for file in files if file.path is not None]
+    return [path for file in files for path in file.paths]
 
 
 def _read(source: str | Path) -> Scenario:

@@ -1,6 +1,7 @@
 """From whatever a user names or drops, to the scenario that it stands for."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -47,6 +48,20 @@ def scenario_from(source: str | Path, blank: Scenario) -> Scenario:
     elif network.suffix not in _ONLY_NETWORKS and _FORMAT_KEY.search(network.data[:4096]):
         return load_scenario(source)
     return replace(blank.with_settings(network=network), title="")
+
+
+def in_opening_order(paths: list[Path]) -> list[Path]:
+    """Files dropped together: networks before the loads that go on them, and each network once."""
+    networks: list[Path] = []
+    loads = [path for path in paths if holds_loads(path)]
+    gathered: set[Path] = set()
+    for path in paths:
+        if path not in loads and path.absolute() not in gathered:
+            networks.append(path)
+            if path.suffix.lower() in TABLE_SUFFIXES:
+                with suppress(InputError):  # opening it says what is wrong
+                    gathered.update(with_companions(read_document(path)).paths)
+    return networks + loads
 
 
 def holds_loads(path: Path) -> bool:

@@ -21,7 +21,7 @@ _READERS = {
     ".mat": "matpower.reader.read_matpower",
     ".pos": "reds.read_reds",
     ".json": "pandapower.json_file.read_pandapower_json",
-    ".xlsx": "tables.reader.read_workbook",
+    ".xlsx": "workbooks.read_workbook",
     **dict.fromkeys(_TEXT_TABLES, "tables.reader.read_text_tables"),
 }
 _COMPANION_FINDERS = dict.fromkeys(_TEXT_TABLES, "tables.finding.other_tables")

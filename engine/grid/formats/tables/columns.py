@@ -27,7 +27,7 @@ _AT = f"({_BUS}|end|side)?"
 _RATING = "(thermal|current|normal|continuous|rated|max|maximum)*(rating|ampacity|capacity|limit)"
 _VOLTS = "(v|u|vm|voltage)"
 _GENERATION = "(gen|generation|generated|generator|dg|der|pv|solar)"
-_LOAD = "(peak|max|base|total)?(load|demand|power)"
+_LOAD = "((peak|max|maximum|base|total)?(load|demand|power)|peak)"
 
 _BRANCH = {
     "name": Column("Name", "(line|branch|cable|transformer)?(name|label)"),

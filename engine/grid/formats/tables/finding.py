@@ -67,6 +67,8 @@ def candidate(name: str, rows: Iterable[Row]) -> Candidate | None:
                 if keys_in("buses", cells) & {"id", "p"}:
                     return None
             elif fitting := [table for table in COLUMNS if _is_header(table, cells)]:
+                # A table of lines may have an Impedance column too.
+                fitting += ["lines"] * ("transformers" in fitting)
                 return Candidate(name, next((t for t in named if t in fitting), fitting[0]), True)
     return Candidate(name, named[0], False) if len(named) == 1 else None
 

@@ -20,7 +20,6 @@ from tieline.engine.grid.formats.tables.columns import COLUMNS
 from tieline.engine.grid.formats.tables.finding import (
     REQUIRED,
     chosen_tables,
-    is_pandapowers,
     sheet_candidates,
     text_candidate,
 )
@@ -53,12 +52,8 @@ def read_text_tables(document: Document) -> Network:
     return _network(names["buses"], family or "Your network", tables, [])
 
 
-def read_workbook(document: Document) -> Network:
+def read_sheets(document: Document) -> Network:
     with naming(document.name):
-        if is_pandapowers(document.data):
-            from tieline.engine.grid.formats.pandapower.excel_file import read_pandapower_excel
-
-            return read_pandapower_excel(document)
         names, sheets = chosen_tables(sheet_candidates(document.data)), xlsx_sheets(document.data)
     _check_complete(
         document.name,

@@ -1,6 +1,7 @@
 """One of a network's tables, whose cells are checked as they are asked for."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -81,7 +82,14 @@ class NetworkTable:
         for column, heading in enumerate(self._headings):
             if (meant := column_headed(self.kind, heading)) is None:
                 continue
-            if (other := found.get(meant[0])) is not None:
+            other = found.get(meant[0])
+            if other is not None and meant[0] == "id":
+                # Of `No`, `Line` and `Cable`, the one that the table is about; the rest are unused.
+                if COLUMNS[self.kind]["id"].heading.lower() not in words(heading) or (
+                    COLUMNS[self.kind]["id"].heading.lower() in words(other.heading)
+                ):
+                    continue
+            elif other is not None:
                 raise InputError(
                     f"row {self._header_row}, columns {letters(other.column)} and "
                     f"{letters(column)}: {quoted(other.heading)} and {quoted(heading)} both mean "
@@ -98,7 +106,7 @@ class NetworkTable:
         for row, cells in body:
             first = _text(cells[0])
             is_remark = (
-                first.startswith("#") or first.count(" ") > 2 or ": " in first
+                first.startswith(("#", "```")) or first.count(" ") > 2 or ": " in first
             ) and not any(map(_text, cells[1:]))
             if is_remark or cells == header or first.lower().strip(":") in _TOTALS:
                 self.notes.append(f"{self.place}: row {row}, {quoted(first)}, is left out.")
@@ -263,14 +271,9 @@ def _text(cell: Cell) -> str:
 
 
 def _loosely(name: str) -> str:
-    return re.sub(r"(?<=\d)[.,]0+$", "", name.casefold())
+    return re.sub(r"(?<=\d)[.,]0+$", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _are_units(cells: list[Cell]) -> bool:
     texts = [text for text in map(_text, cells) if text.strip("-–[]() ")]
-    return (
-        not _text(cells[0]).strip("-–[]() ")
-        and bool(texts)
-        and all(map(unit_spelled, texts))
-        and any(len(text) > 1 for text in texts)
-    )
+    return not _text(cells[0]).strip("-–[]() ") and all(map(unit_spelled, texts))

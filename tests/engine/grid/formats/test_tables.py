@@ -138,6 +138,7 @@ SAME_RING = {
     "symbols": changed("lines", "R (ohm/km),X (ohm/km)", "Resistance [Ω/km],X ohms per km"),
     "metres": changed("lines", "(km),R (ohm/km),X (ohm/km)", "(m),R (ohm/m),X (ohm/m)"),
     "miles": changed("lines", "(km),R (ohm/km),X (ohm/km)", "(miles),R (ohm/mile),X (Ω/mi)"),
+    "a cable type": changed("lines", "Rating (A)", "Cable"),
     "ids in any case": changed("lines", "Mill", " mill "),
     "ends by word": changed("devices", "Bus", "End", "L1,North", "L1,from", "L6,South", "L6,To"),
     "no devices": {
