@@ -185,7 +185,6 @@ class WhatIf(Group):
 
     def _send_shape(self) -> None:
         assert self._network is not None
-        self.peak.interpretText()  # a click on the button leaves the focus in the box
         with self._engine.reporting():
             buses = _ids(self.buses.text(), self._network.buses)
             if not buses:

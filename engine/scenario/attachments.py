@@ -42,16 +42,20 @@ class Folder:
         return self._known[name]
 
     def write(self, document: Document) -> str:
+        """A link is to the file and not to its content, so it is kept though the file has changed.
+        What has no file, or is not the first content from that file, is packed."""
         for name, known in self._known.items():
             if known == document:
                 return name
-        if self.pack_all or not _is_unchanged_on_disk(document):
+        is_linked = not self.pack_all and os.path.isfile(document.path or "")  # noqa: PTH113
+        name = self._relative(document) if is_linked else ""
+        if name in self.packed:
+            name = f"./{name}"
+        if not name or name in self._known:
             name = document.name
             while name in self._known:
                 name = f"{len(self._known)}/{name}"
             self.packed[name] = _pack(document)
-        else:
-            name = self._relative(document)
         self._known[name] = document
         return name
 
@@ -67,16 +71,6 @@ class Folder:
             return Path(os.path.relpath(document.path.resolve(), self.path.resolve())).as_posix()
         except ValueError:  # on another Windows drive
             return document.path.as_posix()
-
-
-def _is_unchanged_on_disk(document: Document) -> bool:
-    try:
-        if document.path is None:
-            return False
-        found = read_document(document.path)
-        return (with_companions(found) if document.companions else found) == document
-    except InputError:
-        return False
 
 
 def _pack(document: Document) -> dict[str, object]:

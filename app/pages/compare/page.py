@@ -122,8 +122,6 @@ class ComparePage(Page):
         self.show_snapshot(self._engine.snapshot)
 
     def _compare(self) -> None:
-        for box in (self.form.seeds, self.form.rounds, self.form.noise):
-            box.interpretText()  # a click on the button leaves the focus in the box
         with self._engine.reporting():
             plan = self.form.plan()
             self._compared = self._engine.snapshot.frames[self.problem]

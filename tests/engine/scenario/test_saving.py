@@ -79,3 +79,18 @@ def test_packed_files_are_saved_again_beside_comments(path):
     save_scenario(study, path, original=read_document(path))
     loads.unlink()
     assert load_scenario(path) == study and "format = 1  # mine" in path.read_text()
+
+
+def test_a_link_is_kept_unless_the_file_is_gone_or_a_pinned_run_needs_its_old_content(path):
+    (loads := path.with_name("loads.csv")).write_text("multiplier\n1\n")
+    old = Scenario(profile=read_document(loads))
+    loads.write_text("multiplier\n2\n")
+    new = Scenario(profile=read_document(loads))
+    assert save_scenario(old, path, self_contained=False) == []
+    assert load_scenario(path) == new
+    both = replace(new, pinned=(old,))
+    assert save_scenario(both, path, self_contained=False) == ["loads.csv"]
+    assert load_scenario(path) == both and load_scenario(path).table.path == loads
+    loads.unlink()
+    assert save_scenario(old, path, self_contained=False) == ["loads.csv"]
+    assert load_scenario(path) == old

@@ -175,12 +175,6 @@ def test_a_linked_save_moves_with_its_folder(with_profile, tmp_path):
     assert load_scenario(moved) == with_profile
 
 
-def test_a_linked_save_packs_a_file_that_has_changed_on_disk(with_profile, tmp_path):
-    with_profile.table.path.write_text("factor\n9\n")
-    save_scenario(with_profile, tmp_path / "study.toml", self_contained=False)
-    assert load_scenario(tmp_path / "study.toml") == with_profile
-
-
 def test_a_packed_file_that_is_cut_short_or_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(attachments, "MAX_FILE_BYTES", 1000)
     for content, said in (
