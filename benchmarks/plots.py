@@ -1,4 +1,4 @@
-"""Three plots of the Overview's size, beside the same curves in pyqtgraph's own plot widget."""
+"""Three plots of the Overview's size, beside the same curves in a stock pyqtgraph PlotWidget."""
 
 import os
 from collections.abc import Callable
@@ -38,7 +38,7 @@ def shown(widget: QWidget) -> None:
 def ours(view: RoundPlot | FleetView, frame: Frame) -> Callable[[], None]:
     def redraw() -> None:
         view.show_frame(frame)
-        view.repaint()
+        view.viewport().repaint()
 
     shown(view)
     redraw()
@@ -69,7 +69,7 @@ def stock(plot: RoundPlot) -> Callable[[], None]:
 
 
 def compare(network: Frame, fleet: Frame, rounds: int) -> None:
-    redraws: dict[str, list[Callable[[], None]]] = {"tieline": [], "pyqtgraph's PlotWidget": []}
+    redraws: dict[str, list[Callable[[], None]]] = {"tieline": [], "a stock PlotWidget": []}
     for frame, key in ((fleet, "tracking"), (fleet, "regret"), (network, "regret")):
         plot = RoundPlot(views_of(frame.problem.id).plots[key], LIGHT)
         for made, redraw in zip(

@@ -87,7 +87,7 @@ def frame_rate(screen: Screen) -> None:
             before, last = last, screen.pixels[680:705, 1050:].tobytes()
             frames += before != last
             time.sleep(0.004)
-        report("Overview at full speed", frames / WATCHED_S, "frames a second", "at least 30")
+        report("Overview's frames a second, at full speed", frames / WATCHED_S, "", "at least 30")
         report("  the window's thread, a frame", 1000 * (window_cpu_s() - cpu_s) / frames, "CPU ms")
 
 

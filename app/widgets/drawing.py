@@ -76,8 +76,7 @@ class Type(NamedTuple):
 
     def shrunk(self, text: str, width: float, least_px: int) -> "Type":
         """The largest size, down to `least_px`, at which the text fits."""
-        sizes = (Type(px, self.bold) for px in range(self.px, least_px, -1))
-        return next((s for s in sizes if s.width(text) <= width), Type(least_px, self.bold))
+        return _shrunk(self, text, width, least_px)
 
     def wrapped(self, text: str, width: float, most_lines: int) -> list[str]:
         lines: list[str] = []
@@ -116,6 +115,12 @@ def _metrics(size: Type) -> QFontMetricsF:
 @lru_cache(maxsize=4096)
 def _width(size: Type, text: str) -> float:
     return _metrics(size).horizontalAdvance(text)
+
+
+@lru_cache(maxsize=1024)
+def _shrunk(size: Type, text: str, width: float, least_px: int) -> Type:
+    sizes = (Type(px, size.bold) for px in range(size.px, least_px, -1))
+    return next((s for s in sizes if s.width(text) <= width), Type(least_px, size.bold))
 
 
 def tint(colour: str, opacity: float) -> QColor:

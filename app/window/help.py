@@ -30,6 +30,8 @@ _OTHER_KEYS = (
     ("Enlarge a panel, or restore it", "1 … 9"),
     ("Go to a tab", f"Ctrl+1 … Ctrl+{min(9, len(TABS))}"),
     ("Zoom a diagram or a plot", "Wheel"),
+    ("Zoom a plot up and down", "Ctrl+wheel"),
+    ("Zoom a plot to a box, or pan it", "Drag, Shift+drag"),
     ("Zoom or fit the diagram", "+, −, 0"),
     ("Pan the diagram", "Drag, Shift+arrows"),
     ("Press the focused button", "Enter"),

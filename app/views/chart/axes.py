@@ -1,6 +1,7 @@
 """pyqtgraph's axes, with our steps, our way of writing numbers, and plain text."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import pyqtgraph as pg
@@ -17,6 +18,7 @@ Ticks = list[tuple[float, str]]
 _CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600)
 
 
+@lru_cache(maxsize=128)
 def number_ticks(span: Range, step: float) -> Ticks:
     largest = max(map(abs, span))
     return [(value, tick_label(value, step, largest)) for value in _multiples(span, step)]

@@ -88,9 +88,10 @@ class Canvas(pg.GraphicsView):
         return ""
 
     def arrangement(self, controls_width: float = 0) -> Arrangement:
-        asked = (self.content, self.view(), self.theme, self.size(), controls_width)
+        view = self.view()
+        asked = (self.content, view, self.theme, self.size(), controls_width)
         if self._arranged is None or self._arranged[0] != asked:
-            self._arranged = asked, self._arrange(self.view(), controls_width)
+            self._arranged = asked, self._arrange(view, controls_width)
         return self._arranged[1]
 
     def paint_vector(self, painter: QPainter) -> None:
@@ -161,7 +162,9 @@ class Canvas(pg.GraphicsView):
 
     def _arrange(self, view: ChartView, controls_width: float) -> Arrangement:
         theme, panel = self.theme, QRectF(self.rect())
-        content = replace(self.content.without(view.hidden), log_y=bool(view.log_y))
+        content = self.content.without(view.hidden)
+        if content.log_y != view.log_y:
+            content = replace(content, log_y=not content.log_y)
         size, titles = (panel.width(), panel.height()), (content.title, content.subtitle)
         header = Header.fit(theme, size, titles, tuple(self.keys()), content.note, controls_width)
         sizes, text = header.sizes, header.sizes.text

@@ -58,7 +58,7 @@ class Chart(Canvas):
 
     def view(self) -> ChartView:
         log_y = self.content.log_y if self._view.log_y is None else self._view.log_y
-        return replace(self._view, x_range=self.link.zoom, log_y=log_y)
+        return ChartView(self.link.zoom, self._view.y_range, log_y, self._view.hidden)
 
     def set_view(self, view: ChartView) -> None:
         """The x range goes to the linked charts too."""
@@ -149,7 +149,7 @@ class Chart(Canvas):
             self._place_buttons()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self._on_screen()
+        self._on_screen()  # The gesture starts from the ranges of the newest content.
         super().wheelEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

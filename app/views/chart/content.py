@@ -129,6 +129,8 @@ class Content:
 
     def without(self, hidden: frozenset[str]) -> "Content":
         """Shades and marks stay: they warn of what the curves would hide."""
+        if not hidden:
+            return self
         kinds: dict[str, Any] = {
             kind: tuple(one for one in getattr(self, kind) if one.label not in hidden)
             for kind in ("series", "segments", "bands", "points")

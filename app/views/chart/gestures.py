@@ -36,9 +36,13 @@ class GestureBox(pg.ViewBox):
         self.setFlag(self.GraphicsItemFlag.ItemClipsChildrenToShape, False)
         self.state["wheelScaleFactor"] = -0.0939  # A notch is 1.25 times.
         self.is_y_fixed = False
+        self._asked: object = None
         self._shown: list[list[float]] = self.viewRange()
 
     def show_ranges(self, x: Range, y: Range, full_x: Range, least_x: float) -> None:
+        if (x, y, full_x, least_x) == self._asked:
+            return
+        self._asked = x, y, full_x, least_x
         low, high = min(x[0], full_x[0]), max(x[1], full_x[1])
         least_x = min(least_x or 1e-4 * (high - low), x[1] - x[0])
         least_y = min(1e-6 * max(map(abs, y)), y[1] - y[0])
@@ -75,6 +79,7 @@ class GestureBox(pg.ViewBox):
             self.setYRange(max(box.top(), low), min(box.bottom(), high), padding=0)
 
     def _report(self) -> None:
+        self._asked = None
         (x, y), (was_x, was_y) = self.viewRange(), self._shown
         self._shown, (low, high) = [x, y], self.state["limits"]["xLimits"]
         if y != was_y:  # First, for a new x range may move a log scale.
