@@ -162,12 +162,15 @@ def supply_tree(network: Network, closed: Mask) -> SupplyTree:
     seen = [False] * bus_count
     order = []
     # Unswitched branches are followed first, so that a loop through a switch is cut at a switch.
+    group = _groups(network, closed & ~branches.reconfigurable).tolist()
+    entered: set[int] = set()
     near = [(bus, NONE, NONE) for bus in network.sources.bus.tolist()]
     while near:
         past_a_switch: list[tuple[int, int, int]] = []
         for bus, parent, branch in near:
-            if seen[bus]:
+            if seen[bus] or (branch != NONE and has_switch[branch] and group[bus] in entered):
                 continue
+            entered.add(group[bus])
             seen[bus], parent_bus[bus], parent_branch[bus] = True, parent, branch
             order.append(bus)
             for at in range(starts[bus], starts[bus + 1]):

@@ -163,3 +163,9 @@ def test_tripping_leaves_a_faulted_line_dead(seed):
     closed, line = rng.random(156) < 0.93, rng.integers(156)
     closed[tripped_breakers(network, closed, line)] = False
     assert not (closed[line] and energised(network, closed)[network.branches.from_bus[line]])
+
+
+def test_a_loop_is_cut_at_a_switch_though_its_far_side_has_none():
+    network = network_of([(0, 1), (0, 2), (1, 2)], switchable=[1, 1, 0])
+    tree = supply_tree(network, np.ones(3, bool))
+    assert sorted(tree.parent_branch[1:]) == [0, 2]
