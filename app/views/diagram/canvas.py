@@ -42,7 +42,7 @@ FOCUS_SPACINGS = 4
 _Value = TypeVar("_Value")
 
 
-class Canvas:
+class DiagramCanvas:
     """Everything but `show` needs a subject to have been shown."""
 
     def __init__(self, theme: Theme) -> None:

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import search, subjects
 from tieline.app.views.diagram.camera import Region
-from tieline.app.views.diagram.canvas import Canvas
+from tieline.app.views.diagram.canvas import DiagramCanvas
 from tieline.app.views.diagram.picture import Colouring, Element, Kind
 from tieline.app.views.diagram.text import paint_card
 from tieline.app.widgets.guard import guarded
@@ -48,7 +48,7 @@ class Diagram(QWidget):
 
     def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.canvas = Canvas(theme)
+        self.canvas = DiagramCanvas(theme)
         self._frame: Frame | None = None
         self._state: LaneRound | None = None
         self._pointer: QPointF | None = None
@@ -167,7 +167,7 @@ class Diagram(QWidget):
             self.canvas.pixel_ratio = ratio
             self._sized().paint(painter, None if vector else self._hovered(), vector)
 
-    def _sized(self) -> Canvas:
+    def _sized(self) -> DiagramCanvas:
         self.canvas.size = (self.width(), self.height())
         return self.canvas
 

@@ -58,7 +58,7 @@ def test_supply_and_loops_match_networkx(seed):
         part = graph_of(network, state).subgraph(live)
         return part.number_of_edges() - len(part) + nx.number_connected_components(part)
 
-    loops = cycles(closed) - cycles(~network.branches.switchable)
+    loops = cycles(closed) - cycles(closed & ~network.branches.reconfigurable)
     assert loop_count(network, closed) == loops
     assert is_radial(network, closed) == (nx.is_connected(graph) and not loops)
 
