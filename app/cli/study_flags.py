@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from typing import Any, get_args, get_origin
 
 from tieline.engine.core.errors import quoted
@@ -42,7 +43,12 @@ def _own_settings() -> list[Setting]:
     own: dict[str, Setting] = {}
     for problem in every_problem():
         own |= {key: each for key, each in problem.own_settings.items() if key not in own}
-    return list(own.values())
+    return [each for each in own.values() if not _holds_tables(each.kind)]
+
+
+def _holds_tables(kind: Any) -> bool:
+    """Such a key can only be written in a file."""
+    return any(map(is_dataclass, get_args(bare(kind)[0])))
 
 
 def _reader(kind: Any) -> tuple[Callable[[str], Any], str]:

@@ -155,6 +155,8 @@ class TableInput:
     """What the user calls the file."""
     also_sets: tuple[str, ...] = ()
     """Other settings that the file decides, unless they are given."""
+    previewer: Callable[[Any], Any] | None = None
+    """From the settings, a `files.tables.preview.Previewer`, which lets the user check the file."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,6 +43,8 @@ class Document:
     companions: tuple["Document", ...] = ()
     """The other files that it is read with, such as the rest of a network's tables. Each is named
     by its path from this one's folder, and they are saved, packed and sent to workers together."""
+    is_from_study: bool = field(default=False, compare=False)
+    """Whether a study's file named it, so that it has been read before."""
 
     @property
     def paths(self) -> list[Path]:

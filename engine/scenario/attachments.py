@@ -5,7 +5,7 @@ import binascii
 import os
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tieline.engine.core.errors import InputError, quoted
@@ -21,6 +21,7 @@ class Folder:
     path: Path = field(default_factory=Path)
     packed: dict[str, object] = field(default_factory=dict)
     pack_all: bool = False
+    is_of_study: bool = False
     _known: dict[str, Document] = field(default_factory=dict)
 
     def read(self, value: object, may_be_name: bool) -> Document | str:
@@ -39,6 +40,8 @@ class Folder:
         else:
             document = read_document(self._locate(name))
             self._known[name] = with_companions(document) if may_be_name else document
+        if self.is_of_study and not may_be_name:
+            self._known[name] = replace(self._known[name], is_from_study=True)
         return self._known[name]
 
     def write(self, document: Document) -> str:

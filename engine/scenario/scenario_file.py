@@ -12,7 +12,9 @@ from typing import Any
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.limits import MAX_EVENTS
 from tieline.engine.files.documents import Document, read_document, write_atomically
+from tieline.engine.files.tables.choices import TableChoices, as_keys
 from tieline.engine.files.toml_text import comments_in, edited, with_comments_of
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.attachments import Folder
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import from_table, read_key, to_table
@@ -52,7 +54,7 @@ def parse_scenario(document: Document) -> Scenario:
         if not isinstance(packed, dict):
             raise InputError("'files' must be a table of packed files. Save the study again.")
         folder = Path() if document.path is None else document.path.parent
-        return from_table(table, Folder(folder, packed))
+        return from_table(table, Folder(folder, packed, is_of_study=True))
     except InputError as error:
         raise InputError(f"{document.name}: {error}") from None
 
@@ -113,6 +115,10 @@ def with_keys(
         key: read_key(scenario.problem, key, value, places.get(key, key))
         for key, value in keys.items()
     }
+    table = problem_named(scenario.problem).table
+    if table and scenario.table and values.get(table.key, scenario.table) != scenario.table:
+        # How one file is read says nothing of another.
+        values = as_keys(TableChoices(), scenario.settings, table.key) | values
     return replace(scenario, **values)
 
 

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, quoted
+from tieline.engine.core.fields import Between, Id
 from tieline.engine.files.tables.rows import letters
 
 if TYPE_CHECKING:
@@ -14,6 +15,12 @@ if TYPE_CHECKING:
 Role: TypeAlias = Literal["time", "total", "bus", "unused"]
 """`total` is the whole network's load, or the fleet's signal."""
 Headings: TypeAlias = Literal["bus", "load", "time"]
+Peak: TypeAlias = Annotated[float, Between(0.001, 1e9)]
+_SUFFIXES = {
+    "column": "column", "unit": "unit", "peak_kw": "peak_kw", "headings": "headings",
+    "columns": "roles",
+}  # fmt: skip
+"""The key of each choice is the table's own key, such as `profile`, and then this."""
 
 
 class InDoubt(InputError):
@@ -22,10 +29,10 @@ class InDoubt(InputError):
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    column: str
+    column: Id
     """Its heading, or its letter if the heading is missing or is not its alone."""
     role: Role | None = None
-    bus: str | None = None
+    bus: Id | None = None
     unit: str | None = None
 
     def __post_init__(self) -> None:
@@ -48,6 +55,20 @@ class TableChoices:
     columns: tuple[ColumnChoice, ...] = ()
     as_first_read: bool = False
     """Lets a mild doubt pass with a warning, for a study saved before it could be settled."""
+
+
+def choices_in(settings: object, table_key: str) -> TableChoices:
+    """From a problem's settings. A study's own table with no choices is read as it first was."""
+    keys = {name: f"{table_key}_{suffix}" for name, suffix in _SUFFIXES.items()}
+    made = {name: value for name, key in keys.items() if (value := getattr(settings, key, None))}
+    document = getattr(settings, table_key)
+    return TableChoices(**made, as_first_read=not made and document.is_from_study)
+
+
+def as_keys(choices: TableChoices, settings: object, table_key: str) -> dict[str, Any]:
+    """The same the other way, for each of the keys that these settings have."""
+    keys = {f"{table_key}_{suffix}": getattr(choices, name) for name, suffix in _SUFFIXES.items()}
+    return {key: value or None for key, value in keys.items() if hasattr(settings, key)}
 
 
 def column_keys(columns: Sequence["Column"]) -> dict["Column", str]:

@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
 from tieline.engine.core.errors import InputError, counted, listed
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import InDoubt, TableChoices
-from tieline.engine.files.tables.number_table import NumberTable, naming, read_table
+from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
 from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
@@ -25,6 +25,8 @@ _NO_CHOICES = TableChoices()
 class Profile(Shared):
     values: Floats
     """A row for each round, and a column for each of the file's that is used."""
+    units: tuple[str | None, ...]
+    """What each of those columns was read in."""
     spread: Spread
     round_s: float | None
     start_hour: float | None
@@ -58,14 +60,14 @@ def read_profile(
     document: Document, network: Network, choices: TableChoices = _NO_CHOICES
 ) -> Profile:
     with naming(document):
-        table = profile_table(document, network, choices)
+        table = read_table(document, profile_hints(network, choices))
         return profile_from(
             table, find_roles(table, network, choices), document.name, network, choices
         )
 
 
-def profile_table(document: Document, network: Network, choices: TableChoices) -> NumberTable:
-    return read_table(document, hints_from(choices, {*network.buses.ids, *network.buses.names}))
+def profile_hints(network: Network, choices: TableChoices) -> Hints:
+    return hints_from(choices, {*network.buses.ids, *network.buses.names})
 
 
 def profile_from(
@@ -108,6 +110,7 @@ def profile_from(
     timeline = table.timeline
     return Profile(
         values=frozen(values),
+        units=tuple(use.column.unit for use in uses),
         spread=spread,
         round_s=steps.round_s,
         start_hour=timeline.start_hour if timeline else None,

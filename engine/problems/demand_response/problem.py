@@ -4,14 +4,14 @@ from tieline.engine.core.problem import Problem, TableInput
 from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
 from tieline.engine.problems.demand_response.events import FLEET_EVENTS
 from tieline.engine.problems.demand_response.settings import FleetSettings
-from tieline.engine.problems.demand_response.world import FleetWorld
+from tieline.engine.problems.demand_response.world import FleetWorld, previewer
 
 PROBLEM = Problem(
     id="demand-response",
     name="Demand response",
     settings=FleetSettings,
     events=FLEET_EVENTS,
-    table=TableInput("signal", "regulation signal"),
+    table=TableInput("signal", "regulation signal", previewer=previewer),
     algorithms=ALGORITHMS,
     default_lanes=("ospgd", "bogd", "optimum"),
     csv_columns=("setpoint_kw", "power_kw"),

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from tieline.engine.core.fields import Between, NotNegative
+from tieline.engine.core.fields import Between, Id, NotNegative
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
+from tieline.engine.files.tables.choices import ColumnChoice, Peak
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,16 @@ class FleetSettings(Settings):
         in_form=False,
     )
     signal: Document | None = setting(None, "the setpoint, as CSV or xlsx")
+    signal_column: Id | None = setting(None, "the only column of the signal to use", in_form=False)
+    signal_unit: str | None = setting(
+        None, "of the signal, such as kW, MW, kWh, pu or %", placeholder="UNIT", in_form=False
+    )
+    signal_peak_kw: Peak | None = setting(
+        None, "scales the signal to this peak", flag="--signal-peak", unit="kW", in_form=False
+    )
+    signal_roles: tuple[ColumnChoice, ...] | None = setting(
+        None, "each column's role and unit", in_form=False
+    )
     switch_price_kw: NotNegative = setting(
         1.0, "for each switching", flag="--switch-price", unit="kW", in_form=False
     )

@@ -11,7 +11,8 @@ from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import InDoubt, TableChoices
 from tieline.engine.files.tables.column import Column, columns_named
-from tieline.engine.files.tables.number_table import NumberTable, naming, read_table
+from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
+from tieline.engine.files.tables.preview import ColumnReading, Outcome, Previewer
 from tieline.engine.files.tables.series import (
     chosen_columns,
     hints_from,
@@ -37,15 +38,28 @@ _NO_CHOICES = TableChoices()
 
 def read_signal(document: Document, fleet: Fleet, choices: TableChoices = _NO_CHOICES) -> Recording:
     with naming(document):
-        table = signal_table(document, choices)
-        return signal_from(table, *signal_column(table, choices), document.name, fleet, choices)
+        table = read_table(document, _hints(choices))
+        return _signal_from(table, *_signal_column(table, choices), document.name, fleet, choices)
 
 
-def signal_table(document: Document, choices: TableChoices) -> NumberTable:
-    return read_table(document, hints_from(choices, bare_time_unit_s=1.0))
+def signal_previewer(document: Document, fleet: Fleet) -> Previewer:
+    def read(
+        table: NumberTable, choices: TableChoices, readings: dict[Column, ColumnReading]
+    ) -> Outcome:
+        source, column = _signal_column(table, choices)
+        readings[source] = ColumnReading("total", column.unit)
+        signal = _signal_from(table, source, column, document.name, fleet, choices)
+        notes = tuple(note.removeprefix(f"{document.name}: ") for note in signal.notes)
+        return Outcome(signal.setpoint_kw, ROUND_S, None, notes)
+
+    return Previewer(document, _hints, read, total_name="Signal", base_kw=fleet.baseline_kw)
 
 
-def signal_column(table: NumberTable, choices: TableChoices) -> tuple[Column, Column]:
+def _hints(choices: TableChoices) -> Hints:
+    return hints_from(choices, bare_time_unit_s=1.0)
+
+
+def _signal_column(table: NumberTable, choices: TableChoices) -> tuple[Column, Column]:
     """The signal's column as the table has it, and with the unit that it is read in."""
     chosen = chosen_columns(table, choices)
     free = [c for c in table.columns if c not in chosen or chosen[c].role is None]
@@ -62,7 +76,7 @@ def signal_column(table: NumberTable, choices: TableChoices) -> tuple[Column, Co
     return found[0], with_unit(found, unit or choices.unit)[0]
 
 
-def signal_from(
+def _signal_from(
     table: NumberTable,
     source: Column,
     column: Column,

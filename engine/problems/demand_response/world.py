@@ -1,10 +1,13 @@
 """The fleet and its setpoint: all that every lane meets alike."""
 
+from typing import TYPE_CHECKING
+
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.core.settings import given
+from tieline.engine.files.tables.choices import choices_in
 from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
 from tieline.engine.problems.demand_response.fleet import (
     DEADBAND_C,
@@ -17,6 +20,9 @@ from tieline.engine.problems.demand_response.lane import FleetLane
 from tieline.engine.problems.demand_response.rounds import Demand, FleetSetup
 from tieline.engine.problems.demand_response.setpoint import FadingSine, Signal
 from tieline.engine.problems.demand_response.settings import FleetSettings
+
+if TYPE_CHECKING:
+    from tieline.engine.files.tables.preview import Previewer
 
 _NOISE_PERIOD_ROUNDS = 50.0
 
@@ -83,4 +89,11 @@ def _signal(settings: FleetSettings, fleet: Fleet) -> Signal:
     # The table readers are no part of the first frame.
     from tieline.engine.problems.demand_response.signal_file import read_signal
 
-    return read_signal(settings.signal, fleet)
+    return read_signal(settings.signal, fleet, choices_in(settings, "signal"))
+
+
+def previewer(settings: FleetSettings) -> "Previewer":
+    from tieline.engine.problems.demand_response.signal_file import signal_previewer
+
+    assert settings.signal is not None
+    return signal_previewer(settings.signal, draw_fleet(settings.seed, settings.loads))

@@ -6,14 +6,16 @@ from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE, S
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
-from tieline.engine.problems.reconfiguration.world import NetworkWorld
+from tieline.engine.problems.reconfiguration.world import NetworkWorld, previewer
 
 PROBLEM = Problem(
     id="reconfiguration",
     name="Network reconfiguration",
     settings=NetworkSettings,
     events=NETWORK_EVENTS,
-    table=TableInput("profile", "load profile", also_sets=("round_minutes", "start_hour")),
+    table=TableInput(
+        "profile", "load profile", also_sets=("round_minutes", "start_hour"), previewer=previewer
+    ),
     algorithms=ALGORITHMS,
     default_lanes=("osga", BASELINE, "osga-hindsight"),
     baseline=BASELINE,

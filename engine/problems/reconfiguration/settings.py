@@ -6,6 +6,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import Count, Hour, Id, Minutes, NotNegative, Voltage
 from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
+from tieline.engine.files.tables.choices import ColumnChoice, Headings, Peak
 from tieline.engine.grid.flow.registry import SolverName
 
 
@@ -13,6 +14,21 @@ from tieline.engine.grid.flow.registry import SolverName
 class NetworkSettings(Settings):
     network: str | Document | None = setting(None, "a file or a name", placeholder="NETWORK")
     profile: Document | None = setting(None, "loads, as CSV or xlsx")
+    profile_column: Id | None = setting(
+        None, "the only column of the profile to use", in_form=False
+    )
+    profile_unit: str | None = setting(
+        None, "of the profile, such as kW, MW, kWh, pu or %", placeholder="UNIT", in_form=False
+    )
+    profile_peak_kw: Peak | None = setting(
+        None, "scales the profile to this peak", flag="--profile-peak", unit="kW", in_form=False
+    )
+    profile_headings: Headings | None = setting(
+        None, "what its numbered headings are", placeholder="bus|load|time", in_form=False
+    )
+    profile_roles: tuple[ColumnChoice, ...] | None = setting(
+        None, "each column's role and unit", in_form=False
+    )
     round_minutes: Minutes | None = setting(
         None,
         "how long a round of the network lasts",

@@ -7,6 +7,7 @@ import numpy as np
 from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.core.settings import given
+from tieline.engine.files.tables.choices import choices_in
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
@@ -20,6 +21,7 @@ from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, Ne
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 
 if TYPE_CHECKING:
+    from tieline.engine.files.tables.preview import Previewer
     from tieline.engine.grid.profiles.load_profile import Profile
 
 DEFAULT_NETWORK = "135b8f"
@@ -73,7 +75,15 @@ def _profile(settings: NetworkSettings, network: Network) -> "Profile | None":
         return None
     from tieline.engine.grid.profiles.load_profile import read_profile
 
-    return read_profile(settings.profile, network)
+    return read_profile(settings.profile, network, choices_in(settings, "profile"))
+
+
+def previewer(settings: NetworkSettings) -> "Previewer":
+    from tieline.engine.grid.profiles.preview import profile_previewer
+
+    assert settings.profile is not None
+    network = load_network(given(settings.network, DEFAULT_NETWORK))
+    return profile_previewer(settings.profile, network)
 
 
 def _setup(
