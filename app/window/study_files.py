@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
@@ -15,10 +16,10 @@ from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, may_replace, show_report
 from tieline.app.widgets.tasks import wait_for
 from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, StandardKey
+from tieline.app.window.outside_changes import OutsideChanges, found_at, linked_files
 from tieline.app.window.recovery import Recovery, discard, orphans
 from tieline.app.window.workspace import Workspace
-from tieline.engine.core.errors import InputError
-from tieline.engine.files.documents import Document, read_document
+from tieline.engine.files.documents import Document
 from tieline.engine.files.overwrites import consent, guarding_files, is_same_file, note_read
 from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
@@ -62,6 +63,8 @@ class StudyFiles(QObject):
         self.recovery = Recovery()
         self.keeper = QTimer(self, interval=KEEP_EVERY_MS)
         self.keeper.timeout.connect(self._keep)
+        self._outside = OutsideChanges(engine, workspace.banner, self.open)
+        self.keeper.timeout.connect(lambda: self._outside.offer_reload(self._on_disk))
         self.keeper.start()
 
     def close(self) -> None:
@@ -133,12 +136,12 @@ class StudyFiles(QObject):
         is_study = is_file and path is not None and path.suffix.lower() == SUFFIX
         # A trainee's Ctrl+S must not write their attempt over the drill.
         self.path = path if is_study and scenario.drill is None else None
-        self._on_disk = _found_at(path) if is_study else None
+        self._on_disk = found_at(self.path)
         self._saved = self._engine.snapshot.scenario
-        for file in _linked_files(scenario):
+        for file in chain.from_iterable(file.paths for file in linked_files(scenario)):
             note_read(file)
         # A study that links to its files goes on doing so, or it would miss later edits of them.
-        self._is_self_contained = not (is_study and _linked_files(scenario))
+        self._is_self_contained = not (is_study and linked_files(scenario))
         if is_file:
             self._remember(str(path))
         self.opened.emit(scenario)
@@ -166,7 +169,7 @@ class StudyFiles(QObject):
             return False
         self._is_self_contained = chosen[1] == _WHOLE
         is_own = self.path is not None and is_same_file(chosen[0], self.path)
-        return self._write_back(chosen[0]) if is_own else self._write(chosen[0])
+        return self._write_back(chosen[0]) if is_own else self._write(chosen[0], self._on_disk)
 
     def may_drop_work(self) -> bool:
         self._engine.catch_up()
@@ -199,30 +202,34 @@ class StudyFiles(QObject):
     def _recover(self, path: Path) -> None:
         recent = self.recent
         if self.open(path):
-            self.path = self._saved = None
+            self.path = self._saved = self._on_disk = None
             self._settings.setValue("recent", recent)
             self._keep()
             discard(path)
             self._engine.refresh()
 
     def _write_back(self, path: Path) -> bool:
-        found = _found_at(path)
+        found = found_at(path)
         if found is None or (self._on_disk is not None and found.data == self._on_disk.data):
             consent(path)
         elif not may_replace(self._workspace, path, _CHANGED):
             return False
-        return self._write(path)
+        return self._write(path, found or self._on_disk)
 
-    def _write(self, path: Path) -> bool:
+    def _write(self, path: Path, original: Document | None) -> bool:
         self._engine.catch_up()
         scenario, whole = self._engine.snapshot.scenario, self._is_self_contained
         shown = replace(scenario, window=self._workspace.look())
         with self._engine.reporting():
-            wait_for(self._workspace, "Saving", lambda _: save_scenario(shown, path, whole))
-            self.path, self._saved, self._on_disk = path, scenario, _found_at(path)
+            packed = wait_for(
+                self._workspace, "Saving", lambda _: save_scenario(shown, path, whole, original)
+            )
+            self.path, self._saved, self._on_disk = path, scenario, found_at(path)
             self._remember(str(path.absolute()))
             self._keep()
-            self._engine.told.emit(f"Saved {path}.")
+            news = f"Saved {path}" + (f", with {' and '.join(packed)} inside." if packed else ".")
+            if not self._outside.offer_linked_files(f"{news} "):
+                self._engine.told.emit(news)
             self._engine.refresh()
             return True
         return False
@@ -236,18 +243,6 @@ class StudyFiles(QObject):
 
     def _remember(self, name: str) -> None:
         self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
-
-
-def _found_at(path: Path | None) -> Document | None:
-    try:
-        return None if path is None else read_document(path)
-    except InputError:
-        return None
-
-
-def _linked_files(scenario: Scenario) -> list[Path]:
-    files = (file for part in scenario.parts.values() for file in part.documents.values())
-    return [path for file in files for path in file.paths]
 
 
 def _read(source: str | Path) -> Scenario:
