@@ -225,7 +225,9 @@ def _y_axis(
             ticks = [(float(log.height(value)), label) for value, label in plain]
         return span, log, ticks
     if fixed:
-        step = round_step(fixed[1] - fixed[0], max(rows, 4), content.whole_y)
+        step = round_step(
+            fixed[1] - fixed[0], max(rows, 4), content.whole_y and fixed[1] - fixed[0] >= 2
+        )
         return fixed, None, number_ticks(fixed, step)
     values = np.append(values, () if view.x_range else content.y_reaches)
     ends = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
@@ -239,7 +241,7 @@ def _x_ticks(content: Content, span: Range, sizes: Sizes, width: float, area_px:
         return category_ticks(content.categories, sizes.text, max(area_px, 1) / length)
     if content.clock_x:
         return clock_ticks(span, columns)
-    return number_ticks(span, round_step(length, columns, content.whole_x))
+    return number_ticks(span, round_step(length, columns, content.whole_x and length >= 1))
 
 
 def _is_in_corner(content: Content, sizes: Sizes) -> bool:

@@ -278,6 +278,7 @@ def _button_style(theme: Theme) -> str:
             min-width: 0; min-height: 0; color: {theme.muted}; background: {theme.panel};
             border: 1px solid {theme.border}; border-radius: {theme.px(4)}px;
         }}
+        QToolButton[checkable="false"] {{ font-weight: bold; color: {theme.text}; }}
         QToolButton:hover, QToolButton:focus {{ border-color: {theme.text}; }}
         QToolButton:checked {{
             color: {theme.accent}; background: #26{theme.accent[1:]}; border-color: {theme.accent};
