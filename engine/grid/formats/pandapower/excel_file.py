@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from tieline.engine.core.errors import InputError, listed, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.rows import Cell, Row
-from tieline.engine.files.tables.xlsx_sheet import xlsx_sheets
+from tieline.engine.files.tables.xlsx_sheet import xlsx_row_count, xlsx_sheets
 from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.pandapower.json_file import checked_net, frame_entry
 from tieline.engine.grid.formats.pandapower.network import ELEMENT_TABLES, to_network
@@ -27,6 +27,8 @@ from tieline.engine.grid.network import Network
 _Rows: TypeAlias = list[list[Any]]
 _Columns: TypeAlias = dict[str, list[Any]]
 
+_SMALL_BYTES = 500_000
+"""A workbook under this size is as quickly read as counted."""
 _STANDARD_TYPES = "_std_types"
 _CONSTANTS = {"TRUE": True, "FALSE": False}
 _JSON_COLUMNS = ("object", "recycle", "geo")
@@ -39,7 +41,15 @@ def read_pandapower_excel(document: Document) -> Network:
 
 def parse_excel(document: Document) -> SavedNet:
     with naming(document.name):
-        sheets = {title.strip().lower(): rows for title, rows in xlsx_sheets(document.data).items()}
+        titled = xlsx_sheets(document.data)
+        sheets = {title.strip().lower(): rows for title, rows in titled.items()}
+        counts = {
+            name: xlsx_row_count(document.data, title) - 1
+            for title in titled
+            if (name := title.strip().lower()) in ("bus", "line")
+            and len(document.data) > _SMALL_BYTES
+        }
+        check_size(document.name, counts.get("bus", 0), counts.get("line", 0))
         if "bus" not in sheets:
             raise InputError(
                 "this workbook has no sheet named bus, so it is not a pandapower network. "

@@ -11,7 +11,7 @@ from tieline.engine.core.limits import MAX_PROFILE_CELLS
 from tieline.engine.grid.formats.pandapower.model import Branch, Bus, Model
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.formats.parts import base_ohm
-from tieline.engine.grid.network import BASE_KVA
+from tieline.engine.grid.network import BASE_KVA, NumberedLoads
 
 _KVA_PER_MVA = 1000.0
 _SAME_VOLTAGE_PU = 1e-8
@@ -43,6 +43,17 @@ def load_classes(model: Model) -> dict[str, Complexes]:
         if name:
             classes[name][bus] += kva
     return classes
+
+
+def numbered_loads(model: Model) -> NumberedLoads:
+    """The load table's own rows, by whose indices pandapower's users head their profiles."""
+    load = model.working("load", "bus")
+    return NumberedLoads(
+        ids=tuple(map(str, load.ids)),
+        names=tuple(load.texts("name")),
+        bus=model.buses_of(load, "bus"),
+        load_kva=_power_kva(load) * _scaling(model, load),
+    )
 
 
 def voltage_dependence(load: ElementTable) -> list[str]:

@@ -10,7 +10,11 @@ from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, listed, quoted
 from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.pandapower.geo import read_geography
-from tieline.engine.grid.formats.pandapower.injections import add_injections, load_classes
+from tieline.engine.grid.formats.pandapower.injections import (
+    add_injections,
+    load_classes,
+    numbered_loads,
+)
 from tieline.engine.grid.formats.pandapower.legacy import upgraded
 from tieline.engine.grid.formats.pandapower.lines import add_couplers, add_impedances, add_lines
 from tieline.engine.grid.formats.pandapower.model import Model
@@ -37,8 +41,9 @@ _BESIDE_THE_FLOW = re.compile(
     r"|(s_sc|rx|r0x0|x0x)_m(ax|in)(_mva)?|\w*0_(ohm_per_km|nf_per_km|us_per_km|percent|rx)"
     r"|si0_hv_partial|vector_group|endtemp_degree|tap2?_(min|max|phase_shifter)|oltc|step|alpha"
     r"|temperature_degree_celsius|id_\w*characteristic\w*|reactive_capability_curve|curve_style"
+    r"|subnet|voltLvl|substation|phys_type|profile"
 )
-"""pandapower's own columns for labels, short circuits and optimal flows, which no flow uses."""
+"""pandapower's and SimBench's own columns for labels, short circuits and optimal flows."""
 _NO_LIMITS_PU = (0.0, 2.0)
 """What pandapower writes for a bus that was given none."""
 _NEWEST_VERSION = 3
@@ -49,7 +54,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
     with naming(file_name), np.errstate(all="ignore"):
         position, bends = read_geography(model)
         buses, classes = _buses(model, position), load_classes(model)
-        devices = devices_of(model)
+        devices, loads = devices_of(model), numbered_loads(model)
     _note_unread_columns(model)
     supplied = [number for number, bus in enumerate(model.buses) if bus.source_pu is not None]
     voltage_pu = np.array([model.buses[bus].source_pu for bus in supplied], dtype=complex)
@@ -62,6 +67,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         bends=bends,
         load_classes=classes,
         devices=devices,
+        numbered_loads=loads,
     )
     return validated(network, file_name)
 
@@ -106,19 +112,19 @@ def _note_what_is_left_out(model: Model) -> None:
 
 def _note_unread_columns(model: Model) -> None:
     """A misspelt column would otherwise be lost without a word."""
+    unread = []
     for name, read in model.columns_read.items():
-        table = model.table(name)
-        unread = [
+        columns = [
             quoted(column)
-            for column, cells in table.columns.items()
+            for column, cells in model.table(name).columns.items()
             if column not in read
             and not _BESIDE_THE_FLOW.fullmatch(column)
             and not all(map(is_blank, cells))
         ]
-        if unread and read:
-            model.notes.append(
-                f"Columns of the {name} table that are not used: {', '.join(unread)}."
-            )
+        if columns and read:
+            unread.append(f"{', '.join(columns)} in the {name} table")
+    if unread:
+        model.notes.append(f"These columns are not used: {'; '.join(unread)}.")
 
 
 def _has_elements(entry: Any) -> bool:

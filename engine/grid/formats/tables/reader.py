@@ -1,13 +1,17 @@
 """A network from its tables."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from tieline.engine.core.errors import InputError, listed, quoted
+from tieline.engine.core.limits import MAX_BUSES
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.csv_sheet import csv_sheet
-from tieline.engine.files.tables.xlsx_sheet import xlsx_sheets
+from tieline.engine.files.tables.rows import RawSheet
+from tieline.engine.files.tables.xlsx_sheet import xlsx_row_count, xlsx_sheets
 from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.tables.branches import (
     one_after_another,
@@ -28,6 +32,7 @@ from tieline.engine.grid.formats.tables.table import NetworkTable
 from tieline.engine.grid.formats.validation import validated
 from tieline.engine.grid.network import Network
 
+_FILLED_LINE = re.compile(r"\n[^\w\n]*+\w")
 _HEADINGS = {"buses": "Bus, kV, P (kW) and Type", "lines": "Line, From, To, R (ohm) and X (ohm)"}
 
 
@@ -45,8 +50,11 @@ def read_text_tables(document: Document) -> Network:
     tables = {}
     for kind, name in ((kind, names[kind]) for kind in COLUMNS if kind in names):
         with naming(name):
-            sheet = csv_sheet(files[name].text())
-        tables[kind] = NetworkTable(kind, name, sheet.rows, sheet.separator)
+            text = files[name].text()
+            sheet = csv_sheet(text)
+        if text.count("\n") >= MAX_BUSES and '"' not in text:  # a quoted cell may span lines
+            sheet = replace(sheet, filled_rows=len(_FILLED_LINE.findall(f"\n{text}")))
+        tables[kind] = NetworkTable(kind, name, sheet)
     # The name must not depend on which file was opened, nor on the folder, which a study forgets.
     family = next(each.family for each in found if each.table == "buses")
     return _network(names["buses"], family or "Your network", tables, [])
@@ -55,6 +63,7 @@ def read_text_tables(document: Document) -> Network:
 def read_sheets(document: Document) -> Network:
     with naming(document.name):
         names, sheets = chosen_tables(sheet_candidates(document.data)), xlsx_sheets(document.data)
+        counts = {name: xlsx_row_count(document.data, name) for name in names.values()}
     _check_complete(
         document.name,
         names,
@@ -63,7 +72,11 @@ def read_sheets(document: Document) -> Network:
         else "Add a sheet",
     )
     tables = {
-        kind: NetworkTable(kind, f"{document.name}, sheet {name}", sheets.pop(name))
+        kind: NetworkTable(
+            kind,
+            f"{document.name}, sheet {name}",
+            RawSheet(sheets.pop(name), filled_rows=counts[name]),
+        )
         for kind, name in names.items()
     }
     notes = [f"These sheets are not read: {listed(map(quoted, sheets))}."] if sheets else []

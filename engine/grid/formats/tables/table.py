@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeVar
@@ -13,7 +13,7 @@ from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.limits import MAX_BRANCHES, MAX_BUSES
 from tieline.engine.files.tables.numbers import NumberGrid
-from tieline.engine.files.tables.rows import Cell, Row, letters
+from tieline.engine.files.tables.rows import Cell, RawSheet, Row, letters
 from tieline.engine.grid.formats.tables.columns import COLUMNS, column_headed
 from tieline.engine.grid.formats.tables.finding import ROWS_SEARCHED, keys_in
 from tieline.engine.grid.formats.tables.headings import unit_spelled, words
@@ -56,7 +56,8 @@ def too_many(kind: str) -> InputError:
 class NetworkTable:
     """Refusals begin with `place`, which is the file and, in a workbook, the sheet."""
 
-    def __init__(self, kind: str, place: str, rows: Iterator[Row], separator: str = "") -> None:
+    def __init__(self, kind: str, place: str, sheet: RawSheet) -> None:
+        rows = sheet.rows
         self.kind, self.place = kind, place
         self.notes: list[str] = []
         self._used: set[int] = set()
@@ -64,6 +65,11 @@ class NetworkTable:
             top = list(islice(rows, ROWS_SEARCHED))
             at = header_among(kind, top)
             self._header_row, header = top[at] if top else (1, [])
+            if (
+                sheet.filled_rows - at - 1 - any(_are_units(c) for _, c in top[at + 1 :][:1])
+                > MOST_ROWS[kind]
+            ):
+                raise too_many(kind)
             body = list(islice(chain(top[at + 1 :], rows), MOST_ROWS[kind] + ROWS_SEARCHED))
             self._headings = [_text(cell) for cell in header]
             if body and _are_units(body[0][1]):
@@ -73,7 +79,7 @@ class NetworkTable:
                 raise too_many(kind)
             self._found = self._match()
             self._rows = self._without_remarks(body, header)
-            self._read_numbers(separator)
+            self._read_numbers(sheet)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
 
@@ -119,12 +125,12 @@ class NetworkTable:
                 kept.append((row, cells + [""] * (width - len(cells))))
         return kept
 
-    def _read_numbers(self, separator: str) -> None:
+    def _read_numbers(self, sheet: RawSheet) -> None:
         """All at once, since the whole file decides what its commas mean."""
         columns = COLUMNS[self.kind]
         keys = [key for key in self._found if columns[key].units is not None]
         places = [self._found[key].column for key in keys]
-        grid = NumberGrid(places, separator)
+        grid = NumberGrid(places, sheet.separator, sheet.decimal_mark)
         self._cell_units: dict[str, dict[int, str]] = {key: {} for key in keys}
         for number, (row, cells) in enumerate(self._rows if keys else ()):
             figures = [cells[column] for column in places]

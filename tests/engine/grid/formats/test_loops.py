@@ -62,6 +62,17 @@ def test_a_parallel_transformer_can_be_taken_out_or_fail_and_is_then_put_back():
     assert plant.taken_out("T4").without_lock("T4").choices(branches.switchable).must_close[unit]
 
 
+@pytest.mark.parametrize("algorithm", ["exchange", "osga", "random"])
+def test_a_controller_recloses_a_parallel_transformer_that_was_opened(algorithm, tmp_path):
+    net = ring()
+    second = pp.create_transformer(net, 3, 10, TRANSFORMER)
+    pp.create_switches(net, [3, 10, 3, 10], [4, 4, second, second], "t", type="CB")
+    pp.to_json(net, tmp_path / "twin.json")
+    events = [{"round": 2, "kind": "open", "line": "T4"}]
+    opened = run(tmp_path / "twin.json", algorithm=algorithm, rounds=6, events=events).sets
+    assert not {"T4", "T5"} & {*opened[algorithm][0], *opened[algorithm][-1]}
+
+
 def test_a_saved_loop_is_noted_with_what_opening_it_costs():
     net = ring()
     assert not noted(read_net(net), "closed loop")

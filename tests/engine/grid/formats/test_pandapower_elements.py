@@ -412,7 +412,7 @@ def test_only_columns_that_are_not_pandapowers_own_are_named_as_unused():
     net = ring()
     assert not noted(read(net), "not used")
     net.load["q_mvr"] = 0.3
-    assert noted(read(net), "load table", "not used: 'q_mvr'")
+    assert noted(read(net), "not used: 'q_mvr' in the load table")
 
 
 def hand_made(generation_kw):
