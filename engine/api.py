@@ -57,6 +57,8 @@ class Result:
     sets: Mapping[str, list[tuple[str, ...]]] = field(repr=False)
     """For each round, the open lines or, in islanding, the buses cut loose. A fleet has none."""
     notes: tuple[str, ...] = ()
+    elements: Mapping[str, Mapping[str, list[str | None]]] = field(default_factory=dict, repr=False)
+    """The columns of `tieline run --csv` that name a bus or a line."""
 
 
 def load_network(source: str | os.PathLike[str]) -> Network:
@@ -76,8 +78,9 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
     problem = with_keys(Scenario(), {"problem": keys.pop("problem", named.problem)}).problem
     session = Session(with_keys(named.part(problem), keys), rewindable=False)
     frame = session.run()
-    columns = ("regret", "average_regret", "regret_bound", *frame.problem.csv_columns)
-    tracks = frame.tracks.items()
+    tracks, element_ids = frame.tracks.items(), frame.setup.element_ids
+    columns = ["regret", "average_regret", "regret_bound", *frame.problem.csv_columns]
+    columns += [column for column in frame.problem.later_columns if column not in element_ids]
     return Result(
         problem=frame.problem.id,
         rounds=frame.round,
@@ -85,6 +88,10 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
         arrays={name: {c: track[c].copy() for c in columns} for name, track in tracks},
         sets={name: list(track.members) for name, track in tracks},
         notes=tuple(frame.notes()),
+        elements={
+            name: {column: list(track.ids(column, ids)) for column, ids in element_ids.items()}
+            for name, track in tracks
+        },
     )
 
 

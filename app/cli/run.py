@@ -69,7 +69,7 @@ def print_figures(frame: Frame, figures: Figures) -> None:
         if isinstance(first[key], list):
             lists.append(key)
         else:
-            cells = (format_figure(value) for value in values if not isinstance(value, list))
+            cells = (_cell(value) for value in values if not isinstance(value, list))
             rows.append([frame.problem.label(key), *cells])
     print_table(rows)
     for key in lists:
@@ -81,6 +81,10 @@ def print_figures(frame: Frame, figures: Figures) -> None:
         print("\nNotes")
     for name, text in remarks:
         _print_remark(name, text)
+
+
+def _cell(value: float | str | None) -> str:
+    return value if isinstance(value, str) else format_figure(value)
 
 
 def _remark(frame: Frame, lane: str) -> str:

@@ -14,7 +14,7 @@ from tieline.engine.core.arrays import Floats
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
-from tieline.engine.simulation.network_frame import NetworkFrame, low_voltage_limit_pu
+from tieline.engine.simulation.network_frame import NetworkFrame, voltage_limit_pu
 
 _NO_SOLUTION = Readout("no solution", details=("power flow failed", "flow failed"), tone="danger")
 
@@ -26,8 +26,8 @@ def _energy_kwh(tracks: Mapping[str, Track], _: float) -> dict[str, Floats]:
     }
 
 
-def _voltage_limit(frame: NetworkFrame, theme: Theme) -> Reference:
-    return Reference("Limit", low_voltage_limit_pu(frame), LineStyle(theme.danger, (2.5, 2.5)))
+def _limit(label: str, values: Floats, theme: Theme) -> Reference:
+    return Reference(label, values, LineStyle(theme.danger, (2.5, 2.5)))
 
 
 def _loss(frame: NetworkFrame, row: NetworkRow) -> Readout:
@@ -137,8 +137,27 @@ _PLOTS = {
         about="The lowest voltage of any supplied bus. Where buses have limits of their own, the "
         "line is their median.",
         values=column_of("min_voltage_pu"),
-        reference=_voltage_limit,
+        reference=lambda frame, theme: _limit("Limit", voltage_limit_pu(frame, "low"), theme),
         from_zero=False,
+    ),
+    "high-voltage": PlotSpec(
+        title="Highest voltage",
+        subtitle="of the supplied buses",
+        y_label="Voltage (pu)",
+        about="The highest voltage of any supplied bus. Where buses have limits of their own, the "
+        "line is their median.",
+        values=column_of("max_voltage_pu"),
+        reference=lambda frame, theme: _limit("Limit", voltage_limit_pu(frame, "high"), theme),
+        from_zero=False,
+    ),
+    "loading": PlotSpec(
+        title="Highest loading",
+        subtitle="of the rated lines and transformers",
+        y_label="Loading (% of rating)",
+        about="The current of the most heavily loaded line or transformer, as a share of its "
+        "rating. Branches with no rating are left out.",
+        values=column_of("max_loading_pct"),
+        reference=lambda frame, theme: _limit("Rating", np.full(frame.round, 100.0), theme),
     ),
     "unserved": PlotSpec(
         title="Unserved load",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tieline.engine.core.events import Event
 from tieline.engine.core.problem import Figure, Progress
+from tieline.engine.core.track import Track
 from tieline.engine.files.documents import Document
 from tieline.engine.files.spreadsheets import Table, save_table
 from tieline.engine.simulation.frame import Frame
@@ -61,21 +62,30 @@ def round_table(
     frame: Frame, progress: Progress | None = None
 ) -> tuple[list[str], Iterator[list[object]]]:
     """A row for each round and lane."""
-    columns = ("regret", *frame.problem.csv_columns)
-    members = [frame.problem.members_column] if frame.problem.members_column else []
-    counts = [isinstance(getattr(frame.live.row, column), int) for column in columns]
+    problem = frame.problem
+    members = [problem.members_column] if problem.members_column else []
+    header = ["regret", *problem.csv_columns, *members, *problem.later_columns]
+
+    def cells(track: Track, column: str) -> Iterable[object]:
+        if column in members:
+            return map(" ".join, track.members)
+        if column in frame.setup.element_ids:
+            return track.ids(column, frame.setup.element_ids[column])
+        is_count = isinstance(getattr(frame.live.row, column), int)
+        return (_cell(float(value), is_count) for value in track[column])
 
     def rows() -> Iterator[list[object]]:
-        series = {name: [track[c] for c in columns] for name, track in frame.tracks.items()}
+        lanes = {
+            name: zip(*(cells(track, column) for column in header), strict=True)
+            for name, track in frame.tracks.items()
+        }
         for index in range(frame.round):
             if progress is not None:
                 progress(index / frame.round)
-            for name, track in frame.tracks.items():
-                values = (float(column[index]) for column in series[name])
-                cells = [_cell(*pair) for pair in zip(values, counts, strict=True)]
-                yield [index + 1, name, *cells, *(" ".join(track.members[index]) for _ in members)]
+            for name, own in lanes.items():
+                yield [index + 1, name, *next(own)]
 
-    return ["round", "algorithm", *columns, *members], rows()
+    return ["round", "algorithm", *header], rows()
 
 
 def save_results(

@@ -11,6 +11,8 @@ from tieline.engine.core.track import Track
 @dataclass
 class LaneResult:
     figures: dict[str, float | None] = field(default_factory=dict)
+    elements: dict[str, str] = field(default_factory=dict)
+    """The figures that are ids."""
     operations: Counter[str] = field(default_factory=Counter)
     """The controller's own, by switch."""
     saved_kwh: dict[tuple[str, str], float] = field(default_factory=dict)

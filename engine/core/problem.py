@@ -19,7 +19,7 @@ from tieline.engine.core.events import COMMON_EVENTS, Event
 from tieline.engine.core.settings import Setting, Settings, own_settings
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings, default=Settings, covariant=True)
-Figure: TypeAlias = float | int | list[str]
+Figure: TypeAlias = float | int | str | list[str]
 Progress: TypeAlias = Callable[[float], None]
 """Told the share of the work that is done. It may raise `Cancelled`."""
 
@@ -85,6 +85,11 @@ class Setup(Shared):
         """Those of the notes that are about the user's own series."""
         return self.notes
 
+    @property
+    def element_ids(self) -> Mapping[str, Sequence[str]]:
+        """For each column of the row that names an element by its index, the ids."""
+        return {}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Revealed(Shared):
@@ -124,7 +129,7 @@ class LaneRound(Shared):
     caveat: str = ""
     """What a viewer should know about how the algorithm runs here."""
 
-    def summary(self) -> dict[str, Figure]:
+    def summary(self) -> Mapping[str, Figure | None]:
         """The problem's own figures for the run so far, under their JSON keys."""
         return {}
 
@@ -177,6 +182,10 @@ class Problem(Shared):
     csv_columns: tuple[str, ...]
     """The columns of the row that follow `regret` in a results file."""
     members_column: str | None = None
+    later_columns: tuple[str, ...] = ()
+    """Those that follow the members, so that the released columns keep their places."""
+    elements: Mapping[str, str] = field(default_factory=dict)
+    """Each figure that is the id of an element, with the figure which that element sets."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """Of its own figures, by key, in the order of a table."""
     cautions: Mapping[str, str] = field(default_factory=dict)

@@ -1,7 +1,8 @@
 """One lane's history, as columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import isnan
 
 from tieline.engine.core.arrays import Floats
 
@@ -23,3 +24,7 @@ class Track:
         if column not in self.columns:
             raise KeyError(f"no column {column!r}; there are: {', '.join(self.columns)}")
         return self.table[:, self.columns.index(column)]
+
+    def ids(self, column: str, ids: Sequence[str]) -> Iterator[str | None]:
+        """Of a column that names an element by its index."""
+        return (None if isnan(index) else ids[int(index)] for index in self[column])

@@ -1,13 +1,16 @@
 """What was read from a network, and one power flow of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.errors import InputError, counted, quoted, unknown
+from tieline.engine.core.errors import InputError, counted, listed, quoted, unknown
+from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU, extremes_of
 from tieline.engine.grid.flow.registry import DEFAULT_SOLVER, solver_for
+from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised, is_radial, loop_count
 
@@ -28,7 +31,14 @@ class Inspection:
     generation_kw: float
     loss_kw: float | None
     min_voltage_pu: float | None
+    min_voltage_bus: str | None
     max_voltage_pu: float | None
+    max_voltage_bus: str | None
+    max_loading_pct: float | None
+    """Also None where no branch has a rating."""
+    max_loading_line: str | None
+    broken_limits: tuple[str, ...]
+    """A sentence for each kind. Empty only if the flow has a solution that keeps every limit."""
     unserved_kw: float
     notes: tuple[str, ...]
 
@@ -53,6 +63,8 @@ def inspect_network(
             "The power flow has no solution: the load is more than the network can carry in this "
             "state. Check the units of the loads and impedances."
         )
+    extremes = extremes_of(network, flow)
+    worst: dict[str, Any] = {**extremes.values(), **extremes.element_ids(network)}
     return Inspection(
         buses=len(buses),
         lines=len(branches),
@@ -64,11 +76,27 @@ def inspect_network(
         load_kw=float(buses.load_kva.real.sum()),
         generation_kw=float(buses.generation_kva.real.sum()),
         loss_kw=None if flow is None else flow.loss_kw,
-        min_voltage_pu=None if flow is None else float(np.nanmin(flow.voltage_pu)),
-        max_voltage_pu=None if flow is None else float(np.nanmax(flow.voltage_pu)),
+        **worst,
+        broken_limits=tuple(_broken_limits(network, flow)),
         unserved_kw=float(np.maximum(buses.load_kva.real[dead], 0.0).sum()),
         notes=tuple(notes),
     )
+
+
+def _broken_limits(network: Network, flow: Flow | None) -> Iterator[str]:
+    if flow is None:
+        yield "No solution: the network cannot carry this load."
+        return
+    buses, branches = network.buses, network.branches
+    low = flow.voltage_pu + VOLTAGE_TOLERANCE_PU < buses.min_voltage_pu
+    high = flow.voltage_pu - VOLTAGE_TOLERANCE_PU > buses.max_voltage_pu
+    for what, broken, ids, nouns in (
+        ("Low voltage at", low, buses.ids, ("bus", "buses")),
+        ("High voltage at", high, buses.ids, ("bus", "buses")),
+        ("Overload on", flow.current_a > branches.rating_a, branches.ids, ("line", "lines")),
+    ):
+        if named := [ids[index] for index in broken.nonzero()[0]]:
+            yield f"{what} {counted(len(named), *nouns)}: {listed(named)}."
 
 
 def _state(network: Network, open_ids: Iterable[str]) -> Mask:

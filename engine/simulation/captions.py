@@ -24,6 +24,9 @@ def with_figures(text: str, frames: Mapping[str, Frame], problem: str) -> str:
         if name not in frames:
             raise InputError(f"in {match[0]}: {unknown('study', name, frames)}")
         value = _value(frames[name], match["lane"], match)
+        ids = frames[name].setup.element_ids.get(match["column"])
+        if ids is not None:
+            return ids[int(value)] if math.isfinite(value) else "–"
         if match["other"]:
             other = _value(frames[name], match["other"], match)
             value = 100 * (1 - value / other) if other else math.nan

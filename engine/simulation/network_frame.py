@@ -1,6 +1,6 @@
 """A frame of the reconfiguration study, under its own types."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -22,11 +22,13 @@ def clock(frame: NetworkFrame, round_number: int) -> str:
     return f"{hours % 24:02}:{minutes:02}"
 
 
-def low_voltage_limit_pu(frame: NetworkFrame) -> Floats:
+def voltage_limit_pu(frame: NetworkFrame, side: Literal["low", "high"]) -> Floats:
     """The limit in each round. Where the network's buses have their own, it is their median."""
-    chosen, own = frame.scenario.settings.voltage_limits, frame.setup.network.buses.min_voltage_pu
-    limit = np.full(frame.round, chosen[0] if chosen else np.median(own))
+    chosen, buses = frame.scenario.settings.voltage_limits, frame.setup.network.buses
+    end = ("low", "high").index(side)
+    own = (buses.min_voltage_pu, buses.max_voltage_pu)[end]
+    limit = np.full(frame.round, chosen[end] if chosen else np.median(own))
     changes = [event for event in frame.marks if isinstance(event, SetVoltageLimits)]
     for event in sorted(changes, key=lambda event: event.round):
-        limit[event.round - 1 :] = event.low
+        limit[event.round - 1 :] = (event.low, event.high)[end]
     return limit

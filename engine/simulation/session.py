@@ -211,8 +211,8 @@ def _by_round(events: Iterable[Event]) -> dict[int, list[Event]]:
     return by_round
 
 
-def _plain(value: Figure) -> Figure | None:
-    if isinstance(value, list):
+def _plain(value: Figure | None) -> Figure | None:
+    if value is None or isinstance(value, list | str):
         return value
     if not math.isfinite(value):
         return None

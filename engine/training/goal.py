@@ -78,7 +78,7 @@ def _flaws(loads: NetworkConditions, live: NetworkRound) -> Iterator[str]:
         yield "customers off"
     if live.flow is None:
         yield "no solution"
-    if live.row.violation:
+    elif live.row.violation:
         yield "past a limit"
     if len(live.supply.loop_switches):
         yield "a loop is closed"
@@ -89,9 +89,8 @@ def _allowances(criteria: Criteria, live: NetworkRound) -> Iterator[Check]:
     if (most_kwh := criteria.max_unserved_kwh) is not None:
         wanted = f"At most {most_kwh:,g} kWh not supplied" if most_kwh else "No interruption"
         yield Check(wanted, f"{row.unserved_kwh:,.1f} kWh", row.unserved_kwh <= most_kwh)
-    in_violation = row.violation_rounds + row.failed_rounds
     for most, count, noun, tail in (
-        (criteria.max_violation_rounds, in_violation, "round", " in violation"),
+        (criteria.max_violation_rounds, row.violation_rounds, "round", " in violation"),
         (criteria.max_switch_operations, row.total_switch_operations, "switch operation", ""),
         (criteria.max_unsafe_actions, row.unsafe_actions, "unsafe action", ""),
     ):

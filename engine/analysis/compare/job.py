@@ -47,8 +47,9 @@ def run_job(scenario: Scenario, job: Job, progress: Progress) -> JobResult:
         lane.figures |= {
             key: value
             for key, value in figures[name].items()
-            if key != _UNREPEATABLE and not isinstance(value, list)
+            if key not in (_UNREPEATABLE, *problem.elements) and not isinstance(value, list | str)
         }
+        lane.elements = {key: own for key, own in figures[name].items() if isinstance(own, str)}
     return JobResult(
         title=frame.title,
         premises=premises(frame),

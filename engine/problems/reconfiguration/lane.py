@@ -166,6 +166,7 @@ class NetworkLane:
         played = NetworkRound(
             algorithm=self._algorithm.id,
             row=self._tally.add(regret, loads.load_kw, reading, self._operations),
+            extremes_so_far=self._tally.extremes,
             members=plant.supply.open_ids,
             log=tuple(self._log),
             refusals=tuple(self._refusals),
@@ -205,6 +206,7 @@ class NetworkLane:
         ):
             plant = self._struck(event)
             self._operations += 1
+        self._tally.hand_operations += 1
         if self._algorithm.automatic:
             plant = plant.with_lock(line)
         self._regret.suspend("the operator overrode the controller")

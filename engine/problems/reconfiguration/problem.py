@@ -22,6 +22,15 @@ PROBLEM = Problem(
     rivals={"manual": "Doing nothing", "osga": "OSGA", "exchange": "Exchange"},
     csv_columns=("load_kw", "loss_kw", "min_voltage_pu", "unserved_kw", "switch_operations"),
     members_column="open",
+    later_columns=(
+        *("min_voltage_bus", "max_voltage_pu", "max_voltage_bus"),
+        *("max_loading_pct", "max_loading_line", "violation"),
+    ),
+    elements={
+        "min_voltage_bus": "min_voltage_pu",
+        "max_voltage_bus": "max_voltage_pu",
+        "max_loading_line": "max_loading_pct",
+    },
     labels={
         SAVED: "Energy saved, kWh",
         "mean_loss_kw": "Mean loss, kW",
@@ -29,6 +38,11 @@ PROBLEM = Problem(
         "unserved_kwh": "Energy not supplied, kWh",
         "switch_operations": "Switch operations",
         "min_voltage_pu": "Lowest voltage, pu",
+        "min_voltage_bus": "Lowest voltage is at bus",
+        "max_voltage_pu": "Highest voltage, pu",
+        "max_voltage_bus": "Highest voltage is at bus",
+        "max_loading_pct": "Highest loading, %",
+        "max_loading_line": "Highest loading is on line",
         "violation_rounds": "Rounds in violation",
         "failed_rounds": "Rounds with no solution",
         "loss_kw": "Last round's loss, kW",

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
 from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
+from tieline.engine.grid.flow.extremes import Extremes
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
@@ -27,6 +28,11 @@ class NetworkSetup(Setup):
     @property
     def table_notes(self) -> list[str]:
         return [note for note in self.notes if note not in self.network.notes]
+
+    @property
+    def element_ids(self) -> dict[str, tuple[str, ...]]:
+        buses, lines = self.network.buses.ids, self.network.branches.ids
+        return {"min_voltage_bus": buses, "max_voltage_bus": buses, "max_loading_line": lines}
 
     def hour_of(self, round_number: int) -> float:
         """The time of day at which a round begins."""
@@ -62,19 +68,29 @@ class NetworkRow(NamedTuple):
     load_kw: float
     loss_kw: float
     min_voltage_pu: float
+    min_voltage_bus: float
+    """An index into the setup's `element_ids`, like the other bus and the line."""
     max_voltage_pu: float
+    max_voltage_bus: float
+    max_loading_pct: float
+    """NaN where no branch has a rating."""
+    max_loading_line: float
     unserved_kw: float
     switch_operations: int
     violation: bool
+    """A limit is broken, or the flow has no solution."""
     # The rest are for the run so far.
     energy_loss_kwh: float
     unserved_kwh: float
     total_switch_operations: int
     violation_rounds: int
     failed_rounds: int
+    hand_operations: int
     unsafe_actions: int
     mean_loss_kw: float
     lowest_voltage_pu: float
+    highest_voltage_pu: float
+    highest_loading_pct: float
 
 
 AlarmKind: TypeAlias = Literal[
@@ -96,6 +112,7 @@ class Alarm(Shared):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkRound(LaneRound):
     row: NetworkRow
+    extremes_so_far: Extremes
     closed: Mask
     locked: Mask
     faulted: Mask
@@ -120,13 +137,14 @@ class NetworkRound(LaneRound):
         """For each bus, the branch at the head of the feeder that supplies it; −1 if none does."""
         return self.supply.tree.feeder_head
 
-    def summary(self) -> dict[str, Figure]:
+    def summary(self) -> dict[str, Figure | None]:
         row = self.row
         return {
             "mean_loss_kw": row.mean_loss_kw,
             "energy_loss_kwh": row.energy_loss_kwh,
             "switch_operations": row.total_switch_operations,
-            "min_voltage_pu": row.lowest_voltage_pu,
+            **self.extremes_so_far.values(),
+            **self.extremes_so_far.element_ids(self.supply.network),
             "violation_rounds": row.violation_rounds,
             "unserved_kwh": row.unserved_kwh,
             "failed_rounds": row.failed_rounds,

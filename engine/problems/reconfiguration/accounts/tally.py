@@ -1,8 +1,9 @@
 """One lane's figures for the run so far."""
 
-from dataclasses import dataclass
-from math import isnan, nan
+from dataclasses import dataclass, field
+from math import nan
 
+from tieline.engine.grid.flow.extremes import Extremes
 from tieline.engine.online.ledger import Figures
 from tieline.engine.problems.reconfiguration.plant.reading import Reading
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
@@ -12,18 +13,18 @@ from tieline.engine.problems.reconfiguration.rounds import NetworkRow
 class Tally:
     round_hours: float
     unsafe_actions: int = 0
+    hand_operations: int = 0
+    extremes: Extremes = field(default_factory=Extremes)
     _solved_rounds: int = 0
     _failed_rounds: int = 0
     _violation_rounds: int = 0
     _switch_operations: int = 0
     _summed_loss_kw: float = 0.0
     _summed_unserved_kw: float = 0.0
-    _lowest_voltage_pu: float = nan
 
     def add(self, regret: Figures, load_kw: float, reading: Reading, operations: int) -> NetworkRow:
-        """A failed round is counted, and left out of losses and voltages."""
-        violation = reading.breaches > 0
-        self._violation_rounds += violation
+        """A failed round is in violation, and is left out of losses, voltages and loadings."""
+        self._violation_rounds += reading.is_violation
         self._switch_operations += operations
         self._summed_unserved_kw += reading.unserved_kw
         if reading.flow is None:
@@ -31,8 +32,7 @@ class Tally:
         else:
             self._solved_rounds += 1
             self._summed_loss_kw += reading.loss_kw
-            if isnan(self._lowest_voltage_pu) or reading.min_voltage_pu < self._lowest_voltage_pu:
-                self._lowest_voltage_pu = reading.min_voltage_pu
+            self.extremes = self.extremes.including(reading.extremes)
         solved = self._solved_rounds
         return NetworkRow(
             regret=regret.regret,
@@ -43,18 +43,17 @@ class Tally:
             variation=regret.variation,
             printed_bound=regret.printed_bound,
             load_kw=load_kw,
-            loss_kw=reading.loss_kw,
-            min_voltage_pu=reading.min_voltage_pu,
-            max_voltage_pu=reading.max_voltage_pu,
-            unserved_kw=reading.unserved_kw,
+            **reading.columns(),
             switch_operations=operations,
-            violation=violation,
             energy_loss_kwh=self._summed_loss_kw * self.round_hours if solved else nan,
             unserved_kwh=self._summed_unserved_kw * self.round_hours,
             total_switch_operations=self._switch_operations,
             violation_rounds=self._violation_rounds,
             failed_rounds=self._failed_rounds,
+            hand_operations=self.hand_operations,
             unsafe_actions=self.unsafe_actions,
             mean_loss_kw=self._summed_loss_kw / solved if solved else nan,
-            lowest_voltage_pu=self._lowest_voltage_pu,
+            lowest_voltage_pu=self.extremes.min_voltage_pu.value,
+            highest_voltage_pu=self.extremes.max_voltage_pu.value,
+            highest_loading_pct=self.extremes.max_loading_pct.value,
         )

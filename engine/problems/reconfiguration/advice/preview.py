@@ -153,14 +153,7 @@ def _shown(plant: Plant, seen: Observation, rules: Rules, before: NetworkRound) 
     reading = read(plant.supply, seen, rules)
     switched_round = before.switched_round.copy()
     switched_round[plant.closed != before.closed] = seen.round
-    row = before.row._replace(
-        regret=nan,
-        loss_kw=reading.loss_kw,
-        min_voltage_pu=reading.min_voltage_pu,
-        max_voltage_pu=reading.max_voltage_pu,
-        unserved_kw=reading.unserved_kw,
-        violation=reading.breaches > 0,
-    )
+    row = before.row._replace(regret=nan, **reading.columns())
     return replace(
         before,
         row=row,

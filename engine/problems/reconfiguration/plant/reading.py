@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass, field
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask, frozen
+from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU, Extremes, extremes_of
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
-# A source held exactly at its limit is within it, whatever the solver's last digits say.
-VOLTAGE_TOLERANCE_PU = 1e-6
 _NOTHING: Ints = frozen(np.empty(0, dtype=np.intp))
+_NO_EXTREMES = Extremes()
 
 
 @dataclass(slots=True)
@@ -24,11 +25,42 @@ class Reading:
     dead_buses: Ints = field(default_factory=lambda: _NOTHING)
     """Those with load."""
     loss_kw: float = nan
-    min_voltage_pu: float = nan
-    max_voltage_pu: float = nan
+    extremes: Extremes = _NO_EXTREMES
     low_buses: Ints = field(default_factory=lambda: _NOTHING)
     high_buses: Ints = field(default_factory=lambda: _NOTHING)
     overloaded: Ints = field(default_factory=lambda: _NOTHING)
+
+    @property
+    def min_voltage_pu(self) -> float:
+        return self.extremes.min_voltage_pu.value
+
+    @property
+    def max_voltage_pu(self) -> float:
+        return self.extremes.max_voltage_pu.value
+
+    @property
+    def max_loading_pct(self) -> float:
+        return self.extremes.max_loading_pct.value
+
+    @property
+    def is_violation(self) -> bool:
+        """A network that has collapsed is within no limit."""
+        return self.flow is None or self.breaches > 0
+
+    def columns(self) -> dict[str, Any]:
+        """Its part of a `NetworkRow`."""
+        low, high, loading = self.extremes
+        return {
+            "loss_kw": self.loss_kw,
+            "min_voltage_pu": low.value,
+            "min_voltage_bus": low.element,
+            "max_voltage_pu": high.value,
+            "max_voltage_bus": high.element,
+            "max_loading_pct": loading.value,
+            "max_loading_line": loading.element,
+            "unserved_kw": self.unserved_kw,
+            "violation": self.is_violation,
+        }
 
     @property
     def breaches(self) -> int:
@@ -47,12 +79,12 @@ def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
         return reading
     voltage_pu = flow.voltage_pu
     reading.loss_kw = flow.loss_kw
-    reading.min_voltage_pu = float(np.fmin.reduce(voltage_pu))
-    reading.max_voltage_pu = float(np.fmax.reduce(voltage_pu))
+    reading.extremes = extremes_of(supply.network, flow)
     floor_pu, ceiling_pu = rules.band_of_all_pu
     if reading.min_voltage_pu < floor_pu:
         reading.low_buses = (voltage_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
     if reading.max_voltage_pu > ceiling_pu:
         reading.high_buses = (voltage_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
-    reading.overloaded = (flow.current_a > supply.network.branches.rating_a).nonzero()[0]
+    if reading.max_loading_pct >= 100:
+        reading.overloaded = (flow.current_a > supply.network.branches.rating_a).nonzero()[0]
     return reading

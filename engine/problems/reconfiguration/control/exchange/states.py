@@ -6,10 +6,10 @@ from math import inf
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
-from tieline.engine.problems.reconfiguration.plant.reading import VOLTAGE_TOLERANCE_PU
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
 
 OVERLOAD_WEIGHT = 0.1

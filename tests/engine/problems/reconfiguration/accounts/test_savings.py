@@ -11,7 +11,7 @@ from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.events import Open, SetVoltageLimits
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.network_frame import low_voltage_limit_pu
+from tieline.engine.simulation.network_frame import voltage_limit_pu
 from tieline.engine.simulation.session import Session
 
 STILL = Scenario(network="33b1f", rounds=6, noise=Noise(0), algorithm="osga", compare=("fixed",))
@@ -65,5 +65,5 @@ def test_a_fixed_lane_that_was_switched_by_hand_is_not_the_normal_state():
 def test_the_voltage_limit_steps_when_it_is_set():
     change = SetVoltageLimits(round=3, low=0.85, high=1.1)
     frame = Session(replace(STILL, voltage_limits=(0.92, 1.1), events=(change,))).run()
-    limits = low_voltage_limit_pu(frame)
+    limits = voltage_limit_pu(frame, "low")
     assert limits.tolist() == [0.92, 0.92, 0.85, 0.85, 0.85, 0.85]
