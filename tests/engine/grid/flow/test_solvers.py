@@ -98,11 +98,11 @@ def test_a_result_depends_on_its_arguments_alone(seed, models_kept):
 
 def test_a_solver_keeps_only_so_many_models():
     def models():
+        gc.collect()  # the model of a flow that failed is held by its error until then
         return sum(type(thing) is PowerGridModel for thing in gc.get_objects())
 
     network, rng = load_network("33b1f"), np.random.default_rng(0)
     solver = GridModelSolver(network, most_models=3)
-    gc.collect()
     before = models()
     for _ in range(12):
         solver.solve(random_radial_state(network, rng), network.buses.load_kva)
