@@ -11,7 +11,7 @@ from PySide6.QtGui import QTransform
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.content import Content, Range, Series
-from tieline.app.views.chart.header import Header, Sizes
+from tieline.app.views.chart.header import Heading, Sizes
 from tieline.app.views.chart.scales import LogScale
 from tieline.app.views.chart.thinning import Trace
 from tieline.engine.core.arrays import Floats
@@ -28,7 +28,7 @@ class Arrangement:
     """Without what is hidden."""
     theme: Theme
     panel: QRectF
-    header: Header
+    header: Heading
     area: QRectF
     """Where the data is drawn. The labels of marks stand in `mark_rows` rows just above it."""
     mark_rows: int

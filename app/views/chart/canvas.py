@@ -24,7 +24,7 @@ from tieline.app.views.chart.axes import Axis, Ticks, category_ticks, clock_tick
 from tieline.app.views.chart.content import ChartView, Content, Range
 from tieline.app.views.chart.curves import Curves, name_points
 from tieline.app.views.chart.gestures import GestureBox
-from tieline.app.views.chart.header import Header, Sizes
+from tieline.app.views.chart.header import Heading, Sizes
 from tieline.app.views.chart.legend import Key, legend_keys
 from tieline.app.views.chart.markers import Shape
 from tieline.app.views.chart.marks import draw_marks
@@ -166,7 +166,7 @@ class Canvas(pg.GraphicsView):
         if content.log_y != view.log_y:
             content = replace(content, log_y=not content.log_y)
         size, titles = (panel.width(), panel.height()), (content.title, content.subtitle)
-        header = Header.fit(theme, size, titles, tuple(self.keys()), content.note, controls_width)
+        header = Heading.fit(theme, size, titles, tuple(self.keys()), content.note, controls_width)
         sizes, text = header.sizes, header.sizes.text
         mark_rows = (2 if panel.height() > theme.px(300) else 1) if content.marks else 0
         top = round(header.bottom + mark_rows * text.line + (0.4 if mark_rows else 0.7) * text.px)

@@ -21,7 +21,7 @@ _MOST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Reading:
+class CursorValue:
     """A series' value, or else a mark."""
 
     label: str
@@ -35,15 +35,15 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Readout:
+class CursorBox:
     box: QRectF
     heading: str
-    rows: list[Reading]
+    rows: list[CursorValue]
     is_brief: bool
     """Whether it leaves the names to the legend, and the marks to the tooltip."""
 
 
-def readings(chart: Arrangement, x: float) -> list[Reading]:
+def readings(chart: Arrangement, x: float) -> list[CursorValue]:
     """The values at x, then the marks that stand within a few pixels of it."""
     content, found = chart.content, []
     for one in in_reading_order(content.series):
@@ -53,13 +53,13 @@ def readings(chart: Arrangement, x: float) -> list[Reading]:
         if one.within is None or one.within[place]:
             is_crossed = one.crossed is not None and bool(one.crossed[place])
             label = f"{one.label}, {content.cross_label.lower()}" if is_crossed else one.label
-            found.append(Reading(label, float(one.y[place]), one, is_crossed))
+            found.append(CursorValue(label, float(one.y[place]), one, is_crossed))
     reach = chart.x_at(3) - chart.x_at(0)
     near = marks_between(content.marks, x - reach, x + reach)[-_MOST_MARKS_READ:]
-    return found + [Reading(f"{_named(content, mark.x)}: {mark.label}") for mark in near]
+    return found + [CursorValue(f"{_named(content, mark.x)}: {mark.label}") for mark in near]
 
 
-def readout(chart: Arrangement, x: float) -> Readout | None:
+def readout(chart: Arrangement, x: float) -> CursorBox | None:
     rows, area, text = readings(chart, x), chart.area, chart.sizes.text
     if not rows or not chart.x_range[0] <= x <= chart.x_range[1]:
         return None
@@ -80,7 +80,7 @@ def readout(chart: Arrangement, x: float) -> Readout | None:
     across = chart.x_px(x)
     left = across - 2 * pad - width if across > area.center().x() else across + 2 * pad
     left = max(1.0, min(left, chart.panel.right() - width - 2))
-    return Readout(QRectF(left, top, width + 1, height), heading, rows, is_brief)
+    return CursorBox(QRectF(left, top, width + 1, height), heading, rows, is_brief)
 
 
 def draw_cursor(painter: QPainter, chart: Arrangement, x: float) -> None:

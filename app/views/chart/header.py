@@ -41,7 +41,7 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Header:
+class Heading:
     theme: Theme
     sizes: Sizes
     title: str
@@ -61,7 +61,7 @@ class Header:
         keys: tuple[Key, ...],
         note: str = "",
         controls_width: float = 0,
-    ) -> "Header":
+    ) -> "Heading":
         """Lay out a title and subtitle, short of the controls at their right, and all below."""
         panel_width, height = panel_size
         sizes = Sizes.of(theme, panel_width, height)
