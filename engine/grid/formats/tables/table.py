@@ -11,25 +11,26 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.limits import MAX_BRANCHES, MAX_BUSES
 from tieline.engine.files.tables.numbers import NumberGrid
 from tieline.engine.files.tables.rows import Cell, RawSheet, Row, letters
+from tieline.engine.grid.formats.tables.cells import (
+    MOST_ROWS,
+    TOTALS,
+    are_units,
+    cell_text,
+    header_among,
+    too_many,
+)
 from tieline.engine.grid.formats.tables.columns import COLUMNS, column_headed
-from tieline.engine.grid.formats.tables.finding import ROWS_SEARCHED, keys_in
+from tieline.engine.grid.formats.tables.finding import ROWS_SEARCHED
 from tieline.engine.grid.formats.tables.headings import unit_spelled, words
 
 _Meaning = TypeVar("_Meaning")
 
-MOST_ROWS = {
-    "buses": MAX_BUSES, "lines": MAX_BRANCHES, "transformers": MAX_BRANCHES,
-    "devices": 2 * MAX_BRANCHES,
-}  # fmt: skip
 YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai"), True) | (
     dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
 )
 _WITH_UNIT = re.compile(r"(.{0,40}\d)\s*([^\d\s.,)\"].{0,15})")
-_PROTECTED = re.compile(r"""^'(?=\s*[-=+@\d])|^="(.*)"$""")
-_TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt"}
 _MOST_IDS_COMPARED = 2000
 
 
@@ -38,19 +39,6 @@ class _Found:
     column: int
     heading: str
     unit: str | None
-
-
-def header_among(kind: str, top: list[Row]) -> int:
-    """Which of the first rows is the header: the one with most headings that are known."""
-    counts = [len(keys_in(kind, cells)) for _, cells in top]
-    return counts.index(max(counts)) if counts else 0
-
-
-def too_many(kind: str) -> InputError:
-    return InputError(
-        f"the network has more than {MOST_ROWS[kind]:,} {kind}, which is the limit. "
-        "Study one part of it at a time."
-    )
 
 
 class NetworkTable:
@@ -66,15 +54,15 @@ class NetworkTable:
             at = header_among(kind, top)
             self._header_row, header = top[at] if top else (1, [])
             if (
-                sheet.filled_rows - at - 1 - any(_are_units(c) for _, c in top[at + 1 :][:1])
+                sheet.filled_rows - at - 1 - any(are_units(c) for _, c in top[at + 1 :][:1])
                 > MOST_ROWS[kind]
             ):
                 raise too_many(kind)
             body = list(islice(chain(top[at + 1 :], rows), MOST_ROWS[kind] + ROWS_SEARCHED))
-            self._headings = [_text(cell) for cell in header]
-            if body and _are_units(body[0][1]):
+            self._headings = [cell_text(cell) for cell in header]
+            if body and are_units(body[0][1]):
                 for column, cell in enumerate(body.pop(0)[1][: len(header)]):
-                    self._headings[column] += f" ({cell})" if unit_spelled(_text(cell)) else ""
+                    self._headings[column] += f" ({cell})" if unit_spelled(cell_text(cell)) else ""
             if len(body) > MOST_ROWS[kind]:
                 raise too_many(kind)
             self._found = self._match()
@@ -110,13 +98,13 @@ class NetworkTable:
         """Leaves out totals, a repeated header, and a remark that stands alone in its row."""
         kept, width = [], len(header)
         for row, cells in body:
-            first = _text(cells[0])
+            first = cell_text(cells[0])
             is_remark = (
                 first.startswith(("#", "```")) or first.count(" ") > 2 or ": " in first
-            ) and not any(map(_text, cells[1:]))
-            if is_remark or cells == header or first.lower().strip(":") in _TOTALS:
+            ) and not any(map(cell_text, cells[1:]))
+            if is_remark or cells == header or first.lower().strip(":") in TOTALS:
                 self.notes.append(f"{self.place}: row {row}, {quoted(first)}, is left out.")
-            elif len(cells) > width and (extra := "".join(map(_text, cells[width:]))):
+            elif len(cells) > width and (extra := "".join(map(cell_text, cells[width:]))):
                 raise InputError(
                     f"row {row}, column {letters(len(cells) - 1)}: {quoted(extra)} has no heading. "
                     "Give it one, or look in that row for a comma that parts one cell in two."
@@ -174,7 +162,7 @@ class NetworkTable:
         if key not in self:
             return [""] * len(self)
         self._used.add(column := self._found[key].column)
-        return [_text(cells[column]) for _, cells in self._rows]
+        return [cell_text(cells[column]) for _, cells in self._rows]
 
     def ids(self, taken: Mapping[str, int] | None = None) -> list[str]:
         self.need("id")
@@ -261,25 +249,12 @@ class NetworkTable:
             for column, heading in enumerate(self._headings)
             if column not in self._used
             and len(self)
-            and (heading or any(_text(cells[column]) for _, cells in self._rows))
+            and (heading or any(cell_text(cells[column]) for _, cells in self._rows))
         ]
 
 
 _SHOWN = {"kw": "kW", "kv": "kV", "kva": "kVA", "a": "A", "us": "µS", "nf": "nF", "hz": "Hz"}
 
 
-def _text(cell: Cell) -> str:
-    """Without the apostrophe or `="…"` that keeps a spreadsheet from working text out."""
-    if not isinstance(cell, str):
-        return f"{cell:.15g}"
-    text = " ".join(cell.split())
-    return _PROTECTED.sub(r"\1", text) if text[:1] in "'=" else text
-
-
 def _loosely(name: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def _are_units(cells: list[Cell]) -> bool:
-    texts = [text for text in map(_text, cells) if text.strip("-–[]() ")]
-    return not _text(cells[0]).strip("-–[]() ") and all(map(unit_spelled, texts))

@@ -63,14 +63,15 @@ def test_a_parallel_transformer_can_be_taken_out_or_fail_and_is_then_put_back():
 
 
 @pytest.mark.parametrize("algorithm", ["exchange", "osga", "random"])
-def test_a_controller_recloses_a_parallel_transformer_that_was_opened(algorithm, tmp_path):
+def test_a_controller_recloses_a_parallel_transformer_after_its_outage(algorithm, tmp_path):
     net = ring()
     second = pp.create_transformer(net, 3, 10, TRANSFORMER)
     pp.create_switches(net, [3, 10, 3, 10], [4, 4, second, second], "t", type="CB")
     pp.to_json(net, tmp_path / "twin.json")
-    events = [{"round": 2, "kind": "open", "line": "T4"}]
+    events = [{"round": n, "kind": k, "line": "T4"} for n, k in ((2, "outage"), (4, "unlock"))]
     opened = run(tmp_path / "twin.json", algorithm=algorithm, rounds=6, events=events).sets
-    assert not {"T4", "T5"} & {*opened[algorithm][0], *opened[algorithm][-1]}
+    units = [{"T4", "T5"} & set(lines) for lines in opened[algorithm]]
+    assert units == [set(), {"T4"}, {"T4"}, set(), set(), set()]
 
 
 def test_a_saved_loop_is_noted_with_what_opening_it_costs():
