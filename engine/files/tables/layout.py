@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
@@ -20,6 +20,7 @@ from tieline.engine.files.tables.times.headings import (
     times_across,
 )
 
+_ROWS_CHECKED = 5
 _SPOILT_NUMBER = re.compile(r"(?:\S{1,7}\s)?\W?\d+[.,]\d+\S{0,2}|#[A-Z]\S+|[-+]?(?i:inf|infinity)")
 
 
@@ -56,8 +57,11 @@ def kind_of(cell: Cell) -> Kind:
     return Kind.TIME if looks_like_time(text) else Kind.TEXT
 
 
-def find_layout(head: list[Row], separator: str, is_time: Mapping[str, bool]) -> TableLayout:
-    """From a sheet's first rows. `is_time` is the user's word, by a column's heading or letter."""
+def find_layout(
+    head: list[Row], separator: str, is_time: Mapping[str, bool], names: Container[str]
+) -> TableLayout:
+    """From a sheet's first rows. `is_time` is the user's word, by a column's heading or letter.
+    A column with one of these `names`, such as a bus's, is a series."""
     sample = _Sample(head)
     first_data = sample.first_data()
     header = find_header(sample.texts[:first_data], sample.numbers, sample.times, sample.width)
@@ -71,7 +75,7 @@ def find_layout(head: list[Row], separator: str, is_time: Mapping[str, bool]) ->
         # A few rows that run past the header have a decimal comma, and the body refuses them.
         width = max(len(head[row][1]) for row in header.rows)
         numbers = [c for c in numbers if c < width or sample.is_mostly_filled(c)] or numbers
-    times = _time_columns(sample, first_data, headings, numbers)
+    times = _time_columns(sample, first_data, headings, numbers, names)
     for column, heading in enumerate(headings if is_time else ()):
         if (chosen := is_time.get(heading or letters(column))) is not None:
             times = times | {column} if chosen else times - {column}
@@ -93,7 +97,11 @@ def find_layout(head: list[Row], separator: str, is_time: Mapping[str, bool]) ->
 
 
 def _time_columns(
-    sample: "_Sample", first_data: int, headings: list[str], numbers: list[int]
+    sample: "_Sample",
+    first_data: int,
+    headings: list[str],
+    numbers: list[int],
+    names: Container[str],
 ) -> set[int]:
     times, texts = set(sample.times), sample.of_kind(Kind.TEXT)
     runs_across = bool(times_across(headings))
@@ -108,6 +116,9 @@ def _time_columns(
     leading = True
     for column in numbers:
         heading = headings[column]
+        if not names_time(heading) and (heading in names or sample.has_fractions(column)):
+            leading = False
+            continue
         leading = leading and (
             names_time_or_count(heading)
             or (not heading and not runs_across and sample.counts_up(column, first_data))
@@ -167,6 +178,9 @@ class _Sample:
         if words.says(heading, words.BUS):
             return not any(map(_is_fraction, cells))
         return sum(kind_of(cell) is Kind.TEXT for cell in cells) > max(1, len(cells) // 10)
+
+    def has_fractions(self, column: int) -> bool:
+        return any(_is_fraction(row[column]) for row in self.texts[-_ROWS_CHECKED:])
 
     def is_mostly_filled(self, column: int) -> bool:
         return 2 * sum(bool(row[column]) for row in self.texts) >= len(self.texts)

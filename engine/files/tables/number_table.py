@@ -117,7 +117,7 @@ def naming(document: Document) -> Iterator[None]:
 def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
     hints, sheet = hints or Hints(), open_sheet(document)
     head = first_rows(sheet)
-    layout = find_layout(head, sheet.separator, hints.is_time)
+    layout = find_layout(head, sheet.separator, hints.is_time, hints.names)
     check_rounds(sheet.filled_rows - layout.first_data)
     body = Body(layout, sheet)
     values = body.read(head[layout.first_data :])

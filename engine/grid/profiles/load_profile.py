@@ -67,7 +67,7 @@ def read_profile(
 
 
 def profile_hints(network: Network, choices: TableChoices) -> Hints:
-    return hints_from(choices, {*network.buses.ids, *network.buses.names})
+    return hints_from(choices, {*network.buses.ids, *network.buses.names} - {""})
 
 
 def profile_from(

@@ -31,7 +31,6 @@ _REGULATION_HEADING = re.compile(r"\breg(?:[ad]|ulation)?\b", re.IGNORECASE)
 _MOST_NORMALISED = 1.001
 _MOST_MULTIPLE = 3.0
 """A signal with no unit that stays under this is too small to be kW: one load draws more."""
-_MOST_TIMES_FLEET = 20.0
 _FLAG = "--signal"
 _NO_CHOICES = TableChoices()
 
@@ -94,21 +93,11 @@ def _signal_from(
         notes.append("Energy in each step is converted to the step's mean power.")
     values = _for_each_round(table, column, notes)
     setpoint_kw, how = _in_kw(values, column, fleet, choices.peak_kw, notes)
-    usual_kw = float(np.median(np.abs(setpoint_kw)))
-    if (
-        choices.peak_kw is None
-        and usual_kw > _MOST_TIMES_FLEET * fleet.total_kw
-        and not choices.as_first_read
-    ):
-        raise InDoubt(
-            f"the signal reaches {np.abs(setpoint_kw).max():,.0f} kW, and {len(fleet):,} loads can "
-            f"draw {fleet.total_kw:,.0f} kW. Scale it to the fleet with --signal-peak KW, correct "
-            "its unit with --signal-unit, or use more loads."
-        )
     if out_of_reach := np.count_nonzero((setpoint_kw < 0) | (setpoint_kw > fleet.total_kw)):
         notes.append(
             f"In {out_of_reach:,} of {len(values):,} rounds the setpoint is outside the 0 to "
-            f"{fleet.total_kw:,.0f} kW that {len(fleet):,} loads can draw."
+            f"{fleet.total_kw:,.0f} kW that {len(fleet):,} loads can draw. To scale the signal, "
+            f"give {_FLAG}-peak KW."
         )
     reading = (
         f"{f'Column {column.label}' if column.heading else 'The table'} is read as {how}; the "

@@ -137,7 +137,8 @@ def _by_halves(texts: Sequence[str]) -> Floats | None:
     """The quick way. A long column has few dates and few times of day, and each is read once."""
     first = texts[0]
     mark = "T" if first[10:11] == "T" else " "
-    dates, _, clocks = zip(*(text.partition(mark) for text in texts), strict=True)
+    dates = [text.partition(mark)[0] for text in texts]
+    clocks = [text.partition(mark)[2] for text in texts]
     days = {text: _days(text.casefold()) for text in dict.fromkeys(dates)}
     if None in days.values():
         return None

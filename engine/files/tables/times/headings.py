@@ -38,7 +38,9 @@ _FEWEST_TIMES_ACROSS = 2
 
 def names_time(heading: str) -> bool:
     """Whether a heading says that its column holds times, and says nothing else."""
-    return _is_made_of(heading, {*_TIME_WORDS, *_PART_OF})
+    # A year or a month alone is no time, and `tag` is more often a label than a German day.
+    parts = {word for word, part in _PART_OF.items() if part in _SECONDS_IN and word != "tag"}
+    return _is_made_of(heading, {*_TIME_WORDS, *parts})
 
 
 def names_time_or_count(heading: str) -> bool:

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -40,6 +42,8 @@ class TimeColumn:
 
     @property
     def texts(self) -> list[str]:
+        with suppress(TypeError):
+            return list(map(str.strip, cast("list[str]", self.cells)))
         return [cell.strip() if isinstance(cell, str) else f"{cell:.15g}" for cell in self.cells]
 
     @property

@@ -3,6 +3,7 @@ import pytest
 
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document
+from tieline.engine.files.tables.choices import TableChoices
 from tieline.engine.problems.demand_response.fleet import draw_fleet
 from tieline.engine.problems.demand_response.signal_file import read_signal
 from tieline.engine.scenario.scenario import Scenario
@@ -12,8 +13,8 @@ FLEET = draw_fleet(0, 15)
 B = FLEET.baseline_kw
 
 
-def read(text):
-    return read_signal(Document("signal.csv", text.encode()), FLEET)
+def read(text, **choices):
+    return read_signal(Document("signal.csv", text.encode()), FLEET, TableChoices(**choices))
 
 
 @pytest.mark.parametrize(
@@ -32,6 +33,12 @@ def read(text):
         ("time,kW\n23:59:56,10\n00:00:00,20\n00:00:08,40", [10, 20, 30, 40], "before row 4"),
         ("seconds,kW\n0,10\n3,13\n10,20", [10, 14, 18], "Resampled"),
         ("time_s,frequency,signal_kw\n0,50.01,10\n4,49.99,\n8,50,30", [10, 20, 30], "'frequency'"),
+        ("SetpointMW\n0.03\n0.02", [30, 20], "read as MW; the setpoint runs from 20.0 to 30.0"),
+        ("Request MW\n\nt (s),value\n0,0.03\n4,0.02", [30, 20], "read as MW"),
+        ("t (s),value,unit\n0,0.03,kWh\n4,0.02,kWh", [27, 18], "Energy in each step"),
+        ("Power (kW),Temperature (°C)\n30,25\n20,26", [30, 20], "left out 'Temperature"),
+        ("time,kW\n0:00:04,20\n0:00:00,30\n0:00:08,10\n0:00:12,5", [30, 20, 10, 5], "sorted"),
+        ("t (s),tag,kW\n0,target,30\n0,met,1\n4,target,20\n4,met,1", [30, 20], "2 series"),
     ],
 )
 def test_a_signal_becomes_kw_for_each_round_and_says_how(text, setpoint_kw, note):
@@ -52,6 +59,19 @@ def test_a_signal_becomes_kw_for_each_round_and_says_how(text, setpoint_kw, note
 def test_a_signal_that_cannot_be_used_is_refused_with_the_cause(text, message):
     with pytest.raises(InputError, match=f"^signal.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "setpoint_kw"),
+    [
+        ("Forecast (kW),Actual (kW)\n1,30\n2,20", {"column": "Actual"}, [30, 20]),
+        ("0.03\n0.02", {"unit": "MW"}, [30, 20]),
+        ("Area load (MW)\n6000\n4000", {"peak_kw": 30}, [30, 20]),
+        ("RegD\n-1\n0.5", {"peak_kw": B + 4}, [B - 8, B + 4]),
+    ],
+)
+def test_the_user_may_choose_the_column_the_unit_and_the_peak(text, choices, setpoint_kw):
+    assert read(text, **choices).setpoint_kw == pytest.approx(setpoint_kw)
 
 
 def test_a_run_follows_the_file_with_no_noise_and_repeats_it_if_asked():
