@@ -6,7 +6,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tieline.engine.core.errors import InputError
@@ -50,6 +50,11 @@ class Document:
     def paths(self) -> list[Path]:
         """Where it and its companions are on disk."""
         return [file.path for file in (self, *self.companions) if file.path is not None]
+
+    def without_paths(self) -> "Document":
+        """All of it, for a machine that does not have its folder."""
+        companions = tuple(file.without_paths() for file in self.companions)
+        return replace(self, path=None, companions=companions)
 
     @property
     def suffix(self) -> str:

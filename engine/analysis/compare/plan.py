@@ -7,7 +7,6 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import NotNegative
 from tieline.engine.core.limits import MAX_SEEDS
 from tieline.engine.core.problem import Problem
-from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import RECONFIGURATION, problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import read_value
@@ -86,6 +85,6 @@ def on_equal_terms(scenario: Scenario) -> Scenario:
 
 def portable(scenario: Scenario) -> Scenario:
     """What its figures depend on and no more, with no path that another machine lacks."""
-    files = {key: Document(file.name, file.data) for key, file in scenario.documents.items()}
+    files = {key: file.without_paths() for key, file in scenario.documents.items()}
     scenario = scenario.with_settings(**files)
     return replace(scenario, drill=None, cues=(), window=None, pinned=(), alongside=())

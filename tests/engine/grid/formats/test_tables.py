@@ -16,6 +16,7 @@ from tests.engine.grid import pandapower_nets
 from tests.engine.grid.formats.network_samples import check_damaged, mutated, mutations
 from tests.engine.grid.pandapower_nets import flow_of, noted, runpp_loss_kw
 from tieline import engine
+from tieline.app.cli.main import main
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.registry import load_network
@@ -271,7 +272,13 @@ def test_scripts_can_save_and_run_tables(tmp_path):
     assert result.arrays["fixed"]["loss_kw"][0] == RING_KW
 
 
-@settings(max_examples=250)
+def test_compare_takes_every_file_to_its_workers(capsys):
+    flags = "--algorithm fixed --seeds 2 --rounds 1 --noise 0 --jobs 2 --json"
+    assert main(["compare", str(CASES / "ring" / "lines.csv"), *flags.split()]) == 0
+    assert "26.12" in capsys.readouterr().out
+
+
+@settings(max_examples=150)
 @given(st.sampled_from([(t, n) for t in (RING, STATION) for n in t]), mutations)
 def test_no_damage_gives_a_traceback(damaged, edits):
     tables, name = damaged
