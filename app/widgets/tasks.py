@@ -98,7 +98,7 @@ def in_background(work: Callable[[], _Result]) -> Future[_Result]:
     return future
 
 
-def wait_for(parent: QWidget, title: str, work: Callable[[Progress], _Result]) -> _Result:
+def wait_for(parent: QWidget | None, title: str, work: Callable[[Progress], _Result]) -> _Result:
     """Do the work in the background while the window stays alive. May raise `Cancelled`."""
     with Waiting(parent, title) as waiting:
         return waiting.result(in_background(lambda: work(waiting.progress)))

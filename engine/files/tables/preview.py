@@ -84,6 +84,9 @@ class Previewer:
         if isinstance(table, InputError):
             table, problem = self._table(choices, timed=False), str(table)
         if isinstance(table, InputError):
+            # The user must still see the columns, to take back the choice that did this.
+            table = self._table(TableChoices(), timed=False)
+        if isinstance(table, InputError):
             return Preview(problem=problem)
         try:
             outcome = self.read(table, choices, readings)

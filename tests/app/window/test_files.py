@@ -92,7 +92,8 @@ def test_a_dropped_network_and_profile_are_reported_and_saved_inside(start, pick
     (folder / "loads.csv").write_text("Zeit;Faktor\n01.02.2026 00:00;1,0\n01.02.2026 00:30;0,5\n")
     driver = start()
     drop(driver, folder / "loads.csv", folder / "<b>x.m")
-    driver.until(lambda: len(driver.window.findChildren(QDialog, "report")) == 2)
+    driver.until(lambda: driver.window.findChild(QDialog, "table preview"))
+    driver.press(driver.window.findChild(QDialog, "table preview").use)
     labels = [label for label in driver.window.findChildren(QLabel) if "<b>" in label.text()]
     assert labels and all(label.textFormat() == Qt.PlainText for label in labels)
     driver.seek(2)
