@@ -11,10 +11,10 @@ from tieline.app.reports.html_page import element, image, page, table
 from tieline.app.theme import LIGHT, LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Series
+from tieline.engine.core.events import BY_HAND
 from tieline.engine.files.documents import write_atomically
 from tieline.engine.problems.reconfiguration.accounts.savings import unserved_rounds
 from tieline.engine.training.debrief import Debrief
-from tieline.engine.training.rules import BY_HAND
 from tieline.engine.training.score import FORMULA
 
 CHARTS = {

@@ -104,13 +104,7 @@ class EngineLink(QObject):
 
     def act(self, problem: str, event: Event, at_once: bool = False) -> None:
         """The event takes effect in the next round; `at_once` plays that round even if paused."""
-
-        def add(study: Study) -> None:
-            study.act(problem, event)
-            if at_once:
-                study.set_clock(study.clock + 1)
-
-        self._send(add)
+        self._send(lambda study: study.act(problem, event, at_once))
 
     def hint(self, problem: str) -> None:
         """Take the drill's next hint, if one is left."""

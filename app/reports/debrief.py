@@ -6,10 +6,10 @@ from math import isnan
 from typing import NamedTuple
 
 from tieline.engine.core.errors import counted
+from tieline.engine.core.events import BY_HAND
 from tieline.engine.simulation.network_frame import NetworkFrame, clock
 from tieline.engine.training.debrief import Debrief, Performance
 from tieline.engine.training.goal import Check
-from tieline.engine.training.rules import BY_HAND
 
 FAIR_PLAY = (
     "All four met the same loads and events. OSGA and Exchange may move many switches in one "

@@ -5,6 +5,9 @@ from typing import ClassVar, Literal
 
 from tieline.engine.core.fields import Amplitude, Id, Name, Round
 
+BY_HAND = "manual"
+"""The algorithm that leaves the switching to the operator."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
@@ -21,6 +24,8 @@ class Event:
     """The key that holds the same value for a whole run, where it is a what-if change."""
     is_what_if: ClassVar[bool] = False
     """Whether it is listed among a study's changes, as one with a `setting` always is."""
+    is_instant: ClassVar[bool] = False
+    """Whether it takes no time when working by hand, and so joins the round on the screen."""
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -99,7 +104,22 @@ class Note(Remark):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hint(Remark):
+class OnRecord(Remark):
+    """Part of a trainee's record, which no undo or rewind takes back."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Undone(OnRecord):
+    kind = "undone"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retried(OnRecord):
+    kind = "retried"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hint(OnRecord):
     """Help that a trainee asked for."""
 
     kind = "hint"
@@ -118,5 +138,8 @@ class Acknowledge(Remark):
         return f"Acknowledged: {self.text}"
 
 
-COMMON_EVENTS: tuple[type[Event], ...] = (ChangeAlgorithm, SetNoise, Burst, Note, Hint, Acknowledge)
+COMMON_EVENTS: tuple[type[Event], ...] = (
+    *(ChangeAlgorithm, SetNoise, Burst),
+    *(Note, Hint, Acknowledge, Undone, Retried),
+)
 """Every problem takes these."""

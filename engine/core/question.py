@@ -11,6 +11,8 @@ class Question(ABC, Generic[Answer]):
 
     hint: ClassVar[str] = ""
     """If asking is help that a drill must charge for, what the trainee was given."""
+    is_help: ClassVar[bool] = True
+    """Whether an exam withholds the answer."""
 
     @abstractmethod
     def answer(self, world: Any, revealed: Any, live: Any) -> Answer:

@@ -26,6 +26,8 @@ class Settings:
     rounds: Round | None = None
     seed: Seed = 0
     noise: Noise = Noise()
+    trainee: str = ""
+    """Who works the drill. What a drill leaves to chance is drawn from this and the seed."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tieline.engine.core.events import Event
 from tieline.engine.core.fields import Count, Id, NotNegative
 
 
@@ -10,10 +11,14 @@ class Criteria:
     """What an attempt must do to pass. None sets no limit."""
 
     max_unserved_kwh: NotNegative | None = None
+    max_customer_minutes: NotNegative | None = None
     max_violation_rounds: Count | None = None
     """A round whose power flow has no solution counts as one."""
     max_switch_operations: Count | None = None
     max_unsafe_actions: Count = 0
+    """Closings onto a fault. One allows a trial reclose."""
+    max_parallel_minutes: NotNegative | None = None
+    """None leaves it to the problem."""
     max_final_loss_kw: NotNegative | None = None
     closed_at_end: tuple[Id, ...] = ()
     sound_at_end: bool = True
@@ -27,5 +32,9 @@ class Drill:
     briefing: str = ""
     goal: str = ""
     hints: tuple[str, ...] = ()
-    """Given one at a time, in this order."""
+    """Given one at a time. One that quotes steps of the solution waits until they are due."""
+    exam: bool = False
+    """An exam has no undo, rewind, preview, hint or advice."""
+    solution: tuple[Event, ...] = ()
+    """What the author did, which attempts are measured against."""
     criteria: Criteria = Criteria()

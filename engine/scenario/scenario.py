@@ -32,6 +32,8 @@ class Scenario(Settings, Generic[OwnSettings]):
     """Made from a file's keys, as in `Scenario(network="33b1f", rounds=50)`."""
 
     title: str = ""
+    date: str = ""
+    """The day of a trainee's attempt, as in 2026-03-31."""
     problem: Name = RECONFIGURATION
     algorithm: Name | None = None
     compare: tuple[Name, ...] | None = None
@@ -68,7 +70,7 @@ class Scenario(Settings, Generic[OwnSettings]):
         for name in (*self.lanes, *swaps):
             if name not in problem.algorithms:
                 raise InputError(unknown(f"{problem.id} algorithm", name, problem.algorithms))
-        for event in self.events:
+        for event in (*self.events, *(self.drill.solution if self.drill else ())):
             if problem.event_kinds.get(event.kind) is not type(event):
                 raise InputError(
                     f"the {quoted(event.kind)} event in round {event.round} means nothing in "
@@ -108,6 +110,10 @@ class Scenario(Settings, Generic[OwnSettings]):
             and (owner := owner_of(key))
             and value != owner.own_settings[key].default
         ]
+
+    @property
+    def is_exam(self) -> bool:
+        return self.drill is not None and self.drill.exam
 
     @property
     def plays_when_opened(self) -> bool:

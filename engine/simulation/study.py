@@ -1,16 +1,17 @@
 """What the window has open: a session for each problem, on one clock, with undo."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Event, Hint, Remark
+from tieline.engine.core.events import BY_HAND, Event, Hint, OnRecord, Remark
 from tieline.engine.core.problem import Figure, Progress
 from tieline.engine.core.question import Answer, Question
 from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import AnyFrame, Frame, Ghost
+from tieline.engine.simulation.second_tries import retried, undone
 from tieline.engine.simulation.session import Session
 
 Results = tuple[AnyFrame, dict[str, dict[str, Figure | None]]]
@@ -37,7 +38,7 @@ class Study:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._undo)
+        return bool(self._undo) and not self.scenario.is_exam
 
     @property
     def can_redo(self) -> bool:
@@ -48,7 +49,10 @@ class Study:
         return [s for name, s in sessions if name in self._watched and s.round != self.clock]
 
     def set_clock(self, round_number: int) -> None:
-        self.clock = max(1, min(round_number, self.main.rounds))
+        """An exam can be rewound only once it is over."""
+        main = self.main
+        earliest = main.reached if self.scenario.is_exam and main.reached < main.rounds else 1
+        self.clock = max(1, earliest, min(round_number, main.rounds))
 
     def advance(self) -> None:
         """Bring each lagging session one round nearer the clock."""
@@ -77,17 +81,37 @@ class Study:
             frames[name] = replace(frame, ghosts=(*pinned, *frame.ghosts))
         return frames
 
-    def act(self, problem: str, event: Event) -> None:
+    def act(self, problem: str, event: Event, at_once: bool = False) -> None:
+        """`at_once` also plays the round in which the event takes effect."""
         if problem not in self.sessions:  # a slider sends its value a moment after it has moved
             raise Refused(f"{event.label()}: the {problem} study is no longer open.")
-        scenario = self.scenario.with_part(self.sessions[problem].with_action(event))
+        session = self.sessions[problem]
+        if isinstance(event, Hint):
+            self._refuse_in_exam("hints")
         if isinstance(event, Remark):
-            self._become(scenario, self.clock)
-        else:
-            self.change(scenario, self.clock)
+            self._become(self.scenario.with_part(session.with_action(event)), self.clock)
+            return
+        is_by_hand = session.frame().live.algorithm == BY_HAND
+        if is_by_hand and session.round == self.clock - 1:
+            self.settle()  # the action before this one is still being played
+        is_rewound, ghosts = session.round < session.reached, session.ghosts
+        if is_rewound:
+            self._refuse_in_exam("second tries")
+        part = session.with_action(event)
+        if is_instant := event.is_instant and is_by_hand:
+            *earlier, added = part.events
+            part = replace(part, events=(*earlier, replace(added, round=session.round)))
+        self.change(self.scenario.with_part(self._recorded(part, is_rewound)), self.clock)
+        if is_instant:
+            self.settle()
+            session.ghosts = session.ghosts if is_rewound else ghosts
+        elif at_once:
+            self.set_clock(self.clock + 1)
 
     def ask(self, problem: str, question: Question[Answer]) -> Answer:
         session = self.sessions[problem]
+        if question.is_help:
+            self._refuse_in_exam("previews or advice")
         answer = session.ask(question)
         if question.hint and session.scenario.drill is not None:
             self.act(problem, Hint(text=question.hint))
@@ -107,12 +131,15 @@ class Study:
 
     def restart(self) -> None:
         """Back to round 1, without the operator's events."""
+        self._refuse_in_exam("second tries")
         scenario = self.scenario
-        for part in scenario.parts.values():
-            scenario = scenario.with_part(replace(part, events=part.planned_events))
+        for problem, part in scenario.parts.items():
+            record = retried(self.sessions[problem]) if part.drill else []
+            scenario = scenario.with_part(replace(part, events=(*part.planned_events, *record)))
         self.change(scenario, 1)
 
     def undo(self, progress: Progress | None = None) -> None:
+        self._refuse_in_exam("undo")
         if self._undo:
             now = (self.scenario, self.clock)
             self._return_to(*self._undo[-1], progress)
@@ -145,9 +172,28 @@ class Study:
         session.ghosts = ()
 
     def _return_to(self, scenario: Scenario, clock: int, progress: Progress | None) -> None:
-        """A hint that has been read cannot be taken back."""
-        read = [e for e in self.scenario.events if isinstance(e, Hint) and e not in scenario.events]
-        self._become(replace(scenario, events=(*scenario.events, *read)), clock, progress)
+        """A hint that has been read cannot be taken back, nor can the record of an undo."""
+        for problem, part in scenario.parts.items():
+            if problem in self.sessions:
+                scenario = scenario.with_part(self._recorded(part))
+        self._become(scenario, clock, progress)
+
+    def _recorded(self, part: Scenario, is_rewound: bool = False) -> Scenario:
+        """`part`, which is about to replace a study, with the trainee's record brought along."""
+        session = self.sessions[part.problem]
+        now, kept = (
+            Counter(e for e in study.events if isinstance(e, OnRecord))
+            for study in (session.scenario, part)
+        )
+        added = [
+            *(now - kept).elements(),
+            *(undone(session, part, is_rewound) if part.drill else ()),
+        ]
+        return replace(part, events=(*part.events, *added)) if added else part
+
+    def _refuse_in_exam(self, what: str) -> None:
+        if self.scenario.is_exam:
+            raise Refused(f"This is an exam, which has no {what}.")
 
     def _become(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         for problem in sorted(self._watched - set(scenario.parts)):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import ChangeAlgorithm, Event, Hint, Note, Remark
+from tieline.engine.core.events import BY_HAND, ChangeAlgorithm, Event, Hint, Note, Remark
 from tieline.engine.core.problem import Progress
 from tieline.engine.problems.reconfiguration.events import Close, Lock, Open, Outage, Unlock
 from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
@@ -16,8 +16,6 @@ from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.session import Session
 from tieline.engine.training.goal import Check, checks
-
-BY_HAND = "manual"
 
 
 def disturbances(scenario: Scenario) -> tuple[Event, ...]:
@@ -100,7 +98,7 @@ def _terms(scenario: Scenario) -> dict[str, Any]:
     """What every attempt at one drill has in common. Its wording is no part of that."""
     events = [event for event in scenario.planned_events if not isinstance(event, Remark)]
     criteria = scenario.drill and scenario.drill.criteria
-    return vars(scenario.settings) | {"events": events, "criteria": criteria}
+    return vars(scenario.settings) | {"trainee": "", "events": events, "criteria": criteria}
 
 
 def make_drill(

@@ -10,13 +10,12 @@ from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.app.widgets.guard import guarded
-from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.events import BY_HAND, ChangeAlgorithm
 from tieline.engine.core.problem import Setup
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
-from tieline.engine.training.rules import BY_HAND
 
 _INVITATION = "Click a step to see it on the diagram."
 _TAKES_OVER = "Doing a step changes the algorithm to Manual."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tieline.engine.core.errors import InputError
 from tieline.engine.core.events import Event
 from tieline.engine.core.fields import Count, Factor, Id, NotNegative, Power, Round, Voltage
 from tieline.engine.problems.reconfiguration.settings import check_voltage_limits
@@ -42,6 +43,28 @@ class ScaleLoad(Event):
     def overrides(self, earlier: Event) -> bool:
         same_feeder = isinstance(earlier, ScaleLoad) and earlier.feeder == self.feeder
         return same_feeder and super().overrides(earlier)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadCurve(Event):
+    """Multiplies all load by the time of day. The factors are evenly spaced from midnight."""
+
+    kind = "load-curve"
+    is_what_if = True
+    is_setting = True
+    factors: tuple[Factor, ...]
+
+    def __post_init__(self) -> None:
+        if not self.factors:
+            raise InputError("a load curve needs factors, such as one for each hour of the day.")
+
+    def at(self, hour: float) -> float:
+        place, share = divmod(hour / 24 * len(self.factors), 1.0)
+        before, after = (self.factors[(int(place) + n) % len(self.factors)] for n in (0, 1))
+        return before + share * (after - before)
+
+    def label(self) -> str:
+        return f"Daily load curve, × {min(self.factors):g} to {max(self.factors):g}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,11 +119,13 @@ class Close(LineEvent):
 @dataclass(frozen=True, kw_only=True)
 class Lock(LineEvent):
     kind = "lock"
+    is_instant = True
 
 
 @dataclass(frozen=True, kw_only=True)
 class Unlock(LineEvent):
     kind = "unlock"
+    is_instant = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,7 +205,7 @@ class SetMovable(Event):
 
 
 NETWORK_EVENTS: tuple[type[Event], ...] = (
-    *(AddLoad, ScaleLoad, AddCharging, AddSolar),
+    *(AddLoad, ScaleLoad, LoadCurve, AddCharging, AddSolar),
     *(Open, Close, Lock, Unlock, Outage, Fault, Repair),
     *(SetSwitchCost, SetSwitchCap, SetVoltageLimits, SetMovable),
 )

@@ -11,7 +11,13 @@ from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
 from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.problems.reconfiguration.events import AddLoad, AddSolar, DailyShape, ScaleLoad
+from tieline.engine.problems.reconfiguration.events import (
+    AddLoad,
+    AddSolar,
+    DailyShape,
+    LoadCurve,
+    ScaleLoad,
+)
 from tieline.engine.problems.reconfiguration.plant.lookup import (
     bus_named,
     buses_named,
@@ -60,6 +66,7 @@ class LoadModel:
         self._setup, self._profile, self._perlin = setup, profile, perlin
         self.noise = NoiseLevel(amplitude)
         self._factor = 1.0
+        self._curve: LoadCurve | None = None
         self._feeder_factors: Floats | None = None
         self._additions: list[_Addition] = []
 
@@ -79,6 +86,8 @@ class LoadModel:
                 others = 1.0 if self._feeder_factors is None else self._feeder_factors
                 on_feeder = normal_feeder(network, line_id)
                 self._feeder_factors = np.where(on_feeder, event.factor, others)
+            case LoadCurve():
+                self._curve = event
             case AddLoad():
                 buses, kva = [bus_named(network, event.bus)], complex(event.kw, event.kvar)
                 last_round = math.inf if event.rounds is None else event.round + event.rounds - 1
@@ -108,6 +117,8 @@ class LoadModel:
             multiplier = np.maximum(0.0, 1.0 + amplitude * self._perlin.at(round_number))
         if self._factor != 1.0:
             multiplier = multiplier * self._factor
+        if self._curve is not None:
+            multiplier = multiplier * self._curve.at(self._setup.hour_of(round_number))
         return multiplier if self._feeder_factors is None else multiplier * self._feeder_factors
 
     def _add(self, round_number: int, load_kva: Complexes, generation_kva: Complexes) -> None:

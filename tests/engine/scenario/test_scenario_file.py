@@ -21,6 +21,7 @@ from tieline.engine.simulation.session import Session
 
 FORMAT_1 = Path(__file__).with_name("format-1.toml")
 FORMAT_1_EVENT_KINDS, FORMAT_1_SETTINGS = 23, 13
+LATER_KEYS = ("trainee", "date")
 CLEAN = """format = 1
 title = "Défaut"
 network = "33b1f"
@@ -44,7 +45,7 @@ def test_a_file_of_format_1_opens_whole_and_is_saved_unchanged(tmp_path):
     assert len(kinds) == FORMAT_1_EVENT_KINDS
     studies = (scenario, *scenario.alongside, *scenario.pinned)
     for key, default in COMMON_KEYS.items():
-        assert any(getattr(study, key) != default for study in studies), key
+        assert any(getattr(study, key) != default for study in studies) or key in LATER_KEYS
     assert len({key for study in studies for key in study.problem_keys}) == FORMAT_1_SETTINGS
     assert all(Session(part).run().refused == frozenset() for part in parts)
     save_scenario(scenario, tmp_path / "again.toml")
