@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tieline.engine.analysis.results import cautions
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.problem import Figure
@@ -77,17 +78,17 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
     keys = {key: _as_in_a_file(value) for key, value in keys.items()}
     problem = with_keys(Scenario(), {"problem": keys.pop("problem", named.problem)}).problem
     session = Session(with_keys(named.part(problem), keys), rewindable=False)
-    frame = session.run()
+    frame, figures = session.run(), session.figures()
     tracks, element_ids = frame.tracks.items(), frame.setup.element_ids
     columns = ["regret", "average_regret", "regret_bound", *frame.problem.csv_columns]
     columns += [column for column in frame.problem.later_columns if column not in element_ids]
     return Result(
         problem=frame.problem.id,
         rounds=frame.round,
-        figures=session.figures(),
+        figures=figures,
         arrays={name: {c: track[c].copy() for c in columns} for name, track in tracks},
         sets={name: list(track.members) for name, track in tracks},
-        notes=tuple(frame.notes()),
+        notes=(*frame.notes(), *cautions(frame.problem, figures, of_totals_only=True)),
         elements={
             name: {column: list(track.ids(column, ids)) for column, ids in element_ids.items()}
             for name, track in tracks

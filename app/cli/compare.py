@@ -1,6 +1,7 @@
 """`tieline compare`."""
 
 import argparse
+import textwrap
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -33,11 +34,13 @@ from tieline.engine.analysis.compare.plan import (
 )
 from tieline.engine.analysis.compare.processes import run_on_processes
 from tieline.engine.analysis.compare.tables import as_json, save_comparison
+from tieline.engine.analysis.results import LEAVES_OUT
 from tieline.engine.core.installing import shell_word
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 
 _MOST_SWITCHES_PRINTED = 10
+_LINE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +87,8 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.shortlist:
             comparison = _with_shortlists(comparison, arguments.shortlist, workers)
     for text in comparison.notes:
-        note(text)
+        if arguments.json or not text.startswith(LEAVES_OUT):  # those go under the table
+            note(text)
     with then_writing(arguments.csv, lambda path: save_comparison(path, comparison)):
         if arguments.json:
             print_json(as_json(comparison))
@@ -120,7 +124,11 @@ def _print(comparison: Comparison) -> None:
     print(printable(comparison.heading))
     _print_table("", report.means_table(comparison))
     if comparison.differences:
-        _print_table("", report.differences_table(comparison))
+        header, rows = report.differences_table(comparison)
+        _print_table("", (header, [row for row in rows if any(row[1:])]))
+    for text in comparison.cautions:
+        if text.startswith(LEAVES_OUT):
+            print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))
     if comparison.sweep:
         _print_table(f"{COST_WEIGHER} as the switch cost varies", report.sweep_table(comparison))
     leader = comparison.leader

@@ -15,10 +15,13 @@ from tieline.app.cli.output import (
 )
 from tieline.app.cli.study_flags import add_study_arguments, study_from
 from tieline.engine.analysis.results import (
-    Figures,
+    LEAVES_OUT,
+    LaneFigures,
+    cautions,
     save_results,
 )
 from tieline.engine.core.errors import counted, listed
+from tieline.engine.core.problem import Figures, Problem
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 from tieline.engine.simulation.frame import Frame
@@ -53,25 +56,30 @@ def run(arguments: argparse.Namespace) -> None:
     with then_writing(arguments.csv, lambda path: save_results(path, frame, figures)):
         if arguments.json:
             study = {"problem": scenario.problem, "rounds": frame.round, "seed": scenario.seed}
+            notes += cautions(frame.problem, figures, of_totals_only=True)
             print_json({**study, "algorithms": figures, "notes": notes})
         else:
             print_figures(frame, figures)
 
 
-def print_figures(frame: Frame, figures: Figures) -> None:
+def print_figures(frame: Frame, figures: LaneFigures) -> None:
     rounds = counted(frame.round, "round", "rounds")
     print(printable(f"{frame.title}: {rounds}, seed {frame.scenario.seed}\n"))
-    first = next(iter(figures.values()))
+    problem, first = frame.problem, next(iter(figures.values()))
     rows = [["", *figures]]
     lists = []
-    for key in frame.problem.in_reading_order(first):
-        values = [own[key] for own in figures.values()]
+    for key in problem.in_reading_order(first):
         if isinstance(first[key], list):
             lists.append(key)
-        else:
-            cells = (_cell(value) for value in values if not isinstance(value, list))
-            rows.append([frame.problem.label(key), *cells])
+        elif key not in problem.occasional or any(own[key] for own in figures.values()):
+            rows.append(
+                [problem.label(key), *(_cell(problem, own, key) for own in figures.values())]
+            )
     print_table(rows)
+    if warnings := cautions(problem, figures):
+        print()
+    for text in warnings:
+        print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))
     for key in lists:
         print(f"\n{frame.problem.label(key)}")
         for name, own in figures.items():
@@ -83,8 +91,12 @@ def print_figures(frame: Frame, figures: Figures) -> None:
         _print_remark(name, text)
 
 
-def _cell(value: float | str | None) -> str:
-    return value if isinstance(value, str) else format_figure(value)
+def _cell(problem: Problem, figures: Figures, key: str) -> str:
+    value = figures[key]
+    if isinstance(value, str | list):
+        return str(value)
+    leaves_out = value is not None and figures.get(problem.left_out.get(key, ""))
+    return format_figure(value) + LEAVES_OUT * bool(leaves_out)
 
 
 def _remark(frame: Frame, lane: str) -> str:

@@ -11,6 +11,7 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
 from tieline.engine.core.arrays import Floats
+from tieline.engine.core.errors import counted
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
@@ -28,6 +29,37 @@ def _energy_kwh(tracks: Mapping[str, Track], _: float) -> dict[str, Floats]:
 
 def _limit(label: str, values: Floats, theme: Theme) -> Reference:
     return Reference(label, values, LineStyle(theme.danger, (2.5, 2.5)))
+
+
+def _counts(what: str, frame: NetworkFrame, rounds: Mapping[str, int]) -> str:
+    algorithms = frame.problem.algorithms
+    lanes = [
+        f"{algorithms[frame.lanes[lane].algorithm].name} {count:,}"
+        for lane, count in rounds.items()
+        if count
+    ]
+    return f"{what}: {', '.join(lanes)}." if lanes else ""
+
+
+def _unsolved(frame: NetworkFrame) -> str:
+    rounds = {name: lane.row.failed_rounds for name, lane in frame.lanes.items()}
+    return _counts("Rounds left out, with no solution", frame, rounds)
+
+
+def _left_out_of_saving(frame: NetworkFrame) -> str:
+    found = savings.savings_of(frame.tracks, frame.setup.round_s)
+    rounds = {name: saving.rounds_left_out for name, saving in found.items()}
+    return _counts("Rounds left out", frame, rounds)
+
+
+def _left_out_of_regret(frame: NetworkFrame) -> str:
+    rounds = {name: int(np.isnan(track["regret"]).sum()) for name, track in frame.tracks.items()}
+    return _counts("Rounds left out", frame, rounds)
+
+
+def _unrated(frame: NetworkFrame) -> str:
+    is_unrated = np.isnan(frame.setup.network.branches.rating_a).all()
+    return "No line has a rating." if is_unrated else _unsolved(frame)
 
 
 def _loss(frame: NetworkFrame, row: NetworkRow) -> Readout:
@@ -60,15 +92,33 @@ def _voltage(frame: NetworkFrame, row: NetworkRow) -> Readout:
         highest = decimals(row.max_voltage_pu, 4)
         details = (f"highest {highest}: over the limit", f"highest {highest}")
         return Readout(value, "pu", details, detail_tone="warning")
+    if row.violation:
+        return Readout(value, "pu", ("voltages within limits", "voltages hold"))
     return Readout(value, "pu", ("within limits",) if math.isfinite(row.min_voltage_pu) else ())
 
 
 def _unserved(frame: NetworkFrame, row: NetworkRow) -> Readout:
+    if frame.live.flow is None:
+        return _NO_SOLUTION
     energy = f"{decimals(row.unserved_kwh, 1)} kWh"
     details = (f"{energy} so far", energy) if row.unserved_kwh else ("all supplied",)
     if row.unserved_kw > 0:
         return Readout(decimals(row.unserved_kw, 1), "kW", details, "danger")
+    if row.violation:
+        return Readout("0", "kW", _broken_limit(frame, row), detail_tone="warning")
+    if row.failed_rounds:
+        failed = counted(row.failed_rounds, "round", "rounds")
+        details = (f"{failed} had no solution", f"{failed} failed")
+        return Readout("0", "kW", details, detail_tone="warning", more=f"{energy} in the others.")
     return Readout("0", "kW", details)
+
+
+def _broken_limit(frame: NetworkFrame, row: NetworkRow) -> tuple[str, ...]:
+    if not row.max_loading_pct > 100:
+        return ("but a voltage limit is broken", "but a limit is broken", "limit broken")
+    line = frame.setup.network.branches.ids[int(row.max_loading_line)]
+    loading = f"{max(101, row.max_loading_pct):,.0f} %"
+    return (f"but line {line} is at {loading}", f"but a line is at {loading}", "overload")
 
 
 def _operations(frame: NetworkFrame, row: NetworkRow) -> Readout:
@@ -83,6 +133,7 @@ _ENERGY = PlotSpec(
     y_label="Energy (kWh)",
     about="The loss added up since round 1.",
     values=_energy_kwh,
+    note=_unsolved,
     marks_unserved=True,
 )
 
@@ -95,6 +146,7 @@ _PLOTS = {
         "round's heaviest tree, averaged since round 1. It is not a loss in kW, and the heaviest "
         "tree is not the state of least loss.",
         values=column_of("average_regret"),
+        note=_left_out_of_regret,
         has_log=True,
         has_bound=True,
     ),
@@ -104,6 +156,7 @@ _PLOTS = {
         y_label="Loss (kW)",
         about="The power lost in lines and transformers.",
         values=column_of("loss_kw"),
+        note=_unsolved,
         from_zero=False,
         marks_unserved=True,
     ),
@@ -114,6 +167,7 @@ _PLOTS = {
         about="Each lane's loss less the lowest in that round among the lanes that serve at "
         "least as much load.",
         values=lambda tracks, _: savings.excess_loss_kw(tracks),
+        note=_unsolved,
         needs_lane=savings.BEST_LANE,
         marks_unserved=True,
         has_log=True,
@@ -123,8 +177,9 @@ _PLOTS = {
         subtitle="against the normal state; so far",
         y_label="Saving (kWh)",
         about="The loss avoided since round 1, against leaving every switch as it normally is. "
-        "A round counts only if both serve the same load.",
+        "A round counts only if both have a solution, and serve the same load.",
         values=savings.saving_kwh,
+        note=_left_out_of_saving,
         fallback=_ENERGY,
         needs_lane=savings.BASELINE,
         marks_unserved=True,
@@ -137,6 +192,7 @@ _PLOTS = {
         about="The lowest voltage of any supplied bus. Where buses have limits of their own, the "
         "line is their median.",
         values=column_of("min_voltage_pu"),
+        note=_unsolved,
         reference=lambda frame, theme: _limit("Limit", voltage_limit_pu(frame, "low"), theme),
         from_zero=False,
     ),
@@ -147,6 +203,7 @@ _PLOTS = {
         about="The highest voltage of any supplied bus. Where buses have limits of their own, the "
         "line is their median.",
         values=column_of("max_voltage_pu"),
+        note=_unsolved,
         reference=lambda frame, theme: _limit("Limit", voltage_limit_pu(frame, "high"), theme),
         from_zero=False,
     ),
@@ -157,6 +214,7 @@ _PLOTS = {
         about="The current of the most heavily loaded line or transformer, as a share of its "
         "rating. Branches with no rating are left out.",
         values=column_of("max_loading_pct"),
+        note=_unrated,
         reference=lambda frame, theme: _limit("Rating", np.full(frame.round, 100.0), theme),
     ),
     "unserved": PlotSpec(
@@ -165,6 +223,7 @@ _PLOTS = {
         y_label="Unserved (kW)",
         about="The load of the buses that no source reaches.",
         values=column_of("unserved_kw"),
+        note=_unsolved,
     ),
     "switching": PlotSpec(
         title="Switch operations",

@@ -2,11 +2,18 @@
 
 from collections.abc import Callable, Mapping
 
-from tieline.engine.analysis.compare.comparison import Comparison, Estimates
+from tieline.engine.analysis.compare.comparison import Comparison
 from tieline.engine.analysis.compare.estimates import Estimate
 from tieline.engine.analysis.compare.tables import VARIANT_KEYS
-from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.analysis.results import LEAVES_OUT
+from tieline.engine.core.errors import listed
+from tieline.engine.problems.reconfiguration.accounts.savings import (
+    BASELINE,
+    SAVED,
+    SAVING_LEFT_OUT,
+)
 
+_MOST_ELEMENTS = 2
 Cell = str | Estimate
 Table = tuple[list[str], list[list[Cell]]]
 _Naming = Callable[[str], str]
@@ -14,11 +21,30 @@ _Naming = Callable[[str], str]
 
 
 def cell_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else cell.text()
+    if isinstance(cell, str):
+        return cell
+    return cell.text() + LEAVES_OUT * bool(cell.mean is not None and cell.rounds_left_out)
+
+
+def row_keys(comparison: Comparison) -> list[str]:
+    """Of the tables of means and of differences."""
+    problem = comparison.problem
+
+    def has_any(key: str) -> bool:
+        if key in problem.elements:
+            return any(own[key] for own in comparison.elements.values())
+        return any(own[key].mean for own in comparison.means.values())
+
+    keys = problem.in_reading_order([*comparison.keys, *problem.elements])
+    return [key for key in keys if key == SAVED or key not in problem.occasional or has_any(key)]
 
 
 def means_table(comparison: Comparison, named: _Naming = str) -> Table:
-    return _by_figure("Mean ± 95 % interval", comparison, comparison.means, named)
+    columns: dict[str, dict[str, Cell]] = {
+        name: {**means, **{key: _some(ids) for key, ids in comparison.elements[name].items()}}
+        for name, means in comparison.means.items()
+    }
+    return _by_figure("Mean ± 95 % interval", comparison, columns, named)
 
 
 def differences_table(comparison: Comparison, named: _Naming = str) -> Table:
@@ -59,27 +85,48 @@ def shortlists_table(comparison: Comparison, algorithm: str) -> Table:
 def verdict(comparison: Comparison) -> str:
     """The result in a sentence, where switching had one."""
     leader = comparison.leader
-    if leader is None or (share := comparison.share_saved(leader)) is None:
+    if leader is None or comparison.means[leader][SAVING_LEFT_OUT].mean is None:
         return ""
-    means = comparison.means[leader]
-    if share <= 0:
-        return "No algorithm that switches loses less energy than the normal state."
-    doubt = "" if means[SAVED].excludes_zero else " That could be chance."
-    broken = means["violation_rounds"]
-    rounds = "round" if broken.text() == "1" else "rounds"
-    limits = f" It breaks a limit in {broken.text()} {rounds}." if broken.mean else ""
-    return (
-        f"{comparison.algorithms[leader].name} saves {means[SAVED].text()} kWh, "
-        f"{100 * share:.1f} % of what the normal state loses, with "
-        f"{means['switch_operations'].text()} switch operations.{doubt}{limits}"
-    )
+    means, name = comparison.means[leader], comparison.algorithms[leader].name
+    share, left_out = comparison.share_saved(leader), _rounds(means[SAVING_LEFT_OUT])
+    if share is None:
+        sentences = [f"No saving can be given for {name}."]
+    elif share <= 0:
+        sentences = [f"{name} loses no less energy than the normal state."]
+    else:
+        sentences = [
+            f"{name} saves {means[SAVED].text()} kWh, {100 * share:.1f} % of what the normal state "
+            f"loses, with {means['switch_operations'].text()} switch operations.",
+            "" if means[SAVED].excludes_zero else "That could be chance.",
+        ]
+    if left_out:
+        sentences.append(f"The saving leaves out {left_out} of {comparison.first.rounds:,}.")
+    if broken := _rounds(means["violation_rounds"]):
+        failed = _rounds(means["failed_rounds"])
+        collapses = f", and collapses in {failed}" if failed else ""
+        sentences.append(f"It breaks a limit in {broken}{collapses}.")
+    if means["unserved_kwh"].mean:
+        sentences.append(f"It leaves {means['unserved_kwh'].text()} kWh unserved.")
+    normal = comparison.means.get(BASELINE)
+    if normal and leader != BASELINE and (failed := _rounds(normal["failed_rounds"])):
+        sentences.append(f"The normal state collapses in {failed}.")
+    return " ".join(filter(None, sentences))
+
+
+def _rounds(count: Estimate) -> str:
+    """Empty if there are none."""
+    return f"{count.text()} {'round' if count.text() == '1' else 'rounds'}" if count.mean else ""
+
+
+def _some(ids: list[str]) -> str:
+    return listed(ids, _MOST_ELEMENTS) or "-"
 
 
 def _by_figure(
-    title: str, comparison: Comparison, columns: Mapping[str, Estimates], named: _Naming
+    title: str, comparison: Comparison, columns: Mapping[str, Mapping[str, Cell]], named: _Naming
 ) -> Table:
     rows: list[list[Cell]] = [
-        [comparison.problem.label(key), *(own[key] for own in columns.values())]
-        for key in comparison.keys
+        [comparison.problem.label(key), *(own.get(key, "") for own in columns.values())]
+        for key in row_keys(comparison)
     ]
     return [title, *map(named, columns)], rows

@@ -32,6 +32,8 @@ class PlotSpec:
     """What the plot means, for a tooltip."""
     values: Values
     reference: Callable[[AnyFrame, Theme], Reference] | None = None
+    note: Callable[[AnyFrame], str] = lambda frame: ""
+    """What the lines leave out."""
     fallback: "PlotSpec | None" = None
     """Drawn in this one's place when no lane has a line."""
     needs_lane: str | None = None

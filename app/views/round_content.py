@@ -37,7 +37,7 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
     return Content(
         title=spec.title,
         subtitle=spec.subtitle,
-        note=_bound_note(frame) if bound else "",
+        note=_bound_note(frame) if bound else spec.note(frame),
         x_label="Round",
         y_label=spec.y_label,
         series=(*_ghosts(spec, frame, theme), *lanes, *guides),

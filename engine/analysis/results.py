@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from tieline.engine.core.errors import counted
 from tieline.engine.core.events import Event
-from tieline.engine.core.problem import Figure, Progress
+from tieline.engine.core.problem import Figure, Figures, Problem, Progress
 from tieline.engine.core.track import Track
 from tieline.engine.files.documents import Document
 from tieline.engine.files.spreadsheets import Table, save_table
 from tieline.engine.simulation.frame import Frame
 
-Figures = Mapping[str, Mapping[str, Figure | None]]
+LaneFigures = Mapping[str, Figures]
 """By algorithm, then by JSON key."""
+
+LEAVES_OUT = "*"
+"""Follows a total that leaves rounds out, and begins the sentence that says which."""
 
 Fact = tuple[str, object]
 """A name and a value."""
@@ -36,6 +40,28 @@ def premises(frame: Frame) -> list[Fact]:
     rows |= frame.revealed.premises()
     events = ((f"Round {e.round}", _in_full(e)) for e in frame.marks)
     return [*rows.items(), *events]
+
+
+def cautions(problem: Problem, figures: LaneFigures, of_totals_only: bool = False) -> list[str]:
+    """What would mislead a reader who had only the figures, with the lanes that it concerns."""
+    found = []
+    for key, what in problem.cautions.items():
+        is_of_totals = key in problem.left_out.values()
+        lanes = [
+            f"{name} ({_rounds(value)})" if "rounds" in key.split("_") else name
+            for name, own in figures.items()
+            if isinstance(value := own.get(key), int | float) and value
+        ]
+        if lanes and (is_of_totals or not of_totals_only):
+            found.append(f"{f'{LEAVES_OUT} ' * is_of_totals}{what}: {', '.join(lanes)}.")
+    return found
+
+
+def _rounds(number: float) -> str:
+    """It may be a mean over seeds."""
+    if number == round(number):
+        return counted(round(number), "round", "rounds")
+    return f"{number:,.1f} rounds" if number >= 1 else f"{number:.1g} rounds"
 
 
 def about(facts: Iterable[Fact], notes: Iterable[str]) -> Table:
@@ -89,7 +115,7 @@ def round_table(
 
 
 def save_results(
-    path: Path, frame: Frame, figures: Figures, progress: Progress | None = None
+    path: Path, frame: Frame, figures: LaneFigures, progress: Progress | None = None
 ) -> None:
     """CSV holds the rounds. A workbook also holds the summary, the log and the settings."""
     sheets: dict[str, Table] = {"Rounds": round_table(frame, progress)}
@@ -100,7 +126,7 @@ def save_results(
         sheets |= {
             "Summary": (["algorithm", *keys], summary),
             "Log": (["round", "by", "what"], log),
-            "About": about(premises(frame), frame.notes()),
+            "About": about(premises(frame), [*cautions(frame.problem, figures), *frame.notes()]),
         }
     save_table(path, sheets)
 

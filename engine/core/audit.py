@@ -13,6 +13,10 @@ class LaneResult:
     figures: dict[str, float | None] = field(default_factory=dict)
     elements: dict[str, str] = field(default_factory=dict)
     """The figures that are ids."""
+    rounds_left_out: dict[str, bytes] = field(default_factory=dict)
+    """Which they are, by the figure that counts them. Totals differ fairly only if these agree."""
+    baseline_loss_kwh: float | None = None
+    """What the baseline lost in the rounds that count towards the saving."""
     operations: Counter[str] = field(default_factory=Counter)
     """The controller's own, by switch."""
     saved_kwh: dict[tuple[str, str], float] = field(default_factory=dict)

@@ -17,9 +17,12 @@ from tieline.engine.core.audit import Audit
 from tieline.engine.core.errors import counted
 from tieline.engine.core.events import COMMON_EVENTS, Event
 from tieline.engine.core.settings import Setting, Settings, own_settings
+from tieline.engine.core.track import Track
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings, default=Settings, covariant=True)
 Figure: TypeAlias = float | int | str | list[str]
+Figures: TypeAlias = Mapping[str, Figure | None]
+"""One lane's, by JSON key."""
 Progress: TypeAlias = Callable[[float], None]
 """Told the share of the work that is done. It may raise `Cancelled`."""
 
@@ -129,7 +132,7 @@ class LaneRound(Shared):
     caveat: str = ""
     """What a viewer should know about how the algorithm runs here."""
 
-    def summary(self) -> Mapping[str, Figure | None]:
+    def summary(self) -> Figures:
         """The problem's own figures for the run so far, under their JSON keys."""
         return {}
 
@@ -189,7 +192,13 @@ class Problem(Shared):
     labels: Mapping[str, str] = field(default_factory=dict)
     """Of its own figures, by key, in the order of a table."""
     cautions: Mapping[str, str] = field(default_factory=dict)
-    """What a comparison warns of where this figure is not 0."""
+    """What the reader of a run or a comparison is warned of where this figure is not 0."""
+    from_history: Callable[[Mapping[str, Track], float], Mapping[str, Figures]] = lambda *_: {}
+    """Each lane's figures that take whole tracks, and the seconds in a round, to work out."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """Each total that may leave rounds out, with the figure that counts those rounds."""
+    occasional: Collection[str] = ()
+    """The figures that a table shows only where some lane has one that is not 0."""
     audit: type[Audit] = Audit
     build: Callable[[Any, tuple[Event, ...]], World]
     """Given its settings, and the scenario's planned events, which only hindsight may look at."""

@@ -42,6 +42,7 @@ class Session:
         self._recorders = {name: Recorder() for name in scenario.lanes}
         self._outcomes: list[LogEntry] = []
         self._refused: frozenset[Event] = frozenset()
+        self._newly_refused: list[Event] = []
         self._elapsed_s = [0.0] * len(scenario.lanes)
         self._rounds_timed = 0
         self._events_by_round = _by_round(scenario.events)
@@ -146,7 +147,7 @@ class Session:
             lanes=played,
             tracks=self._tracks(self.round),
             outcomes=Prefix(self._outcomes, logged),
-            refused=self._refused,
+            refused=self._all_refused(),
             ghosts=self.ghosts,
         )
 
@@ -158,15 +159,22 @@ class Session:
 
     def figures(self) -> dict[str, dict[str, Figure | None]]:
         """Each lane's figures for the run so far. None where a value does not exist."""
-        figures = {}
-        for (name, played), elapsed_s in zip(
-            self.frame().lanes.items(), self._elapsed_s, strict=True
-        ):
+        figures, frame = {}, self.frame()
+        from_history = self.problem.from_history(frame.tracks, self.setup.round_s)
+        for (name, played), elapsed_s in zip(frame.lanes.items(), self._elapsed_s, strict=True):
             values = {column: getattr(played.row, column) for column in REGRET_COLUMNS}
             values |= {"ms_per_round": 1000 * elapsed_s / self._rounds_timed, **played.summary()}
             values["refused_decisions"] = played.refused_decisions
+            values |= from_history.get(name, {})
             figures[name] = {key: _plain(value) for key, value in values.items()}
         return figures
+
+    def _all_refused(self) -> frozenset[Event]:
+        """Gathered only when asked for, since each addition copies the whole set."""
+        if self._newly_refused:
+            self._refused = self._refused.union(self._newly_refused)
+            self._newly_refused.clear()
+        return self._refused
 
     def _tracks(self, rounds: int) -> dict[str, Track]:
         return {name: recorder.track(rounds) for name, recorder in self._recorders.items()}
@@ -176,7 +184,7 @@ class Session:
         for event, reason in outcome.refusals:
             text = f"Refused: {event.label()}. {reason}"
             self._outcomes.append(LogEntry(self.round, event.by, text, "refused"))
-            self._refused |= {event}
+            self._newly_refused.append(event)
         for number, (name, played) in enumerate(outcome.played.items()):
             self._recorders[name].append(played)
             self._elapsed_s[number] += outcome.elapsed_s[number]
@@ -193,7 +201,7 @@ class Session:
         for recorder in self._recorders.values():
             recorder.keep(round_number)
         self._outcomes = [entry for entry in self._outcomes if entry.round <= round_number]
-        self._refused = frozenset(e for e in self._refused if e.round <= round_number)
+        self._refused = frozenset(e for e in self._all_refused() if e.round <= round_number)
         if self.round > round_number:
             self._is_torn = True
             self.seek(max(1, round_number))

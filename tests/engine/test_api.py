@@ -70,7 +70,8 @@ def test_a_run_is_that_of_the_command_line(problem, tmp_path, capsys):
     for row in csv.DictReader(table.read_text("utf-8-sig").splitlines()):
         arrays = result.arrays[row["algorithm"]]
         for column in arrays.keys() - {"average_regret", "regret_bound"}:
-            assert arrays[column][int(row["round"]) - 1] == float(row[column])
+            value = float(arrays[column][int(row["round"]) - 1])
+            assert repr(value) == repr(float(row[column] or "nan"))
 
 
 @pytest.mark.parametrize(

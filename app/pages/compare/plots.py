@@ -25,6 +25,7 @@ def one_figure(comparison: Comparison, key: str, theme: Theme) -> Content:
     return Content(
         title=comparison.problem.label(key),
         subtitle=_method(comparison),
+        note=_left_out(comparison, key),
         x_label="Algorithm",
         y_label=comparison.problem.label(key),
         categories=tuple(one.label for one in points),
@@ -52,6 +53,7 @@ def trade_off(comparison: Comparison, theme: Theme) -> Content:
     return Content(
         title="Energy saved against switch operations",
         subtitle=f"up and to the left is better; {_method(comparison)}",
+        note=_left_out(comparison, SAVED),
         x_label=comparison.problem.label(_OPERATIONS),
         y_label=comparison.problem.label(SAVED),
         y_reaches=(0.0,),
@@ -71,6 +73,15 @@ def _points(
 def _arrays(estimates: Iterable[Estimate]) -> tuple[Floats, Floats]:
     means, margins = np.array([(one.mean, one.margin) for one in estimates], dtype=float).T
     return means, margins
+
+
+def _left_out(comparison: Comparison, key: str) -> str:
+    counts = [
+        f"{comparison.algorithms[name].name} {means[key].rounds_left_out:,.4g}"
+        for name, means in comparison.means.items()
+        if means[key].rounds_left_out
+    ]
+    return f"Rounds left out: {', '.join(counts)}." if counts else ""
 
 
 def _method(comparison: Comparison) -> str:

@@ -64,7 +64,8 @@ class AlgorithmSheet(AnswerPane):
 
     def plot(self) -> None:
         if self.comparison is not None and self.table.currentRow() >= 0:
-            key = self.comparison.keys[self.table.currentRow()]
+            key = report.row_keys(self.comparison)[self.table.currentRow()]
+            key = self.comparison.problem.elements.get(key, key)
             self.chart.set_content(plots.one_figure(self.comparison, key, self._theme))
 
 

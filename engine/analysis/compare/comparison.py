@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
 from tieline.engine.analysis.compare.job import JobResult, Workers
 from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
+from tieline.engine.analysis.results import cautions as cautions_of
 from tieline.engine.core.audit import LaneResult
 from tieline.engine.core.errors import counted
 from tieline.engine.core.problem import Algorithm, Problem, Progress
@@ -65,13 +66,18 @@ class Comparison:
     def differences(self) -> dict[str, Estimates]:
         """Of each other algorithm from the first."""
         first, *others = self.algorithms
-        return {
-            name: {
-                key: paired(_values(self.lanes(name), key), _values(self.lanes(first), key))
-                for key in self.keys
-            }
-            for name in others
-        }
+        return {name: {k: self._difference(name, first, k) for k in self.keys} for name in others}
+
+    @cached_property
+    def elements(self) -> dict[str, dict[str, list[str]]]:
+        """The ids that set each algorithm's extremes, by JSON key. That of most seeds is first."""
+
+        def by_frequency(name: str, key: str) -> list[str]:
+            ids = Counter(lane.elements[key] for lane in self.lanes(name) if key in lane.elements)
+            return [element for element, _ in ids.most_common()]
+
+        keys = self.problem.elements
+        return {name: {key: by_frequency(name, key) for key in keys} for name in self.algorithms}
 
     @cached_property
     def variants(self) -> dict[Variant, Estimates]:
@@ -96,11 +102,13 @@ class Comparison:
 
     @property
     def leader(self) -> str | None:
-        """The algorithm that saved most by switching: with hindsight, only if no other switched."""
+        """The algorithm that saved most by switching, of those that collapse least. It has
+        hindsight only if no other switched."""
         return max(
             self.switches,
             key=lambda name: (
                 not self.algorithms[name].hindsight,
+                -(self.means[name]["failed_rounds"].mean or 0),
                 self.means[name][SAVED].mean or 0,
             ),
             default=None,
@@ -125,15 +133,28 @@ class Comparison:
         return None if whole is None or kept is None or whole <= 0 else kept / whole
 
     def share_saved(self, algorithm: str) -> float | None:
-        """Of the energy that the normal state loses."""
-        means = self.means[algorithm]
-        saved_kwh, lost_kwh = means[SAVED].mean, means["energy_loss_kwh"].mean
-        if saved_kwh is None or lost_kwh is None or saved_kwh + lost_kwh <= 0:
-            return None
-        return saved_kwh / (saved_kwh + lost_kwh)
+        """Of the energy that the normal state loses in the rounds that count."""
+        lanes = self.lanes(algorithm)
+        normal_kwh = sum(lane.baseline_loss_kwh or 0 for lane in lanes)
+        saved_kwh = sum(lane.figures[SAVED] or 0 for lane in lanes)
+        return saved_kwh / normal_kwh if normal_kwh > 0 else None
 
     def _means(self, lanes: list[LaneResult]) -> Estimates:
-        return {key: estimate(_values(lanes, key)) for key in self.keys}
+        means = {key: estimate(_values(lanes, key)) for key in self.keys}
+        for key, count in self.problem.left_out.items():
+            if key in means:
+                means[key] = replace(means[key], rounds_left_out=means[count].mean or 0.0)
+        return means
+
+    def _difference(self, name: str, reference: str, key: str) -> Estimate:
+        """A seed in which the two totals cover different rounds gives none."""
+        count, references = self.problem.left_out.get(key, ""), self.lanes(reference)
+        values = []
+        for pair in zip(self.lanes(name), references, strict=True):
+            covered = {one.rounds_left_out[count] for one in pair if count in one.rounds_left_out}
+            values.append(pair[0].figures[key] if len(covered) < 2 else None)
+        left_out = max(self.means[one][key].rounds_left_out for one in (name, reference))
+        return replace(paired(values, _values(references, key)), rounds_left_out=left_out)
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -152,9 +173,8 @@ class Comparison:
                 f"Only {scenario.lanes[0]} takes the scenario's changes of algorithm and switching "
                 "by hand, so it is not compared on equal terms."
             )
-        for key, what in self.problem.cautions.items():
-            if names := [n for n, means in self.means.items() if key in means and means[key].mean]:
-                cautions.append(f"{what}: {', '.join(names)}.")
+        means = {name: {k: one.mean for k, one in own.items()} for name, own in self.means.items()}
+        cautions += cautions_of(self.problem, means)
         if names := [name for name, line in self.algorithms.items() if line.hindsight]:
             cautions.append(f"Uses hindsight, which no real controller has: {', '.join(names)}.")
         return cautions

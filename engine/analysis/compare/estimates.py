@@ -16,6 +16,8 @@ class Estimate:
     seeds: int
     """Those in which the figure had a value."""
     is_difference: bool = False
+    rounds_left_out: float = 0.0
+    """Of a total, in the mean. Of a difference, the more of the two."""
 
     @property
     def low(self) -> float | None:

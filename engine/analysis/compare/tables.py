@@ -8,21 +8,26 @@ from tieline.engine.analysis.compare.estimates import Estimate
 from tieline.engine.analysis.compare.plan import Variant
 from tieline.engine.analysis.results import about
 from tieline.engine.files.spreadsheets import Table, save_table
-from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED, SAVING_LEFT_OUT
 
 VARIANT_KEYS = (SAVED, "switch_operations", "violation_rounds", "min_voltage_pu")
 """What a table of switch costs or of shortlists shows."""
+_SHEET_KEYS = (
+    *VARIANT_KEYS,
+    *("max_voltage_pu", "max_loading_pct", "unserved_kwh", "failed_rounds", SAVING_LEFT_OUT),
+)
 _Rows = Iterator[list[object]]
 _NOTHING = Estimate(None, None, 0)
 _CSV_HEADER = (
     *("algorithm", "figure", "mean", "low", "high"),
     *("difference", "difference_low", "difference_high", "seeds"),
-    *("switch_cost_kwh", "movable", "switch"),
+    *("switch_cost_kwh", "movable", "switch", "rounds_left_out", "set_by"),
 )
 _METHOD = (
     "Each figure is a mean over the seeds, with Student's 95 % interval from low to high. Within "
     "a seed, every algorithm meets the same disturbances, and differences are taken seed by seed. "
-    "Energy saved is against the network's normal state."
+    "Energy saved is against the network's normal state, over the rounds in which both have a "
+    "solution and serve the same load. Totals over different rounds are given no difference."
 )
 
 
@@ -35,6 +40,7 @@ def as_json(comparison: Comparison) -> dict[str, object]:
         "seeds": plan.seeds,
         "algorithms": {name: _json(means) for name, means in comparison.means.items()},
         "differences": {name: _json(means) for name, means in comparison.differences.items()},
+        "elements": comparison.elements,
         "switch_costs": [
             {"algorithm": v.algorithm, "switch_cost_kwh": v.switch_cost_kwh, **_json(means)}
             for v, means in comparison.sweep.items()
@@ -78,10 +84,17 @@ def _movable(variant: Variant | None) -> str | None:
     return None if variant is None or variant.movable is None else " ".join(variant.movable)
 
 
+def _set_by(comparison: Comparison, algorithm: str, figure: str) -> str | None:
+    keys = (key for key, sets in comparison.problem.elements.items() if sets == figure)
+    return " ".join(one for key in keys for one in comparison.elements[algorithm][key]) or None
+
+
 def _long_rows(comparison: Comparison) -> _Rows:
     def rows(name: str, means: Estimates, differences: Estimates, *case: object) -> _Rows:
         for key, mean in means.items():
-            yield [name, key, *_cells(mean, differences.get(key, _NOTHING)), mean.seeds, *case]
+            set_by = _set_by(comparison, name, key) if means is comparison.means[name] else None
+            cells = _cells(mean, differences.get(key, _NOTHING))
+            yield [name, key, *cells, mean.seeds, *case, mean.rounds_left_out or None, set_by]
 
     for name, means in comparison.means.items():
         yield from rows(name, means, comparison.differences.get(name, {}), None, None, None)
@@ -98,22 +111,24 @@ def _headings(*labels: str) -> list[str]:
 
 def _sheets(comparison: Comparison) -> dict[str, Table]:
     first = next(iter(comparison.algorithms))
-    shown = _headings(*map(comparison.problem.label, VARIANT_KEYS))
+    shown = _headings(*map(comparison.problem.label, _SHEET_KEYS))
     summary = [
         [
             comparison.problem.label(key),
             name,
             *_cells(means[key], comparison.differences.get(name, {}).get(key, _NOTHING)),
+            means[key].rounds_left_out or None,
+            _set_by(comparison, name, key),
         ]
         for key in comparison.keys
         for name, means in comparison.means.items()
     ]
     sweep = [
-        [v.algorithm, v.switch_cost_kwh, *_cells(*(means[key] for key in VARIANT_KEYS))]
+        [v.algorithm, v.switch_cost_kwh, *_cells(*(means[key] for key in _SHEET_KEYS))]
         for v, means in comparison.sweep.items()
     ]
     shortlists = [
-        [v.algorithm, _movable(v), *_cells(*(means[key] for key in VARIANT_KEYS))]
+        [v.algorithm, _movable(v), *_cells(*(means[key] for key in _SHEET_KEYS))]
         for v, means in comparison.shortlists.items()
     ]
     switches = [
@@ -123,7 +138,16 @@ def _sheets(comparison: Comparison) -> dict[str, Table]:
     ]
     of_switches = _headings("Saving credited (estimate), kWh", "Operations")
     sheets: dict[str, Table] = {
-        "Summary": (["Figure", "Algorithm", *_headings("Mean", f"Less {first}")], summary),
+        "Summary": (
+            [
+                "Figure",
+                "Algorithm",
+                *_headings("Mean", f"Less {first}"),
+                "Rounds left out",
+                "Set by",
+            ],
+            summary,
+        ),
         "Switch cost": (["Algorithm", "Switch cost, kWh", *shown], sweep),
         "Switches": (["Algorithm", "Rank", "Line", "Name", *of_switches], switches),
         "Shortlists": (["Algorithm", "Lines that may move", *shown], shortlists),

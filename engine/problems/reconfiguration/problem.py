@@ -1,12 +1,25 @@
 """Network reconfiguration, as a line in the table of problems."""
 
 from tieline.engine.core.problem import Problem, TableInput
-from tieline.engine.problems.reconfiguration.accounts.audit import SwitchAudit
-from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE, SAVED
+from tieline.engine.problems.reconfiguration.accounts.audit import (
+    REGRET_LEFT_OUT,
+    SwitchAudit,
+    figures_from_history,
+)
+from tieline.engine.problems.reconfiguration.accounts.savings import (
+    BASELINE,
+    SAVED,
+    SAVING_LEFT_OUT,
+)
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.problems.reconfiguration.world import NetworkWorld, previewer
+
+_OVER_SOLVED_ROUNDS = (
+    *("mean_loss_kw", "energy_loss_kwh", "unserved_kwh"),
+    *("min_voltage_pu", "max_voltage_pu", "max_loading_pct"),
+)
 
 PROBLEM = Problem(
     id="reconfiguration",
@@ -33,6 +46,7 @@ PROBLEM = Problem(
     },
     labels={
         SAVED: "Energy saved, kWh",
+        SAVING_LEFT_OUT: "Rounds left out of the saving",
         "mean_loss_kw": "Mean loss, kW",
         "energy_loss_kwh": "Energy lost, kWh",
         "unserved_kwh": "Energy not supplied, kWh",
@@ -45,14 +59,27 @@ PROBLEM = Problem(
         "max_loading_line": "Highest loading is on line",
         "violation_rounds": "Rounds in violation",
         "failed_rounds": "Rounds with no solution",
+        REGRET_LEFT_OUT: "Rounds with no regret",
         "loss_kw": "Last round's loss, kW",
         "unserved_kw": "Last round's unserved load, kW",
         "open": "Open at the end",
     },
     cautions={
-        "failed_rounds": "Rounds with no solution are left out of losses and savings",
-        "unserved_kwh": "Load that is not supplied causes no loss, which flatters a saving",
+        "violation_rounds": "A limit is broken, or the network collapses, in some rounds",
+        "failed_rounds": "Rounds with no solution are left out of energies, voltages and loadings",
+        SAVING_LEFT_OUT: "The saving leaves out rounds in which the algorithm or the normal state "
+        "has no solution, or the two serve different loads",
+        REGRET_LEFT_OUT: "The regret leaves out rounds with no solution even with every switch "
+        "closed",
+        "unserved_kwh": "Load that is not supplied causes no loss, which flatters the energy lost",
     },
+    from_history=figures_from_history,
+    left_out={
+        **dict.fromkeys(_OVER_SOLVED_ROUNDS, "failed_rounds"),
+        **dict.fromkeys(("average_regret", "average_alpha_regret"), REGRET_LEFT_OUT),
+        SAVED: SAVING_LEFT_OUT,
+    },
+    occasional=(SAVED, SAVING_LEFT_OUT, REGRET_LEFT_OUT, "max_loading_line"),
     audit=SwitchAudit,
     build=NetworkWorld,
 )

@@ -6,17 +6,24 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tieline.engine.core.audit import Audit, Findings
+from tieline.engine.core.problem import Figures
 from tieline.engine.core.randomness import sampled_rounds
 from tieline.engine.core.settings import Settings
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts.credit import pair_savings_kw
-from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.problems.reconfiguration.accounts.savings import (
+    BASELINE,
+    SAVED,
+    SAVING_LEFT_OUT,
+    savings_of,
+)
 from tieline.engine.problems.reconfiguration.rounds import (
     NetworkConditions,
     NetworkRound,
     NetworkSetup,
 )
 
+REGRET_LEFT_OUT = "regret_rounds_left_out"
 _MOST_ROUNDS_CREDITED = 48
 _TIE_BREAK_KW = 1e-9
 
@@ -46,20 +53,33 @@ class SwitchAudit(Audit):
 
     def findings(self, tracks: Mapping[str, Track]) -> Findings:
         branches, moved = self._setup.network.branches, set[str]()
+        savings = savings_of(tracks, self._setup.round_s)
         for name, lane in self.lanes.items():
-            lane.figures[SAVED] = self._energy_saved_kwh(tracks, name)
+            left_out = {
+                "failed_rounds": np.isnan(tracks[name]["loss_kw"]),
+                REGRET_LEFT_OUT: np.isnan(tracks[name]["regret"]),
+            }
+            if savings:
+                lane.baseline_loss_kwh = savings[name].normal_loss_kwh
+            # The baseline saves 0 over any rounds, so it differs fairly from every lane.
+            if savings and name != BASELINE:
+                left_out[SAVING_LEFT_OUT] = ~savings[name].counts
+            lane.rounds_left_out = {key: np.packbits(m).tobytes() for key, m in left_out.items()}
             moved.update(lane.operations, *lane.saved_kwh)
         names = {switch: branches.names[branches.index[switch]] for switch in moved}
         return Findings(self.lanes, names, float(next(iter(tracks.values()))["load_kw"].sum()))
 
-    def _energy_saved_kwh(self, tracks: Mapping[str, Track], lane: str) -> float | None:
-        """Against the normal state, over the rounds in which both have a solution."""
-        if self._baseline is None:
-            return None
-        saved_kw = tracks[self._baseline]["loss_kw"] - tracks[lane]["loss_kw"]
-        if np.isnan(saved_kw).all():
-            return None
-        return float(np.nansum(saved_kw)) * self._setup.round_s / 3600
+
+def figures_from_history(tracks: Mapping[str, Track], round_s: float) -> dict[str, Figures]:
+    savings = savings_of(tracks, round_s)
+    return {
+        name: {
+            SAVED: savings[name].kwh if savings else None,
+            SAVING_LEFT_OUT: savings[name].rounds_left_out if savings else None,
+            REGRET_LEFT_OUT: int(np.isnan(track["regret"]).sum()),
+        }
+        for name, track in tracks.items()
+    }
 
 
 def _sampled_hours(setup: NetworkSetup, seed: int) -> dict[int, float]:

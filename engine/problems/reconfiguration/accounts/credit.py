@@ -16,18 +16,23 @@ def pair_savings_kw(
     The shares are estimated with load currents held fixed, then scaled to the AC saving. Empty
     unless both states solve, are radial and supply the same buses.
     """
-    differs, network = before.closed != after.closed, before.supply.network
-    if before.flow is None or after.flow is None or not differs.any():
+    network, live = before.supply.network, before.energised
+    if before.flow is None or after.flow is None or not np.array_equal(live, after.energised):
         return {}
-    choices = Choices.of(network, before.closed & after.closed, differs)
-    if not (choices.trees.contains(before.closed) and choices.trees.contains(after.closed)):
+    # How the switches stand in a dead section saves nothing.
+    is_live = live[network.branches.from_bus] & live[network.branches.to_bus]
+    start, end = before.closed & is_live, after.closed & is_live
+    if np.array_equal(start, end):
+        return {}
+    choices = Choices.of(network, start & end, start != end)
+    if not (choices.trees.contains(start) and choices.trees.contains(end)):
         return {}
     graph, ids = Graph(choices), network.branches.ids
     voltage_pu = np.nan_to_num((before.flow.voltage_pu + after.flow.voltage_pu) / 2, nan=1.0)
     currents_pu = graph.bus_currents(loads.demand_kva, voltage_pu)
     pairs_kw = {
         (ids[pair.closing], ids[pair.opening]): -pair.exchange.change_kw
-        for pair in route(graph, before.closed, after.closed, currents_pu)
+        for pair in route(graph, start, end, currents_pu)
     }
     # Better voltages also lower the currents, which the estimate misses. A ratio far from 1 means
     # that gains and losses nearly cancel, and says nothing of either.

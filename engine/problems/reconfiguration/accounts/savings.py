@@ -3,6 +3,7 @@ only where that cannot pass for a gain."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tieline.engine.core.track import Track
 BASELINE = "fixed"
 """The lane that savings are measured against."""
 SAVED = "energy_saved_kwh"
+SAVING_LEFT_OUT = "saving_rounds_left_out"
 BEST_LANE = "best-hindsight"
 _SAME_KW = 1e-6
 
@@ -37,30 +39,56 @@ def normal_track(tracks: Mapping[str, Track]) -> Track | None:
     track = tracks.get(BASELINE)
     if track is None or track is not next(iter(tracks.values())):
         return track
-    is_untouched = track.spans == ((1, BASELINE),) and not track["total_switch_operations"][-1]
+    is_untouched = track.spans == ((1, BASELINE),) and not track["hand_operations"][-1]
     return track if is_untouched else None
 
 
-def saving_kwh(tracks: Mapping[str, Track], round_s: float) -> dict[str, Floats]:
-    """Each lane's running saving against the normal state, over the rounds in which the two leave
-    the same load unserved. NaN in a round that either failed; empty with nothing to compare."""
+@dataclass(frozen=True, eq=False)
+class Saving:
+    """The one definition of the energy saved: only rounds in which both lanes have a solution, and
+    serve the same load, count."""
+
+    counts: Mask
+    so_far_kwh: Floats
+    """NaN in a round that does not count."""
+    normal_loss_kwh: float
+    """In the rounds that count."""
+
+    @classmethod
+    def of(cls, track: Track, normal: Track, round_s: float) -> "Saving":
+        saved_kw, hours = normal["loss_kw"] - track["loss_kw"], round_s / 3600
+        serves_the_same = np.abs(track["unserved_kw"] - normal["unserved_kw"]) <= _SAME_KW
+        counts = ~np.isnan(saved_kw) & serves_the_same
+        so_far_kwh = np.where(counts, np.cumsum(np.where(counts, saved_kw, 0.0)) * hours, np.nan)
+        return cls(counts, so_far_kwh, float(normal["loss_kw"].sum(where=counts)) * hours)
+
+    @property
+    def kwh(self) -> float | None:
+        """None if no round counts."""
+        return float(self.so_far_kwh[self.counts][-1]) if self.counts.any() else None
+
+    @property
+    def rounds_left_out(self) -> int:
+        return int(np.count_nonzero(~self.counts))
+
+
+def savings_of(tracks: Mapping[str, Track], round_s: float) -> dict[str, Saving]:
+    """Each lane's, against the normal state. Empty if no lane is in that state."""
     normal = normal_track(tracks)
-    if normal is None or len(tracks) == 1:
+    if normal is None:
         return {}
-    normal_kw, normal_unserved_kw = normal["loss_kw"].copy(), normal["unserved_kw"].copy()
-    savings = {}
-    for name, track in tracks.items():
-        saved_kw = normal_kw - track["loss_kw"]
-        failed = np.isnan(saved_kw)
-        counts = ~failed & (np.abs(track["unserved_kw"] - normal_unserved_kw) <= _SAME_KW)
-        savings[name] = np.cumsum(np.where(counts, saved_kw, 0.0)) * (round_s / 3600)
-        savings[name][failed] = np.nan
-    return savings
+    return {name: Saving.of(track, normal, round_s) for name, track in tracks.items()}
+
+
+def saving_kwh(tracks: Mapping[str, Track], round_s: float) -> dict[str, Floats]:
+    """Each lane's running saving. Empty with nothing to compare."""
+    savings = savings_of(tracks, round_s) if len(tracks) > 1 else {}
+    return {name: saving.so_far_kwh for name, saving in savings.items()}
 
 
 def saving_share(tracks: Mapping[str, Track]) -> float:
     """The share of the normal state's loss that the live lane saves in the newest round. NaN
-    without a normal state, and while either leaves load unserved."""
+    without a normal state, and while either leaves load unserved or has no solution."""
     live, normal = next(iter(tracks.values())), normal_track(tracks)
     if normal is None or not normal["loss_kw"][-1] > 0:
         return math.nan

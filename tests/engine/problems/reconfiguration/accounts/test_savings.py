@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tieline.engine.core.settings import Noise
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
-from tieline.engine.problems.reconfiguration.events import Open, SetVoltageLimits
+from tieline.engine.problems.reconfiguration.events import Open, Outage, SetVoltageLimits
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.network_frame import voltage_limit_pu
 from tieline.engine.simulation.session import Session
@@ -36,7 +36,11 @@ def test_excess_is_over_the_best_lane_that_serves_as_much(lanes):
 
 def test_saving_skips_shed_and_failed_rounds():
     tracks = {"osga": track([6, 1, math.nan, 8], [0, 50, 0, 0]), "fixed": track([10] * 4, [0] * 4)}
-    np.testing.assert_array_equal(savings.saving_kwh(tracks, 1800)["osga"], [2, 2, math.nan, 3])
+    np.testing.assert_array_equal(
+        savings.saving_kwh(tracks, 1800)["osga"], [2, math.nan, math.nan, 3]
+    )
+    saving = savings.savings_of(tracks, 1800)["osga"]
+    assert (saving.kwh, saving.rounds_left_out, saving.normal_loss_kwh) == (3, 2, 10)
 
 
 def test_saving_is_the_difference_of_the_lanes_own_energies():
@@ -50,7 +54,8 @@ def test_saving_is_the_difference_of_the_lanes_own_energies():
 def test_blacking_out_buses_saves_nothing():
     frame = Session(replace(STILL, algorithm="manual", events=(Open(round=2, line="6"),))).run()
     assert frame.live.row.loss_kw == pytest.approx(93.089, abs=1e-3)
-    assert not savings.saving_kwh(frame.tracks, frame.setup.round_s)["manual"].any()
+    saving = savings.savings_of(frame.tracks, frame.setup.round_s)["manual"]
+    assert (saving.kwh, saving.rounds_left_out) == (0, 5)
     assert math.isnan(savings.saving_share(frame.tracks))
     assert not savings.excess_loss_kw(frame.tracks)["fixed"].any()
 
@@ -58,6 +63,8 @@ def test_blacking_out_buses_saves_nothing():
 def test_a_fixed_lane_that_was_switched_by_hand_is_not_the_normal_state():
     scenario = replace(STILL, algorithm="fixed", compare=("osga",))
     assert savings.normal_track(Session(scenario).run().tracks) is not None
+    outage = Session(replace(scenario, events=(Outage(round=2, line="17"),))).run()
+    assert savings.normal_track(outage.tracks) is not None
     switched = Session(replace(scenario, events=(Open(round=2, line="6"),))).run()
     assert savings.normal_track(switched.tracks) is None
 
