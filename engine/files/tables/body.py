@@ -38,6 +38,7 @@ class Body:
             {*range(self._width)} - {*layout.times, *layout.numbers, *layout.texts}
         )
         self._labels = [c for c in (*layout.texts, *self._unused) if c < layout.numbers[0]]
+        self._labels += [column for column in layout.times if column != layout.key]
         self._foot: list[int] = []
         self._first_of_foot = ""
         self.grid = NumberGrid(layout.numbers, sheet.separator, sheet.decimal_mark)

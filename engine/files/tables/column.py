@@ -57,7 +57,7 @@ class Column:
         return self.unit in NOT_POWER or (
             self.unit not in (*ACTIVE, *REACTIVE)
             and words.says(self.name, words.OTHER_QUANTITY)
-            and not words.says(self.name, words.MULTIPLIER)
+            and not words.says(self.name, words.MULTIPLIER | words.LOAD)
         )
 
     def place(self, row: int) -> str:

@@ -10,6 +10,7 @@ from tieline.engine.files.tables import words
 from tieline.engine.files.tables.body import Body
 from tieline.engine.files.tables.column import Column
 from tieline.engine.files.tables.layout import TableLayout
+from tieline.engine.files.tables.numbers import parse_number
 from tieline.engine.files.tables.rows import RawSheet, as_text
 from tieline.engine.files.tables.units import (
     UNCLEAR,
@@ -33,7 +34,7 @@ def columns_of(layout: TableLayout, sheet: RawSheet, body: Body, values: Floats)
         pieces = [split_heading(part) for part in parts or (heading,)]
         name = " ".join(name for name, _ in pieces if name)
         if index not in series:
-            known = {cell: as_text(cell) for cell in set(body.cells[index])}
+            known = {cell: _as_id(as_text(cell), heading) for cell in set(body.cells[index])}
             texts = [known[cell] for cell in body.cells[index]]
             columns.append(Column(index, heading, name, None, np.empty(0), texts=texts))
             continue
@@ -49,6 +50,15 @@ def columns_of(layout: TableLayout, sheet: RawSheet, body: Body, values: Floats)
         fault = body.grid.faults.get(index)
         columns.append(Column(index, heading, name, unit, series[index], fault, parts=parts))
     return columns
+
+
+def _as_id(text: str, heading: str) -> str:
+    """A spreadsheet may save bus 24 as `24.0`."""
+    if (text.isascii() and text.isdecimal()) or not words.only_says(heading, words.BUS):
+        return text
+    number = parse_number(text)
+    is_whole = number and not number.in_doubt and number.value.is_integer()
+    return as_text(number.value) if number and is_whole else text
 
 
 def is_unit_column(column: Column) -> bool:

@@ -33,6 +33,8 @@ def spans_columns(texts: list[str], numbers: list[int], times: list[int]) -> boo
 def is_units(texts: list[str], numbers: list[int]) -> bool:
     cells = [texts[column] for column in numbers]
     units = sum(unit_named(cell) is not None or cell in ("-", "[-]", "(-)") for cell in cells)
+    if any(words.only_says(cell, words.SERIES) for cell in cells):
+        return False
     # Columns may be called A, B and V.
     return 2 * units >= len(cells) and not all(cell in ("A", "B", "V", "a", "b") for cell in cells)
 

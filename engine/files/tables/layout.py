@@ -214,6 +214,13 @@ class _Sample:
             return has_time and not all(kinds[column] is Kind.TIME for column in self.numbers)
         if row and any(_SPOILT_NUMBER.fullmatch(texts[column]) for column in self.numbers):
             return True
+        is_under_header = row and names_time_or_count(self.texts[row - 1][self.numbers[0]])
+        if (
+            is_under_header
+            and 2 * kinds.count(Kind.NUMBER) >= len(self.numbers) > 1
+            and texts[self.numbers[0]]
+        ):
+            return True
         lacks_its_number = not texts[self.numbers[0]] and self.counts_up(self.numbers[0], row + 1)
         is_heading = lacks_its_number or self._is_units(row)
         return not is_heading and all(kind in (Kind.NUMBER, Kind.BLANK) for kind in kinds)

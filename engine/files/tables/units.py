@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from tieline.engine.files.tables import words
+
 KW_IN = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6, "万kW": 1e4}
 KWH_IN = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3, "GWh": 1e6, "万kWh": 1e4}
 KVAR_IN = {"var": 1e-3, "kvar": 1.0, "Mvar": 1e3, "Gvar": 1e6}
@@ -64,6 +66,10 @@ _JOINED_HOUR = re.compile(
     rf"(?i:(?<=[kmg]w)|(?<=вт)|(?<=watt)|(?<=var))(?:[·⋅*.-]| (?!H))(?=(?i:h|hrs?|hours?|ч)"
     rf"(?![{_LETTER}\d]))"
 )
+_PARTED_PREFIX = re.compile(
+    rf"(?<![{_LETTER}])([kmg]|kilo|mega|giga)[ _-](?=(?:wh?|varh?|watts?)(?![{_LETTER}]))",
+    re.IGNORECASE,
+)
 _GLUED_UNIT = r"(?i:[kmg]wh?|[km]varh?|[km]va|[км]втч?)"
 _GLUED = re.compile(
     # `LoadMW`, `LOADKW` and `PkW`, but not `BMW`; then `MWLoad` and `kwtotal`.
@@ -92,7 +98,7 @@ _LONGEST_HEADING = 300
 def unit_named(text: str) -> str | None:
     """The unit that is the whole of this text."""
     text = _plain(text).strip(" ()[]{}【】").casefold()
-    return _UNITS.get(text.removeprefix("in "))
+    return _UNITS.get(text.removeprefix("in ")) or _UNITS.get(text.removesuffix("."))
 
 
 @lru_cache(maxsize=4096)
@@ -135,7 +141,8 @@ def unit_in_titles(titles: Iterable[str]) -> str | None:
             elif _INTRODUCED.search(before):
                 introduced.add(unit)
             elif word[0].casefold() not in _ONLY_LAST and not _AFTER_NUMBER.search(before):
-                loose.add(unit)
+                if unit in PER_UNIT_IN or not words.says(title, words.MULTIPLIER):
+                    loose.add(unit)
     found = introduced or loose
     return UNCLEAR if len(found) > 1 else next(iter(found), None)
 
@@ -167,7 +174,8 @@ def agreed(*units: str | None) -> str | None:
 
 
 def _plain(text: str) -> str:
-    return _JOINED_HOUR.sub("", unicodedata.normalize("NFKC", text[:_LONGEST_HEADING]))
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_HEADING])
+    return _JOINED_HOUR.sub("", _PARTED_PREFIX.sub(r"\1", text))
 
 
 def _unglued(text: str) -> str:
@@ -213,7 +221,7 @@ def _in_words(text: str) -> list[tuple[tuple[int, int], str]]:
 def _one_of(units: Iterable[str]) -> str | None:
     """A share of something is a share, and `11 kV feeder MW` is in MW."""
     found = list(units)
-    for kind in (PER_UNIT_IN, (*ACTIVE, *REACTIVE, *APPARENT, UNCLEAR), NOT_POWER):
+    for kind in (PER_UNIT_IN, (*ACTIVE, *REACTIVE, UNCLEAR), APPARENT, NOT_POWER):
         if among := [unit for unit in found if unit in kind]:
             return agreed(*among)
     return None

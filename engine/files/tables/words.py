@@ -27,11 +27,11 @@ POWER = LOAD | _vocabulary(
     "potenza attiva vermogen мощность активная 有功"
 )
 REACTIVE = _vocabulary(
-    "q qd qload reactive blindleistung blind réactive reactiva reativa reattiva реактивная 无功"
+    "q qd qload reactive blindleistung réactive reactiva reativa reattiva реактивная 无功"
 )
 MULTIPLIER = _vocabulary(
     "multiplier multipliers mult factor factors scale scaling shape normalised normalized relative "
-    "ratio coefficient faktor facteur coeficiente fattore коэффициент"
+    "share ratio coefficient faktor facteur coeficiente fattore коэффициент"
 )
 GENERATION = _vocabulary(
     "pv solar wind generation generated gen production erzeugung einspeisung generación"
@@ -41,7 +41,7 @@ OTHER_QUANTITY = _vocabulary(
     "humidity feuchte luftfeuchte humidité humedad rh dew dewpoint bulb pressure irradiance ghi "
     "dni dhi cloud rain precipitation speed windspeed price preis prix precio prezzo цена cost "
     "tariff lmp voltage vm spannung tension tensión напряжение frequency freq "
-    "frequenz pf cos cosphi status quality flag valid holiday weekday weekend dst"
+    "frequenz pf cos cosphi status quality flag dst"
 )
 MEASURED = _vocabulary(
     "actual actuals measured metered observed value values forecast ist wert net"

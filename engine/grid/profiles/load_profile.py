@@ -15,7 +15,13 @@ from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.profiles.roles import Roles, Use, find_roles
-from tieline.engine.grid.profiles.sizes import Doubt, size_doubt, with_assumed_units
+from tieline.engine.grid.profiles.sizes import (
+    KEPT,
+    Doubt,
+    as_first_read,
+    size_doubt,
+    with_assumed_units,
+)
 from tieline.engine.grid.profiles.spread import Spread, spread_of
 
 _NO_CHOICES = TableChoices()
@@ -61,9 +67,10 @@ def read_profile(
 ) -> Profile:
     with naming(document):
         table = read_table(document, profile_hints(network, choices))
-        return profile_from(
-            table, find_roles(table, network, choices), document.name, network, choices
-        )
+        roles = find_roles(table, network, choices)
+        if choices.as_first_read:
+            roles = as_first_read(roles)
+        return profile_from(table, roles, document.name, network, choices)
 
 
 def profile_hints(network: Network, choices: TableChoices) -> Hints:
@@ -79,9 +86,7 @@ def profile_from(
         if doubt and not (doubt.is_mild and choices.as_first_read):
             raise InDoubt(doubt.message)
         if doubt:
-            warnings.append(
-                f"Check this reading, which is kept from the saved study: {doubt.message}"
-            )
+            warnings.append(f"{KEPT} {doubt.message}")
 
     if doubt := _periods_doubt(table, network, choices) or roles.doubt:
         raise InDoubt(doubt)

@@ -17,6 +17,7 @@ from tieline.engine.grid.network import Network, NumberedLoads
 
 _BUS_PREFIX = re.compile(r"^(?:p[\s_]+)?(?:bus|node|knoten)[\s_#:.-]*")
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:\.0+)?")
+_WITH_EXPONENT = re.compile(r"\d(?:\.\d+)?e\+\d\d")
 _EDGES = " _.:#/,-()[]"
 _QUANTITY = words.POWER | words.REACTIVE | words.NUMBER | words.BUS
 _QUANTITY |= {"res", "at", "of", "for", "avg", "mean", "value", "net", "n", "b"}
@@ -128,6 +129,8 @@ def _folded(name: str) -> str:
     """`Bus_07`, `bus 7` and `7.0` are all `7`."""
     name = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("'")
     name = _BUS_PREFIX.sub("", name) or name
+    if _WITH_EXPONENT.fullmatch(name):
+        name = f"{float(name):.15g}"
     whole = _WHOLE_NUMBER.fullmatch(name)
     return whole[1] if whole else name
 

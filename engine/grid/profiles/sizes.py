@@ -6,9 +6,10 @@ from pathlib import PurePath
 import numpy as np
 
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.units import ACTIVE, dimension_of, split_heading
-from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, Use
+from tieline.engine.files.tables.units import ACTIVE, PER_UNIT_IN, dimension_of, split_heading
+from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, Roles, Use
 
+KEPT = "Check this reading, which is kept from the saved study:"
 _USUAL_MULTIPLIER, _LARGEST_MULTIPLIER = 1.5, 10.0
 _SMALL_SHARE, _TINY_SHARE = 0.2, 0.02
 """Of their buses' load: columns with no unit that stay under these may not be, and are not, kW."""
@@ -39,6 +40,22 @@ def with_assumed_units(
         is_total = bare[0].role == "total"
         doubt = _total_doubt(bare[0], base_kw, in_name) if is_total else _bus_doubt(bare, in_name)
     return [use if use.column.unit else _in(use, _assumed(use)) for use in uses], doubt
+
+
+def as_first_read(roles: Roles) -> Roles:
+    """The first release took a lone column for the network's load, whatever its heading said."""
+    if len(roles.uses) != 1 or roles.uses[0].role != "total" or roles.uses[0].column.unusable():
+        return roles
+    use = roles.uses[0]
+    if use.column.unit in (*ACTIVE, *PER_UNIT_IN, None):
+        if roles.doubt is None:
+            return roles
+    elif np.nanmax(np.abs(use.column.values)) > 2:
+        return roles
+    unit = use.column.unit if use.column.unit in (*ACTIVE, *PER_UNIT_IN) else None
+    warning = f"{KEPT} column {use.column.label} may not be the load, or not be multipliers."
+    column = replace(use.column, name="", unit=unit)
+    return Roles([replace(use, column=column)], (warning, *roles.notes))
 
 
 def size_doubt(total_kw: np.ndarray, base_kw: float, by_bus: bool) -> Doubt | None:

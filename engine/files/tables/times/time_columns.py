@@ -182,6 +182,12 @@ def _numbered_clock(
     if with_unit:
         unit_s, column = max(with_unit, key=lambda pair: pair[0])
         numbers = _numbers(column, rows)
+        finest_s, finest = min(with_unit, key=lambda pair: pair[0])
+        if finest_s < unit_s and not dated:
+            # Two columns may give the same elapsed time, in hours and in minutes.
+            elapsed_s = _numbers(finest, rows) * finest_s
+            if np.array_equal(elapsed_s // unit_s, numbers // 1) and (np.diff(elapsed_s) > 0).all():
+                return at(elapsed_s)
         if dated and unit_s == HOUR_S and (from_digits := _from_digits(numbers)) is not None:
             return at(from_digits)
         is_period = _SPLITS_A_DAY.search(f"{column.unit} {column.heading}") and numbers.min() >= 1

@@ -81,6 +81,7 @@ IN_MW = ("2.2", "2.8", "3.3")
         *("Load (MW avg)", "Load [avg. MW]", "Feeder MW total", "Мощность (МВт)", "Load/MW"),
         *("Leistung in Megawatt", "Puissance en MW", "11 kV feeder MW", "Feeder (11 kV) MW"),
         *("Demand (MWh/h)", "Load <MW>", "Feeder 12 (MW)", "Load 2 (MW)", "MW (15 min mean)"),
+        *("Load (M W)", "Load in mega-watts"),
         *('"Load, MW"', "Total Load [MW] - Actual", "Carga (MWmed)", "Feeder A MW", "mw"),
     ],
 )
@@ -178,6 +179,7 @@ WIDE = ("250,400", "300,380", "350,360")
         lines(long_form("time,value,customer,unit,status", "{t},{mw},{name},MW,ok")),
         lines(long_form("time,Anschluss,Messwert (kW)", "{t},Bus {bus},{kw}")),
         lines(long_form("time,kW,id", "{t},{kw},{bus}")),
+        lines("Details,Values,", long_form("time,bus,k W", "{t},{bus}.0,{kw}")),
         lines(long_form("step,bus,load", "{at},{bus},{kw}")),
         lines(by_series(long_form("time,where,kW", "10:{at}0,{name},{kw}"))),
         lines("time,bus,kW", long_form("", "{t},{bus},{kw}")[:0:-1]),
@@ -258,6 +260,7 @@ def across(per_day, heading, first="date", day="2024-01-{}", end=False, rest=(""
     ("per_day", "text"),
     [
         (24, days_of("Year,Month,Day,Hour,kW", "{t:%Y,%m,%d},{z},{kw}", 24)),
+        (48, days_of("date,period,kW", "{t:%F},{p},{kw}", 48) + "\nTotal,2352,292560"),
         (24, days_of("kW,hour,day,month,year", "{kw},{z},{t:%d,%m,%Y}", 24)),
         (24, days_of("Year,Month,Day,Period,kW", "{t:%Y,%m,%d},{p},{kw}", 24)),
         (24, days_of("Year,Month,Day,Hour,kW", "{t:%Y,%b,%d},{z},{kw}", 24)),
@@ -400,7 +403,13 @@ def test_a_unit_in_the_files_name_is_a_doubt_and_not_a_multiplier():
 
 
 def test_a_size_in_a_title_or_a_word_that_ends_like_a_unit_is_no_unit():
-    for text in ("Shape of a 5 MW feeder\nload\n0.5", "BMW\n0.5", "Feeder A\n0.5"):
+    for text in (
+        "Shape of a 5 MW feeder\nload\n0.5",
+        "BMW\n0.5",
+        "Share of peak MW\n\nload\n0.5",
+        "weekend load\n0.5",
+        "Feeder A\n0.5",
+    ):
         assert totals(read(text)) == pytest.approx(HALF)
 
 
@@ -423,8 +432,11 @@ def test_a_peak_scales_the_columns_and_leaves_other_buses():
         read("24 (pu)\n0.5\n1", peak_kw=3000)
 
 
-def test_a_mild_doubt_in_a_study_of_the_first_release_keeps_its_reading_with_a_warning():
-    profile = read("load\n1.6\n2", as_first_read=True)
+@pytest.mark.parametrize("heading", ["load", "Summer (A)", "Cost centre"])
+def test_a_mild_doubt_in_a_study_of_the_first_release_keeps_its_reading_with_a_warning(heading):
+    with pytest.raises(InDoubt):
+        read(f"{heading}\n1.6\n2")
+    profile = read(f"{heading}\n1.6\n2", as_first_read=True)
     assert totals(profile) == pytest.approx([1.6 * 3715, 2 * 3715])
     assert "Check this reading" in profile.notes[1]
 
@@ -450,6 +462,7 @@ def test_the_user_may_say_which_column_is_the_time_and_how_to_read_it():
         ),
         ("a\n1", {"columns": (ColumnChoice("a", "bus", "99"),)}, "unknown bus '99'"),
         ("date,period,kW\n2024-01-13,1,9\n2024-01-13,2,9", {}, "does not tell their length"),
+        ("hour,2,3\nabout 1,50,60\n2,50,60\n3,50,60", {}, "'about 1' in row 2"),
         ("Year,Month,Day,kW\n2024,2,30,9", {}, "row 2 are not a date"),
         (timed("time,kW", 1, 2, 3) + f"\n{TIMES[0]},4", {}, "is the same as that in row 2"),
         (timed("time,Meter reading (kWh)", 90500, 91100, 91800), {}, "running total"),
