@@ -15,6 +15,7 @@ BUS = "bus:"
 """Begins the key of a role that is one bus."""
 _ROLE_ROW, _UNIT_ROW, _FIRST_VALUES_ROW = 0, 1, 2
 _COLUMN_PX, _WIDEST_COLUMN_PX, _ROW_PX, _CHOICE_ROW_PX = 150, 260, 22, 32
+_AS_WIDE_AS_ITS_COLUMN = QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
 _Chosen = Callable[[str, str], object]
 
 
@@ -38,6 +39,10 @@ class ColumnGrid(QTableWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
         self.setWordWrap(False)
+        self.setCornerButtonEnabled(False)
+        self.setStyleSheet(
+            f"QTableCornerButton::section {{ background: {theme.panel}; border: none; }}"
+        )
         self.setTabKeyNavigation(False)
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setSectionsClickable(False)
@@ -85,6 +90,7 @@ class ColumnGrid(QTableWidget):
             self.setCellWidget(_ROLE_ROW, across, self._role_chooser(column, column.key))
             if column.units:
                 self.setCellWidget(_UNIT_ROW, across, self._unit_chooser(column, column.key))
+        self.updateGeometries()
         self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         bars = self.horizontalHeader().sizeHint(), self.horizontalScrollBar().sizeHint()
         self.setFixedHeight(self.verticalHeader().length() + sum(b.height() for b in bars) + 4)
@@ -92,9 +98,7 @@ class ColumnGrid(QTableWidget):
     def _role_chooser(self, column: ShownColumn, key: str) -> Chooser:
         chooser = Chooser(f"Role of {column.heading}", "What this column's values stand for")
         # A large network has many buses, so the columns share one list of them.
-        chooser.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        chooser.setSizeAdjustPolicy(_AS_WIDE_AS_ITS_COLUMN)
         offered = _roles_of(column)
         if offered not in self._role_lists:
             self._role_lists[offered] = self._role_list(*offered)
@@ -120,6 +124,7 @@ class ColumnGrid(QTableWidget):
             "The unit of this column's values. With pu they multiply the base load.",
             lambda unit: self._unit_chosen(key, unit),
         )
+        chooser.setSizeAdjustPolicy(_AS_WIDE_AS_ITS_COLUMN)
         unsaid = "As written" if column.reading.role == "time" else "Not given"
         chooser.offer({"": unsaid, **{unit: unit for unit in column.units}})
         return chooser

@@ -29,9 +29,11 @@ from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.errors import Cancelled, counted
 from tieline.engine.files.tables.choices import ColumnChoice, TableChoices
 from tieline.engine.files.tables.preview import Outcome, Preview, Previewer
+from tieline.engine.files.tables.times.dates import DAY_S, HOUR_S
 from tieline.engine.files.tables.times.timeline import duration
 
 _COLUMNS_AT_ONCE = 40
+_MOST_DAYS_ON_A_CLOCK = 3
 _SIZE_PX = (1040, 660)
 _UNITS = ("kW", "MW", "W", "GW", "kWh", "MWh", "Wh", "pu", "%")
 _HEADINGS = {"bus": "Buses", "load": "Numbers of loads", "time": "Periods of a day"}
@@ -205,28 +207,30 @@ class TablePreview(QDialog):
         name, base = ("Load", "Base load") if is_load else ("Setpoint", "Baseline")
         title = "The whole network's load" if is_load else "The fleet's setpoint"
         if outcome is None:
-            return Content(title=title, empty_text="The curve appears once the table can be read")
+            empty = "The curve appears once the table can be read"
+            return Content(title=title, x_label="Round", whole_x=True, empty_text=empty)
         # Each value holds to the end of its round, so that a single round shows too.
         curve_kw = np.append(outcome.curve_kw, outcome.curve_kw[-1])
         count = len(outcome.curve_kw)
-        x = np.arange(1.0, count + 2)
         length = f" of {duration(outcome.round_s)}" if outcome.round_s else ""
-        on_clock = outcome.round_s is not None and outcome.start_hour is not None
+        x_label, x = "Round", np.arange(1.0, count + 2)
         if outcome.round_s is not None and outcome.start_hour is not None:
-            x = 3600 * outcome.start_hour + (x - 1) * outcome.round_s
+            x_label, x = "Time", HOUR_S * outcome.start_hour + (x - 1) * outcome.round_s
+            if x[-1] > _MOST_DAYS_ON_A_CLOCK * DAY_S:
+                x_label, x = "Day", 1 + x / DAY_S
         base_kw = np.full(2, self._previewer.base_kw)
         return Content(
             title=title,
             subtitle=f"{counted(count, 'round', 'rounds')}{length}",
-            x_label="Time" if on_clock else "Round",
+            x_label=x_label,
             y_label=f"{name} (kW)",
             series=(
                 Series(base, x[[0, -1]], base_kw, LineStyle(self._theme.muted, (4.0, 2.5))),
                 Series(name, x, curve_kw, LineStyle(self._theme.accent), bold=True, steps=True),
             ),
             y_reaches=(0.0,),
-            whole_x=not on_clock,
-            clock_x=on_clock,
+            whole_x=x_label == "Round",
+            clock_x=x_label == "Time",
         )
 
 

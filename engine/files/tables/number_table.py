@@ -10,16 +10,16 @@ from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.errors import InputError, counted, listed, quoted
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.body import Body
 from tieline.engine.files.tables.column import Column
-from tieline.engine.files.tables.column_units import (
+from tieline.engine.files.tables.rows import as_text, check_rounds, check_size, letters
+from tieline.engine.files.tables.shape.body import Body
+from tieline.engine.files.tables.shape.column_units import (
     columns_of,
     with_unit_of_titles,
     with_units_of_rows,
 )
-from tieline.engine.files.tables.layout import TableLayout, find_layout
-from tieline.engine.files.tables.reshape import Grid, stacked, unstacked
-from tieline.engine.files.tables.rows import as_text, check_rounds, check_size, letters
+from tieline.engine.files.tables.shape.layout import TableLayout, find_layout
+from tieline.engine.files.tables.shape.reshape import Grid, stacked, unstacked
 from tieline.engine.files.tables.sheets import first_rows, open_sheet
 from tieline.engine.files.tables.times.headings import periods_across, times_across
 from tieline.engine.files.tables.times.steps import Steps, even_steps

@@ -140,9 +140,12 @@ def unit_in_titles(titles: Iterable[str]) -> str | None:
                 introduced.add(UNCLEAR)
             elif _INTRODUCED.search(before):
                 introduced.add(unit)
-            elif word[0].casefold() not in _ONLY_LAST and not _AFTER_NUMBER.search(before):
-                if unit in PER_UNIT_IN or not words.says(title, words.MULTIPLIER):
-                    loose.add(unit)
+            elif not (
+                word[0].casefold() in _ONLY_LAST
+                or _AFTER_NUMBER.search(before)
+                or (unit in ACTIVE and words.says(title, words.MULTIPLIER))
+            ):
+                loose.add(unit)
     found = introduced or loose
     return UNCLEAR if len(found) > 1 else next(iter(found), None)
 

@@ -162,7 +162,7 @@ def _notes_on(uses: list[Use], network: Network) -> list[str]:
             and use.target.bus in network.sources.bus
             and np.nan_to_num(use.column.values).any()
         ]:
-            notes.append(f"Bus {listed(sources)} is a source, so its load flows through no line.")
+            notes.append(f"Load at a source flows through no line: bus {listed(sources)}.")
     if any(use.column.unit in ENERGY for use in uses):
         notes.append("Energy in each step is converted to the step's mean power.")
     return notes

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.header import Header, find_header, is_units, spans_columns
 from tieline.engine.files.tables.numbers import GAPS, parse_number
 from tieline.engine.files.tables.rows import Cell, Row, as_text, letters
+from tieline.engine.files.tables.shape.header import Header, find_header, is_units, spans_columns
 from tieline.engine.files.tables.times.dates import looks_like_time, month_named
 from tieline.engine.files.tables.times.headings import (
     calendar_part,

@@ -7,11 +7,11 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.body import Body
 from tieline.engine.files.tables.column import Column
-from tieline.engine.files.tables.layout import TableLayout
 from tieline.engine.files.tables.numbers import parse_number
 from tieline.engine.files.tables.rows import RawSheet, as_text
+from tieline.engine.files.tables.shape.body import Body
+from tieline.engine.files.tables.shape.layout import TableLayout
 from tieline.engine.files.tables.units import (
     UNCLEAR,
     agreed,

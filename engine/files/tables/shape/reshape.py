@@ -9,8 +9,8 @@ from tieline.engine.core.arrays import Floats, Ints
 from tieline.engine.core.errors import InputError, listed
 from tieline.engine.files.tables import words
 from tieline.engine.files.tables.column import Column
-from tieline.engine.files.tables.column_units import in_one_unit, is_unit_column
 from tieline.engine.files.tables.rows import check_rounds, check_size, letters
+from tieline.engine.files.tables.shape.column_units import in_one_unit, is_unit_column
 from tieline.engine.files.tables.times.dates import DAY_S, Moments, read_moments
 from tieline.engine.files.tables.times.time_columns import PERIODS_IN_A_DAY
 from tieline.engine.files.tables.units import agreed, dimension_of, split_heading, unit_named

@@ -8,9 +8,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import InputError, listed, quoted
-from tieline.engine.files.tables.layout import Kind, TableLayout, kind_of
 from tieline.engine.files.tables.numbers import NumberGrid
-from tieline.engine.files.tables.plain_block import PlainReader
 from tieline.engine.files.tables.rows import (
     Block,
     Cell,
@@ -20,6 +18,8 @@ from tieline.engine.files.tables.rows import (
     check_rounds,
     place,
 )
+from tieline.engine.files.tables.shape.layout import Kind, TableLayout, kind_of
+from tieline.engine.files.tables.shape.plain_block import PlainReader
 
 _FEWEST_ROWS_UNDER_A_TOTAL = 5
 _SUMMARY = re.compile(
