@@ -59,7 +59,7 @@ def test_a_voltage_past_a_limit_says_which_limit(row_of, kw, said):
 
 def test_a_failed_round_says_so(row_of):
     row = row_of(frame_of(replace(STILL, events=(ScaleLoad(round=2, factor=40),)), 3), 440)
-    assert texts_on(row).count("no solution") == 2
+    assert texts_on(row).count("no solution") == 3
     assert_tidy(row)
 
 
