@@ -10,6 +10,7 @@ from tieline.app.views.chart.content import ChartView, Content
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.app.views.round_content import round_content
+from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.simulation.frame import Frame
 
 
@@ -48,6 +49,15 @@ class RoundPlot(Chart):
         if view.log_y is not None:
             self.set_log(view.log_y)
         super().set_view(replace(view, log_y=None))
+
+    def look(self) -> PlotLook:
+        bound = None if self.bound_button is None else self.bound_button.isChecked()
+        return replace(super().look(), bound=bound)
+
+    def set_look(self, look: PlotLook) -> None:
+        if look.bound is not None:
+            self.set_bound(look.bound)
+        super().set_look(look)
 
     def set_bound(self, shown: bool) -> None:
         """Does nothing to a plot that has no bound."""

@@ -1,18 +1,18 @@
 """The cues of a talk."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Id, Name, Round
-
-Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
-Region: TypeAlias = tuple[float, float, float, float]
-"""A part of the diagram: left, bottom, right, top."""
+from tieline.engine.core.fields import Name, Round
+from tieline.engine.scenario.looks import Colouring as Colouring
+from tieline.engine.scenario.looks import DiagramLook
+from tieline.engine.scenario.looks import Region as Region
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cue:
+class Cue(DiagramLook):
+    """The keys that it inherits are for its diagram, if it has one."""
+
     round: Round
     view: Name = "network"
     plot: Name | None = None
@@ -25,11 +25,6 @@ class Cue:
     caption: str = ""
     play_from: Round | None = None
     """Going forward, the run plays from this round to the cue's own."""
-    colouring: Colouring = "switches"
-    lines: tuple[Id, ...] = ()
-    """To zoom to and mark, like `buses`."""
-    buses: tuple[Id, ...] = ()
-    region: Region | None = None
 
     def __post_init__(self) -> None:
         if self.play_from is not None and self.play_from > self.round:

@@ -51,6 +51,8 @@ class Canvas(pg.GraphicsView):
         self._kept: tuple[object, QImage] | None = None
         self.controls = QRect()
         """The corner that buttons take from the title. New content does not repaint them."""
+        self.least_top = 0
+        """For a clip, in which the data must not move down as the legend and the marks grow."""
         self.box = GestureBox()
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         self._plot = pg.PlotItem(viewBox=self.box, axisItems=self._axes, enableMenu=False)
@@ -81,7 +83,7 @@ class Canvas(pg.GraphicsView):
         return ChartView(log_y=self.content.log_y)
 
     def keys(self) -> list[Key]:
-        return legend_keys(self.content, self.theme)
+        return legend_keys(self.content.stressing(self.view().bold, frozenset()), self.theme)
 
     def explanation(self, position: QPointF) -> str:
         """The tooltip at this position."""
@@ -89,7 +91,7 @@ class Canvas(pg.GraphicsView):
 
     def arrangement(self, controls_width: float = 0) -> Arrangement:
         view = self.view()
-        asked = (self.content, view, self.theme, self.size(), controls_width)
+        asked = (self.content, view, self.theme, self.size(), controls_width, self.least_top)
         if self._arranged is None or self._arranged[0] != asked:
             self._arranged = asked, self._arrange(view, controls_width)
         return self._arranged[1]
@@ -162,7 +164,7 @@ class Canvas(pg.GraphicsView):
 
     def _arrange(self, view: ChartView, controls_width: float) -> Arrangement:
         theme, panel = self.theme, QRectF(self.rect())
-        content = self.content.without(view.hidden)
+        content = self.content.without(view.hidden).stressing(view.bold, view.hidden_marks)
         if content.log_y != view.log_y:
             content = replace(content, log_y=not content.log_y)
         size, titles = (panel.width(), panel.height()), (content.title, content.subtitle)
@@ -170,7 +172,7 @@ class Canvas(pg.GraphicsView):
         sizes, text = header.sizes, header.sizes.text
         mark_rows = (2 if panel.height() > theme.px(300) else 1) if content.marks else 0
         top = round(header.bottom + mark_rows * text.line + (0.4 if mark_rows else 0.7) * text.px)
-        in_corner = _is_in_corner(content, sizes)
+        top, in_corner = max(top, self.least_top), _is_in_corner(content, sizes)
         below = round(sizes.margin / 2 + (1.2 if in_corner else 2.3) * text.line)
         width, height = max(size[0] - 5 * text.px, 1), max(size[1] - top - below, 1)
 

@@ -29,6 +29,7 @@ from tieline.app.views.chart.table import content_table
 from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.drawing import Type, pen, tint, tooltip
 from tieline.app.widgets.guard import guarded
+from tieline.engine.scenario.looks import PlotLook
 
 
 @guarded
@@ -58,7 +59,7 @@ class Chart(Canvas):
 
     def view(self) -> ChartView:
         log_y = self.content.log_y if self._view.log_y is None else self._view.log_y
-        return ChartView(self.link.zoom, self._view.y_range, log_y, self._view.hidden)
+        return replace(self._view, x_range=self.link.zoom, log_y=log_y)
 
     def set_view(self, view: ChartView) -> None:
         """The x range goes to the linked charts too."""
@@ -67,6 +68,22 @@ class Chart(Canvas):
         self._view = view
         self.link.set_zoom(view.x_range)
         self._show_view()
+
+    def look(self) -> PlotLook:
+        """All that the user has chosen, as a cue keeps it."""
+        view = self.view()
+        return PlotLook(
+            log=view.log_y,
+            x_range=view.x_range and (float(view.x_range[0]), float(view.x_range[1])),
+            y_range=view.y_range and (float(view.y_range[0]), float(view.y_range[1])),
+            hidden=tuple(sorted(view.hidden)),
+            bold=view.bold,
+            hidden_events=tuple(sorted(view.hidden_marks)),
+        )
+
+    def set_look(self, look: PlotLook) -> None:
+        hidden, marks = frozenset(look.hidden), frozenset(look.hidden_events)
+        self.set_view(ChartView(look.x_range, look.y_range, look.log, hidden, look.bold, marks))
 
     def follow(self) -> None:
         self._change(x_range=None, y_range=None)

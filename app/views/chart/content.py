@@ -29,10 +29,12 @@ class Series:
     """Samples to mark with a cross, which `Content.cross_label` explains."""
     steps: bool = False
     """Whether each value holds until the next sample."""
+    heavy: bool = False
+    """Bolder still, for the one curve that a slide is about."""
 
     @property
     def width(self) -> float:
-        return 2.4 if self.bold else 1.5
+        return 3.2 if self.heavy else 2.4 if self.bold else 1.5
 
     @property
     def opacity(self) -> float:
@@ -137,6 +139,17 @@ class Content:
         }
         return replace(self, **kinds)
 
+    def stressing(self, bold: str, hidden_marks: frozenset[str]) -> "Content":
+        """With the series of this label, if there is one, boldest and on top."""
+        if not (bold or hidden_marks):
+            return self
+        series = self.series
+        named = (one for one in series if bold and one.label == bold)
+        if chosen := [replace(one, bold=True, heavy=True) for one in named]:
+            series = (*(replace(one, bold=False) for one in series if one.label != bold), *chosen)
+        marks = tuple(mark for mark in self.marks if mark.label not in hidden_marks)
+        return replace(self, series=series, marks=marks)
+
 
 @dataclass(frozen=True)
 class ChartView:
@@ -148,3 +161,6 @@ class ChartView:
     """None leaves it to the content."""
     hidden: frozenset[str] = frozenset()
     """The labels of the curves that are hidden."""
+    bold: str = ""
+    """The label of a curve to draw boldest."""
+    hidden_marks: frozenset[str] = frozenset()

@@ -27,6 +27,7 @@ from tieline.app.views.diagram.text import paint_card
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.problem import LaneRound
+from tieline.engine.scenario.looks import DiagramLook
 from tieline.engine.simulation.frame import Frame
 
 COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
@@ -97,6 +98,27 @@ class Diagram(QWidget):
         """Mark these and no others. Unknown ids are passed over."""
         self.canvas.selected = _named(lines, buses)
         self.update()
+
+    def look(self) -> DiagramLook:
+        """All that the user has chosen, as a cue keeps it."""
+        style, selected = self.canvas.style, self.canvas.selected
+        return DiagramLook(
+            colouring=style.colouring,
+            width_by_current=style.width_by_current,
+            lines=tuple(name for kind, name in selected if kind == "line"),
+            buses=tuple(name for kind, name in selected if kind == "bus"),
+            zoom_to_marked=not selected,
+            region=self.region(),
+        )
+
+    def set_look(self, look: DiagramLook) -> None:
+        """Zooming to what is marked needs a frame, and the widget's final size."""
+        self.set_colouring(look.colouring)
+        self.set_width_by_current(look.width_by_current)
+        self.select(look.lines, look.buses)
+        self.set_region(look.region)
+        if look.zoom_to_marked and look.region is None:
+            self.focus(look.lines, look.buses)
 
     # Where the view is
 
