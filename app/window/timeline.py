@@ -107,7 +107,7 @@ class Timeline(QWidget):
             (frame, event)
             for frame in self._snapshot.frames.values()
             for event in frame.scenario.events
-            if not isinstance(event, Acknowledge)
+            if not (isinstance(event, Acknowledge) or event.is_hidden)
             and (frame.scenario.drill is None or event.round <= frame.reached)
         ]
 

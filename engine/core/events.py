@@ -18,6 +18,8 @@ class Event:
     kind: ClassVar[str]
     live_only: ClassVar[bool] = False
     """Whether comparison lanes are spared it."""
+    is_hidden: ClassVar[bool] = False
+    """Whether it is kept out of the log, and off the plots and the timeline."""
     is_setting: ClassVar[bool] = False
     """Whether it sets a value that the next of its kind sets again."""
     setting: ClassVar[str | None] = None

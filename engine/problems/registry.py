@@ -8,6 +8,7 @@ from tieline.engine.core.problem import Problem
 
 RECONFIGURATION = "reconfiguration"
 DEMAND_RESPONSE = "demand-response"
+CONTROL_ROOM = "control-room"
 ALWAYS_RUN = (RECONFIGURATION, DEMAND_RESPONSE)
 """The window keeps a study of each open, for its first tab."""
 
@@ -16,6 +17,7 @@ PROBLEM_MODULES = {
     DEMAND_RESPONSE: "tieline.engine.problems.demand_response.problem",
     "islanding": "tieline.engine.problems.lab.islanding",
     "crew-tree": "tieline.engine.problems.lab.crew_tree",
+    CONTROL_ROOM: "tieline.engine.problems.control_room.problem",
 }
 
 

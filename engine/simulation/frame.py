@@ -71,8 +71,8 @@ class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
 
     @property
     def marks(self) -> list[Event]:
-        """The events that have taken effect."""
-        events = self.scenario.events
+        """The events that have taken effect, and that may be seen."""
+        events = (event for event in self.scenario.events if not event.is_hidden)
         return [
             event for event in events if event.round <= self.round and event not in self.refused
         ]

@@ -1,0 +1,1 @@
+"""The control room: an operator's desk, with devices, hidden faults, crews and permits."""

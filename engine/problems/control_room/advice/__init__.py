@@ -1,0 +1,1 @@
+"""Previews, switching sheets and advice, all worked out from what the desk knows."""

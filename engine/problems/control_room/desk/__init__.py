@@ -1,0 +1,1 @@
+"""What the desk knows and may order. Nothing in this package can see a fault."""

@@ -1,0 +1,1 @@
+"""The network as equipment: its devices, zones, protection and loads."""
