@@ -41,7 +41,7 @@ class ColumnGrid(QTableWidget):
         self.setWordWrap(False)
         self.setCornerButtonEnabled(False)
         self.setStyleSheet(
-            f"QTableCornerButton::section {{ background: {theme.panel}; border: none; }}"
+            f"QTableCornerButton::section {{ background: {theme.panel}; border: 0 }}"
         )
         self.setTabKeyNavigation(False)
         for header in (self.horizontalHeader(), self.verticalHeader()):

@@ -174,7 +174,7 @@ def _timed(
         is_daily = days is not None and days.day_s.any() and not days.clock_s.any()
         is_by_bus = not times and words.only_says(grid.columns[0].heading, words.BUS)
         if not periods or is_daily or is_by_bus:
-            days = read_times(times, rows, None, notes, spread=True)
+            days = read_times(times, rows, None, notes, spread=is_daily or bool(periods))
             numbered = tuple(column.heading for column in across) if periods else ()
             return stacked(replace(grid, moments=days), across, bool(periods), notes), numbered
     moments = read_times(times, rows, hints.bare_time_unit_s, notes)

@@ -118,6 +118,8 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if not any(unit not in NOT_POWER for _, unit in found):
         found += _in_words(_BRACKETS.sub(lambda bracket: " " * len(bracket[0]), text))
     unit = _one_of(unit for _, unit in found)
+    if unit in PER_UNIT_IN and sum(each in ACTIVE and text[at] in "([" for (at, _), each in found):
+        return heading, UNCLEAR
     if _SCALED.search(text.replace("_", " ")) and (unit in ACTIVE or _units_in(text)):
         return heading, UNCLEAR
     if unit is None:

@@ -14,9 +14,8 @@ from tieline.engine.files.tables.number_table import Hints, NumberTable, naming,
 from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.profiles.roles import Roles, Use, find_roles
+from tieline.engine.grid.profiles.roles import KEPT, Roles, Use, find_roles
 from tieline.engine.grid.profiles.sizes import (
-    KEPT,
     Doubt,
     as_first_read,
     size_doubt,
@@ -24,6 +23,7 @@ from tieline.engine.grid.profiles.sizes import (
 )
 from tieline.engine.grid.profiles.spread import Spread, spread_of
 
+_TINY_SHARE = 0.02
 _NO_CHOICES = TableChoices()
 
 
@@ -110,6 +110,8 @@ def profile_from(
     total_kw = spread.total_kw(values)
     if not is_scaled:
         settle(size_doubt(total_kw, base_kw, by_bus=uses[0].role == "bus"))
+    if not is_scaled and np.abs(total_kw).max() < _TINY_SHARE * base_kw:
+        warnings.append("That is very little load. To scale it up, give --profile-peak KW.")
     reading = _reading(uses, roles.uses, float(total_kw.max()), base_kw, is_scaled)
     notes = [reading, *warnings, *notes, *filled, *steps.notes]
     timeline = table.timeline

@@ -41,6 +41,8 @@ class Matches:
     targets: dict[Column, Target] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     doubt: str | None = None
+    is_mild: bool = False
+    """Whether the doubt leaves these targets likely enough."""
 
 
 def bus_target(network: Network, bus: int) -> Target:
@@ -60,7 +62,13 @@ def match_columns(columns: list[Column], network: Network, headings: Headings | 
             ids = listed([buses.ids[bus] for bus in matched])
             doubt = f"column {column.label} could be any of buses {ids}. Head it with the id."
             return Matches(targets, notes, doubt)
-    return Matches(targets, notes, None if headings else _index_doubt(columns, targets, network))
+    if headings or not (of_indices := _index_doubt(columns, targets, network)):
+        return Matches(targets, notes)
+    is_mild = not any(
+        target.bus in network.sources.bus and np.nan_to_num(column.values).any()
+        for column, target in targets.items()
+    )
+    return Matches(targets, notes, of_indices, is_mild)
 
 
 def number_in(column: Column) -> str | None:
@@ -187,6 +195,13 @@ def _index_doubt(
     if not (
         (is_all_loads and (unloaded or len(targets) < len(numbered) or min(numbers) == 0))
         or (counts and min(numbers) == 0 and (unloaded or any(c not in targets for c in numbered)))
+        or (
+            counts
+            and len(numbers) > 2
+            and unloaded
+            and network.numbered_loads
+            and len(as_loads) == len(numbered)
+        )
         or (on_source and (is_worded or len(numbers) == len(loads.ids)))
         or (says_load and network.numbered_loads is not None and len(as_loads) == len(numbered))
     ):

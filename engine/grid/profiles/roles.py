@@ -35,6 +35,7 @@ from tieline.engine.grid.profiles.matching import (
     number_in,
 )
 
+KEPT = "Check this reading, which is kept from the saved study:"
 CLASS_ACTIVE, CLASS_REACTIVE = "_pload", "_qload"
 _LEAST_SHARE_OF_A_NETWORK = 0.2
 
@@ -126,6 +127,8 @@ def _roles_of(
         if (use.target, use.column.is_reactive) not in taken
         and not (use.column.unit in APPARENT and use.target in active)
     ]
+    if matches.is_mild and choices.as_first_read:
+        matches = replace(matches, notes=(f"{KEPT} {matches.doubt}", *matches.notes), doubt=None)
     return Roles(uses, matches.notes, matches.doubt or _shared_doubt(uses, network))
 
 

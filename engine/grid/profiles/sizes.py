@@ -1,5 +1,6 @@
 """What the size of a profile's numbers tells: the unit of those with none, and whether it fits."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -7,12 +8,12 @@ import numpy as np
 
 from tieline.engine.files.tables import words
 from tieline.engine.files.tables.units import ACTIVE, PER_UNIT_IN, dimension_of, split_heading
-from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, Roles, Use
+from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, KEPT, Roles, Use
 
-KEPT = "Check this reading, which is kept from the saved study:"
 _USUAL_MULTIPLIER, _LARGEST_MULTIPLIER = 1.5, 10.0
 _SMALL_SHARE, _TINY_SHARE = 0.2, 0.02
 """Of their buses' load: columns with no unit that stay under these may not be, and are not, kW."""
+_HIDDEN_UNIT = re.compile(r"(?<!^B)[kKM]W")
 _LEAST_SHARE = 0.005
 _MOST_TIMES_BASE, _MOST_TIMES_BASE_BY_BUS = 5.0, 20.0
 _UNIT_ADVICE = "Say which with --profile-unit, as in --profile-unit"
@@ -99,9 +100,11 @@ def _total_doubt(use: Use, base_kw: float, in_file_name: str | None) -> Doubt | 
         )
     fits_as_mw = 0.2 * base_kw <= 1000 * peak <= 2 * base_kw
     is_large = usual > _USUAL_MULTIPLIER * (1 if fits_as_mw else 2)
-    if _says_multiplier(use) or not (is_large or in_file_name in ACTIVE):
+    hinted = _HIDDEN_UNIT.search(use.column.heading)
+    hint = in_file_name if in_file_name in ACTIVE else hinted and hinted[0].replace("K", "k")
+    if _says_multiplier(use) or not (is_large or hint):
         return None
-    unit = in_file_name if in_file_name in ACTIVE else "MW"
+    unit = hint or "MW"
     return Doubt(
         f"column {label} has no unit, and reaches {peak:.3g}: it may be in {unit}, or be "
         f"multipliers of the base load. {_UNIT_ADVICE} {unit} or --profile-unit pu.",

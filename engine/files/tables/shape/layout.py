@@ -17,6 +17,7 @@ from tieline.engine.files.tables.times.headings import (
     calendar_part,
     names_time,
     names_time_or_count,
+    period_in,
     times_across,
 )
 
@@ -113,6 +114,13 @@ def _time_columns(
     if not times and not months and not runs_across:
         # Dates in a spelling that is not known must be refused, not passed over as remarks.
         times = set([column for column in texts if names_time(headings[column])][:1])
+    if times:
+        times |= {
+            column
+            for column in texts
+            if names_time_or_count(headings[column])
+            and period_in(sample.texts[first_data][column]) is not None
+        }
     leading = True
     for column in numbers:
         heading = headings[column]

@@ -37,23 +37,30 @@ def stacked(grid: Grid, across: list[Column], numbered: bool, notes: list[str]) 
     labels = [_as_label(c) for c in grid.columns if c not in across and _may_label(c)]
     values = np.column_stack([column.values for column in across])
     kept = ~np.isnan(values) | (times.clock_s < DAY_S) | (not numbered)
-    row, slot = kept.nonzero()
+    by_column = times.day_s.any() and grid.moments is not None and not grid.moments.day_s.any()
+    row, slot = kept.T.nonzero()[::-1] if by_column else kept.nonzero()
     check_size(cells=len(row))
     moments, days = times.take(slot), grid.moments
     names_series = any(len(set(c.texts)) > 1 and not words.says(c.heading, _DAYS) for c in labels)
-    if days is not None and not times.day_s.any():
+    if days is not None and by_column:
+        moments = replace(moments, clock_s=moments.clock_s + days.clock_s[row])
+    elif days is not None and not times.day_s.any():
         moments = replace(moments, day_s=days.day_s[row], on_calendar=days.on_calendar)
     elif not times.day_s.any() and not names_series:
         moments = replace(moments, day_s=(row.astype(float) + 1) * DAY_S)
     each = "series" if days is None and (names_series or times.day_s.any()) else "day"
     span = f"{letters(across[0].index)} to {letters(across[-1].index)}"
-    notes.append(f"Each row is one {each}, whose times run across columns {span}.")
+    notes.append(
+        f"Each of columns {span} is one day."
+        if by_column
+        else f"Each row is one {each}, whose times run across columns {span}."
+    )
     indices = {column.index for column in (*across, *labels)}
     if beside := [c.label for c in grid.columns if c.index not in indices and not c.is_empty]:
         notes.append(f"Left out the columns that are not one of those times: {listed(beside)}.")
     fault = next((column.fault for column in across if column.fault), None)
     unit = agreed(*(column.unit for column in across))
-    series = Column(across[0].index, "", "", unit, values[kept], fault, runs_across=True)
+    series = Column(across[0].index, "", "", unit, values[row, slot], fault, runs_across=True)
     repeated = [replace(c, texts=np.array(c.texts, dtype=object)[row].tolist()) for c in labels]
     return Grid([*repeated, series], grid.rows[row], moments)
 

@@ -7,11 +7,11 @@ from tieline.engine.files.tables.times.dates import DAY_S, HOUR_S, looks_like_ti
 from tieline.engine.files.tables.units import split_heading
 
 _PARTS = {
-    "year": "year yr yyyy jahr année annee año ano anno jaar rok год 年",
-    "month": "month mon mo monat mois mes mês mese maand месяц 月",
-    "day": "day days dd doy tag jour día dia giorno dag день 日",
+    "year": "year yr yy yyyy jahr année annee año ano anno jaar rok год 年",
+    "month": "month mon mo mm monat mois mes mês mese maand месяц 月",
+    "day": "day days dd dy doy tag jour día dia giorno dag день 日",
     "hour": "h hr hrs he hour hours hourending stunde heure hora ora uur godzina час 時 时",
-    "minute": "min mins minute minutes minuten minuto минута 分",
+    "minute": "min mins mi minute minutes minuten minuto минута 分",
     "second": "s sec secs second seconds sekunde sekunden",
     "millisecond": "ms milliseconds",
 }
@@ -32,6 +32,7 @@ _FILLER_WORDS = {
 }  # fmt: skip
 _LENGTH = re.compile(r"(\d{1,3})[\s-]*min[a-z]*", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D{0,24}?)(\d{1,3})(?:\s*[-–]\s*\d{1,2})?(\D{0,8})")
+_PERIOD = re.compile(r"(?:HE?|S?P|QH?) ?([0-9]{1,3})|([0-9]{1,2}) ?[-–] ?[0-9]{1,2}", re.IGNORECASE)
 _SLOT_WORDS = {"p", "q", "v", "value", "val", "int", "i", "qh", "kwh", "reading", "read"}
 _FEWEST_TIMES_ACROSS = 2
 
@@ -62,6 +63,12 @@ def unit_s_in(heading: str) -> float | None:
     if "viertelstunde" in words or words >= {"quarter", "hour"}:
         return HOUR_S / 4
     return _SECONDS_IN.get(calendar_part(heading) or "")
+
+
+def period_in(cell: str) -> int | None:
+    """The number in `HE01`, `SP 7` or `00-01`."""
+    found = _PERIOD.fullmatch(cell)
+    return int(found[1] or found[2]) if found else None
 
 
 def times_across(headings: Sequence[str]) -> list[int]:

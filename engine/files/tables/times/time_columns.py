@@ -21,7 +21,12 @@ from tieline.engine.files.tables.times.dates import (
     month_named,
     read_moments,
 )
-from tieline.engine.files.tables.times.headings import calendar_part, names_time, unit_s_in
+from tieline.engine.files.tables.times.headings import (
+    calendar_part,
+    names_time,
+    period_in,
+    unit_s_in,
+)
 from tieline.engine.files.tables.times.timeline import duration
 
 _EXCEL_DAYS = (20_000, 80_000)
@@ -51,7 +56,10 @@ class TimeColumn:
         """Whether it holds dates or times, and not plain numbers."""
         first = replace(self, cells=self.cells[:1]).texts[0]
         is_month = calendar_part(self.heading) == "month" and month_named(first)
-        return not is_month and (looks_like_time(first) or parse_number(first) is None)
+        is_period = period_in(first) is not None and not self.heading.casefold().startswith("time")
+        return not (is_month or is_period) and (
+            looks_like_time(first) or parse_number(first) is None
+        )
 
 
 def read_times(
@@ -63,7 +71,7 @@ def read_times(
 ) -> Moments | None:
     """None if the columns only count rows. Times with no unit are in `bare_unit_s`, if given."""
     found = [_written(column, rows, spread) for column in columns if column.is_written_out]
-    plain = [column for column in columns if not column.is_written_out]
+    plain = _spelled_out([column for column in columns if not column.is_written_out])
     if not any(moments.day_s.any() for moments in found):
         parts = {calendar_part(column.heading): column for column in reversed(plain)}
         if "day" in parts and ("month" in parts or "year" in parts):
@@ -83,6 +91,18 @@ def read_times(
     if dated and clocked:
         return replace(clocked, day_s=dated.day_s, on_calendar=dated.on_calendar)
     return dated or clocked or next(iter(found), None)
+
+
+def _spelled_out(columns: list[TimeColumn]) -> list[TimeColumn]:
+    """In `YY, MM, DD, HH, MM`, what follows the day is the hour and the minute."""
+    headings = [column.heading.casefold() for column in columns]
+    day = headings.index("dd") if "dd" in headings and "hh" in headings else len(columns)
+    return [
+        replace(column, heading={"hh": "hour", "mm": "minute"}.get(heading, column.heading))
+        if at > day and at >= headings.index("hh")
+        else column
+        for at, (column, heading) in enumerate(zip(columns, headings, strict=True))
+    ]
 
 
 def _written(column: TimeColumn, rows: Sequence[int], spread: bool) -> Moments:
@@ -108,6 +128,8 @@ def _numbers(column: TimeColumn, rows: Sequence[int]) -> Floats:
             known[text] = float(text)
         elif part == "month" and (month := month_named(text)):
             known[text] = month
+        elif (period := period_in(text)) is not None:
+            known[text] = period
         elif (number := parse_number(text)) and abs(number.value) <= 1000 * _UNIX_SECONDS[1]:
             known[text] = number.value
         else:

@@ -261,6 +261,23 @@ def across(per_day, heading, first="date", day="2024-01-{}", end=False, rest=(""
     [
         (24, days_of("Year,Month,Day,Hour,kW", "{t:%Y,%m,%d},{z},{kw}", 24)),
         (48, days_of("date,period,kW", "{t:%F},{p},{kw}", 48) + "\nTotal,2352,292560"),
+        (96, days_of("YY,MM,DD,HH,MM,kW", "{t:%y,%m,%d,%H,%M},{kw}", 96)),
+        (24, days_of("YEAR,MO,DY,HR,kW", "{t:%Y,%m,%d,%H},{kw}", 24)),
+        (24, days_of("date,hour,kW", "{t:%F},{z:02}-{p:02},{kw}", 24)),
+        (48, days_of("date,period,kW", "{t:%F},SP{p},{kw}", 48)),
+        (
+            24,
+            lines(
+                "kW\ntime,2024-01-13,2024-01-14",
+                [f"{h}:00,{3000 + h},{3024 + h}" for h in range(24)],
+            ),
+        ),
+        (
+            24,
+            lines(
+                "kW\nhour,13.01.2024,14.01.2024", [f"{h},{3000 + h},{3024 + h}" for h in range(24)]
+            ),
+        ),
         (24, days_of("kW,hour,day,month,year", "{kw},{z},{t:%d,%m,%Y}", 24)),
         (24, days_of("Year,Month,Day,Period,kW", "{t:%Y,%m,%d},{p},{kw}", 24)),
         (24, days_of("Year,Month,Day,Hour,kW", "{t:%Y,%b,%d},{z},{kw}", 24)),
@@ -362,6 +379,8 @@ HALF = [3715 / 2]
         ("Load (1000 kW)\n1\n2", "unit", {"unit": "MW"}, [1000, 2000]),
         ("Load kW (MW) [kWh]\n1\n2", "unit", {"unit": "MW"}, [1000, 2000]),
         ("Peak in MW and energy in kWh\nload\n1\n2", "unit", {"unit": "MW"}, [1000, 2000]),
+        ("TOTALMWLOAD\n1\n1.2", "unit", {"unit": "MW"}, [1000, 1200]),
+        ("Load (MW) error (%)\n1\n1.2", "unit", {"unit": "MW"}, [1000, 1200]),
         ("Load (GW)\n48\n64", "peak", {"peak_kw": 4000}, [3000, 4000]),
         ("Load (MW)\n30\n40", "peak", {"peak_kw": 4000}, [3000, 4000]),
         ("temperature\n0.5\n1", "column", {"column": "temperature"}, [1857.5, 3715]),
@@ -423,6 +442,20 @@ def test_numbers_of_loads_follow_the_networks_own_table_of_loads():
         read("load_3,load_7\n10,20", network)
     assert at_bus(read("load_3,load_7\n10,20", network, headings="load"), "24").real == [30]
     assert at_bus(read("Oven (%),Mixer (%)\n200,0", network), "24").real == pytest.approx([210])
+
+
+def test_a_table_of_pandapowers_loads_gives_what_pandapower_gives():
+    import pandapower.networks
+    import pandas as pd
+
+    net, network = pandapower.networks.case33bw(), load_network("case33bw")
+    load_mw = net.load.p_mw * np.linspace(0.5, 1.5, len(net.load))
+    text = pd.DataFrame([load_mw, load_mw], index=[0, 1]).to_csv()
+    with pytest.raises(InDoubt, match="load on the source"):
+        read(text, network, unit="MW")
+    load_kw = read(text, network, headings="load", unit="MW").load_kva(1).real
+    buses = [network.buses.index[str(bus)] for bus in net.load.bus]
+    assert load_kw[buses] == pytest.approx(1000 * load_mw.to_numpy())
 
 
 def test_a_peak_scales_the_columns_and_leaves_other_buses():
