@@ -1,0 +1,1 @@
+"""Load and generation through time: several tables, played on one clock."""
