@@ -48,7 +48,12 @@ def _own_settings() -> list[Setting]:
 
 def _holds_tables(kind: Any) -> bool:
     """Such a key can only be written in a file."""
-    return any(map(is_dataclass, get_args(bare(kind)[0])))
+    return any(map(is_dataclass, get_args(bare(kind)[0]))) and not _holds_files(kind)
+
+
+def _holds_files(kind: Any) -> bool:
+    """Its flag is repeated, since a file's name may have a comma."""
+    return Document in get_args(bare(kind)[0])
 
 
 def _reader(kind: Any) -> tuple[Callable[[str], Any], str]:
@@ -84,9 +89,11 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--noise", type=number, metavar="AMPLITUDE", help="0 for none")
     group.add_argument("--noise-period", type=number, metavar="ROUNDS", help="how slowly it moves")
     for own in _own_settings():
-        read, placeholder = _reader(own.kind)
+        repeats = _holds_files(own.kind)
+        read, placeholder = _reader(Document if repeats else own.kind)
         group.add_argument(
             own.flag,
+            action="append" if repeats else "store",
             dest=own.key,
             type=read,
             metavar=own.placeholder or own.unit.upper() or placeholder,

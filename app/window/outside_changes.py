@@ -23,7 +23,7 @@ def found_at(path: Path | None) -> Document | None:
 
 
 def linked_files(scenario: Scenario) -> list[Document]:
-    files = (file for part in scenario.parts.values() for file in part.documents.values())
+    files = (file for part in scenario.parts.values() for file in part.files)
     return [file for file in files if file.path is not None]
 
 
@@ -61,11 +61,10 @@ class OutsideChanges:
 
     def _reload(self, stale: list[Document]) -> None:
         def reloaded(part: Scenario) -> Scenario:
-            files = part.documents.items()
-            return part.with_settings(**{key: _as_now(f) for key, f in files if f in stale})
+            return part.with_files(lambda file: _as_now(file) if file in stale else file)
 
         for problem, part in self._engine.snapshot.scenario.parts.items():
-            if any(file in stale for file in part.documents.values()):
+            if any(file in stale for file in part.files):
                 self._engine.revise(problem, reloaded, from_start=True)
 
 

@@ -21,6 +21,11 @@ class AnyCase:
     """Marks one of tieline's own names, which a file may write in any letter case."""
 
 
+class Dated:
+    """Marks a date and time, which a file may write with or without quotes."""
+
+
+Moment: TypeAlias = Annotated[str, Dated]
 Name: TypeAlias = Annotated[str, AnyCase]
 Id: TypeAlias = Annotated[str, Identifier]
 Round: TypeAlias = Annotated[int, Between(1, MAX_ROUNDS)]

@@ -130,6 +130,21 @@ class NumberedLoads:
 
 
 @dataclass(frozen=True, eq=False)
+class Generators:
+    """The generators and stores of a file that lists them apart from its buses."""
+
+    ids: tuple[str, ...]
+    """Each one's table and index, as in `sgen 3`."""
+    names: tuple[str, ...]
+    classes: tuple[str, ...]
+    """The profile that each follows, as in SimBench's networks; empty where there is none."""
+    bus: Ints
+    output_kva: Complexes
+    """Negative for a store that is charging."""
+    is_storage: Mask
+
+
+@dataclass(frozen=True, eq=False)
 class Network(Shared):
     name: str
     buses: Buses
@@ -148,6 +163,12 @@ class Network(Shared):
     """At each bus. NaN where the file's cell is empty, and None where it has no such column."""
     critical_sites: dict[int, str] = field(default_factory=dict, repr=False)
     """The name of each site that must not be left off, such as a hospital, by bus number."""
+    generators: Generators | None = field(default=None, repr=False)
+    saved_profiles: dict[str, str] = field(default_factory=dict, repr=False)
+    """SimBench's tables by kind, as the file has them. They are read only when they are played."""
+    unedited: "Network | None" = field(default=None, repr=False)
+    """The network as its file has it, if a study has edited it."""
+    edited_branches: tuple[int, ...] = ()
 
     @cached_property
     def base_current_a(self) -> Floats:

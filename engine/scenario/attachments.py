@@ -52,7 +52,7 @@ class Folder:
                 return name
         is_linked = not self.pack_all and os.path.isfile(document.path or "")  # noqa: PTH113
         name = self._relative(document) if is_linked else ""
-        if name in self.packed:
+        if name in self.packed or name.lower() == "network":  # as a profile, that is no file
             name = f"./{name}"
         if not name or name in self._known:
             name = document.name

@@ -1,6 +1,6 @@
 """A study, a drill or a talk: all that a run depends on. A field's name is its key in the file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Generic
 
@@ -91,6 +91,20 @@ class Scenario(Settings, Generic[OwnSettings]):
     def documents(self) -> dict[str, Document]:
         """The user's files that it names, by key."""
         return {key: file for key, file in self.problem_keys.items() if isinstance(file, Document)}
+
+    @property
+    def files(self) -> list[Document]:
+        """The same, with those of the keys that take several."""
+        values = (v if isinstance(v, tuple) else (v,) for v in self.problem_keys.values())
+        return [file for value in values for file in value if isinstance(file, Document)]
+
+    def with_files(self, change: Callable[[Document], Document]) -> "Scenario":
+        def changed(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(changed, value))
+            return change(value) if isinstance(value, Document) else value
+
+        return self.with_settings(**{key: changed(v) for key, v in self.problem_keys.items()})
 
     @property
     def table(self) -> Document | None:

@@ -2,20 +2,22 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from itertools import chain
+from keyword import iskeyword
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from typing import get_type_hints as type_hints
 
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.events import Event
-from tieline.engine.core.fields import AnyCase, Between, Identifier, Name
+from tieline.engine.core.fields import AnyCase, Between, Dated, Identifier, Name
 from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import every_problem, owner_of, problem_named
 from tieline.engine.scenario.attachments import Folder
+from tieline.engine.scenario.moments import plain_moment
 from tieline.engine.scenario.scenario import COMMON_KEYS, Scenario
 
 _DEEPEST = 8
@@ -71,7 +73,7 @@ def to_table(record: Any, files: Folder) -> dict[str, Any]:
     for key, default in defaults.items():
         value = getattr(record, key)
         if value is not None and value != default:
-            table[key] = _plain(value, files)
+            table[key.removesuffix("_")] = _plain(value, files)
     return table
 
 
@@ -85,8 +87,9 @@ def _plain(value: Any, files: Folder) -> Any:
 
 @cache
 def _fields(kind: Any) -> dict[str, Any]:
+    """By key. A field that is named for one of Python's keywords, such as `from_`, ends in `_`."""
     hints = type_hints(kind, include_extras=True)
-    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+    return {field.name.removesuffix("_"): hints[field.name] for field in dataclasses.fields(kind)}
 
 
 def _record(kind: Any, table: object, place: tuple[str, ...], source: _Source) -> Any:
@@ -109,7 +112,7 @@ def _record(kind: Any, table: object, place: tuple[str, ...], source: _Source) -
         key: _value(fields[key], value, (*place, key), source) for key, value in given.items()
     }
     try:
-        return kind(**values)
+        return kind(**{f"{key}_" if iskeyword(key) else key: v for key, v in values.items()})
     except InputError as error:
         raise _Misfit(place, str(error)) from None
 
@@ -161,10 +164,12 @@ def _value(kind: Any, value: Any, place: tuple[str, ...], source: _Source) -> An
             return None
         if Document not in choices:
             return _value(choices[0], value, place, source)
-        try:
-            return source.files.read(value, may_be_name=str in choices)
-        except InputError as error:
-            raise _Misfit(place, str(error)) from None
+        words = [word for choice in choices for word in get_args(choice)]
+        if isinstance(value, str) and value.lower() in words and value not in source.files.packed:
+            return value.lower()
+        return _placed(place, source.files.read, value, str in choices)
+    if kind is Document:
+        return _placed(place, source.files.read, value, False)
     if origin is Annotated:
         return _marked(arguments[0], arguments[1], value, place)
     if origin is Literal:
@@ -176,6 +181,13 @@ def _value(kind: Any, value: Any, place: tuple[str, ...], source: _Source) -> An
     if dataclasses.is_dataclass(kind):
         return value if isinstance(value, kind) else _record(kind, value, place, source)  # type: ignore[arg-type]
     return _scalar(kind, value, place)
+
+
+def _placed(place: tuple[str, ...], read: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return read(*arguments)
+    except InputError as error:
+        raise _Misfit(place, str(error)) from None
 
 
 def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], source: _Source) -> Any:
@@ -193,6 +205,8 @@ def _items(kinds: tuple[Any, ...], value: Any, place: tuple[str, ...], source: _
 def _marked(kind: type, mark: object, value: Any, place: tuple[str, ...]) -> Any:
     if mark is Identifier:
         return value.strip() if isinstance(value, str) else str(_scalar(int, value, place))
+    if mark is Dated:
+        return _placed(place, plain_moment, value)
     if mark is AnyCase:
         return _scalar(str, value, place).strip().lower()
     assert isinstance(mark, Between)

@@ -7,6 +7,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import NotNegative
 from tieline.engine.core.limits import MAX_SEEDS
 from tieline.engine.core.problem import Problem
+from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import RECONFIGURATION, problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import read_value
@@ -85,6 +86,5 @@ def on_equal_terms(scenario: Scenario) -> Scenario:
 
 def portable(scenario: Scenario) -> Scenario:
     """What its figures depend on and no more, with no path that another machine lacks."""
-    files = {key: file.without_paths() for key, file in scenario.documents.items()}
-    scenario = scenario.with_settings(**files)
+    scenario = scenario.with_files(Document.without_paths)
     return replace(scenario, drill=None, cues=(), window=None, pinned=(), alongside=())

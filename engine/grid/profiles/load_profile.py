@@ -6,12 +6,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
+from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, frozen
 from tieline.engine.core.errors import InputError, counted, listed
 from tieline.engine.files.documents import Document
+from tieline.engine.files.tables import words
 from tieline.engine.files.tables.choices import InDoubt, TableChoices
 from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
 from tieline.engine.files.tables.series import hints_from
+from tieline.engine.files.tables.times.timeline import RowTimes
 from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.profiles.roles import KEPT, Roles, Use, find_roles
@@ -25,6 +27,7 @@ from tieline.engine.grid.profiles.spread import Spread, spread_of
 
 _TINY_SHARE = 0.02
 _NO_CHOICES = TableChoices()
+_NET = frozenset(("net", "netto", "nette", "neta", "residual", "residuallast", "nettolast"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,9 @@ class Profile(Shared):
     """The first says how it was read, and what came of it."""
     total_kw: Floats
     """The whole network's load in each round."""
+    timeline: RowTimes | None
+    is_net: Mask
+    """The buses whose load the table seems to give net of generation."""
 
     @property
     def rounds(self) -> int:
@@ -124,7 +130,19 @@ def profile_from(
         start_date=timeline.start_date if timeline else None,
         notes=tuple(f"{file_name}: {note}" for note in notes),
         total_kw=frozen(total_kw),
+        timeline=timeline,
+        is_net=_net_buses(uses, network),
     )
+
+
+def _net_buses(uses: list[Use], network: Network) -> Mask:
+    is_net = np.zeros(len(network.buses), bool)
+    for use in uses:
+        column = use.column
+        if use.role != "class" and not column.is_reactive:
+            looks_net = words.says(column.name, _NET) or bool((column.values < 0).any())
+            is_net[slice(None) if use.target is None else use.target.bus] |= looks_net
+    return frozen(is_net)
 
 
 def _periods_doubt(table: NumberTable, network: Network, choices: TableChoices) -> str | None:

@@ -7,22 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, frozen
+from tieline.engine.core.arrays import Complexes, Floats, Shared
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables import words
 from tieline.engine.files.tables.choices import TableChoices
-from tieline.engine.files.tables.number_table import naming, read_table
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.profiles.load_profile import Profile, profile_from, profile_hints
-from tieline.engine.grid.profiles.roles import Use, find_roles
+from tieline.engine.grid.profiles.load_profile import Profile, read_profile
 from tieline.engine.grid.series.clock import Placed, Schedule, Series, local_times_s, schedule
 from tieline.engine.grid.series.generation import Generation, read_generation
 from tieline.engine.grid.series.saved import saved_table
 
 _MUCH_GENERATION = 0.1
 """As a share of the mean load."""
-_NET = frozenset(("net", "netto", "nette", "neta", "residual", "residuallast", "nettolast"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +51,6 @@ class Demand(Shared):
 class _Loads:
     profile: Profile
     series: Series
-    is_net: Mask
-    """The buses whose load the table seems to give net of generation."""
 
 
 def read_demand(
@@ -99,29 +93,17 @@ def read_demand(
 @lru_cache(maxsize=2)
 def _read_loads(source: Document | str, network: Network, choices: TableChoices) -> _Loads:
     document = source if isinstance(source, Document) else saved_table(network, "load")
-    with naming(document):
-        table = read_table(document, profile_hints(network, choices))
-        roles = find_roles(table, network, choices)
-        profile = profile_from(table, roles, document.name, network, choices)
+    profile = read_profile(document, network, choices)
     series = Series(
         name=document.name,
         values=profile.values,
         spread=profile.spread,
         step_s=profile.round_s,
-        local_s=local_times_s(table.timeline, profile.round_s, profile.rounds),
+        local_s=local_times_s(profile.timeline, profile.round_s, profile.rounds),
         is_dated=bool(profile.round_s and profile.start_date),
         notes=profile.notes,
     )
-    is_net = np.zeros(len(network.buses), bool)
-    for use in filter(_is_net, roles.uses):
-        is_net[slice(None) if use.target is None else use.target.bus] = True
-    return _Loads(profile, series, frozen(is_net))
-
-
-def _is_net(use: Use) -> bool:
-    if use.role == "class" or use.column.is_reactive:
-        return False
-    return words.says(use.column.name, _NET) or bool((use.column.values < 0).any())
+    return _Loads(profile, series)
 
 
 def _warnings(loads: _Loads, generation: Generation, network: Network) -> tuple[str, ...]:
@@ -130,13 +112,13 @@ def _warnings(loads: _Loads, generation: Generation, network: Network) -> tuple[
     for table in generation.tables:
         generates[table.spread.bus] = True
     warnings = []
-    if (generates & loads.is_net).any():
+    if (generates & loads.profile.is_net).any():
         warnings.append(
             f"{loads.series.name} looks like load net of generation, and the network's generation "
             "is subtracted from it again, so these figures may be far out. Give the load before "
             "generation, or scale generation to 0."
         )
-    still_kw = float(fixed_kw[~loads.is_net].sum())
+    still_kw = float(fixed_kw[~loads.profile.is_net].sum())
     if still_kw > max(1e-6, _MUCH_GENERATION * float(np.abs(loads.profile.total_kw).mean())):
         own = ", or use the network's own (--profile network)" if network.saved_profiles else ""
         warnings.append(

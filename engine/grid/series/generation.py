@@ -205,7 +205,9 @@ def _series(
     spread = Spread(nothing, *(np.concatenate(part) for part in zip(*terms, strict=True)))
     notes = [_how_read(reading, followers, units, float(spread.total_kw(values).max()))]
     used = {(follower.column.index, follower.column.heading) for follower in followers}
-    left_out = [column.label for column in table.columns if (column.index, column.heading) not in used]
+    left_out = [
+        column.label for column in table.columns if (column.index, column.heading) not in used
+    ]
     if left_out and reading.form != "class":
         notes.append(f"Left out the columns that match no bus or generator: {listed(left_out)}.")
     if not reading.name.endswith(" profiles"):

@@ -68,6 +68,23 @@ class LoadCurve(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ScaleGeneration(Event):
+    """Sets the multiplier of the network's own generation and storage."""
+
+    kind = "scale-generation"
+    is_what_if = True
+    is_setting = True
+    factor: Factor
+
+    @property
+    def is_neutral(self) -> bool:
+        return self.factor == 1
+
+    def label(self) -> str:
+        return f"Generation × {self.factor:g}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class DailyShape(Event):
     is_what_if = True
     buses: tuple[Id, ...]
@@ -205,7 +222,7 @@ class SetMovable(Event):
 
 
 NETWORK_EVENTS: tuple[type[Event], ...] = (
-    *(AddLoad, ScaleLoad, LoadCurve, AddCharging, AddSolar),
+    *(AddLoad, ScaleLoad, ScaleGeneration, LoadCurve, AddCharging, AddSolar),
     *(Open, Close, Lock, Unlock, Outage, Fault, Repair),
     *(SetSwitchCost, SetSwitchCap, SetVoltageLimits, SetMovable),
 )

@@ -1,4 +1,4 @@
-"""The load at each bus in each round: a base or a profile, noise, and what events add."""
+"""Load and generation in each round: a base or a profile, noise, and what events add."""
 
 import math
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from tieline.engine.problems.reconfiguration.events import (
     AddSolar,
     DailyShape,
     LoadCurve,
+    ScaleGeneration,
     ScaleLoad,
 )
 from tieline.engine.problems.reconfiguration.plant.lookup import (
@@ -26,7 +27,7 @@ from tieline.engine.problems.reconfiguration.plant.lookup import (
 from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
 
 if TYPE_CHECKING:
-    from tieline.engine.grid.profiles.load_profile import Profile
+    from tieline.engine.grid.series.demand import Demand
 
 _CHARGING_PEAK_HOUR = 19.0
 _CHARGING_SPREAD_HOURS = 2.0
@@ -61,11 +62,11 @@ class _Addition(Shared):
 
 class LoadModel:
     def __init__(
-        self, setup: NetworkSetup, profile: "Profile | None", perlin: Perlin, amplitude: float
+        self, setup: NetworkSetup, tables: "Demand | None", perlin: Perlin, amplitude: float
     ) -> None:
-        self._setup, self._profile, self._perlin = setup, profile, perlin
+        self._setup, self._tables, self._perlin = setup, tables, perlin
         self.noise = NoiseLevel(amplitude)
-        self._factor = 1.0
+        self._factor = self._generation_factor = 1.0
         self._curve: LoadCurve | None = None
         self._feeder_factors: Floats | None = None
         self._additions: list[_Addition] = []
@@ -88,6 +89,8 @@ class LoadModel:
                 self._feeder_factors = np.where(on_feeder, event.factor, others)
             case LoadCurve():
                 self._curve = event
+            case ScaleGeneration():
+                self._generation_factor = event.factor
             case AddLoad():
                 buses, kva = [bus_named(network, event.bus)], complex(event.kw, event.kvar)
                 last_round = math.inf if event.rounds is None else event.round + event.rounds - 1
@@ -102,11 +105,13 @@ class LoadModel:
     def at(self, round_number: int) -> tuple[Complexes, Complexes]:
         """The load, and the demand net of generation. Rounds must be asked for in order."""
         buses = self._setup.network.buses
-        base_kva = buses.load_kva if self._profile is None else self._profile.load_kva(round_number)
+        base_kva, generation_kva = buses.load_kva, buses.generation_kva
+        if self._tables is not None:
+            base_kva = self._tables.load_kva(round_number)
+            generation_kva = self._tables.generation_kva(round_number)
         load_kva = base_kva * self._multiplier(round_number)
-        generation_kva = buses.generation_kva
+        generation_kva = generation_kva * self._generation_factor
         if self._additions:
-            generation_kva = generation_kva.copy()
             self._add(round_number, load_kva, generation_kva)
         return frozen(load_kva), frozen(load_kva - generation_kva)
 

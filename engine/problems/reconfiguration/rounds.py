@@ -1,6 +1,7 @@
 """What a round of reconfiguration publishes."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -20,6 +21,14 @@ class NetworkSetup(Setup):
     demand_scale_kva: float
     """The top of the diagram's demand scale, fixed for the run."""
     start_hour: float
+    start: datetime | None = None
+    """The date and time of round 1, where the study has them."""
+    has_profile: bool = False
+    """Whether load or generation follows a table."""
+    has_clock: bool = False
+    """Whether the user's files or settings give the time of day."""
+    warnings: tuple[str, ...] = ()
+    """Why the figures may mislead. They go beside the figures, and not among the notes."""
 
     @property
     def subject(self) -> str:

@@ -1,19 +1,24 @@
 """What a study of reconfiguration is built from."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Count, Hour, Id, Minutes, NotNegative, Voltage
+from tieline.engine.core.fields import Count, Hour, Id, Minutes, Moment, NotNegative, Voltage
 from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import ColumnChoice, Headings, Peak
+from tieline.engine.grid.edits import Edit
 from tieline.engine.grid.flow.registry import SolverName
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkSettings(Settings):
     network: str | Document | None = setting(None, "a file or a name", placeholder="NETWORK")
-    profile: Document | None = setting(None, "loads, as CSV or xlsx")
+    edits: tuple[Edit, ...] = setting((), "lines added to the network, or changed", in_form=False)
+    profile: Document | Literal["network"] | None = setting(
+        None, "loads, as CSV or xlsx; or network, for all the profiles saved inside a SimBench file"
+    )
     profile_column: Id | None = setting(
         None, "the only column of the profile to use", in_form=False
     )
@@ -28,6 +33,15 @@ class NetworkSettings(Settings):
     )
     profile_roles: tuple[ColumnChoice, ...] | None = setting(
         None, "each column's role and unit", in_form=False
+    )
+    generation: tuple[Document, ...] = setting(
+        (), "generation or storage, as CSV or xlsx; repeat it for more tables", in_form=False
+    )
+    generation_unit: str | None = setting(
+        None, "of the generation, such as kW, MW or pu", placeholder="UNIT", in_form=False
+    )
+    start: Moment | None = setting(
+        None, "the date and time at which the profiles begin", placeholder="DATE", in_form=False
     )
     round_minutes: Minutes | None = setting(
         None,

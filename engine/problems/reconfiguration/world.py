@@ -1,5 +1,7 @@
 """The network, its loads and its rules: all that every lane meets alike."""
 
+from dataclasses import replace
+from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,12 +9,15 @@ import numpy as np
 from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.core.settings import given
-from tieline.engine.files.tables.choices import choices_in
+from tieline.engine.files.documents import Document
+from tieline.engine.files.tables.choices import TableChoices, choices_in
+from tieline.engine.grid.edits import with_edits
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.control.protocol import Context
+from tieline.engine.problems.reconfiguration.events import ScaleGeneration
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.problems.reconfiguration.loads import LoadModel
 from tieline.engine.problems.reconfiguration.observer import Observer
@@ -22,7 +27,7 @@ from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 
 if TYPE_CHECKING:
     from tieline.engine.files.tables.preview import Previewer
-    from tieline.engine.grid.profiles.load_profile import Profile
+    from tieline.engine.grid.series.demand import Demand
 
 DEFAULT_NETWORK = "135b8f"
 DEFAULT_ROUNDS = 400
@@ -33,16 +38,18 @@ DEFAULT_NOISE_PERIOD_ROUNDS = 30.0
 
 class NetworkWorld:
     def __init__(self, settings: NetworkSettings, planned: tuple[Event, ...]) -> None:
-        network = load_network(given(settings.network, DEFAULT_NETWORK))
-        profile = _profile(settings, network)
-        amplitude = given(settings.noise.amplitude, 0.0 if profile else DEFAULT_NOISE_AMPLITUDE)
+        network = network_of(settings)
+        tables = _tables(settings, network)
+        amplitude = given(settings.noise.amplitude, 0.0 if tables else DEFAULT_NOISE_AMPLITUDE)
         period_rounds = given(settings.noise.period, DEFAULT_NOISE_PERIOD_ROUNDS)
         perlin = Perlin(settings.seed, "loads", len(network.buses), period_rounds)
-        self.setup = _setup(settings, network, profile, amplitude)
+        self.setup = _setup(settings, network, tables, amplitude)
+        if _has_no_generation(planned):
+            self.setup = replace(self.setup, warnings=())
         self._rules = first_rules(network, settings)
         solver = solver_for(network, settings.solver)
         self.observer = Observer(solver)
-        self._loads = LoadModel(self.setup, profile, perlin, amplitude)
+        self._loads = LoadModel(self.setup, tables, perlin, amplitude)
         self.context = Context(
             network=network,
             seed=settings.seed,
@@ -70,32 +77,54 @@ class NetworkWorld:
         )
 
 
-def _profile(settings: NetworkSettings, network: Network) -> "Profile | None":
-    if settings.profile is None:
-        return None
-    from tieline.engine.grid.profiles.load_profile import read_profile
+def network_of(settings: NetworkSettings) -> Network:
+    """With the study's edits."""
+    return with_edits(load_network(given(settings.network, DEFAULT_NETWORK)), settings.edits)
 
-    return read_profile(settings.profile, network, choices_in(settings, "profile"))
+
+def _tables(settings: NetworkSettings, network: Network) -> "Demand | None":
+    if settings.profile is None and not settings.generation:
+        return None
+    from tieline.engine.grid.series.demand import read_demand
+
+    return read_demand(
+        network.unedited or network,  # so that an edit does not have the tables read again
+        settings.profile,
+        choices_in(settings, "profile") if settings.profile != "network" else TableChoices(),
+        settings.generation,
+        settings.generation_unit,
+        _start(settings),
+        settings.rounds,
+    )
+
+
+def _start(settings: NetworkSettings) -> datetime | None:
+    return None if settings.start is None else datetime.fromisoformat(settings.start)
 
 
 def previewer(settings: NetworkSettings) -> "Previewer":
     from tieline.engine.grid.profiles.preview import profile_previewer
 
-    assert settings.profile is not None
+    assert isinstance(settings.profile, Document)
     network = load_network(given(settings.network, DEFAULT_NETWORK))
     return profile_previewer(settings.profile, network)
 
 
 def _setup(
-    settings: NetworkSettings, network: Network, profile: "Profile | None", amplitude: float
+    settings: NetworkSettings, network: Network, tables: "Demand | None", amplitude: float
 ) -> NetworkSetup:
-    rounds, round_s, start_hour = DEFAULT_ROUNDS, DEFAULT_ROUND_S, 0.0
+    rounds, round_s, start = DEFAULT_ROUNDS, DEFAULT_ROUND_S, _start(settings)
+    start_hour = None if start is None else start.hour + start.minute / 60
     peak_kva, notes = np.abs(network.buses.load_kva), network.notes
-    if profile is not None:
-        rounds, peak_kva, notes = profile.rounds, profile.peak_kva, (*notes, *profile.notes)
-        round_s, start_hour = given(profile.round_s, round_s), given(profile.start_hour, start_hour)
+    if tables is not None:
+        timing, peak_kva, notes = tables.schedule, tables.peak_kva, (*notes, *tables.notes)
+        rounds, round_s = timing.rounds, given(timing.round_s, round_s)
+        start, start_hour = timing.start, timing.start_hour
         if given(settings.rounds, rounds) > rounds:
             notes += (f"The run is longer than the profile's {rounds:,} rounds, so it repeats.",)
+    if settings.start_hour is not None:
+        start_hour = settings.start_hour
+        start = start and datetime.combine(start, time()) + timedelta(hours=start_hour)
     return NetworkSetup(
         rounds=given(settings.rounds, rounds),
         round_s=round_s if settings.round_minutes is None else 60.0 * settings.round_minutes,
@@ -103,5 +132,14 @@ def _setup(
         notes=notes,
         network=network,
         demand_scale_kva=float(peak_kva.max()) * (1.0 + amplitude) or 1.0,
-        start_hour=given(settings.start_hour, start_hour),
+        start_hour=given(start_hour, 0.0),
+        start=start,
+        has_profile=tables is not None,
+        has_clock=start_hour is not None,
+        warnings=() if tables is None else tables.warnings,
     )
+
+
+def _has_no_generation(planned: tuple[Event, ...]) -> bool:
+    scalings = [event for event in planned if isinstance(event, ScaleGeneration)]
+    return any(each.round == 1 for each in scalings) and not any(each.factor for each in scalings)

@@ -21,6 +21,8 @@ _CLOCK_CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)
 class RowTimes:
     elapsed_s: Floats
     """From the oldest row, with clock changes taken out."""
+    local_s: Floats
+    """What the clock read: the date, if there is one, and the time of day."""
     order: Ints
     """Which of the rows as they were given each one is."""
     rows: Ints
@@ -63,6 +65,7 @@ def read_timeline(
         is_dated = moments.on_calendar and 1 <= days <= date.max.toordinal()
         return RowTimes(
             elapsed_s=np.concatenate(([0.0], jumps_s.cumsum())),
+            local_s=ordered.day_s + ordered.clock_s,
             order=order,
             rows=rows[order],
             step_s=step_s,

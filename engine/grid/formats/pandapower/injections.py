@@ -11,7 +11,7 @@ from tieline.engine.core.limits import MAX_PROFILE_CELLS
 from tieline.engine.grid.formats.pandapower.model import Branch, Bus, Model
 from tieline.engine.grid.formats.pandapower.tables import ElementTable, joined
 from tieline.engine.grid.formats.parts import base_ohm
-from tieline.engine.grid.network import BASE_KVA, NumberedLoads
+from tieline.engine.grid.network import BASE_KVA, Generators, NumberedLoads
 
 _KVA_PER_MVA = 1000.0
 _SAME_VOLTAGE_PU = 1e-8
@@ -53,6 +53,22 @@ def numbered_loads(model: Model) -> NumberedLoads:
         names=tuple(load.texts("name")),
         bus=model.buses_of(load, "bus"),
         load_kva=_power_kva(load) * _scaling(model, load),
+    )
+
+
+def generators(model: Model) -> Generators:
+    sgen, gen, storage = (model.working(name, "bus") for name in ("sgen", "gen", "storage"))
+    gen = gen.where(~gen.flags("slack", False))
+    tables = (sgen, gen, storage)
+    outputs = (_power_kva(sgen), _KVA_PER_MVA * joined(gen.numbers("p_mw")), -_power_kva(storage))
+    scaling = np.concatenate([table.numbers("scaling", 1.0) for table in tables])
+    return Generators(
+        ids=tuple(f"{table.name} {row}" for table in tables for row in table.ids),
+        names=tuple(name for table in tables for name in table.texts("name")),
+        classes=tuple(name for table in tables for name in table.texts("profile")),
+        bus=np.concatenate([model.buses_of(table, "bus") for table in tables]),
+        output_kva=np.concatenate(outputs) * scaling,
+        is_storage=np.repeat([False, False, True], [len(table) for table in tables]),
     )
 
 
@@ -116,7 +132,7 @@ def _add_generation(model: Model) -> None:
     sgen, storage, unbalanced = (
         model.working(name, "bus") for name in ("sgen", "storage", "asymmetric_sgen")
     )
-    model.note("Kept at its saved power, with charging as negative generation", storage)
+    model.note("Counted as generation, with charging as negative generation", storage)
     for table, power_kva in (
         (sgen, _power_kva(sgen)),
         (storage, -_power_kva(storage)),

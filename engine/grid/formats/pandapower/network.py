@@ -12,6 +12,7 @@ from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.pandapower.geo import read_geography
 from tieline.engine.grid.formats.pandapower.injections import (
     add_injections,
+    generators,
     load_classes,
     numbered_loads,
 )
@@ -47,6 +48,8 @@ _BESIDE_THE_FLOW = re.compile(
 _NO_LIMITS_PU = (0.0, 2.0)
 """What pandapower writes for a bus that was given none."""
 _NEWEST_VERSION = 3
+_PROFILE_KINDS = ("load", "renewables", "powerplants", "storage")
+_TWO_COLUMNS = re.compile(r'\s*\{\s*"columns"\s*:\s*\[\s*"[^"]*"\s*,')
 
 
 def to_network(saved: SavedNet, file_name: str) -> Network:
@@ -55,6 +58,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         position, bends = read_geography(model)
         buses, classes = _buses(model, position), load_classes(model)
         devices, loads = devices_of(model), numbered_loads(model)
+        generating = generators(model)
     _note_unread_columns(model)
     supplied = [number for number, bus in enumerate(model.buses) if bus.source_pu is not None]
     voltage_pu = np.array([model.buses[bus].source_pu for bus in supplied], dtype=complex)
@@ -68,6 +72,8 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         load_classes=classes,
         devices=devices,
         numbered_loads=loads,
+        generators=generating,
+        saved_profiles=_saved_profiles(saved),
     )
     return validated(network, file_name)
 
@@ -88,6 +94,16 @@ def to_model(saved: SavedNet, file_name: str) -> Model:
     return model
 
 
+def _saved_profiles(saved: SavedNet) -> dict[str, str]:
+    """SimBench saves a table of each kind, with only a column of times if nothing follows it."""
+    profiles, found = saved.entries.get("profiles"), {}
+    for kind in _PROFILE_KINDS:
+        match profiles.get(kind) if isinstance(profiles, dict) else None:
+            case {"_object": str(content)} if _TWO_COLUMNS.match(content):
+                found[kind] = content
+    return found
+
+
 def _note_what_is_left_out(model: Model) -> None:
     for table in map(model.table, _NOT_MODELLED):
         model.note("Cannot be modelled, so losses may differ from pandapower's", table)
@@ -102,7 +118,7 @@ def _note_what_is_left_out(model: Model) -> None:
         for option in _IGNORED_OPTIONS
         if model.option_is(option, True)
     ]
-    if "profiles" in model.saved.entries:
+    if "profiles" in model.saved.entries and not _saved_profiles(model.saved):
         model.notes.append("The profiles in the file are not played. Open a load profile for that.")
     if (model.saved.major_version or 0) > _NEWEST_VERSION:
         model.notes.append(
