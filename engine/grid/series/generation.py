@@ -195,9 +195,9 @@ def _series(
     for number, follower in enumerate(followers):
         part_kva = units.output_kva[follower.units]
         if follower.column.is_reactive:
-            part_kva = 1j * part_kva.imag
+            part_kva = part_kva - part_kva.real
         elif reading.form == "class" or follower.bus in with_kvar:
-            part_kva = part_kva.real + 0j  # SimBench's profiles are of active power only
+            part_kva = part_kva.real.astype(complex)  # SimBench's profiles are of active power only
         fixed_kva[follower.units] -= part_kva
         bus, weight_kva = _weights(follower, units.bus[follower.units], part_kva, steps.round_s)
         terms.append((np.full_like(bus, number), bus, weight_kva))
