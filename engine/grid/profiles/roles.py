@@ -175,9 +175,7 @@ def _by_class(columns: list[Column], network: Network) -> Roles | None:
         for suffix in (CLASS_ACTIVE, CLASS_REACTIVE)
         if name + suffix in by_heading
     ]
-    notes = [
-        "Each load follows the columns of its SimBench class. Generation stays as it is saved."
-    ]
+    notes = ["Each load follows the columns of its SimBench class."]
     if missing := [quoted(name) for name in network.load_classes if name not in classes]:
         notes.append(f"Loads of class {listed(missing)} have no column, and keep their base load.")
     return Roles([Use(c, replace(c, unit="pu"), "class") for c in used], tuple(notes))
