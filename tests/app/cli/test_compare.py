@@ -1,3 +1,4 @@
+import ctypes
 import signal
 import socket
 import subprocess
@@ -13,6 +14,10 @@ from tieline.engine.analysis.compare import cluster
 STUDY = (
     "compare --network 33b1f --profile day.csv --noise 0.2 --algorithm fixed,ospgd,exchange "
     "--seeds 3 --switch-costs 0,50 --shortlist 2"
+)
+not_under_wine = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version"),
+    reason="Dask waits for ever for Windows' coarse clock to repeat a time, and Wine's never does",
 )
 
 
@@ -44,6 +49,7 @@ def long_comparison():
             process.kill()
 
 
+@not_under_wine
 def test_one_job_two_and_dask_give_the_very_same_figures(tieline, day):
     distributed = pytest.importorskip("distributed")
     one = tieline(f"{STUDY} --json --jobs 1").json
@@ -77,6 +83,7 @@ def test_one_seed_has_no_interval(tieline):
     assert error["mean"] > 0 and (error["low"], error["high"]) == (None, None)
 
 
+@not_under_wine
 def test_a_scheduler_that_is_not_there_is_named(tieline, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_S", 0.2)

@@ -88,13 +88,14 @@ def test_save_and_open_restore_the_study_whole(start, pick_file, tmp_path):
 
 def test_a_dropped_network_and_profile_are_reported_and_saved_inside(start, pick_file, tmp_path):
     (folder := tmp_path / "own").mkdir()
-    (folder / "<b>x.m").write_text(FEEDER)
+    markup = "&lt;x" if sys.platform == "win32" else "<b>x"  # no name there can hold a <
+    (folder / f"{markup}.m").write_text(FEEDER)
     (folder / "loads.csv").write_text("Zeit;Faktor\n01.02.2026 00:00;1,0\n01.02.2026 00:30;0,5\n")
     driver = start()
-    drop(driver, folder / "loads.csv", folder / "<b>x.m")
+    drop(driver, folder / "loads.csv", folder / f"{markup}.m")
     driver.until(lambda: driver.window.findChild(QDialog, "table preview"))
     driver.press(driver.window.findChild(QDialog, "table preview").use)
-    labels = [label for label in driver.window.findChildren(QLabel) if "<b>" in label.text()]
+    labels = [label for label in driver.window.findChildren(QLabel) if markup in label.text()]
     assert labels and all(label.textFormat() == Qt.PlainText for label in labels)
     driver.seek(2)
     assert list(driver.network.live_track["load_kw"]) == [500, 250]
