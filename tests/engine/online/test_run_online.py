@@ -25,7 +25,9 @@ THREE = AllSubsets(3)
 
 
 def test_the_docs_example_is_short_and_its_bounds_hold():
-    section = (DOCS / "python.md").read_text("utf-8").split("## Your own set functions")[1]
+    section = (
+        (DOCS / "reference" / "python.md").read_text("utf-8").split("## Your own set functions")[1]
+    )
     example = re.search(r"```python\n(.*?)```", section, re.DOTALL)[1]
     printed = []
     exec(example, {"print": lambda *row: printed.append(row)})
@@ -35,11 +37,11 @@ def test_the_docs_example_is_short_and_its_bounds_hold():
 
 
 def test_the_algorithms_page_names_code_that_exists():
-    page = (DOCS / "algorithms.md").read_text("utf-8")
-    places = re.findall(r"\[`(\w+)`\]\((\.\./[\w/]+\.py)\)", page)
+    page = (DOCS / "methods" / "algorithms.md").read_text("utf-8")
+    places = re.findall(r"\[`(\w+)`\]\(\.\./\.\./([\w/]+\.py)\)", page)
     assert len(places) > 20
     for name, path in places:
-        assert re.search(rf"(def|class) {name}\b", (DOCS / path).read_text("utf-8")), name
+        assert re.search(rf"(def|class) {name}\b", (DOCS.parent / path).read_text("utf-8")), name
 
 
 def test_the_public_names_load_neither_qt_nor_scipy():
