@@ -70,7 +70,8 @@ class Document:
             raise InputError(
                 f"{self.name}: this is not a text file. Check that it is the right one."
             )
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.lstrip("\ufeff")
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     def _encoding(self) -> str:
         for mark, encoding in _MARKED_ENCODINGS:

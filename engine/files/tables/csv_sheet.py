@@ -7,7 +7,7 @@ from itertools import islice
 from typing import cast
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.files.tables.rows import Block, Cell, RawSheet, Row, check_size
+from tieline.engine.files.tables.rows import Block, Cell, RawSheet, Row, check_size, is_over_cells
 
 _LINE = re.compile(r".*\n|.+")
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])[^\w\n]*(?=\n)', re.IGNORECASE)
@@ -33,7 +33,8 @@ def csv_sheet(text: str) -> RawSheet:
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
         separator = _separator(text)
-    check_size(cells=text.count(separator) + lines)
+    if is_over_cells(len(text)):
+        check_size(cells=text.count(separator) + lines)
     ends_in_figures = text[text.rfind("\n", 0, -1) + 1 :].lstrip('" ')[:1].isdigit()
     cursor = _Cursor(text, separator)
     return RawSheet(

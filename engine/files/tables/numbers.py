@@ -91,7 +91,7 @@ class NumberGrid:
 
     def extend(self, values: Floats) -> None:
         """Takes many rows that are already read."""
-        self._values.frombytes(values.tobytes())
+        self._values.frombytes(np.ascontiguousarray(values).data.cast("B"))
 
     def finish(self, rows: Sequence[int]) -> Floats:
         """A row for each row, with each column in one piece of memory."""

@@ -57,6 +57,10 @@ def check_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
             raise _over(limit, what)
 
 
+def is_over_cells(count: int) -> bool:
+    return count > MAX_PROFILE_CELLS
+
+
 def check_rounds(rows: int) -> None:
     """For rows that are known to be data, so that titles need no room."""
     if rows > MAX_ROUNDS:

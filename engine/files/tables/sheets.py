@@ -10,7 +10,7 @@ _OTHER_SUFFIXES = {".json": "network", ".m": "network", ".pos": "network", ".tom
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_OR_LOCKED_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
 _ROWS_LOOKED_AT = (25, 200)
-_CELLS_LOOKED_AT = 30_000
+_CELLS_LOOKED_AT, _CELLS_WITH_PADDING = 10_000, 30_000
 
 
 def open_sheet(document: Document) -> RawSheet:
@@ -31,11 +31,12 @@ def open_sheet(document: Document) -> RawSheet:
 def first_rows(sheet: RawSheet) -> list[Row]:
     """Enough to find the table in. The sheet goes on from after them."""
     head: list[Row] = []
-    widest = 0
+    widest = cells = 0
+    fewest, most = _ROWS_LOOKED_AT
     for row in sheet.rows:
         head.append(row)
-        widest = max(widest, len(row[1]))
-        fewest, most = _ROWS_LOOKED_AT
-        if len(head) == most or (len(head) >= fewest and len(head) * widest > _CELLS_LOOKED_AT):
+        widest, cells = max(widest, len(row[1])), cells + len(row[1])
+        is_enough = cells > _CELLS_LOOKED_AT or len(head) * widest > _CELLS_WITH_PADDING
+        if len(head) == most or (len(head) >= fewest and is_enough):
             break
     return head
