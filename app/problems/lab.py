@@ -78,7 +78,7 @@ ISLANDING = ProblemViews(
     headlines=_HEADLINES,
     pictures={"network": Diagram},
     question="Which buses should be cut loose as a storm passes? Each line cut costs, and so does "
-    "each exposed load left connected.",
+    "each exposed load not cut loose. The cost ignores buses stranded behind a cut.",
 )
 CREW_TREE = replace(
     ISLANDING,

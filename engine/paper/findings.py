@@ -230,7 +230,7 @@ _CLAIMS = {
         (lambda trial: trial.ms_per_round["osga"], lambda trial: trial.ms_per_round["bogd"]),
     ),
     "osga_beats_static": _Claim(
-        "OSGA loses less than the best single tree, OSGA*.",
+        "OSGA loses less than OSGA*, the single tree of least regret.",
         lambda extra: extra > 0,
         "On 135b8f, OSGA*'s loss is {0:+.3f} % over OSGA's.",
         (lambda trial: extra_loss_percent(trial.large, "static-hindsight", "osga"),),

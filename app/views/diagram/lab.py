@@ -1,6 +1,7 @@
 """How a round of each lab problem is drawn."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
@@ -16,6 +17,7 @@ from tieline.app.views.diagram.picture import (
     Symbol,
     lines_by_class,
 )
+from tieline.engine.core.arrays import Mask
 from tieline.engine.problems.lab.rounds import LabConditions, LabRound, LabSetup
 
 
@@ -27,6 +29,10 @@ class IslandingSubject:
         self._eye = np.arange(len(self.network.buses)) == conditions.storm_bus
         self._in_service = branches.switchable | branches.normally_closed
         self._loose_ends = played.chosen[branches.from_bus] * 1 + played.chosen[branches.to_bus]
+        self._stranded, self._stranded_at_best = map(
+            setup.stranded, (played.chosen, played.optimal)
+        )
+        self._dead = (self._loose_ends == 0) & self._stranded[branches.from_bus]
 
     def picture(self, style: Style, theme: Theme) -> Picture:
         colours = colours_of(theme)
@@ -34,6 +40,7 @@ class IslandingSubject:
         joined, cut = Stroke(theme.good), Stroke(theme.danger, pattern="open")
         island = Stroke(blend(theme.warning, theme.panel, 0.3), pattern="glow")
         loose, storm = Symbol("ring", theme.warning), Symbol("storm", colours.storm)
+        dead = Symbol("cross", colours.dead)
         on_island = self._in_service & (self._loose_ends == 2)
         return Picture(
             lines=[
@@ -41,15 +48,21 @@ class IslandingSubject:
                 Lines(Stroke(theme.warning), on_island),
                 Lines(Stroke(colours.dead, pattern="open"), ~self._in_service),
                 Lines(cut, self._in_service & (self._loose_ends == 1)),
-                Lines(joined, self._in_service & (self._loose_ends == 0)),
+                Lines(Stroke(colours.dead), self._in_service & self._dead),
+                Lines(joined, self._in_service & (self._loose_ends == 0) & ~self._dead),
             ],
             fills=scale.colours,
             fill_of=scale.step_of(100 * self._hazard),
-            marks=[Marks(loose, "bus", self._played.chosen), Marks(storm, "bus", self._eye)],
+            marks=[
+                Marks(loose, "bus", self._played.chosen),
+                Marks(dead, "bus", self._stranded),
+                Marks(storm, "bus", self._eye),
+            ],
             keys=(
                 LegendKey("On the grid", joined),
                 LegendKey("Line cut", cut),
                 LegendKey("Bus cut loose", loose),
+                LegendKey("Stranded", dead),
                 LegendKey("Storm", storm),
             ),
             scale=scale,
@@ -57,12 +70,19 @@ class IslandingSubject:
 
     def columns(self) -> list[HoverFact]:
         state = np.array(["on the grid", "cut", "on an island"])[self._loose_ends]
+        state = np.where(self._dead, "stranded", state)
         return [
             HoverFact("line", "State", np.where(self._in_service, state, "out of service")),
-            HoverFact("bus", "State", np.where(self._played.chosen, "cut loose", "on the grid")),
-            HoverFact("bus", "At best", np.where(self._played.optimal, "cut loose", "on the grid")),
+            HoverFact("bus", "State", _bus_states(self._played.chosen, self._stranded)),
+            HoverFact("bus", "At best", _bus_states(self._played.optimal, self._stranded_at_best)),
             HoverFact("bus", "Hazard", 100 * self._hazard, "%", 0),
         ]
+
+
+def _bus_states(loose: Mask, stranded: Mask) -> NDArray[np.str_]:
+    return np.select(
+        [loose, stranded], ["cut loose", "stranded: no source reaches it"], "on the grid"
+    )
 
 
 class CrewTreeSubject:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.network import Network
+from tieline.engine.grid.topology import energised
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -19,6 +20,13 @@ class LabSetup(Setup):
     @property
     def subject(self) -> str:
         return self.network.name
+
+    def stranded(self, loose: Mask) -> Mask:
+        """The buses that are not cut loose, but that no source reaches once those are."""
+        branches = self.network.branches
+        in_service = branches.switchable | branches.normally_closed
+        joined = in_service & ~loose[branches.from_bus] & ~loose[branches.to_bus]
+        return ~loose & ~energised(self.network, joined)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,6 +1,7 @@
 """The paper's SOCR-9SW: each round's optimum with only nine switches free."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -20,7 +21,6 @@ from tieline.engine.problems.reconfiguration.plant.choices import Choices
 
 _MOST_FREE = 9
 _FREE_ON_33B1F = ("7", "9", "14", "32", "33", "34", "35", "36", "37")
-_WIDE_LIMITS_PU = (0.5, 1.5)
 _WHICH_ARE_FREE = (
     "At most nine switches are free: on 33b1f, 7, 9, 14, 32 and 33–37; elsewhere, those of the "
     "first branch exchanges that save most from the normal state at base load."
@@ -77,16 +77,15 @@ class ByEnumeration:
     def decide(self, situation: NetworkSituation) -> Decision:
         if self._few is None or self._few.whole is not situation.choices:
             self._few = FewSwitches(situation.choices)
-        closed = self._optimum(self._few, situation)
-        return situation.holding() if closed is None else Decision(closed)
+        return self._optimum(self._few, situation)
 
-    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Mask | None:
+    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Decision:
         states = (
             assess(closed, few.choices, situation.rules, situation.seen)
             for closed in few.radial_states
         )
         best = min(states, key=State.rank)
-        return best.closed if best.flow else None
+        return Decision(best.closed) if best.flow else situation.holding()
 
 
 class ByConeModel(ByEnumeration):
@@ -94,13 +93,17 @@ class ByConeModel(ByEnumeration):
         check_cone_solver(context.network)
         super().__init__(context)
 
-    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Mask | None:
-        rules, demand_kva = situation.rules, situation.seen.demand_kva
-        wide = (np.full(len(demand_kva), limit_pu) for limit_pu in _WIDE_LIMITS_PU)
-        found = cone_optimum(
-            few.choices, demand_kva, rules.min_voltage_pu, rules.max_voltage_pu
-        ) or cone_optimum(few.choices, demand_kva, *wide)
-        return found[0] if found else None
+    def _optimum(self, few: FewSwitches, situation: NetworkSituation) -> Decision:
+        """The limits are the model's constraints, so it has no answer where one must be broken.
+        Where the relaxation is not exact, its answer may break one in the AC flow."""
+        rules, seen = situation.rules, situation.seen
+        limits_pu = rules.min_voltage_pu, rules.max_voltage_pu
+        found = cone_optimum(few.choices, seen.demand_kva, *limits_pu)
+        if found and not assess(found[0], few.choices, rules, seen).excess:
+            return Decision(found[0])
+        decision = super()._optimum(few, situation)
+        why = "the cone model found no state within the limits, so every state was solved"
+        return replace(decision, why=decision.why or why)
 
 
 ALGORITHM = NetworkAlgorithm(
@@ -120,5 +123,6 @@ CONE_ALGORITHM = NetworkAlgorithm(
     summary="Solves the cone relaxation as a MIP, in about a second a round. Needs PySCIPOpt.",
     hindsight=True,
     build=ByConeModel,
-    caveat=_WHICH_ARE_FREE,
+    caveat=f"{_WHICH_ARE_FREE} In a round where the cone model finds no state within the limits, "
+    "it plays the one that breaks them least, as socr does.",
 )

@@ -32,8 +32,9 @@ class StaticHindsight:
 ALGORITHM = NetworkAlgorithm(
     id="static-hindsight",
     name="Static (hindsight)",
-    full_name="The best single tree, in hindsight",
-    summary="Sees the whole run's loads, and keeps the one tree that is heaviest over all of it.",
+    full_name="The single tree of least regret, in hindsight",
+    summary="Keeps the one tree that is heaviest over the whole run: least in regret, not in loss.",
     hindsight=True,
     build=StaticHindsight,
+    caveat="It is the best single tree by the paper's regret, in amperes. Another may lose less.",
 )

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPaint
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
+from tests.engine.problems.reconfiguration.runs import supplied
 from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.diagram.colours import colours_of
 from tieline.app.views.diagram.labels import place_labels
@@ -317,6 +318,18 @@ def test_the_table_holds_every_line_and_bus(diagram):
     assert found["line", "33"].items() >= {"from_bus": "21", "to_bus": "8", "state": "open"}.items()
     assert found["bus", "18"]["voltage_pu"] == pytest.approx(0.91309, abs=1e-5)
     assert found["bus", "30"]["demand_kva"] == pytest.approx(abs(200 + 600j))
+
+
+def test_islanding_draws_no_stranded_line_as_on_the_grid(diagram):
+    frame = frame_of(rounds=122, algorithm="osga", problem="islanding")
+    diagram.show_frame(frame)
+    network, loose = frame.setup.network, frame.live.chosen
+    branches = network.branches
+    whole = ~loose[branches.from_bus] & ~loose[branches.to_bus]
+    fed = whole & supplied(network, whole)[branches.from_bus]
+    assert (whole & ~fed).any()
+    green = [has(around(diagram, "line", line, 6), LIGHT.good) for line in branches.ids]
+    assert green == list(fed)
 
 
 def test_islanding_shows_the_storm_and_the_lines_cut(diagram):

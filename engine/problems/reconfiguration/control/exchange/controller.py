@@ -1,10 +1,17 @@
 """Branch exchange: limits first, then loss, switching only where it pays."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.cache import RoundCache
 from tieline.engine.problems.reconfiguration.control.exchange.economics import (
+    LASTING_HOURS,
     ChangeWeigher,
     UsualDemand,
 )
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace, PaceMeter
 from tieline.engine.problems.reconfiguration.control.exchange.search import Explorer, Search
 from tieline.engine.problems.reconfiguration.control.exchange.states import State
 from tieline.engine.problems.reconfiguration.control.exchange.steps import move, restore_in_part
@@ -23,13 +30,18 @@ class BranchExchange:
         self._round_hours = context.round_s / 3600
         self._explorer = Explorer(context.seed, context.stream)
         self._usual = UsualDemand(self._round_hours)
+        self._meter = PaceMeter()
+        self._close_call: tuple[int, Pace] | None = None
         self._quiet_rounds = 0
         self._known_breaches = 0
 
     def decide(self, situation: NetworkSituation) -> Decision:
         closed = situation.closed
-        search = self._explorer.search(situation.choices, situation.rules, situation.seen)
+        pace = self._meter.including(situation.seen.demand_kva)
+        search = self._explorer.search(situation.choices, situation.rules, situation.seen, pace)
         chosen = self._choose(search, closed)
+        if not np.array_equal(chosen.closed, closed):
+            chosen = self._unless_rash(search, closed, chosen)
         decision = move(search, closed, chosen) if chosen.flow else restore_in_part(search, closed)
         self._quiet_rounds = 0 if decision.reasons else self._quiet_rounds + 1
         return decision
@@ -45,6 +57,28 @@ class BranchExchange:
         chosen = ledger.worth_playing(self._explorer.best(search, present))
         self._known_breaches = chosen.breaches
         return chosen
+
+    def _unless_rash(self, search: Search, closed: Mask, chosen: State) -> State:
+        """A saving waits if it comes near a limit before the loads' pace is known, or if it would
+        have to be undone on the loads that last forced a move for room."""
+        present, seen = search.assess(search.graph.choices.nearest(closed)), search.seen
+        if chosen.strain < present.strain:
+            if search.pace is not None and present.is_at_risk:
+                self._close_call = seen.round, search.pace
+            return chosen
+        if not self._meter.has_seen_a_change:
+            wary = replace(search, pace=Pace.unknown(seen.demand_kva))
+        elif self._close_call and search.rules.switch_cost_kwh:
+            round_number, pace = self._close_call
+            if (seen.round - round_number) * self._round_hours > LASTING_HOURS:
+                return chosen
+            then = replace(seen, demand_kva=pace.demand_kva, cache=RoundCache())
+            wary = replace(search, seen=then, pace=pace)
+        else:
+            return chosen
+        before, after = wary.assess(present.closed), wary.assess(chosen.closed)
+        is_rash = not present.excess and after.strain > before.strain
+        return present if is_rash and (after.excess or after.is_at_risk) else chosen
 
     def _review_is_due(self) -> bool:
         """Once settled, savings that take days to repay need not be sought every round."""

@@ -63,10 +63,12 @@ class ChangeWeigher:
         self._passing = outlook(search.seen.demand_kva, PASSING_HOURS)
 
     def is_pressing(self, known_breaches: int) -> bool:
-        """Whether more limits are broken than the last search left, or else one exchange would
-        pay for itself on the last loads."""
+        """Whether more limits are broken than the last search left, or one is at risk, or else one
+        exchange would pay for itself on the last loads."""
         if self._present.excess:
             return self._present.flow is None or self._present.breaches > known_breaches
+        if self._present.is_at_risk:
+            return True
         passing = self._passing
         model = LossModel(
             self._graph, self._present.closed, passing.bus_current_pu, passing.price_kw
@@ -82,6 +84,8 @@ class ChangeWeigher:
             best.breaches < present.breaches or best.excess < present.excess - _WORTHWHILE_RELIEF
         ):
             return min(map(self._trimmed, (present, best)), key=self._rank)
+        if present.is_at_risk and not best.is_at_risk:
+            return min(map(self._trimmed, (present, best)), key=self._rank)
         outlooks = [self._lasting]
         if (
             present.loss_kw - best.loss_kw
@@ -93,11 +97,11 @@ class ChangeWeigher:
         if gain_kwh <= 0:
             return present
         chosen = self._search.assess(closed)
-        if chosen.excess > present.excess:
+        if chosen.strain > present.strain:
             chosen = self._trimmed(best)
             if not any(self._gain_kwh(chosen, outlook) > 0 for outlook in outlooks):
                 return present
-        confirmed = chosen.excess <= present.excess and chosen.loss_kw < present.loss_kw
+        confirmed = chosen.strain <= present.strain and chosen.loss_kw < present.loss_kw
         return chosen if confirmed else present
 
     def _paying_part(self, best: State, outlook: Outlook) -> tuple[float, Mask]:
@@ -116,8 +120,8 @@ class ChangeWeigher:
     def _trimmed(self, state: State) -> State:
         return self._search.descend_within_limits(state, self._lasting.price_kw)
 
-    def _rank(self, state: State) -> tuple[float, float]:
-        return state.excess, state.loss_kw + self._price_kw(state, self._lasting)
+    def _rank(self, state: State) -> tuple[float, float, float]:
+        return *state.strain, state.loss_kw + self._price_kw(state, self._lasting)
 
     def _price_kw(self, state: State, outlook: Outlook) -> float:
         return float(outlook.price_kw[~state.closed].sum())

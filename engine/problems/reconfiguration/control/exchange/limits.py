@@ -34,7 +34,7 @@ class Offer(NamedTuple):
 
 
 class LimitModel:
-    """Linear estimates around one state's AC flow."""
+    """Linear estimates around one state's AC flow, with the limits drawn in by its margins."""
 
     def __init__(
         self,
@@ -57,6 +57,10 @@ class LimitModel:
         self._most_rise = rules.max_voltage_pu[tree.bus] - voltage
         rating_a = graph.choices.network.branches.rating_a
         self._loading = np.nan_to_num(state.flow.current_a / rating_a)[self._branch]
+        if state.margins is not None:
+            self._most_fall += state.margins.voltage_pu[tree.bus]
+            self._most_rise -= state.margins.voltage_pu[tree.bus]
+            self._loading += state.margins.loading[self._branch]
         breached = (self._most_fall > 0) | (self._most_rise < 0) | (self._loading > 1)
         self._breaches_before: list[int] = [0, *np.cumsum(breached).tolist()]
 

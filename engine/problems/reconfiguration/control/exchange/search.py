@@ -1,6 +1,6 @@
 """The search for the best state under one round's loads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,7 +8,12 @@ from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.randomness import generator
 from tieline.engine.problems.reconfiguration.control.exchange.limits import LimitModel, Offer
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
-from tieline.engine.problems.reconfiguration.control.exchange.states import State, assess
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace
+from tieline.engine.problems.reconfiguration.control.exchange.states import (
+    State,
+    assess,
+    with_margins,
+)
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
@@ -31,9 +36,19 @@ class Search:
     rules: Rules
     seen: Observation
     random: np.random.Generator
+    pace: Pace | None = None
+    """With none, a state may go right up to the limits."""
+    _assessed: dict[bytes, State] = field(default_factory=dict, init=False)
 
     def assess(self, closed: Mask) -> State:
-        return assess(closed, self.graph.choices, self.rules, self.seen)
+        key, choices = closed.tobytes(), self.graph.choices
+        if key not in self._assessed:
+            state = assess(closed, choices, self.rules, self.seen)
+            if self.pace is not None and state.flow is not None and not state.excess:
+                margins = self.pace.margins(self.graph, closed, state.flow)
+                state = with_margins(state, margins, choices, self.rules)
+            self._assessed[key] = state
+        return self._assessed[key]
 
     def currents(self, state: State) -> Complexes:
         return self.graph.bus_currents(self.seen.demand_kva, state.voltage_pu)
@@ -51,7 +66,7 @@ class Search:
             model.perturb(self.random)
         least_loss = self.assess(model.closed())
         best = min(start, least_loss, key=State.rank)
-        if best.excess or least_loss.excess:
+        if best.is_strained or least_loss.is_strained:
             best = self.descend_within_limits(best)
             elsewhere = least_loss if self.random.random() < _REPAIR_SHARE else self._jolted(best)
             best = min(best, self.descend_within_limits(elsewhere), key=State.rank)
@@ -63,10 +78,10 @@ class Search:
         return self.assess(model.closed())
 
     def descend_within_limits(self, state: State, price_kw: Floats | float = 0.0) -> State:
-        """Exchanges that lower the violations, or else loss plus prices, each confirmed."""
+        """Exchanges that lower the strain, or else loss plus prices, each confirmed."""
 
-        def rank(state: State) -> tuple[float, float]:
-            return state.excess, state.loss_kw + np.sum(price_kw * ~state.closed)
+        def rank(state: State) -> tuple[float, float, float]:
+            return *state.strain, state.loss_kw + np.sum(price_kw * ~state.closed)
 
         untried: list[list[Offer]] | None = None
         for _ in range(_FLOWS_A_DESCENT if state.flow else 0):
@@ -102,12 +117,14 @@ class Explorer:
         self._best: Mask | None = None
         self._searches = 0
 
-    def search(self, choices: Choices, rules: Rules, seen: Observation) -> Search:
+    def search(
+        self, choices: Choices, rules: Rules, seen: Observation, pace: Pace | None = None
+    ) -> Search:
         if self._graph is None or self._graph.choices is not choices:
             self._graph, self._searches = Graph(choices), 0
             self._best = None if self._best is None else choices.nearest(self._best)
         random = generator(self._seed, f"{self._stream}/{self._searches}", seen.round)
-        return Search(self._graph, rules, seen, random)
+        return Search(self._graph, rules, seen, random, pace)
 
     @property
     def is_early(self) -> bool:

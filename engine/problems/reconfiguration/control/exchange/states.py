@@ -1,6 +1,6 @@
 """States confirmed by AC flow, and their order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU
 from tieline.engine.grid.flow.result import Flow
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
@@ -16,6 +17,8 @@ OVERLOAD_WEIGHT = 0.1
 """An overload of 10 % counts as much as a voltage 0.01 pu outside its limits."""
 EXCESS_DIGITS = 6
 """Violations that agree to this many decimals are equal, and loss decides."""
+_RISKY_SHARE = 0.5
+"""Of a margin. A new state keeps all of it, so that the loads must move on before it is left."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,12 @@ class State:
     """How far voltages and loadings lie outside their limits, summed; infinite with no flow."""
     voltage_breaches: int = 0
     overloads: int = 0
+    margins: Margins | None = None
+    """Kept only by a state that breaks no limit, on loads that move."""
+    crowding: float = 0.0
+    """How far voltages and loadings reach into the margins, summed like the excess."""
+    is_at_risk: bool = False
+    """Whether one reaches so far that the limit may soon be broken."""
 
     @property
     def loss_kw(self) -> float:
@@ -42,8 +51,16 @@ class State:
         """Nominal where there is none, so that the search can go on from a collapsed state."""
         return 1.0 if self.flow is None else np.where(self.flow.energised, self.flow.voltage_pu, 1)
 
-    def rank(self) -> tuple[float, float]:
-        return self.excess, self.loss_kw
+    @property
+    def strain(self) -> tuple[float, float]:
+        return self.excess, self.crowding
+
+    @property
+    def is_strained(self) -> bool:
+        return any(self.strain)
+
+    def rank(self) -> tuple[float, float, float]:
+        return self.excess, self.crowding, self.loss_kw
 
 
 def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> State:
@@ -57,3 +74,15 @@ def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> S
     overload = overload[overload > 0]
     excess = round(float(outside.sum() + OVERLOAD_WEIGHT * overload.sum()), EXCESS_DIGITS)
     return State(closed, flow, excess, len(outside), len(overload))
+
+
+def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules) -> State:
+    assert state.flow is not None
+    voltage = state.flow.voltage_pu
+    voltage_room = np.minimum(voltage - rules.min_voltage_pu, rules.max_voltage_pu - voltage)
+    loading_room = 1 - state.flow.current_a / choices.network.branches.rating_a
+    room = np.concatenate((voltage_room + VOLTAGE_TOLERANCE_PU, OVERLOAD_WEIGHT * loading_room))
+    margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))
+    crowding = round(float((margin - room).sum(where=margin > room)), EXCESS_DIGITS)
+    is_at_risk = bool(crowding and (_RISKY_SHARE * margin > room).any())
+    return replace(state, margins=margins, crowding=crowding, is_at_risk=is_at_risk)

@@ -87,7 +87,7 @@ def _pair_reasons(search: Search, start: State, pairs: list[Pair], chosen: State
 
 
 def _helps(before: State, state: State) -> bool:
-    return (state.excess, state.loss_kw + NEGLIGIBLE_KW) < before.rank()
+    return (*state.strain, state.loss_kw + NEGLIGIBLE_KW) < before.rank()
 
 
 def _estimate(saving_kw: float, whole: str) -> str:
@@ -104,7 +104,8 @@ def _effect(before: State, state: State) -> str:
     saving_kw = before.loss_kw - state.loss_kw
     loss = f"saves {_kw(saving_kw)}" if saving_kw >= 0 else f"costs {_kw(-saving_kw)}"
     if state.excess >= before.excess:
-        return loss
+        makes_room = state.strain < before.strain
+        return f"moves further from a limit and {loss}" if makes_room else loss
     kinds = (
         ("the voltage violation", before.voltage_breaches, state.voltage_breaches),
         ("the overload", before.overloads, state.overloads),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,10 @@ from tests.engine.problems.reconfiguration.control.exchange.cases import (
     run,
     small_network,
 )
+from tests.engine.problems.reconfiguration.runs import last, logged
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import read_document
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.problems.reconfiguration.control import cone
 
 
@@ -57,3 +61,14 @@ def test_a_missing_solver_is_named(monkeypatch):
 def test_a_large_network_is_refused(reference_networks):
     with pytest.raises(InputError, match="at most 200 buses"):
         run("socr-cone", network=read_document(reference_networks / "case533mt_hi.m"), rounds=1)
+
+
+def test_where_an_overload_cannot_be_avoided_the_cone_model_eases_it_and_says_so():
+    network = load_network("33b1f")
+    rating_a = np.where(np.arange(37) == 0, 180.0, np.nan)
+    network = replace(network, branches=replace(network.branches, rating_a=rating_a))
+    frame = last(network, "socr-cone", rounds=1, compare=("socr", "fixed"))
+    cone, socr, fixed = (lane.row for lane in frame.lanes.values())
+    assert 100 < cone.max_loading_pct == socr.max_loading_pct < fixed.max_loading_pct
+    assert cone.loss_kw == socr.loss_kw < 145
+    assert "no state within the limits" in logged(frame, "switching")[0]

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from tests.engine.problems.reconfiguration.control.exchange.cases import (
+    problem_of,
+    run,
+    small_network,
+)
+from tests.engine.problems.reconfiguration.runs import last, logged, two_feeders
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace, PaceMeter
+from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
+from tieline.engine.problems.reconfiguration.events import AddLoad, ScaleLoad
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_margin_is_what_six_rounds_of_growth_do_to_the_ac_flow(seed):
+    network = small_network(seed)
+    choices, _, seen = problem_of(network)
+    closed, demand_kva = network.branches.normally_closed, seen.demand_kva
+    now, later = seen.flow(closed), seen.solver.solve(closed, 1.06 * demand_kva)
+    margins = Pace(demand_kva, 0.01 * demand_kva[None]).margins(Graph(choices), closed, now)
+    assert margins.voltage_pu == pytest.approx(now.voltage_pu - later.voltage_pu, rel=0.1)
+
+
+def test_loads_that_only_step_now_and_then_have_no_pace():
+    meter = PaceMeter()
+    paces = [meter.including(np.array([kva + 0j])) for kva in (5, 5, 9, 9, 9, 4, 4)]
+    assert paces == [None] * 7
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_it_breaks_no_limit_that_the_normal_state_keeps(seed):
+    """With no margin, it overloaded a transformer in 8 and in 5 of 100 rounds."""
+    heavy = (ScaleLoad(round=1, factor=1.1),)
+    frame = run(
+        network="mv_oberrhein", noise=0.3, events=heavy, compare=("fixed",), rounds=60, seed=seed
+    )
+    exchange, fixed = (lane.row for lane in frame.lanes.values())
+    assert exchange.violation_rounds == fixed.violation_rounds == 0
+    assert exchange.mean_loss_kw < 0.97 * fixed.mean_loss_kw
+
+
+def test_it_moves_before_a_rising_load_reaches_the_rating():
+    network = two_feeders(rating_a=[20, np.nan, np.nan, np.nan, np.nan])
+    ramp = [AddLoad(round=number, bus="1", kw=5) for number in range(2, 36)]
+    frame = last(network, "exchange", ramp, rounds=36, compare=("fixed",), switch_cost_kwh=1e6)
+    exchange, fixed = (lane.row for lane in frame.lanes.values())
+    assert exchange.violation_rounds == 0 < fixed.violation_rounds
+    (entry,) = logged(frame, "switching")
+    assert "further from a limit" in entry
