@@ -16,6 +16,7 @@ from tieline.engine.core.arrays import Shared
 from tieline.engine.core.audit import Audit
 from tieline.engine.core.errors import counted
 from tieline.engine.core.events import COMMON_EVENTS, Event
+from tieline.engine.core.marking import Rulebook
 from tieline.engine.core.settings import Setting, Settings, own_settings
 from tieline.engine.core.track import Track
 
@@ -181,7 +182,9 @@ class Problem(Shared):
     baseline: str | None = None
     """The lane that gains are measured against, which the window and Compare always run."""
     rivals: Mapping[str, str] = field(default_factory=dict)
-    """What a debrief sets an operator against, with their names. Empty if it has no debrief."""
+    """What a debrief sets an operator against, with their names. The first does nothing."""
+    rulebook: Rulebook | None = None
+    """With one, and with rivals, its studies can be drills and have a debrief."""
     csv_columns: tuple[str, ...]
     """The columns of the row that follow `regret` in a results file."""
     members_column: str | None = None

@@ -3,6 +3,7 @@
 from tieline.engine.core.problem import Problem
 from tieline.engine.problems.control_room.algorithms import ALGORITHMS
 from tieline.engine.problems.control_room.events import ROOM_EVENTS
+from tieline.engine.problems.control_room.marking.rulebook import RoomRulebook
 from tieline.engine.problems.control_room.settings import RoomSettings
 from tieline.engine.problems.control_room.world import RoomWorld
 
@@ -14,6 +15,7 @@ PROBLEM = Problem(
     algorithms=ALGORITHMS,
     default_lanes=("manual", "flisr"),
     rivals={"manual": "Doing nothing", "flisr": "FLISR"},
+    rulebook=RoomRulebook(),
     csv_columns=(
         "customers_off",
         "load_kw",

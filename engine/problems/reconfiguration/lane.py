@@ -46,6 +46,8 @@ class NetworkLane:
         self._context, self._observer = context, observer
         self._plant = Plant.normal(context.network)
         self._movable = movable
+        self._locks: frozenset[tuple[str, str]] = frozenset()
+        """Each locked line, with who locked it."""
         self._choices = self._plant.choices(movable)
         self._use(algorithm)
         self._seen: Observation | None = None
@@ -105,12 +107,14 @@ class NetworkLane:
                     self._regret.restart("the algorithm changed")
                 case Lock():
                     self._change(self._plant.with_lock(event.line))
+                    self._locks |= {(event.line, event.by)}
                 case Unlock():
-                    self._change(self._plant.without_lock(event.line))
+                    self._unlock(event)
                 case Outage():
                     plant = self._plant.taken_out(event.line)
                     self._operations += len(self._mark_moves(plant.closed, round_number))
                     self._change(plant)
+                    self._locks |= {(event.line, "scenario")}
                 case Fault() | Repair():
                     self._protect(self._struck(event), round_number)
                     self._regret.suspend(f"a {event.kind} changed the network")
@@ -118,6 +122,15 @@ class NetworkLane:
                     self._operate(event, round_number, is_judged)
         except Refused as reason:
             self._refusals.append((event, str(reason)))
+
+    def _unlock(self, event: Unlock) -> None:
+        """A crew that hands a line back takes off its own lock, and leaves the operator's."""
+        crews, operators = (event.line, "scenario"), (event.line, "operator")
+        if event.by == "scenario" and {crews, operators} <= self._locks:
+            self._locks -= {crews}
+        else:
+            self._change(self._plant.without_lock(event.line))
+            self._locks -= {crews, operators}
 
     def _decide(self, loads: NetworkConditions) -> None:
         seen = self._observer.shared(loads) if self._algorithm.hindsight else self._seen

@@ -13,6 +13,7 @@ from tieline.engine.problems.reconfiguration.accounts.savings import (
 )
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
+from tieline.engine.problems.reconfiguration.marking.rulebook import NetworkRulebook
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.problems.reconfiguration.world import NetworkWorld, previewer
 
@@ -33,6 +34,7 @@ PROBLEM = Problem(
     default_lanes=("osga", BASELINE, "osga-hindsight"),
     baseline=BASELINE,
     rivals={"manual": "Doing nothing", "osga": "OSGA", "exchange": "Exchange"},
+    rulebook=NetworkRulebook(),
     csv_columns=("load_kw", "loss_kw", "min_voltage_pu", "unserved_kw", "switch_operations"),
     members_column="open",
     later_columns=(

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.engine.core.arrays import Ints, frozen
 from tieline.engine.core.errors import InputError, listed, quoted, unknown
+from tieline.engine.grid.customers import KW_PER_CUSTOMER
 from tieline.engine.grid.network import Devices, Network
 from tieline.engine.grid.topology import NONE, supply_tree
 from tieline.engine.problems.control_room.settings import DeviceChange
 
-KW_PER_CUSTOMER = 2.0
 _DEFAULT_NOTE = (
     "The network lists no devices. Each feeder is given a remote breaker at its head, each tie a "
     "remote switch, and each other switched line a manual switch at its supply end."
@@ -51,15 +50,6 @@ def equipped(network: Network, changes: Sequence[DeviceChange]) -> tuple[Network
     if network.customers is None or np.isnan(network.customers).any():
         notes.append(f"A bus with no count of customers has one for every {KW_PER_CUSTOMER:g} kW.")
     return _fitted(network, devices, had_one, notes), devices
-
-
-def customers_of(network: Network) -> Ints:
-    """A bus with any load has at least one."""
-    load_kw = network.buses.load_kva.real
-    counts = np.where(load_kw > 0, np.maximum(1, np.rint(load_kw / KW_PER_CUSTOMER)), 0)
-    if network.customers is not None:
-        counts = np.where(np.isnan(network.customers), counts, network.customers)
-    return frozen(np.rint(counts).astype(np.intp))
 
 
 def _default_devices(network: Network) -> list[Device]:

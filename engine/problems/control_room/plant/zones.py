@@ -11,9 +11,10 @@ import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask, Shared, frozen
 from tieline.engine.core.errors import Refused, quoted, unknown
+from tieline.engine.grid.customers import customers_of
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import components
-from tieline.engine.problems.control_room.plant.devices import Device, customers_of
+from tieline.engine.problems.control_room.plant.devices import Device
 
 Numbers: TypeAlias = frozenset[int]
 NOTHING: Numbers = frozenset()

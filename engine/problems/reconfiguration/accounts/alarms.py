@@ -110,7 +110,11 @@ def _parallel(supply: Supply) -> Condition:
     elif len(feeders) > 1:
         text = f"Feeders {' and '.join(feeders)} are in parallel"
     else:
-        text = f"A loop is closed through line {listed(ids_of(branches.ids, switches))}"
+        # The tree may cut the loop anywhere, and an operator knows it by the tie that made it.
+        loop = (int(switches[0]), *supply.tree.loop(int(switches[0])))
+        ties = [branches.ids[b] for b in sorted(loop) if not branches.normally_closed[b]]
+        ties = ties or list(ids_of(branches.ids, switches))
+        text = f"A loop is closed through line{'s' * (len(ties) > 1)} {listed(ties)}"
     on_loops = {branch for tie in switches.tolist() for branch in (tie, *supply.tree.loop(tie))}
     return Condition("parallel", "parallel", text, tuple(branches.ids[b] for b in sorted(on_loops)))
 

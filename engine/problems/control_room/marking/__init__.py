@@ -1,0 +1,1 @@
+"""What marking needs to know of a shift in the control room."""

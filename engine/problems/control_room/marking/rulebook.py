@@ -1,0 +1,80 @@
+"""What a trainee may do at the desk, and what a trainer may put in their way."""
+
+from collections.abc import Sequence
+
+from tieline.engine.core.events import Event
+from tieline.engine.core.marking import Conduct, EventForm, Rulebook, Run, form_of
+from tieline.engine.problems.control_room.desk.orders import step_text
+from tieline.engine.problems.control_room.events import (
+    Close,
+    Fault,
+    Message,
+    Open,
+    Order,
+    PlannedOutage,
+)
+from tieline.engine.problems.control_room.marking.conduct import conduct_of
+from tieline.engine.problems.control_room.rounds import RoomRound, RoomSetup
+from tieline.engine.problems.reconfiguration.marking.forms import LOAD_FORMS
+
+
+def _outage(text: str) -> Event:
+    line, _, reason = text.partition(": ")
+    return PlannedOutage(line=line.strip(), reason=reason.strip())
+
+
+def _outage_text(event: Event) -> str | None:
+    if not isinstance(event, PlannedOutage):
+        return None
+    return f"{event.line}: {event.reason}" if event.reason else event.line
+
+
+class RoomRulebook(Rulebook):
+    hides_truth = True
+    forms = (
+        form_of("Fault somewhere in a zone", "Any line of the zone", Fault, "line", somewhere=True),
+        form_of("Fault", "A line", Fault, "line"),
+        form_of("Transient fault", "A line", Fault, "line", transient=True),
+        form_of("Message", "What the trainee is told", Message, "text"),
+        EventForm("Planned outage", "A line, as in L3: cut the trees", _outage, _outage_text),
+        form_of("Open", "A device", Open, "device"),
+        form_of("Close", "A device", Close, "device"),
+        *LOAD_FORMS,
+    )
+
+    def conduct(self, run: Run, events: Sequence[Event]) -> Conduct:
+        return conduct_of(run)
+
+    def known_figures(self, run: Run) -> dict[str, float]:
+        live: RoomRound = run.live
+        return {
+            "max_customer_minutes": live.row.known_customer_minutes,
+            "max_switch_operations": live.row.total_switch_operations,
+        }
+
+    def parallel_minutes(self, run: Run) -> float:
+        live: RoomRound = run.live
+        return live.desk.settings.parallel_minutes
+
+    def is_response(self, event: Event, events: Sequence[Event]) -> bool:
+        return isinstance(event, Order)
+
+    def is_allowed(self, event: Event, planned: Sequence[Event]) -> bool:
+        return isinstance(event, Order)
+
+    def switch_of(self, event: Event) -> str | None:
+        return event.device.casefold() if isinstance(event, Open | Close) else None
+
+    def fault_of(self, event: Event) -> str | None:
+        return event.line if isinstance(event, Fault) else None
+
+    def has_news(self, run: Run, planned: Sequence[Event]) -> bool:
+        """Never a fault as such, for a fuse blows unseen."""
+        live: RoomRound = run.live
+        return live.news_round == run.round
+
+    def check_line(self, setup: RoomSetup, line: str) -> None:
+        setup.zones.line_named(line)
+
+    def words_for(self, run: Run, event: Event) -> str:
+        return step_text(run.live.desk, event) if isinstance(event, Order) else event.label()
