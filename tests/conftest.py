@@ -1,3 +1,4 @@
+import ctypes
 import os
 import sys
 from pathlib import Path
@@ -9,6 +10,10 @@ from PySide6.QtCore import QSettings
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+if sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version"):
+    # Wine 8 crashes in this function, and shutil does without it.
+    vars(sys.modules["_winapi"]).pop("CopyFile2", None)
 
 settings.register_profile(
     "seeded",
