@@ -16,6 +16,8 @@ def test_dropped_tables_open_once_and_are_saved_and_exported_whole(start, pick_f
     driver, opened = start(), []
     driver.window.files.opened.connect(opened.append)
     drop(driver, *sorted(folder.iterdir(), reverse=True))
+    driver.until(lambda: driver.window.findChild(QDialog, "table preview"))
+    driver.press(driver.window.findChild(QDialog, "table preview").use)
     driver.until(lambda: driver.network.setup.rounds == 2)
     driver.seek(2)
     assert len(opened) == 1 and driver.window.findChildren(QDialog, "report")
