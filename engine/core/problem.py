@@ -200,6 +200,9 @@ class Problem(Shared):
     """Each lane's figures that take whole tracks, and the seconds in a round, to work out."""
     left_out: Mapping[str, str] = field(default_factory=dict)
     """Each total that may leave rounds out, with the figure that counts those rounds."""
+    quote: Callable[[str, Track, Track | None], tuple[float | None, int]] = lambda *_: (None, 0)
+    """For a caption's column, of one lane or against another: the percentage by which it is lower,
+    if the plain ratio would mislead, and how many rounds the figure leaves out."""
     occasional: Collection[str] = ()
     """The figures that a table shows only where some lane has one that is not 0."""
     audit: type[Audit] = Audit

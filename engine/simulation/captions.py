@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.core.errors import InputError, counted, unknown
 from tieline.engine.simulation.frame import Frame
 
 _FIGURE = re.compile(
@@ -19,6 +19,8 @@ def with_figures(text: str, frames: Mapping[str, Frame], problem: str) -> str:
     With `vs`, the figure is the percentage by which the first lane's is under the second's.
     """
 
+    left_out = [0]
+
     def figure(match: re.Match[str]) -> str:
         name = match["problem"] or problem
         if name not in frames:
@@ -27,13 +29,24 @@ def with_figures(text: str, frames: Mapping[str, Frame], problem: str) -> str:
         ids = frames[name].setup.element_ids.get(match["column"])
         if ids is not None:
             return ids[int(value)] if math.isfinite(value) else "–"
-        if match["other"]:
-            other = _value(frames[name], match["other"], match)
+        tracks, live = frames[name].tracks, frames[name].live_track
+        other = _value(frames[name], match["other"], match) if match["other"] else None
+        percent, rounds = frames[name].problem.quote(
+            match["column"], tracks.get(match["lane"], live), tracks.get(match["other"])
+        )
+        left_out.append(rounds)
+        if percent is not None:
+            value = percent
+        elif other is not None:
             value = 100 * (1 - value / other) if other else math.nan
         decimals = int(match["decimals"] or (0 if isinstance(value, int) else 1))
         return f"{value:z,.{decimals}f}" if math.isfinite(value) else "–"
 
-    return _FIGURE.sub(figure, text)
+    filled = _FIGURE.sub(figure, text)
+    if not max(left_out):
+        return filled
+    rounds = counted(max(left_out), "round", "rounds")
+    return f"{filled} (This leaves out {rounds} with no solution, or with unequal supply.)"
 
 
 def _value(frame: Frame, lane: str | None, match: re.Match[str]) -> float:

@@ -26,6 +26,7 @@ from tieline.engine.analysis.compare.plan import Plan
 from tieline.engine.analysis.compare.tables import as_json
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.session import Session
 
 EXAMPLES = 15
@@ -144,6 +145,11 @@ def assert_all_agree(path):
                     report.cell_text(shown[frame.problem.label(key)][number]).endswith("*"),
                 }
                 assert says_so == {wanted[count] > 0}, plot
+        text = f"{{{lane}.energy_loss_kwh vs fixed:6}}"
+        quoted, *rest = with_figures(text, {"": frame}, "").split(" ", 1)
+        if (share := comparison.share_saved(lane)) is not None:
+            assert float(quoted.replace(",", "")) == pytest.approx(100 * share, abs=1e-5)
+            assert bool(rest) == bool(wanted["saving_rounds_left_out"])
         if wanted["saving_rounds_left_out"]:
             assert any("saving leaves out" in text and lane in text for text in ran["notes"])
     report.verdict(comparison)

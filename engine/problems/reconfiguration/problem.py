@@ -10,6 +10,7 @@ from tieline.engine.problems.reconfiguration.accounts.savings import (
     BASELINE,
     SAVED,
     SAVING_LEFT_OUT,
+    quote,
 )
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import NETWORK_EVENTS
@@ -49,9 +50,11 @@ PROBLEM = Problem(
     labels={
         SAVED: "Energy saved, kWh",
         SAVING_LEFT_OUT: "Rounds left out of the saving",
+        "violation_rounds": "Rounds in violation",
+        "failed_rounds": "Rounds with no solution",
+        "unserved_kwh": "Energy not supplied, kWh",
         "mean_loss_kw": "Mean loss, kW",
         "energy_loss_kwh": "Energy lost, kWh",
-        "unserved_kwh": "Energy not supplied, kWh",
         "switch_operations": "Switch operations",
         "min_voltage_pu": "Lowest voltage, pu",
         "min_voltage_bus": "Lowest voltage is at bus",
@@ -59,21 +62,18 @@ PROBLEM = Problem(
         "max_voltage_bus": "Highest voltage is at bus",
         "max_loading_pct": "Highest loading, %",
         "max_loading_line": "Highest loading is on line",
-        "violation_rounds": "Rounds in violation",
-        "failed_rounds": "Rounds with no solution",
-        REGRET_LEFT_OUT: "Rounds with no regret",
+        REGRET_LEFT_OUT: "Rounds left out of the regret",
         "loss_kw": "Last round's loss, kW",
         "unserved_kw": "Last round's unserved load, kW",
         "open": "Open at the end",
     },
     cautions={
-        "violation_rounds": "A limit is broken, or the network collapses, in some rounds",
-        "failed_rounds": "Rounds with no solution are left out of energies, voltages and loadings",
-        SAVING_LEFT_OUT: "The saving leaves out rounds in which the algorithm or the normal state "
-        "has no solution, or the two serve different loads",
+        "violation_rounds": "In violation of a limit",
+        "failed_rounds": "Rounds with no solution are left out",
+        SAVING_LEFT_OUT: "The saving leaves out rounds with no solution or unequal supply",
         REGRET_LEFT_OUT: "The regret leaves out rounds with no solution even with every switch "
         "closed",
-        "unserved_kwh": "Load that is not supplied causes no loss, which flatters the energy lost",
+        "unserved_kwh": "Load that is not supplied flatters the energy lost",
     },
     from_history=figures_from_history,
     left_out={
@@ -81,6 +81,7 @@ PROBLEM = Problem(
         **dict.fromkeys(("average_regret", "average_alpha_regret"), REGRET_LEFT_OUT),
         SAVED: SAVING_LEFT_OUT,
     },
+    quote=quote,
     occasional=(SAVED, SAVING_LEFT_OUT, REGRET_LEFT_OUT, "max_loading_line"),
     audit=SwitchAudit,
     build=NetworkWorld,

@@ -3,7 +3,7 @@ only where that cannot pass for a gain."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,10 @@ SAVED = "energy_saved_kwh"
 SAVING_LEFT_OUT = "saving_rounds_left_out"
 BEST_LANE = "best-hindsight"
 _SAME_KW = 1e-6
+_OVER_SOLVED_ROUNDS = (
+    *("energy_loss_kwh", "mean_loss_kw", "unserved_kwh"),
+    *("lowest_voltage_pu", "highest_voltage_pu", "highest_loading_pct"),
+)
 
 
 def unserved_rounds(track: Track) -> Mask:
@@ -84,6 +88,19 @@ def saving_kwh(tracks: Mapping[str, Track], round_s: float) -> dict[str, Floats]
     """Each lane's running saving. Empty with nothing to compare."""
     savings = savings_of(tracks, round_s) if len(tracks) > 1 else {}
     return {name: saving.so_far_kwh for name, saving in savings.items()}
+
+
+def quote(column: str, track: Track, other: Track | None) -> tuple[float | None, int]:
+    """One loss is set against another as the saving is. See `Problem.quote`."""
+    if other is not None and column in ("loss_kw", "energy_loss_kwh", "mean_loss_kw"):
+        rounds = slice(-1 if column == "loss_kw" else 0, None)
+        own, others = (replace(one, table=one.table[rounds]) for one in (track, other))
+        saving = Saving.of(own, others, round_s=3600)
+        if saving.kwh is None or saving.normal_loss_kwh <= 0:
+            return math.nan, 0
+        return 100 * saving.kwh / saving.normal_loss_kwh, saving.rounds_left_out
+    failed = (int(one["failed_rounds"][-1]) for one in (track, other) if one is not None)
+    return None, max(failed) if column in _OVER_SOLVED_ROUNDS else 0
 
 
 def saving_share(tracks: Mapping[str, Track]) -> float:
