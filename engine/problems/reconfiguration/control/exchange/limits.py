@@ -8,6 +8,7 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats, Ints
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.problems.reconfiguration.control.exchange.losses import NEGLIGIBLE_KW, LossModel
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins
 from tieline.engine.problems.reconfiguration.control.exchange.states import (
     EXCESS_DIGITS,
     OVERLOAD_WEIGHT,
@@ -43,6 +44,7 @@ class LimitModel:
         bus_current_pu: Complexes,
         price_kw: Floats | float,
         rules: Rules,
+        margins: Margins | None = None,
     ) -> None:
         assert state.flow is not None
         self._graph = graph
@@ -57,10 +59,10 @@ class LimitModel:
         self._most_rise = rules.max_voltage_pu[tree.bus] - voltage
         rating_a = graph.choices.network.branches.rating_a
         self._loading = np.nan_to_num(state.flow.current_a / rating_a)[self._branch]
-        if state.margins is not None:
-            self._most_fall += state.margins.voltage_pu[tree.bus]
-            self._most_rise -= state.margins.voltage_pu[tree.bus]
-            self._loading += state.margins.loading[self._branch]
+        if margins is not None:
+            self._most_fall += margins.voltage_pu[tree.bus]
+            self._most_rise -= margins.voltage_pu[tree.bus]
+            self._loading += margins.loading[self._branch]
         breached = (self._most_fall > 0) | (self._most_rise < 0) | (self._loading > 1)
         self._breaches_before: list[int] = [0, *np.cumsum(breached).tolist()]
 

@@ -1,6 +1,7 @@
 """The room to keep from the limits, so that they still hold on the next rounds' loads."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -35,12 +36,12 @@ class Pace(Shared):
     """How the demand has moved."""
 
     demand_kva: Complexes
-    changes_kva: Complexes
-    """A row for each recent round."""
+    changes_kva: tuple[Complexes, ...]
+    """In each recent round."""
 
     @classmethod
     def unknown(cls, demand_kva: Complexes) -> "Pace":
-        return cls(demand_kva, demand_kva[None] * (_UNKNOWN_SHARE / _USUAL_CHANGES))
+        return cls(demand_kva, (demand_kva * (_UNKNOWN_SHARE / _USUAL_CHANGES),))
 
     @cached_property
     def _squared_change_kva(self) -> Floats:
@@ -48,29 +49,50 @@ class Pace(Shared):
         return _median(np.abs(self.changes_kva)).astype(float) ** 2
 
     def margins(self, graph: Graph, closed: Mask, flow: Flow) -> Margins:
-        """By what each of those changes would do in this state, to a linear estimate."""
-        tree = graph.tree(closed)
-        branch, end = np.array(tree.branch[1:], dtype=np.intp), tree.subtree_end[1:]
-        kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
-
-        def below(by_node: NDArray[Any]) -> NDArray[Any]:
-            drawn = by_node.cumsum(axis=-1)
-            return drawn[..., end - 1] - drawn[..., :-1]
-
-        kva = np.vstack((self.demand_kva, self.changes_kva))[:, tree.bus]
-        current_pu = below(kva.conj() / kva_at_1_pu)
+        """By what each of those changes would do in this state."""
+        response = _Response(graph, closed, flow)
+        current_pu = response.current_pu(np.vstack((self.demand_kva, *self.changes_kva)))
         # Changes that have happened to cancel may not go on doing so. The last row therefore has
         # the change in each current if the buses move independently.
-        spread_pu = np.sqrt(below(self._squared_change_kva[tree.bus] / kva_at_1_pu**2).clip(min=0))
+        spread_pu = response.spread_pu(self._squared_change_kva)
         current_pu = np.vstack((current_pu, spread_pu * np.exp(1j * np.angle(current_pu[0]))))
+        return response.margins(current_pu, _margin)
+
+    def widest_margins(self, graph: Graph, closed: Mask, flow: Flow) -> Margins:
+        """What no pace exceeds, in a tenth of the time."""
+        response = _Response(graph, closed, flow)
+        return response.margins(response.current_pu(self.demand_kva[None]), _widest)
+
+
+class _Response:
+    """How one state's currents and voltages follow its loads, to a linear estimate. Arrays have a
+    row for each case, and a column for each of the tree's branches."""
+
+    def __init__(self, graph: Graph, closed: Mask, flow: Flow) -> None:
+        tree = graph.tree(closed)
+        self._graph, self._bus, self._end = graph, tree.bus, tree.subtree_end[1:]
+        self._branch = np.array(tree.branch[1:], dtype=np.intp)
+        self._kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
+
+    def current_pu(self, demand_kva: Complexes) -> Complexes:
+        return self._below(demand_kva[:, self._bus].conj() / self._kva_at_1_pu)
+
+    def spread_pu(self, squared_kva: Floats) -> Floats:
+        return np.sqrt(self._below(squared_kva[self._bus] / self._kva_at_1_pu**2).clip(min=0))
+
+    def margins(self, current_pu: Complexes, of_cases: Callable[[Floats], Floats]) -> Margins:
+        graph, branch = self._graph, self._branch
         # A branch's drop is felt by the run of nodes below it.
         drop_pu = (current_pu * graph.impedance_pu[branch]).real
-        steps = np.hstack((drop_pu, np.zeros((len(drop_pu), 1))))
-        np.subtract.at(steps.T, end - 1, drop_pu.T)
-        margins = Margins(np.zeros(len(flow.voltage_pu)), np.zeros(len(closed)))
-        margins.voltage_pu[tree.bus[1:]] = _margin(steps[:, :-1].cumsum(axis=1))
-        margins.loading[branch] = _margin(current_pu) * graph.loading_at_1_pu[branch]
+        ended_pu = np.array([np.bincount(self._end - 1, row, len(row) + 1)[:-1] for row in drop_pu])
+        margins = Margins(np.zeros(len(graph.choices.reachable)), np.zeros(len(graph.impedance_pu)))
+        margins.voltage_pu[self._bus[1:]] = of_cases(np.abs((drop_pu - ended_pu).cumsum(axis=1)))
+        margins.loading[branch] = of_cases(np.abs(current_pu)) * graph.loading_at_1_pu[branch]
         return margins
+
+    def _below(self, by_node: NDArray[Any]) -> NDArray[Any]:
+        drawn = by_node.cumsum(axis=-1)
+        return drawn[..., self._end - 1] - drawn[..., :-1]
 
 
 class PaceMeter:
@@ -88,17 +110,20 @@ class PaceMeter:
         if self._last_kva is not None:
             self._changes_kva.append((demand_kva - self._last_kva).astype(np.complex64))
         self._last_kva = demand_kva
-        changes_kva = np.array(self._changes_kva)
-        if not len(changes_kva) or 2 * changes_kva.any(axis=1).sum() <= len(changes_kva):
-            return None
-        return Pace(demand_kva, changes_kva)
+        moved = sum(change_kva.any() for change_kva in self._changes_kva)
+        is_moving = 2 * moved > len(self._changes_kva)
+        return Pace(demand_kva, tuple(self._changes_kva)) if is_moving else None
 
 
-def _margin(rows: Floats | Complexes) -> Floats:
+def _margin(sizes: Floats) -> Floats:
     """The rows are the present level, the recent changes, and the independent change."""
-    sizes = np.abs(rows)
     usual = np.maximum(_median(sizes[1:-1]), sizes[-1])
-    margin: Floats = np.minimum(_USUAL_CHANGES * usual, _WIDEST_SHARE * sizes[0])
+    margin: Floats = np.minimum(_USUAL_CHANGES * usual, _widest(sizes))
+    return margin
+
+
+def _widest(sizes: Floats) -> Floats:
+    margin: Floats = _WIDEST_SHARE * sizes[0]
     return margin
 
 

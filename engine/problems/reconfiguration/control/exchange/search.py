@@ -1,14 +1,16 @@
 """The search for the best state under one round's loads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.randomness import generator
+from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.control.exchange.limits import LimitModel, Offer
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
-from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace
+from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins, Pace
 from tieline.engine.problems.reconfiguration.control.exchange.states import (
     State,
     assess,
@@ -44,11 +46,19 @@ class Search:
         key, choices = closed.tobytes(), self.graph.choices
         if key not in self._assessed:
             state = assess(closed, choices, self.rules, self.seen)
-            if self.pace is not None and state.flow is not None and not state.excess:
-                margins = self.pace.margins(self.graph, closed, state.flow)
-                state = with_margins(state, margins, choices, self.rules)
+            widest = self._margins(state, Pace.widest_margins)
+            if widest and with_margins(state, widest, choices, self.rules).crowding:
+                state = with_margins(state, self._margins(state) or widest, choices, self.rules)
             self._assessed[key] = state
         return self._assessed[key]
+
+    def _margins(
+        self, state: State, of: Callable[[Pace, Graph, Mask, Flow], Margins] = Pace.margins
+    ) -> Margins | None:
+        """Only a state that breaks no limit keeps any, and only on loads that move."""
+        if self.pace is None or state.flow is None or state.excess:
+            return None
+        return of(self.pace, self.graph, state.closed, state.flow)
 
     def currents(self, state: State) -> Complexes:
         return self.graph.bus_currents(self.seen.demand_kva, state.voltage_pu)
@@ -86,7 +96,8 @@ class Search:
         untried: list[list[Offer]] | None = None
         for _ in range(_FLOWS_A_DESCENT if state.flow else 0):
             if untried is None:
-                model = LimitModel(self.graph, state, self.currents(state), price_kw, self.rules)
+                currents, margins = self.currents(state), self._margins(state)
+                model = LimitModel(self.graph, state, currents, price_kw, self.rules, margins)
                 untried = _bundles(model.offers(self.random))
             if not untried:
                 break

@@ -31,8 +31,6 @@ class State:
     """How far voltages and loadings lie outside their limits, summed; infinite with no flow."""
     voltage_breaches: int = 0
     overloads: int = 0
-    margins: Margins | None = None
-    """Kept only by a state that breaks no limit, on loads that move."""
     crowding: float = 0.0
     """How far voltages and loadings reach into the margins, summed like the excess."""
     is_at_risk: bool = False
@@ -85,4 +83,4 @@ def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules)
     margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))
     crowding = round(float((margin - room).sum(where=margin > room)), EXCESS_DIGITS)
     is_at_risk = bool(crowding and (_RISKY_SHARE * margin > room).any())
-    return replace(state, margins=margins, crowding=crowding, is_at_risk=is_at_risk)
+    return replace(state, crowding=crowding, is_at_risk=is_at_risk)

@@ -18,7 +18,7 @@ def test_a_margin_is_what_six_rounds_of_growth_do_to_the_ac_flow(seed):
     choices, _, seen = problem_of(network)
     closed, demand_kva = network.branches.normally_closed, seen.demand_kva
     now, later = seen.flow(closed), seen.solver.solve(closed, 1.06 * demand_kva)
-    margins = Pace(demand_kva, 0.01 * demand_kva[None]).margins(Graph(choices), closed, now)
+    margins = Pace(demand_kva, (0.01 * demand_kva,)).margins(Graph(choices), closed, now)
     assert margins.voltage_pu == pytest.approx(now.voltage_pu - later.voltage_pu, rel=0.1)
 
 
