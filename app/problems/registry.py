@@ -3,11 +3,17 @@
 from pkgutil import resolve_name
 
 from tieline.app.problems.record import ProblemViews, plain_views
-from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION, problem_named
+from tieline.engine.problems.registry import (
+    CONTROL_ROOM,
+    DEMAND_RESPONSE,
+    RECONFIGURATION,
+    problem_named,
+)
 
 _RECORDS = {
     RECONFIGURATION: "reconfiguration:VIEWS",
     DEMAND_RESPONSE: "demand_response:VIEWS",
+    CONTROL_ROOM: "control_room:VIEWS",
     "islanding": "lab:ISLANDING",
     "crew-tree": "lab:CREW_TREE",
 }

@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFont, QFontMetricsF
 
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.devices import DevicePlaces
 from tieline.app.views.diagram.picture import Element
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.subjects import elements_of
@@ -17,6 +18,7 @@ BUS_LABELS_FROM_PX = 36
 LINE_LABELS_FROM_PX = 46
 NAMES_FROM_PX = 150
 """The spacing of buses, on screen, at which each kind of label appears."""
+_WITH_DEVICES_FROM_PX = 60
 MOST_LABELS = 500
 MOST_SELECTED_LABELS = 12
 _AROUND = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0))
@@ -69,7 +71,9 @@ def _cells(box: QRectF) -> tuple[slice, slice]:
     return slice(left, right + 1), slice(top, bottom + 1)
 
 
-def place_labels(scene: Scene, selected: Sequence[Element], theme: Theme) -> list[Label]:
+def place_labels(
+    scene: Scene, selected: Sequence[Element], theme: Theme, devices: DevicePlaces | None = None
+) -> list[Label]:
     room, labels = _Room(scene), []
     sources = [bus for bus in scene.shapes.network.sources.bus.tolist() if scene.bus_shown[bus]]
     outside = []
@@ -81,6 +85,9 @@ def place_labels(scene: Scene, selected: Sequence[Element], theme: Theme) -> lis
             outside.append(Element("bus", bus))
         x, y = scene.buses[bus] - scene.source_px
         room.take(QRectF(x + 2, y + 1, 2 * scene.source_px - 4, 2 * scene.source_px - 2))
+    if devices is not None:
+        labels += _device_names(scene, devices, room, theme)
+        selected = ()  # the desk names what is selected, and a plate would hide the devices
     plated = list(selected) if len(selected) <= MOST_SELECTED_LABELS else []
     done = {*plated, *(Element("bus", bus) for bus in sources)}
     strong, plain, slanted = font(theme.px(12), True), font(theme.px(11)), font(theme.px(11))
@@ -88,7 +95,8 @@ def place_labels(scene: Scene, selected: Sequence[Element], theme: Theme) -> lis
     wanted = [(element, strong, theme.panel, True) for element in plated]
     if not scene.crowded:
         wanted += [(each, strong, theme.text, False) for each in outside if each not in plated]
-    for element in _labelled_at_this_zoom(scene):
+    is_plain = devices is not None and scene.spacing_px < _WITH_DEVICES_FROM_PX * scene.scale
+    for element in () if is_plain else _labelled_at_this_zoom(scene):
         if element not in done:
             ink = (plain, theme.text) if element.kind == "bus" else (slanted, theme.muted)
             wanted.append((element, *ink, False))
@@ -98,6 +106,31 @@ def place_labels(scene: Scene, selected: Sequence[Element], theme: Theme) -> lis
             if room.is_free(box, over_lines=on_plate):
                 room.take(box)
                 labels.append(Label(text, box, type_face, colour, on_plate))
+                break
+    return labels
+
+
+def _device_names(scene: Scene, places: DevicePlaces, room: _Room, theme: Theme) -> list[Label]:
+    """Above a device or to its right, and in bold where it is worked from the desk."""
+    devices, labels = scene.shapes.network.devices, []
+    assert devices is not None
+    shown = np.flatnonzero(scene.contains(places.points)).tolist()
+    if len(shown) > MOST_LABELS:
+        return []
+    for number in shown:
+        room.take(places.box(number).adjusted(3, 2, -3, -2))
+    size_px = float(np.clip(1.5 * places.radius_px, theme.px(10), theme.px(13)))
+    for number in sorted(shown, key=lambda number: not devices.remote[number]):
+        is_remote, (x, y) = bool(devices.remote[number]), places.points[number]
+        text, type_face = shortened(devices.names[number], 16), font(size_px, bold=is_remote)
+        size, gap = _size(text, type_face, plated=False), places.radius_px + 2
+        is_level = abs(places.along[number, 0]) >= abs(places.along[number, 1])
+        for right, down in ((0, -1), (1, -1), (-1, -1), (0, 1)) if is_level else ((1, 0), (-1, 0)):
+            across = right * (-gap if down else gap) + (right - 1) * size.width() / 2
+            box = size.translated(x + across, y + down * gap + (down - 1) * size.height() / 2)
+            if room.is_free(box, over_lines=False):
+                room.take(box)
+                labels.append(Label(text, box, type_face, theme.text if is_remote else theme.muted))
                 break
     return labels
 

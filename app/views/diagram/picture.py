@@ -13,7 +13,8 @@ Kind = Literal["line", "bus"]
 Colouring = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
 Shape = Literal[
     "bus", "source", "transformer", "fault", "lock", "overload", "low", "high", "ring", "cross",
-    "storm",
+    "storm", "breaker", "breaker-open", "recloser", "recloser-open", "switch", "switch-open",
+    "fuse", "fuse-open", "tag", "bolt", "crew", "call", "site",
 ]  # fmt: skip
 
 
@@ -56,6 +57,14 @@ class Marks:
     where: Mask
 
 
+class DeviceSign(NamedTuple):
+    symbol: Symbol
+    badges: tuple[Symbol, ...]
+    turns: bool
+    """Whether the symbol lies along its line."""
+    is_notable: bool
+
+
 class LegendKey(NamedTuple):
     """An entry of the legend."""
 
@@ -86,6 +95,8 @@ class Picture:
     fill_of: Ints
     """For each bus, its place in `fills`."""
     marks: Sequence[Marks] = ()
+    devices: Sequence[DeviceSign] = ()
+    """One for each of the network's devices, or none at all."""
     keys: tuple[LegendKey, ...]
     """The same in every round, so that the legend keeps its size and nothing moves."""
     scale: Scale | None = None

@@ -1,7 +1,7 @@
 """The problems that can be drawn on a network, and the read-outs and tables that they share."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.lab import lab_subject
@@ -24,15 +24,16 @@ class Subject(Protocol):
     def columns(self) -> list[HoverFact]: ...
 
 
-SUBJECTS: dict[type[LaneRound], Callable[[Any, Any, Any], Subject]] = {
+MakeSubject: TypeAlias = Callable[[Any, Any, Any], Subject]
+SUBJECTS: dict[type[LaneRound], MakeSubject] = {
     NetworkRound: ReconfigurationSubject,
     LabRound: lab_subject,
 }
 """By the type of round; each is built from the setup, what was revealed, and the round."""
 
 
-def subject_of(frame: Frame, played: LaneRound) -> Subject:
-    return SUBJECTS[type(played)](frame.setup, frame.revealed, played)
+def subject_of(frame: Frame, played: LaneRound, make: MakeSubject | None = None) -> Subject:
+    return (make or SUBJECTS[type(played)])(frame.setup, frame.revealed, played)
 
 
 def elements_of(network: Network, kind: Kind) -> Branches | Buses:

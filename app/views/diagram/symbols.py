@@ -1,7 +1,7 @@
 """The small signs on the diagram, each drawn about the origin with a radius of one."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -140,6 +140,65 @@ def _storm(painter: QPainter, colour: str, theme: Theme) -> None:
     _bolt(painter, theme.panel)
 
 
+def _breaker(painter: QPainter, colour: str, theme: Theme, is_open: bool = False) -> None:
+    _ink(painter, theme.panel if is_open else colour, colour, 0.26)
+    painter.drawRect(QRectF(-0.85, -0.85, 1.7, 1.7))
+
+
+def _recloser(painter: QPainter, colour: str, theme: Theme, is_open: bool = False) -> None:
+    _disc(painter, theme.panel if is_open else colour, colour, 0.24)
+    _ink(painter, None, colour if is_open else theme.panel, 0.22)
+    letter = ((-0.3, 0.5), (-0.3, -0.5), (0.15, -0.5), (0.35, -0.25), (0.15, 0), (-0.3, 0))
+    painter.drawPolyline([QPointF(x, y) for x, y in letter])
+    painter.drawLine(QLineF(0.05, 0, 0.35, 0.5))
+
+
+def _switch(painter: QPainter, colour: str, theme: Theme, is_open: bool = False) -> None:
+    """A blade between two contacts."""
+    painter.fillRect(QRectF(-0.8, -0.5, 1.6, 1), QColor(theme.panel))
+    _ink(painter, colour, colour, 0.3)
+    painter.drawLine(QLineF(-0.8, 0, 0.5, -1) if is_open else QLineF(-0.8, 0, 0.8, 0))
+    painter.drawEllipse(QPointF(-0.8, 0), 0.2, 0.2)
+    painter.drawLine(QLineF(0.85, -0.6 + 0.3 * is_open, 0.85, 0.6))
+
+
+def _fuse(painter: QPainter, colour: str, theme: Theme, is_open: bool = False) -> None:
+    _ink(painter, theme.panel, colour, 0.2)
+    painter.drawRect(QRectF(-1, -0.52, 2, 1.04))
+    painter.drawLine(QLineF(-0.45, 0.9, 0.45, -0.9) if is_open else QLineF(-1, 0, 1, 0))
+
+
+def _tag(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour)
+    _polygon(painter, (0, -1.05), (0.7, -0.4), (0.7, 1), (-0.7, 1), (-0.7, -0.4))
+    _ink(painter, theme.panel)
+    painter.drawEllipse(QPointF(0, -0.3), 0.24, 0.24)
+
+
+def _indicator(painter: QPainter, colour: str, theme: Theme) -> None:
+    painter.scale(1.6, 1.4)
+    _bolt(painter, colour)
+
+
+def _crew(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour)
+    painter.drawEllipse(QPointF(0, -0.55), 0.45, 0.45)
+    painter.drawChord(QRectF(-0.9, 0, 1.8, 2), 0, 180 * 16)
+
+
+def _call(painter: QPainter, colour: str, theme: Theme) -> None:
+    """A handset."""
+    _disc(painter, colour, theme.panel, 0.1)
+    _ink(painter, None, theme.panel, 0.3)
+    handset = ((-0.15, -0.55), (-0.45, -0.4), (-0.25, 0.25), (0.4, 0.45), (0.55, 0.15))
+    painter.drawPolyline([QPointF(x, y) for x, y in handset])
+
+
+def _site(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, None, colour, 0.18)
+    _polygon(painter, (0, -1.15), (1.15, 0), (0, 1.15), (-1.15, 0))
+
+
 _SHAPES: dict[Shape, Callable[[QPainter, str, Theme], None]] = {
     "bus": _bus,
     "cross": _cross,
@@ -152,4 +211,17 @@ _SHAPES: dict[Shape, Callable[[QPainter, str, Theme], None]] = {
     "low": _low,
     "high": _high,
     "storm": _storm,
+    "breaker": _breaker,
+    "breaker-open": partial(_breaker, is_open=True),
+    "recloser": _recloser,
+    "recloser-open": partial(_recloser, is_open=True),
+    "switch": _switch,
+    "switch-open": partial(_switch, is_open=True),
+    "fuse": _fuse,
+    "fuse-open": partial(_fuse, is_open=True),
+    "tag": _tag,
+    "bolt": _indicator,
+    "crew": _crew,
+    "call": _call,
+    "site": _site,
 }

@@ -23,6 +23,7 @@ from tieline.app.views.diagram import search, subjects
 from tieline.app.views.diagram.camera import Region
 from tieline.app.views.diagram.canvas import DiagramCanvas
 from tieline.app.views.diagram.picture import Colouring, Element, Kind
+from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.text import paint_card
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats
@@ -44,11 +45,16 @@ _PANS = {
 class Diagram(QWidget):
     line_clicked = Signal(str)
     bus_clicked = Signal(str)
+    device_clicked = Signal(str)
     context_requested = Signal(str, str, QPoint)
     """'line' or 'bus', its id, and the place on the screen for a menu."""
 
-    def __init__(self, theme: Theme, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, theme: Theme, parent: QWidget | None = None, subject: MakeSubject | None = None
+    ) -> None:
+        """`subject` draws the rounds, where their type does not say how."""
         super().__init__(parent)
+        self._subject = subject
         self.canvas = DiagramCanvas(theme)
         self._frame: Frame | None = None
         self._state: LaneRound | None = None
@@ -71,7 +77,7 @@ class Diagram(QWidget):
         if self._frame is not None and frame.setup is not self._frame.setup:
             self._state = None
         self._frame = frame
-        self.canvas.show(subjects.subject_of(frame, self._state or frame.live))
+        self.canvas.show(subjects.subject_of(frame, self._state or frame.live, self._subject))
         self.update()
 
     def show_state(self, played: LaneRound | None) -> None:
@@ -158,6 +164,11 @@ class Diagram(QWidget):
         x, y = self._sized().scene().points(kind)[element.number].tolist()
         return QPoint(round(x), round(y))
 
+    def point_of_device(self, name: str) -> QPoint:
+        places, devices = self._sized().device_places(), self.canvas.shapes.network.devices
+        assert places is not None and devices is not None
+        return places.box(devices.index[name]).center().toPoint()
+
     def readout(self) -> list[tuple[str, str]]:
         """What the hover card says at present."""
         element, subject = self._hovered(), self.canvas.subject
@@ -223,7 +234,9 @@ class Diagram(QWidget):
         self._pressed_at, self._dragging = None, False
         self.unsetCursor()
         left = event.button() == Qt.MouseButton.LeftButton
-        if clicked and left and (element := self._element_at(event.position())):
+        if clicked and left and (device := self._sized().device_at(event.position())):
+            self.device_clicked.emit(device)
+        elif clicked and left and (element := self._element_at(event.position())):
             signal = self.line_clicked if element.kind == "line" else self.bus_clicked
             signal.emit(self.canvas.id_of(element))
 
