@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
@@ -40,12 +41,13 @@ _COLOURING_TIPS = {
 
 class DiagramPane(Group):
     picked = Signal(str, str)
-    """'line' or 'bus', and its id: clicked, or found."""
+    """'line', 'bus' or 'device', and its id: clicked, or found."""
 
-    def __init__(self, engine: EngineLink, theme: Theme, has_flow: bool = True) -> None:
+    def __init__(self, engine: EngineLink, theme: Theme, has_flow: bool = True, subject: MakeSubject | None = None) -> None:
         super().__init__()
         self._engine = engine
-        self.diagram = diagram = self.add(Diagram(theme))
+        self.diagram = diagram = self.add(Diagram(theme, subject=subject))
+        diagram.device_clicked.connect(self.pick_device)
         diagram.line_clicked.connect(lambda line: self.pick("line", line))
         diagram.bus_clicked.connect(lambda bus: self.pick("bus", bus))
         diagram.context_requested.connect(lambda kind, name, _: self.pick(kind, name))
@@ -78,6 +80,9 @@ class DiagramPane(Group):
         self.diagram.select(**{"lines" if kind == "line" else "buses": [name]})
         self.picked.emit(kind, name)
 
+    def pick_device(self, name: str) -> None:
+        self.picked.emit("device", name)
+
     def locate(self, lines: tuple[str, ...] = (), buses: tuple[str, ...] = ()) -> None:
         self.diagram.select(lines, buses)
         self.diagram.focus(lines, buses)
@@ -94,13 +99,19 @@ class DiagramPane(Group):
         )
 
     def set_look(self, look: WindowState) -> None:
-        self.colouring.choose(look.colouring)
+        is_offered = self.colouring.findData(look.colouring) >= 0
+        self.colouring.choose(look.colouring if is_offered else "switches")
         self.width_by_current.setChecked(look.width_by_current)
         self.diagram.set_region(look.region)
         self.diagram.select()
 
     def _find(self) -> None:
         text = self.search.text().strip()
+        if device := self.diagram.find_device(text):
+            self.search.clear()
+            self.diagram.setFocus()
+            self.pick_device(device)
+            return
         found = self.diagram.find(text) if text else None
         if found is None:
             if text:

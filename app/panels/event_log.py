@@ -23,6 +23,7 @@ class _Entries(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[LogEntry] = []
+        self.clock: Callable[[int], str] | None = None
 
     def replace(self, entries: list[LogEntry]) -> None:
         self.beginResetModel()
@@ -39,12 +40,14 @@ class _Entries(QAbstractTableModel):
         is_heading = (
             orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
         )
-        return _HEADINGS[section] if is_heading else None
+        headings = ("Time", *_HEADINGS[1:]) if self.clock else _HEADINGS
+        return headings[section] if is_heading else None
 
     def data(self, index: _Index, role: int = 0) -> Any:
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            return (f"{entry.round:,}", entry.by[:1].upper() + entry.by[1:], entry.text)[
+            when = self.clock(entry.round) if self.clock else f"{entry.round:,}"
+            return (when, entry.by[:1].upper() + entry.by[1:], entry.text)[
                 index.column()
             ]
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -90,11 +93,12 @@ class EventLog(Group):
 
     def draw(self, frame: Frame) -> None:
         self.switching.setVisible(frame.scenario.drill is None)
+        self._model.clock = frame.setup.moment if frame.setup.keeps_time else None
         entries = frame.log(_MOST_SHOWN, self.switching.isChecked())[::-1]
         if entries != self.entries:
             self._model.replace(entries)
-            for number, widest in enumerate(("Round", "Protection")):
-                width_px = self.fontMetrics().horizontalAdvance(widest) + 22
+            for number, widest in enumerate(("00:00:00" if self._model.clock else "Round", "Protection")):
+                width_px = self.fontMetrics().horizontalAdvance(widest) + (14 if self._model.clock else 22)
                 self.table.setColumnWidth(number, width_px)
             self._fit_rows()
         whole = "Newest first. Click an entry to find it on the diagram."

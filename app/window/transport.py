@@ -13,6 +13,7 @@ from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.widgets.guard import guarded
 from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.timeline import Timeline
+from tieline.engine.core.problem import Setup
 from tieline.engine.simulation.runner import Snapshot
 
 DEFAULT_ROUNDS_PER_S = 5
@@ -93,6 +94,7 @@ class Transport(QFrame):
         self.step = GlyphButton("Step", "Play one round (→)", engine.runner.step)
         self.speed = Chooser("Speed", "How fast the rounds go. It changes no figure.", self._pace)
         self.speed.offer(_SPEEDS)
+        self._real_round_s: float | None = None
         self.timeline = Timeline(theme, engine.snapshot)
         self.timeline.sought.connect(lambda round_number: engine.runner.seek(round_number))
         self.position = label(role="heading")
@@ -114,23 +116,41 @@ class Transport(QFrame):
         )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        rounds = snapshot.main.setup.rounds
+        setup = snapshot.main.setup
+        rounds = setup.rounds
         is_busy = snapshot.playing or snapshot.lagging_round is not None
         self.play.set_glyph("Pause" if is_busy else "Play")
         self.step.setEnabled(snapshot.clock < rounds)
         speed = self._engine.runner.rounds_per_s
-        self.speed.show_key(FULL_SPEED if speed is None else f"{speed:g}")
+        self._offer_speeds(setup)
+        key = FULL_SPEED if speed is None else f"{speed:g}"
+        if self.speed.findData(key) < 0 and speed is not None and speed < 1:
+            self._pace(key := "1")  # the study that ran in real time has been closed
+        self.speed.show_key(key)
         self.timeline.show_snapshot(snapshot)
         now = snapshot.lagging_round or snapshot.clock
-        self.position.setText(f"round {now:,} of {rounds:,}")
-        widest = self.position.fontMetrics().horizontalAdvance(f"round {rounds:,} of {rounds:,} ")
+        end = f", ends {setup.moment(rounds)}" if setup.keeps_time else f" of {rounds:,}"
+        self.position.setText(setup.moment(now) + end)
+        widest = self.position.fontMetrics().horizontalAdvance(f"{setup.moment(rounds)}{end} ")
         self.position.setFixedWidth(widest)
 
     def set_theme(self, theme: Theme) -> None:
         self.timeline.set_theme(theme)
 
     def change_speed(self, steps: int) -> None:
-        self.speed.setCurrentIndex(min(len(_SPEEDS) - 1, max(0, self.speed.currentIndex() + steps)))
+        self.speed.setCurrentIndex(min(self.speed.count() - 1, max(0, self.speed.currentIndex() + steps)))
+
+    def _offer_speeds(self, setup: Setup) -> None:
+        """A study that keeps the time of day has its speeds against a real clock."""
+        round_s = setup.round_s if setup.keeps_time else None
+        if round_s != self._real_round_s:
+            self._real_round_s, speeds = round_s, _SPEEDS
+            if round_s is not None:
+                keys = (f"{5 / round_s:g}", *(key for key in _SPEEDS if key != FULL_SPEED))
+                speeds = {f"{1 / round_s:g}": "Real time"}
+                speeds |= {key: f"× {float(key) * round_s:,.0f}" for key in keys}
+                speeds[FULL_SPEED] = _SPEEDS[FULL_SPEED]
+            self.speed.offer(speeds)
 
     def _pace(self, key: str) -> None:
         self._engine.runner.set_speed(None if key == FULL_SPEED else float(key))

@@ -8,7 +8,7 @@ so whatever is large and unchanging must be `Shared`.
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Any, ClassVar, Literal, Protocol, TypeAlias
 
 from typing_extensions import TypeVar
 
@@ -78,6 +78,13 @@ class Setup(Shared):
     """Buses or loads: how many checkpoints fit in memory turns on it."""
     notes: tuple[str, ...] = ()
     """What was converted or assumed in the user's files."""
+
+    keeps_time: ClassVar[bool] = False
+    """Whether its users speak of the time of day, and not of rounds."""
+
+    def moment(self, round_number: int) -> str:
+        """A round as its users would name it."""
+        return f"round {round_number:,}"
 
     @property
     def subject(self) -> str:

@@ -46,11 +46,18 @@ class DeskSubject:
         elif style.colouring == "voltage":
             scale = Scale("Voltage", "%", 90.0, 110.0, colours.voltage)
             at_far_end = loading.voltage_pu[self.network.branches.to_bus]
-            near = loading.voltage_pu[self.network.branches.from_bus]
-            inks, ink_of = scale.colours, scale.step_of(100 * np.fmin(at_far_end, near))
+            at_near_end = loading.voltage_pu[self.network.branches.from_bus]
+            inks, ink_of = scale.colours, scale.step_of(100 * np.fmin(at_far_end, at_near_end))
         else:
             inks = colours.groups
             ink_of = self._zones.feeder_numbers(self._opened)[self._zones.of_line] % len(inks)
+        strokes = [Stroke(ink, 1.15) for ink in inks]
+        stubs = []
+        for device, (near, far) in zip(self._zones.devices, self._zones.sides, strict=True):
+            # A source's own zone has no line, and no colour of its own.
+            lines = self._zones.lines[near if far not in self._live or scale is None else far]
+            like = lines[0] if lines else device.branch
+            stubs.append(strokes[ink_of[like]] if near in self._live else dead)
         off, call = Symbol("cross", colours.dead), Symbol("call", theme.danger)
         fault, site = Symbol("fault", theme.danger), Symbol("site", theme.text)
         buses = np.arange(len(self.network.buses))
@@ -61,7 +68,7 @@ class DeskSubject:
                 Lines(earthed, self._lines_in(desk.earthed)),
                 Lines(permit, self._lines_in(desk.permitted)),
                 Lines(dead, ~live),
-                *lines_by_class([Stroke(ink, 1.15) for ink in inks], ink_of, live),
+                *lines_by_class(strokes, ink_of, live),
             ],
             fills=(theme.panel,),
             fill_of=np.zeros(len(buses), np.intp),
@@ -73,12 +80,12 @@ class DeskSubject:
                 Marks(Symbol("overload", theme.danger), "line", loading.share > 1),
                 Marks(fault, "line", np.isin(np.arange(len(live)), list(self._faulted))),
             ],
-            devices=[self._sign(number, theme) for number in range(len(self._zones.devices))],
+            devices=[self._sign(number, stub, theme) for number, stub in enumerate(stubs)],
             keys=(
                 *(LegendKey(k.capitalize(), Symbol(cast(Shape, k), theme.text)) for k in kinds),
                 LegendKey("Open", Symbol("switch-open", theme.text)),
                 LegendKey("Tripped", Symbol("breaker-open", theme.danger)),
-                LegendKey("Manual (thin name)", Symbol("switch", theme.muted)),
+                LegendKey("Grey: manual", Symbol("switch", theme.muted)),
                 LegendKey("Fault current", passed),
                 LegendKey("Tag", tag),
                 LegendKey("Crew", crew),
@@ -118,7 +125,7 @@ class DeskSubject:
     def _lines_in(self, zones: Numbers) -> Mask:
         return np.isin(self._zones.of_line, list(zones))
 
-    def _sign(self, number: int, theme: Theme) -> DeviceSign:
+    def _sign(self, number: int, stub: Stroke, theme: Theme) -> DeviceSign:
         desk, device = self._desk, self._zones.devices[number]
         is_open = number in self._opened
         is_tripped = number in desk.tripped or (is_open and number not in desk.opened)
@@ -128,6 +135,7 @@ class DeskSubject:
         badges = tuple(badge for badge, has in zip(_badges(theme), present, strict=True) if has)
         return DeviceSign(
             Symbol(cast(Shape, device.kind + "-open" * is_open), ink),
+            stub,
             badges,
             turns=device.kind in ("switch", "fuse"),
             is_notable=is_open or bool(badges),

@@ -1,6 +1,6 @@
-"""Switchgear on the diagram, each piece by the end of the line that it is at."""
+"""Where switchgear stands on the diagram: each piece by the end of the line that it is at."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import atan2, degrees
 
@@ -10,12 +10,10 @@ from PySide6.QtGui import QPainter
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
-from tieline.app.views.diagram.picture import DeviceSign
+from tieline.app.views.diagram.picture import DeviceSign, Stroke
 from tieline.app.views.diagram.scene import Scene
-from tieline.engine.core.arrays import Floats
+from tieline.engine.core.arrays import Floats, Mask
 
-_MOST_DRAWN = 400
-_BADGE_SHARE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +22,9 @@ class DevicePlaces:
     along: Floats
     """Unit vectors, the way that each device's line runs there."""
     radius_px: float
+    stubs: Floats
+    """The two ends of the stretch between each device and its bus."""
+    has_stub: Mask
 
     def box(self, number: int) -> QRectF:
         x, y = self.points[number] - self.radius_px
@@ -38,6 +39,7 @@ class DevicePlaces:
 def device_places(scene: Scene) -> DevicePlaces:
     shapes, devices = scene.shapes, scene.shapes.network.devices
     assert devices is not None
+    branches = shapes.network.branches
     first = np.searchsorted(shapes.branch_of, devices.branch)
     last = np.searchsorted(shapes.branch_of, devices.branch, "right") - 1
     ends = np.where(
@@ -48,27 +50,12 @@ def device_places(scene: Scene) -> DevicePlaces:
     along = (end - start) / length_px[:, None]
     radius_px = float(np.clip(scene.spacing_px * 0.25, 4 * scene.scale, 10 * scene.scale))
     has_twin = np.bincount(devices.branch)[devices.branch] > 1
-    away_px = np.minimum(length_px * np.where(has_twin, 0.3, 0.5), 3.6 * radius_px)
-    return DevicePlaces(np.rint(start + along * away_px[:, None]), along, radius_px)
+    away_px = np.minimum(length_px * np.where(has_twin, 0.3, 0.5), 5 * radius_px)
+    start = np.rint(start)
+    points = np.rint(start + along * away_px[:, None])
+    is_source = np.isin(np.where(devices.at_from, branches.from_bus[devices.branch], branches.to_bus[devices.branch]), shapes.network.sources.bus)
+    clear_px = np.where(is_source, scene.source_px, 1.2 * scene.bus_px) + scene.line_px / 2
+    stubs = np.stack([np.rint(start + along * clear_px[:, None]), points], axis=1)
+    return DevicePlaces(points, along, radius_px, stubs, away_px > clear_px + radius_px)
 
 
-def paint_devices(
-    painter: QPainter, scene: Scene, places: DevicePlaces, signs: Sequence[DeviceSign], theme: Theme
-) -> None:
-    shown = np.flatnonzero(scene.contains(places.points)).tolist()
-    if len(shown) > _MOST_DRAWN:  # from afar, only those that have something to say
-        shown = [number for number in shown if signs[number].is_notable][:_MOST_DRAWN]
-    for number in shown:
-        sign, (x, y), (right, down) = signs[number], places.points[number], places.along[number]
-        painter.save()
-        painter.translate(x, y)
-        if sign.turns:
-            painter.rotate((degrees(atan2(down, right)) + 90) % 180 - 90)
-        symbols.draw(painter, sign.symbol, 0, 0, places.radius_px, theme)
-        painter.restore()
-        # Names go above or to the right, so badges go below or to the left.
-        side = np.array([0, 1] if abs(right) >= abs(down) else [-1, 0])
-        for place, badge in enumerate(sign.badges):
-            along = (2 * place + 1 - len(sign.badges)) * np.abs(side[::-1])
-            x, y = places.points[number] + places.radius_px * (2.15 * side + along)
-            symbols.draw(painter, badge, x, y, _BADGE_SHARE * max(places.radius_px, 7), theme)

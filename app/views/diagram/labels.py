@@ -23,6 +23,8 @@ MOST_LABELS = 500
 MOST_SELECTED_LABELS = 12
 _AROUND = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0))
 _BESIDE = ((0, 1), (-1, 0), (0, -1), (1, 0), *_AROUND[:4])
+_BY_LEVEL_DEVICE = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+_BY_UPRIGHT_DEVICE = ((1, 0), (-1, 0))
 
 
 class Label(NamedTuple):
@@ -123,9 +125,9 @@ def _device_names(scene: Scene, places: DevicePlaces, room: _Room, theme: Theme)
     for number in sorted(shown, key=lambda number: not devices.remote[number]):
         is_remote, (x, y) = bool(devices.remote[number]), places.points[number]
         text, type_face = shortened(devices.names[number], 16), font(size_px, bold=is_remote)
-        size, gap = _size(text, type_face, plated=False), places.radius_px + 2
+        size, gap = _size(text, type_face, plated=False), places.radius_px + 2.5
         is_level = abs(places.along[number, 0]) >= abs(places.along[number, 1])
-        for right, down in ((0, -1), (1, -1), (-1, -1), (0, 1)) if is_level else ((1, 0), (-1, 0)):
+        for right, down in _BY_LEVEL_DEVICE if is_level else _BY_UPRIGHT_DEVICE:
             across = right * (-gap if down else gap) + (right - 1) * size.width() / 2
             box = size.translated(x + across, y + down * gap + (down - 1) * size.height() / 2)
             if room.is_free(box, over_lines=False):

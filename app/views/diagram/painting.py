@@ -55,7 +55,7 @@ class Painting:
         if self.scene.shows_buses:
             self._buses(picture)
         for lines, stroke in filter(None, bars):
-            self._stroke(lines, stroke)
+            self.stroke(lines, stroke)
         sources = self.scene.buses[self.scene.shapes.network.sources.bus]
         self._stamp(Symbol("source", self.theme.text), sources, self.scene.source_px)
         for marks in (*picture.marks, *over):
@@ -76,17 +76,17 @@ class Painting:
         """Draw a layer. The bars of its open switches are handed back, to go over the buses."""
         scene, stroke = self.scene, layer.stroke
         if stroke.pattern != "open":
-            self._stroke(scene.whole_lines(layer.branches), stroke)
+            self.stroke(scene.whole_lines(layer.branches), stroke)
             return None
         pieces, bars = scene.broken_lines(layer.branches)
         # From afar, hundreds of long ties would hide the network that they join.
         strength = 0.35 if scene.crowded and len(bars) > 2 * _MANY_MARKS else 1.0
-        self._stroke(
+        self.stroke(
             pieces, stroke._replace(colour=blend(stroke.colour, self.theme.panel, strength))
         )
         return bars, stroke._replace(pattern="solid")
 
-    def _stroke(self, segments: Floats, stroke: Stroke) -> None:
+    def stroke(self, segments: Floats, stroke: Stroke) -> None:
         if not len(segments):
             return
         painter, scene = self.painter, self.scene
@@ -139,6 +139,8 @@ class Painting:
         elif shape == "storm":
             radius_px *= 1.35
             points = points - (radius_px * 1.1, radius_px * 0.5 + scene.bus_px)
+        elif shape in ("call", "site"):
+            radius_px *= 0.9
         elif shape == "ring":
             radius_px = max(1.45 * scene.bus_px, 5 * scene.scale)
         elif marks.kind == "bus":

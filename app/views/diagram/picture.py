@@ -59,6 +59,8 @@ class Marks:
 
 class DeviceSign(NamedTuple):
     symbol: Symbol
+    stub: Stroke
+    """Of the stretch between the device and its bus, which is in the bus's zone."""
     badges: tuple[Symbol, ...]
     turns: bool
     """Whether the symbol lies along its line."""

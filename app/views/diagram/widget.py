@@ -158,6 +158,17 @@ class Diagram(QWidget):
         subject = self.canvas.subject
         return None if subject is None else search.find(subject.network, text)
 
+    def find_device(self, text: str) -> str | None:
+        """The name of the device meant, where devices are drawn. It is brought into view."""
+        canvas = self._sized()
+        if canvas.device_places() is None or (devices := canvas.shapes.network.devices) is None:
+            return None
+        alike = (name for name in devices.names if name.casefold() == text.casefold())
+        name = text if text in devices.index else next(alike, None)
+        if name is not None and not self.rect().contains(self.point_of_device(name)):
+            self.focus([canvas.shapes.network.branches.ids[devices.branch[devices.index[name]]]])
+        return name
+
     def point_of(self, kind: Kind, element_id: str) -> QPoint:
         """Where to click for a bus or line, in the widget's own pixels."""
         (element,) = self.canvas.known(((kind, element_id),))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tieline.engine.core.events import Event, Remark
-from tieline.engine.core.fields import Id
+from tieline.engine.core.fields import Id, Round
 from tieline.engine.problems.reconfiguration.events import AddLoad, LoadCurve, ScaleLoad
 
 
@@ -163,6 +163,8 @@ class WriteSheet(Remark):
 
     kind = "sheet"
     is_hidden = True
+    begun: Round = 1
+    """An order given before this round is not one of its steps."""
 
 
 ZONE_VERBS = {

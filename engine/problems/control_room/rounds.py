@@ -18,6 +18,11 @@ from tieline.engine.problems.reconfiguration.rounds import Alarm, NetworkSetup
 class RoomSetup(NetworkSetup):
     zones: Zones
 
+    keeps_time = True
+
+    def moment(self, round_number: int) -> str:
+        return self.clock(round_number, seconds=True)
+
     def clock(self, round_number: int, seconds: bool = False) -> str:
         """The time of day at which a round begins."""
         minutes, rest = divmod(round(3600 * self.hour_of(round_number)), 60)

@@ -48,7 +48,7 @@ def preview(desk: Desk, forecast: Forecast, order: Order) -> CheckedStep:
     return _checked(desk, forecast, order)[0]
 
 
-def checked_sheet(desk: Desk, forecast: Forecast, orders: Sequence[Order]) -> CheckedSheet:
+def checked_sheet(desk: Desk, forecast: Forecast, orders: Sequence[Order], first_number: int = 1) -> CheckedSheet:
     """Each step waits for the one before it, and the first for the orders that crews now have."""
     setup, start, zones = forecast.setup, forecast.conditions.round, desk.zones
     peak = f"the highest load from now to the end, at {setup.clock(forecast.peak_round)}"
@@ -69,7 +69,7 @@ def checked_sheet(desk: Desk, forecast: Forecast, orders: Sequence[Order]) -> Ch
     notes = ["The sheet leaves feeders in parallel."] if parallel_since else []
     if desk.customers_off:
         notes.append(f"It leaves {counted(desk.customers_off, 'customer', 'customers')} off.")
-    bad = [str(number) for number, step in enumerate(steps, 1) if step.problems]
+    bad = [str(number) for number, step in enumerate(steps, first_number) if step.problems]
     verdict = (
         f"Look at step{'s' * (len(bad) > 1)} {listed(bad)}." if bad else "No step is at fault."
     )
@@ -183,7 +183,7 @@ def _margins(before: Desk, after: Desk, forecast: Forecast) -> Iterator[str]:
         first_a = forecast.at_first(after.opened, after.lost).current_a[line]
         most_a, rating_a = round(peak.current_a[line]), round(network.branches.rating_a[line])
         pickup = " with cold-load pickup" * bool(after.live - before.live)
-        rising = f", and {most_a:,} A at the peak" * (most_a > first_a + _NOTICEABLE_A)
+        rising = f", and {most_a:,} A at the peak" * bool(most_a > first_a + _NOTICEABLE_A)
         margin = f"{abs(rating_a - most_a):,} A {'under' if most_a <= rating_a else 'over'}"
         yield (
             f"The tightest line, {network.branches.ids[line]}, would carry "

@@ -32,9 +32,10 @@ class PreviewOrder(Question[CheckedStep]):
 @dataclass(frozen=True)
 class CheckSheet(Question[CheckedSheet]):
     steps: tuple[Order, ...]
+    first_number: int = 1
 
     def answer(self, world: Any, revealed: RoomConditions, live: RoomRound) -> CheckedSheet:
-        return checked_sheet(live.desk, _forecast(world, revealed, live), self.steps)
+        return checked_sheet(live.desk, _forecast(world, revealed, live), self.steps, self.first_number)
 
 
 @dataclass(frozen=True)

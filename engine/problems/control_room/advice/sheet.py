@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from tieline.engine.core.errors import Refused, quoted
+from tieline.engine.core.events import Event
+from tieline.engine.problems.control_room.desk.state import Desk, Job
 from tieline.engine.problems.control_room.events import (
     DEVICE_ORDERS,
     ZONE_ORDERS,
@@ -14,6 +16,7 @@ from tieline.engine.problems.control_room.events import (
     Order,
     Permit,
     Tag,
+    WriteSheet,
     ZoneOrder,
 )
 from tieline.engine.problems.control_room.plant.zones import Zones
@@ -77,6 +80,38 @@ def reverse_of(zones: Zones, steps: Sequence[Order]) -> list[Order]:
     return undone[::-1]
 
 
+def saved_sheet(events: Sequence[Event]) -> WriteSheet | None:
+    return next((event for event in reversed(events) if isinstance(event, WriteSheet)), None)
+
+
+def done_rounds(zones: Zones, steps: Sequence[Order], events: Iterable[Event]) -> list[int]:
+    """When each step was ordered, from the sheet or by hand, up to the first that was not."""
+    given: dict[Job, list[int]] = {}
+    for event in events:
+        if isinstance(event, DeviceOrder | ZoneOrder) and event.by == "operator":
+            given.setdefault(_job_of(zones, event), []).append(event.round)
+    rounds = []
+    for step in steps:
+        if not (left := given.get(_job_of(zones, step))):
+            break
+        rounds.append(left.pop(0))
+    return rounds
+
+
+def must_wait(desk: Desk, steps: Sequence[Order]) -> bool:
+    """Whether the last step waits for a crew to finish an earlier one. Openings may go together."""
+    *earlier, step = (_job_of(desk.zones, each) for each in steps)
+    pending = {job.kind for job in desk.jobs if job in earlier}
+    return bool(pending) and step.kind != "patrol" and pending | {step.kind} != {"open"}
+
+
+def _job_of(zones: Zones, order: Order) -> Job:
+    if isinstance(order, DeviceOrder):
+        return Job(order.kind, zones.device_named(order.device))
+    assert isinstance(order, ZoneOrder)
+    return Job(order.kind, zones.zone_named(order.line))
+
+
 def _line_meant(zones: Zones, name: str) -> str:
     lines = zones.network.branches.ids
     if name in lines:
@@ -84,10 +119,6 @@ def _line_meant(zones: Zones, name: str) -> str:
     said = _ZONE.fullmatch(name)
     assert said is not None
     if said["beyond"]:
-        device = zones.device_named(said["name"])
-        feeds = zones.feeds(zones.normally_open, frozenset())
-        near, far = zones.sides[device]
-        is_fed_backwards = (feed := feeds.get(near)) is not None and feed[0] == device
-        return zones.line_id(near if is_fed_backwards and zones.lines[near] else far)
+        return zones.line_id(zones.beyond(zones.device_named(said["name"])))
     alike = [line for line in lines if line.casefold() == said["name"].casefold()]
     return lines[zones.line_named(alike[0] if len(alike) == 1 else said["name"])]

@@ -109,6 +109,21 @@ class Zones(Shared):
         names = " and ".join(sorted(self.devices[head].name for head in heads))
         return f"feeders {names}" if len(heads) > 1 else f"two parts of feeder {names}"
 
+    def feeder_numbers(self, opened: Numbers) -> Ints:
+        """For each live zone, which of the devices at the sources feeds it, counting from 0."""
+        heads = {device: number for number, device in enumerate(self.around(self.sources))}
+        numbers = np.zeros(self.count, np.intp)
+        for zone, feed in self.feeds(opened, NOTHING).items():
+            if feed is not None:
+                numbers[zone] = heads.get(feed[0], numbers[feed[1]])
+        return numbers
+
+    def beyond(self, device: int) -> int:
+        """The zone that a device normally feeds, or else the zone of its own line."""
+        near, far = self.sides[device]
+        feed = self.feeds(self.normally_open, NOTHING).get(near)
+        return near if feed is not None and feed[0] == device and self.lines[near] else far
+
     def name(self, zone: int) -> str:
         """As in 'the zone beyond S-31', after the device that normally feeds it."""
         if (feed := self.feeds(self.normally_open, NOTHING).get(zone)) is not None:

@@ -1,0 +1,1 @@
+"""The control room's desk: orders, crews, switching sheets and devices."""
