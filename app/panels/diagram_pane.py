@@ -43,7 +43,13 @@ class DiagramPane(Group):
     picked = Signal(str, str)
     """'line', 'bus' or 'device', and its id: clicked, or found."""
 
-    def __init__(self, engine: EngineLink, theme: Theme, has_flow: bool = True, subject: MakeSubject | None = None) -> None:
+    def __init__(
+        self,
+        engine: EngineLink,
+        theme: Theme,
+        has_flow: bool = True,
+        subject: MakeSubject | None = None,
+    ) -> None:
         super().__init__()
         self._engine = engine
         self.diagram = diagram = self.add(Diagram(theme, subject=subject))

@@ -47,9 +47,7 @@ class _Entries(QAbstractTableModel):
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
             when = self.clock(entry.round) if self.clock else f"{entry.round:,}"
-            return (when, entry.by[:1].upper() + entry.by[1:], entry.text)[
-                index.column()
-            ]
+            return (when, entry.by[:1].upper() + entry.by[1:], entry.text)[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(entry.text)
         if role == Qt.ItemDataRole.FontRole and entry.kind in ("trip", "unsafe", "refused"):
@@ -97,8 +95,12 @@ class EventLog(Group):
         entries = frame.log(_MOST_SHOWN, self.switching.isChecked())[::-1]
         if entries != self.entries:
             self._model.replace(entries)
-            for number, widest in enumerate(("00:00:00" if self._model.clock else "Round", "Protection")):
-                width_px = self.fontMetrics().horizontalAdvance(widest) + (14 if self._model.clock else 22)
+            for number, widest in enumerate(
+                ("00:00:00" if self._model.clock else "Round", "Protection")
+            ):
+                width_px = self.fontMetrics().horizontalAdvance(widest) + (
+                    14 if self._model.clock else 22
+                )
                 self.table.setColumnWidth(number, width_px)
             self._fit_rows()
         whole = "Newest first. Click an entry to find it on the diagram."

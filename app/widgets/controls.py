@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -69,6 +69,17 @@ def button(text: str, tip: str, pressed: Callable[[], object], role: str = "") -
     widget.clicked.connect(lambda: commit_typing(widget))
     widget.clicked.connect(lambda: pressed())
     return widget
+
+
+@guarded
+class _SecondClickFilter(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return event.type() == QEvent.Type.MouseButtonDblClick
+
+
+def ignore_double_clicks(widget: QPushButton) -> None:
+    """For a button that does something else the second time: a double click presses it once."""
+    widget.installEventFilter(_SecondClickFilter(widget))
 
 
 def commit_typing(near: QWidget) -> None:

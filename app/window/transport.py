@@ -138,7 +138,9 @@ class Transport(QFrame):
         self.timeline.set_theme(theme)
 
     def change_speed(self, steps: int) -> None:
-        self.speed.setCurrentIndex(min(self.speed.count() - 1, max(0, self.speed.currentIndex() + steps)))
+        self.speed.setCurrentIndex(
+            min(self.speed.count() - 1, max(0, self.speed.currentIndex() + steps))
+        )
 
     def _offer_speeds(self, setup: Setup) -> None:
         """A study that keeps the time of day has its speeds against a real clock."""

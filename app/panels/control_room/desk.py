@@ -24,6 +24,7 @@ from tieline.engine.simulation.room_frame import RoomFrame
 _COLOURINGS = {"switches": "By feeder", "loading": "By loading", "voltage": "By voltage"}
 _MOST_NEWS, _MOST_NEWS_SHOWN = 12, 2
 _MOST_CREW_LINES = 5
+_SIDE_PX = 306
 
 
 class RoomDesk(Group):
@@ -42,6 +43,7 @@ class RoomDesk(Group):
 
         side, board = self.add(Card()), Group()
         side.add(board)
+        side.setMinimumWidth(_SIDE_PX)
         self.alarms = board.add(AlarmList(engine, theme, self.pane.locate))
         self.orders = board.add(OrderPanel(engine))
         column(split(False, (self.alarms, 36), (self.orders, 64)), parent=board)
@@ -80,9 +82,13 @@ class RoomDesk(Group):
         told = [entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: ")]
         last = [entry for entry in told if entry.round == told[-1].round]
         # What the network and the crews say matters more than the order that has just been given.
-        texts = [e.text.rstrip(".") for e in last if e.by != "operator"] or [e.text for e in last[-1:]]
+        texts = [e.text.rstrip(".") for e in last if e.by != "operator"] or [
+            e.text for e in last[-1:]
+        ]
         news = listed(texts, _MOST_NEWS_SHOWN, ". ")
-        self.news.setText(f"{frame.setup.clock(last[0].round)}  {news}" if last else "All is quiet.")
+        self.news.setText(
+            f"{frame.setup.clock(last[0].round)}  {news}" if last else "All is quiet."
+        )
         self.crews.setText(listed(crew_texts(frame), _MOST_CREW_LINES, "\n"))
 
     def _picked(self, kind: str, name: str) -> None:

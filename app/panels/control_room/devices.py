@@ -1,10 +1,10 @@
 """The list of devices, where a trainer can also change them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import isnan
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QHeaderView, QTableWidget, QTableWidgetItem
 
 from tieline.app.panels.control_room.texts import device_state
@@ -16,7 +16,6 @@ from tieline.engine.grid.network import DEVICE_KINDS
 from tieline.engine.problems.control_room.plant.devices import Device
 from tieline.engine.problems.control_room.settings import DeviceChange
 from tieline.engine.problems.registry import CONTROL_ROOM
-from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.room_frame import RoomFrame
 
 _HEADINGS = ("Device", "Kind", "State", "Amps")
@@ -40,7 +39,8 @@ class DevicePanel(Group):
         table.setTabKeyNavigation(False)
         table.verticalHeader().hide()
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        table.horizontalHeader().setStretchLastSection(True)
+        table.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         for signal in (table.cellClicked, table.cellActivated):
             signal.connect(lambda number, _: pick(self._rows[number][0]))
         self.change = button("Change…", "Change or remove the selected device", self._change)

@@ -117,7 +117,9 @@ class OrderPanel(Group):
     def draw(self, frame: RoomFrame) -> None:
         desk, order = frame.live.desk, self.order
         about = _INVITATION * (self.zone is None) if self.device is None else ""
-        self._about_device.setText(about if self.device is None else device_text(frame, self.device))
+        self._about_device.setText(
+            about if self.device is None else device_text(frame, self.device)
+        )
         set_role(self._about_device, "muted" if self.device is None else "heading")
         self._about_device.setVisible(bool(self._about_device.text()))
         self._about_zone.setText("" if self.zone is None else zone_text(desk, self.zone))

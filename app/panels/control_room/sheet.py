@@ -14,7 +14,15 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.room_sheet import save_room_sheet
 from tieline.app.theme import Theme
 from tieline.app.views.group import Group
-from tieline.app.widgets.controls import button, column, ignore_double_clicks, label, row, text_field, wrapping_list
+from tieline.app.widgets.controls import (
+    button,
+    column,
+    ignore_double_clicks,
+    label,
+    row,
+    text_field,
+    wrapping_list,
+)
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.engine.core.errors import Refused
 from tieline.engine.problems.control_room.advice.checking import CheckedSheet

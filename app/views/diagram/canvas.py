@@ -17,6 +17,8 @@ from tieline.app.views.diagram.camera import (
     region_between,
 )
 from tieline.app.views.diagram.colours import blend
+from tieline.app.views.diagram.device_painting import paint_devices
+from tieline.app.views.diagram.devices import DevicePlaces, device_places
 from tieline.app.views.diagram.labels import place_labels
 from tieline.app.views.diagram.legend import Legend, legend_for, legend_image
 from tieline.app.views.diagram.painting import Painting
@@ -79,8 +81,21 @@ class DiagramCanvas:
     def scene(self) -> Scene:
         width, height = self.size
         size = (width, max(height - self.legend().height_px, height // 2, 1))
-        scale = self.theme.scale
-        return self._latest(_scene, self.shapes, size, scale, self.region, self.pixel_ratio)
+        scale, has_devices = self.theme.scale, bool(self.picture().devices)
+        return self._latest(
+            _scene, self.shapes, size, scale, self.region, self.pixel_ratio, has_devices
+        )
+
+    def device_places(self) -> DevicePlaces | None:
+        """None where the picture has no devices."""
+        has_devices = self.subject is not None and self.picture().devices
+        return self._latest(device_places, self.scene()) if has_devices else None
+
+    def device_at(self, point: QPointF) -> str | None:
+        places = self.device_places()
+        number = None if places is None else places.at(point.x(), point.y())
+        devices = None if number is None else self.shapes.network.devices
+        return None if devices is None or number is None else devices.names[number]
 
     def known(self, named: Iterable[tuple[Kind, str]]) -> tuple[Element, ...]:
         network = self.shapes.network
@@ -129,7 +144,13 @@ class DiagramCanvas:
         painter.setClipRect(QRectF(0, 0, width, height), Qt.ClipOperation.IntersectClip)
         painting = Painting(painter, scene, theme, vector)
         painting.network(picture, glows, rings)
-        painting.labels(self._latest(place_labels, scene, selected, theme))
+        places = self.device_places()
+        labels = self._latest(place_labels, scene, selected, theme, places)
+        if places is not None:
+            paint_devices(
+                painting, places, picture.devices, {each.text: each.box for each in labels}
+            )
+        painting.labels(labels)
         if picture.notice:
             paint_notice(painter, picture.notice, width, theme)
         painter.restore()
@@ -168,10 +189,19 @@ def _picture(subject: Subject, style: Style, theme: Theme) -> Picture:
 
 
 def _scene(
-    shapes: Shapes, size: tuple[int, int], scale: float, region: Region | None, pixel_ratio: float
+    shapes: Shapes,
+    size: tuple[int, int],
+    scale: float,
+    region: Region | None,
+    pixel_ratio: float,
+    has_devices: bool,
 ) -> Scene:
     return Scene(
-        shapes, camera_for(shapes, np.array(size, float), scale, region), scale, pixel_ratio
+        shapes,
+        camera_for(shapes, np.array(size, float), scale, region),
+        scale,
+        pixel_ratio,
+        has_devices,
     )
 
 

@@ -1,28 +1,25 @@
 """Drawing switchgear, with its tags, crews and fault indicators."""
 
-
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from math import atan2, degrees
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
-from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
-from tieline.app.views.diagram.picture import DeviceSign, Stroke
-from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.devices import DevicePlaces
 from tieline.app.views.diagram.painting import Painting
-from tieline.engine.core.arrays import Floats, Mask
+from tieline.app.views.diagram.picture import DeviceSign, Stroke
 
 _MOST_DRAWN = 400
 _BADGE_SHARE = 0.85
 
 
 def paint_devices(
-    painting: Painting, places: DevicePlaces, signs: Sequence[DeviceSign], names: Mapping[str, QRectF]
+    painting: Painting,
+    places: DevicePlaces,
+    signs: Sequence[DeviceSign],
+    names: Mapping[str, QRectF],
 ) -> None:
     """`names` are where the labels stand, so that badges can go on the other side."""
     painter, scene, theme = painting.painter, painting.scene, painting.theme

@@ -1,19 +1,12 @@
 """Where switchgear stands on the diagram: each piece by the end of the line that it is at."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import atan2, degrees
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
-from tieline.app.theme import Theme
-from tieline.app.views.diagram import symbols
-from tieline.app.views.diagram.picture import DeviceSign, Stroke
 from tieline.app.views.diagram.scene import Scene
 from tieline.engine.core.arrays import Floats, Mask
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +43,15 @@ def device_places(scene: Scene) -> DevicePlaces:
     along = (end - start) / length_px[:, None]
     radius_px = float(np.clip(scene.spacing_px * 0.25, 4 * scene.scale, 10 * scene.scale))
     has_twin = np.bincount(devices.branch)[devices.branch] > 1
-    away_px = np.minimum(length_px * np.where(has_twin, 0.3, 0.5), 5 * radius_px)
+    away_px = np.minimum(length_px * np.where(has_twin, 0.3, 0.5), 8 * radius_px)
     start = np.rint(start)
     points = np.rint(start + along * away_px[:, None])
-    is_source = np.isin(np.where(devices.at_from, branches.from_bus[devices.branch], branches.to_bus[devices.branch]), shapes.network.sources.bus)
+    is_source = np.isin(
+        np.where(
+            devices.at_from, branches.from_bus[devices.branch], branches.to_bus[devices.branch]
+        ),
+        shapes.network.sources.bus,
+    )
     clear_px = np.where(is_source, scene.source_px, 1.2 * scene.bus_px) + scene.line_px / 2
     stubs = np.stack([np.rint(start + along * clear_px[:, None]), points], axis=1)
     return DevicePlaces(points, along, radius_px, stubs, away_px > clear_px + radius_px)
-
-

@@ -135,7 +135,7 @@ class Painting:
         elif shape == "cross":
             if not scene.shows_buses:
                 return
-            radius_px = scene.bus_px
+            radius_px = scene.cross_px
         elif shape == "storm":
             radius_px *= 1.35
             points = points - (radius_px * 1.1, radius_px * 0.5 + scene.bus_px)

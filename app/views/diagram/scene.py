@@ -17,7 +17,14 @@ REACH_PX = 9
 
 
 class Scene:
-    def __init__(self, shapes: Shapes, camera: Camera, scale: float, pixel_ratio: float, has_devices: bool = False) -> None:
+    def __init__(
+        self,
+        shapes: Shapes,
+        camera: Camera,
+        scale: float,
+        pixel_ratio: float,
+        has_devices: bool = False,
+    ) -> None:
         self.shapes, self.camera, self.scale, self.pixel_ratio = shapes, camera, scale, pixel_ratio
         self.buses = self._snapped(camera.to_px(shapes.position))
         whole = self._snapped(camera.to_px(shapes.segments))
@@ -40,6 +47,7 @@ class Scene:
         self.bus_px = float(min(sized_px * 0.195, 8 * scale))
         """A bus's radius."""
         self.shows_buses = self.bus_px >= 1.6 and not self.crowded
+        self.cross_px = self.bus_px
         if has_devices:  # the switchgear is what must stand out
             self.bus_px *= 0.6
         self.mark_px = float(np.clip(self.spacing_px * 0.3, 6.5 * scale, 10 * scale))

@@ -48,7 +48,9 @@ def preview(desk: Desk, forecast: Forecast, order: Order) -> CheckedStep:
     return _checked(desk, forecast, order)[0]
 
 
-def checked_sheet(desk: Desk, forecast: Forecast, orders: Sequence[Order], first_number: int = 1) -> CheckedSheet:
+def checked_sheet(
+    desk: Desk, forecast: Forecast, orders: Sequence[Order], first_number: int = 1
+) -> CheckedSheet:
     """Each step waits for the one before it, and the first for the orders that crews now have."""
     setup, start, zones = forecast.setup, forecast.conditions.round, desk.zones
     peak = f"the highest load from now to the end, at {setup.clock(forecast.peak_round)}"

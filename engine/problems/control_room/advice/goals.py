@@ -60,7 +60,9 @@ def release(desk: Desk, forecast: Forecast, most_operations: float, zone: int) -
         raise Refused(f"{listed(zones.names(stuck))} would have to open, and is tagged.")
     target = desk.opened | around
     left = most_operations - len(around - desk.opened)
-    for move in _search(desk, forecast, desk.barred | {zone}, left).plan(target):
+    nearby = zones.joined([side for device in around for side in zones.sides[device]], desk.opened)
+    other_outages = frozenset(range(zones.count)) - desk.live - nearby
+    for move in _search(desk, forecast, desk.barred | other_outages | {zone}, left).plan(target):
         target = move.after(target)
     steps = _route(desk, forecast, target)
     _check_allowance(steps, most_operations)

@@ -35,7 +35,9 @@ class CheckSheet(Question[CheckedSheet]):
     first_number: int = 1
 
     def answer(self, world: Any, revealed: RoomConditions, live: RoomRound) -> CheckedSheet:
-        return checked_sheet(live.desk, _forecast(world, revealed, live), self.steps, self.first_number)
+        return checked_sheet(
+            live.desk, _forecast(world, revealed, live), self.steps, self.first_number
+        )
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The search for switching that brings dead zones back, within limits and in few operations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from tieline.engine.problems.control_room.advice.forecast import Forecast
@@ -10,6 +10,7 @@ from tieline.engine.problems.control_room.plant.zones import NOTHING, Numbers, Z
 
 _FIRST_MOVES_TRIED = 8
 _MOST_FLOWS_A_MOVE = 60
+_MOST_SWITCHES_PAIRED = 12
 _SITE_CUSTOMERS = 1000
 """A critical site counts for as much as this many customers."""
 
@@ -100,8 +101,9 @@ class Restoration:
             self.barred - live, lambda device, _: device not in opened and not self.may_move(device)
         )
 
-        def move(close: int | None, start: int, cut: int | None = None) -> Move:
-            fed = zones.reach([start], lambda d, z: d not in opened and d != cut and z not in stuck)
+        def move(close: int | None, start: int, cuts: Collection[int] = ()) -> Move:
+            apart = opened.union(cuts)
+            fed = zones.reach([start], lambda d, zone: d not in apart and zone not in stuck)
             return Move(tuple(d for d in zones.around(fed) if d not in opened), close, fed)
 
         for source in sorted(lost - stuck):
@@ -110,9 +112,10 @@ class Restoration:
             dead = [zone for zone in zones.sides[close] if zone not in live]
             if len(dead) != 1 or dead[0] in stuck:
                 continue
-            yield (whole := move(close, dead[0]))
-            inner = {
-                d for z in whole.restores for d, far in zones.exits[z] if far in whole.restores
-            }
-            for cut in sorted(filter(self.may_move, inner - opened)):
-                yield move(close, dead[0], cut)
+            whole = move(close, dead[0]).restores
+            inner = {d for zone in whole for d, far in zones.exits[zone] if far in whole}
+            cuts = sorted(filter(self.may_move, inner - opened))
+            switches = [device for device in cuts if zones.devices[device].kind != "fuse"]
+            pairs = combinations(switches, 2) if len(switches) <= _MOST_SWITCHES_PAIRED else ()
+            splits = ((), *((cut,) for cut in cuts), *pairs)
+            yield from dict.fromkeys(move(close, dead[0], split) for split in splits)
