@@ -30,6 +30,8 @@ def click_row(driver, table, row):
 
 def workers():
     children = psutil.Process().children()
+    if psutil.WINDOWS:  # which starts no helpers of its own, while Wine tells no command line
+        return children
     return [child for child in children if "compare.worker" in " ".join(child.cmdline())]
 
 
