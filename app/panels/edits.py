@@ -25,7 +25,7 @@ from tieline.app.widgets.controls import (
 )
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.errors import InputError
-from tieline.engine.grid.edits import BadEdit, Edit, fitting, impedance_ohm, with_edits
+from tieline.engine.grid.edits import BadEdit, Edit, fitting, with_edits
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.versions import with_run_before_edits
@@ -54,7 +54,9 @@ class EditPanel(Group):
             text_field(name, "A bus's id", "Click a bus") for name in ("From bus", "To bus")
         )
         self.resistance, self.reactance = (
-            NumberBox(name, "Of the whole line", (0, 1e6), step=0.1, decimals=_OHM_DECIMALS, unit="Ω")
+            NumberBox(
+                name, "Of the whole line", (0, 1e6), step=0.1, decimals=_OHM_DECIMALS, unit="Ω"
+            )
             for name in ("Resistance", "Reactance")
         )
         self.rating = NumberBox("Rating", "The most current it may carry", (0, 1e6), unit="A")
@@ -131,7 +133,7 @@ class EditPanel(Group):
         branch = self._network.branches.index.get(self.line.text().strip())
         if branch is None or self.kind.key() == _ADD:
             return None
-        ohms = impedance_ohm(self._network, branch)
+        ohms = self._network.impedance_ohm(branch)
         return {
             "r_ohm": max(0.0, round(ohms.real, _OHM_DECIMALS)),
             "x_ohm": max(0.0, round(ohms.imag, _OHM_DECIMALS)),
@@ -148,7 +150,9 @@ class EditPanel(Group):
     def _edit(self) -> Edit:
         line, present = self.line.text().strip(), self._present() or {}
         values: dict[str, Any] = {
-            key: box.value() for key, box in self._boxes().items() if box.value() != present.get(key)
+            key: box.value()
+            for key, box in self._boxes().items()
+            if box.value() != present.get(key)
         }
         if values.get("rating_a") == 0:
             if present:

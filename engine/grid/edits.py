@@ -102,11 +102,6 @@ def fitting(network: Network, edits: tuple[Edit, ...]) -> tuple[Edit, ...]:
             return edits
 
 
-def impedance_ohm(network: Network, branch: int) -> complex:
-    base_kv = float(network.buses.base_kv[network.branches.from_bus[branch]])
-    return complex(network.branches.impedance_pu[branch]) * base_ohm(base_kv)
-
-
 def _added(network: Network, edit: Edit) -> Network:
     if edit.line in network.branches.index:
         reason = f"there is a line {quoted(edit.line)} already. Give the new one an id of its own."

@@ -175,6 +175,10 @@ class Network(Shared):
         """One per-unit of current at each branch's from end."""
         return frozen(BASE_KVA / (np.sqrt(3.0) * self.buses.base_kv[self.branches.from_bus]))
 
+    def impedance_ohm(self, branch: int) -> complex:
+        base_kv = float(self.buses.base_kv[self.branches.from_bus[branch]])
+        return complex(self.branches.impedance_pu[branch]) * base_kv**2 * 1000.0 / BASE_KVA
+
     def open_ids(self, closed: Mask) -> list[str]:
         return [self.branches.ids[branch] for branch in np.flatnonzero(~closed)]
 

@@ -32,7 +32,7 @@ def on_version(
         return None
     edits = fitting(network, settings.edits)
     movable = _movable(settings, with_edits(network, edits))
-    moved = replace(study, title="", events=study.planned_events)
+    moved: Scenario[Any] = replace(study, title="", events=study.planned_events)
     moved = moved.with_settings(network=source, edits=edits, movable=movable)
     left_out = ""
     if dropped := len(settings.edits) - len(edits):
@@ -51,7 +51,7 @@ def on_version(
 
 def with_run_before_edits(study: Scenario[Any], rounds: int) -> Scenario:
     """With the same run on the unedited network pinned under it, in place of any earlier one."""
-    run = study.with_settings(edits=())
+    run: Scenario[Any] = study.with_settings(edits=())
     run = run.with_settings(movable=_movable(run.settings, network_of(run.settings)))
     run = replace(run, title=BEFORE_EDITS, window=WindowState(round=rounds), pinned=(), cues=())
     others = (pinned for pinned in study.pinned if pinned.title != BEFORE_EDITS)

@@ -7,7 +7,6 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import InputError
-from tieline.engine.grid.edits import impedance_ohm
 from tieline.engine.grid.formats.pandapower.model import Model
 from tieline.engine.grid.formats.pandapower.tables import ElementTable
 from tieline.engine.grid.network import Network
@@ -29,7 +28,9 @@ def with_edited_lines(
     return tables
 
 
-def with_rows(table: ElementTable, added: dict[str, list[Any]], old: dict[str, Any]) -> ElementTable:
+def with_rows(
+    table: ElementTable, added: dict[str, list[Any]], old: dict[str, Any]
+) -> ElementTable:
     """More rows, given by column. In a column that is new, the earlier rows get `old`'s cell."""
     count, columns = len(next(iter(added.values()))), {}
     for column in dict.fromkeys([*table.columns, *added]):
@@ -52,7 +53,7 @@ def _changed(line: ElementTable, model: Model, network: Network, branch: int) ->
     row = line.row_of[before.element]
     own = line.take([row])
     parallel = float(own.optional("parallel", 1.0)[0])
-    per_km = impedance_ohm(network, branch) * parallel / float(own.numbers("length_km")[0])
+    per_km = network.impedance_ohm(branch) * parallel / float(own.numbers("length_km")[0])
     cells: dict[str, Any] = {"r_ohm_per_km": per_km.real, "x_ohm_per_km": per_km.imag}
     cells |= {"std_type": None, "temperature_degree_celsius": _REFERENCE_CELSIUS}
     rating_a = float(network.branches.rating_a[branch])
@@ -68,7 +69,7 @@ def _changed(line: ElementTable, model: Model, network: Network, branch: int) ->
 def _added(
     tables: dict[str, ElementTable], model: Model, network: Network, branch: int, is_closed: bool
 ) -> dict[str, ElementTable]:
-    branches, ohms = network.branches, impedance_ohm(network, branch)
+    branches, ohms = network.branches, network.impedance_ohm(branch)
     ends = int(branches.from_bus[branch]), int(branches.to_bus[branch])
     if max(ends) >= len(model.live_buses):
         raise _not_exported(network, branch)
@@ -76,8 +77,13 @@ def _added(
     switch = tables.get("switch", ElementTable("switch"))
     defaults = {"g_us_per_km": 0.0, "df": 1.0, "parallel": 1, "in_service": True}
     cells = defaults | {
-        **{"name": branches.ids[branch], "from_bus": start, "to_bus": end, "length_km": 1.0},
-        **{"r_ohm_per_km": ohms.real, "x_ohm_per_km": ohms.imag, "c_nf_per_km": 0.0},
+        "name": branches.ids[branch],
+        "from_bus": start,
+        "to_bus": end,
+        "length_km": 1.0,
+        "r_ohm_per_km": ohms.real,
+        "x_ohm_per_km": ohms.imag,
+        "c_nf_per_km": 0.0,
         "max_i_ka": float(np.nan_to_num(branches.rating_a[branch] / 1000, nan=_NO_RATING_KA)),
         "in_service": is_closed or bool(len(switch)),
     }
