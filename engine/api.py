@@ -60,6 +60,8 @@ class Result:
     notes: tuple[str, ...] = ()
     elements: Mapping[str, Mapping[str, list[str | None]]] = field(default_factory=dict, repr=False)
     """The columns of `tieline run --csv` that name a bus or a line."""
+    warnings: tuple[str, ...] = ()
+    """Why the figures may be far out, such as generation that does not follow a profile."""
 
 
 def load_network(source: str | os.PathLike[str]) -> Network:
@@ -88,6 +90,7 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
         figures=figures,
         arrays={name: {c: track[c].copy() for c in columns} for name, track in tracks},
         sets={name: list(track.members) for name, track in tracks},
+        warnings=frame.setup.warnings,
         notes=(*frame.notes(), *cautions(frame.problem, figures, of_totals_only=True)),
         elements={
             name: {column: list(track.ids(column, ids)) for column, ids in element_ids.items()}

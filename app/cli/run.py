@@ -14,6 +14,7 @@ from tieline.app.cli.output import (
     then_writing,
 )
 from tieline.app.cli.study_flags import add_study_arguments, study_from
+from tieline.engine.analysis.bus_results import run_saving_buses
 from tieline.engine.analysis.results import (
     LEAVES_OUT,
     LaneFigures,
@@ -36,18 +37,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--csv", type=Path, metavar="FILE", help="write every round to a .csv or .xlsx file"
     )
+    parser.add_argument(
+        "--bus-csv", type=Path, metavar="FILE", help="write each bus's load and voltage, by round"
+    )
     add_study_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     scenario = study_from(arguments)
-    if arguments.csv is not None:
-        check_table_path(arguments.csv)
-        check_writable(arguments.csv)
+    for path in filter(None, (arguments.csv, arguments.bus_csv)):
+        check_table_path(path)
+        check_writable(path)
     for text in scenario.notes:  # now, rather than after a long run
         note(text)
     session = Session(scenario, rewindable=False)
     with progress_bar("Running") as progress:
+        if arguments.bus_csv is not None:
+            run_saving_buses(session, arguments.bus_csv, progress)
         frame = session.run(progress)
     notes = frame.notes()
     for text in notes[len(scenario.notes) :]:
@@ -57,7 +63,10 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.json:
             study = {"problem": scenario.problem, "rounds": frame.round, "seed": scenario.seed}
             notes += cautions(frame.problem, figures, of_totals_only=True)
-            print_json({**study, "algorithms": figures, "notes": notes})
+            warnings = list(frame.setup.warnings)
+            for text in warnings:
+                note(f"warning: {text}")
+            print_json({**study, "algorithms": figures, "warnings": warnings, "notes": notes})
         else:
             print_figures(frame, figures)
 
@@ -76,7 +85,8 @@ def print_figures(frame: Frame, figures: LaneFigures) -> None:
                 [problem.label(key), *(_cell(problem, own, key) for own in figures.values())]
             )
     print_table(rows)
-    if warnings := cautions(problem, figures):
+    doubts = [f"Warning: {text}" for text in frame.setup.warnings]
+    if warnings := [*doubts, *cautions(problem, figures)]:
         print()
     for text in warnings:
         print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))

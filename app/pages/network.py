@@ -1,8 +1,9 @@
-"""The Network tab: the diagram, and beside it plots, switching, what-if controls and the log."""
+"""The Network tab: the diagram, and beside it plots, switching, what-ifs, edits and the log."""
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from tieline.app.pages.page import Page
+from tieline.app.panels.edits import EditPanel
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.event_log import EventLog
 from tieline.app.panels.plot_stack import PlotStack
@@ -28,6 +29,7 @@ class NetworkPage(Page):
         self.plots = side.add(PlotStack(engine, theme, self.problem, ["loss", "regret", "voltage"]))
         self.desk = side.add(SwitchingDesk(engine, theme, pane))
         self.what_if = side.add(WhatIf(engine))
+        self.edits = side.add(EditPanel(engine, pane))
         self.log = side.add(EventLog(pane.locate))
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Network panels")
@@ -35,6 +37,7 @@ class NetworkPage(Page):
             ("Plots", self.plots),
             ("Switching", self.desk),
             ("What if", self.what_if),
+            ("Edit", self.edits),
             ("Log", self.log),
         ):
             panel.setContentsMargins(0, 6, 0, 0)
@@ -65,5 +68,7 @@ class NetworkPage(Page):
     def _picked(self, kind: str, name: str) -> None:
         if self.tabs.currentWidget() is self.what_if:
             self.what_if.pick(kind, name)
+        elif self.tabs.currentWidget() is self.edits:
+            self.edits.pick(kind, name)
         elif not self.tabs.tabBar().isHidden():
             self.tabs.setCurrentWidget(self.desk)

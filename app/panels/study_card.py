@@ -9,7 +9,7 @@ from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card
-from tieline.app.widgets.controls import ElidedLabel, column
+from tieline.app.widgets.controls import ElidedLabel, column, label
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 
@@ -21,10 +21,17 @@ class StudyCard(Card):
         super().__init__()
         self.controls = self.add(StudyControls(engine, problem))
         self.figures = self.add(FigureRow(views_of(problem).headlines, theme))
-        self.body = column(self.controls, self.figures)
+        self.warning = label(role="warning", wrap=True)
+        self.warning.setAccessibleName("Warning")
+        self.warning.hide()
+        self.body = column(self.controls, self.figures, self.warning)
         self.body.setSpacing(3)
         self.fill(self.body)
         self.inputs: list[QWidget] = list(self.controls.inputs)
+
+    def draw(self, frame: Frame) -> None:
+        self.warning.setText(" ".join(f"⚠ {text}" for text in frame.setup.warnings))
+        self.warning.setVisible(bool(frame.setup.warnings))
 
 
 class DiagramCard(StudyCard):
@@ -41,6 +48,7 @@ class DiagramCard(StudyCard):
 
     def draw(self, frame: Frame) -> None:
         """The last round in which switches moved, and why they did."""
+        super().draw(frame)
         if not frame.outcomes:
             self.latest.setText("No switch has been moved by a controller yet.")
             return

@@ -95,7 +95,7 @@ class TableChoice(Group):
         super().__init__()
         self.name = ElidedLabel("muted")
         self.name.setMinimumWidth(60)
-        what = _table(problem).name
+        self._key, what = _table(problem).key, _table(problem).name
         self.open = button(
             "Open…", f"Use a {what} from CSV or xlsx", lambda: ask_for_table(engine, problem)
         )
@@ -113,6 +113,8 @@ class TableChoice(Group):
 
     def draw(self, frame: Frame) -> None:
         table = frame.scenario.table
-        self.name.setText("Built in" if table is None else table.name)
+        is_networks = frame.scenario.problem_keys.get(self._key) == "network"
+        without = "The network's own" if is_networks else "Built in"
+        self.name.setText(without if table is None else table.name)
         self.edit.setVisible(table is not None)
-        self.remove.setVisible(table is not None)
+        self.remove.setVisible(table is not None or is_networks)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout
 
 from tieline.app.panels.change_list import ChangeList
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.series_choice import GenerationChoice, PeriodChoice, use_saved_profiles
 from tieline.app.panels.table_choice import TableChoice
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
@@ -30,7 +31,8 @@ from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.changes import throughout
 from tieline.engine.simulation.network_frame import NetworkFrame, clock
 
-_ALL_LOAD = ""
+_ALL_LOAD, _ALL_GENERATION = "", " generation"
+"""No line has either id."""
 _NO_CAP = -1
 _SHAPES: dict[str, type[events.DailyShape]] = {
     "Vehicle charging": events.AddCharging,
@@ -44,7 +46,7 @@ class WhatIf(Group):
         self._engine = engine
         self._network: Network | None = None
         self._rules: Rules | None = None
-        form = QFormLayout()
+        self._form = form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._clock = label(role="small")
@@ -79,7 +81,12 @@ class WhatIf(Group):
         network, rules = setup.network, loads.rules
         if network is not self._network:
             self._network = network
-            self.feeder.offer({_ALL_LOAD: "All load", **_feeders(frame, network)})
+            self.feeder.offer(
+                {_ALL_LOAD: "All load", _ALL_GENERATION: "All generation"} | _feeders(frame, network)
+            )
+        is_unused = bool(network.saved_profiles) and frame.scenario.settings.profile != "network"
+        self._form.setRowVisible(self.saved_profiles, is_unused)
+        self._form.setRowVisible(self.period, setup.has_profile and setup.start is not None)
         self._show_scale(frame)
         self._clock.setText(f"Time of day {clock(frame, frame.round)}")
         # A trainee may neither see what a drill has in store, nor rewrite it.
@@ -101,13 +108,23 @@ class WhatIf(Group):
     def _add_load_rows(self, form: QFormLayout) -> None:
         self.profile = self.add(TableChoice(self._engine, RECONFIGURATION))
         form.addRow("Profile", self.profile)
+        self.generation = self.add(GenerationChoice(self._engine))
+        form.addRow("Generation", self.generation)
+        self.saved_profiles = button(
+            "Use the network's own profiles",
+            "Its file holds profiles of load, generation and storage",
+            lambda: use_saved_profiles(self._engine),
+        )
+        form.addRow("", self.saved_profiles)
+        self.period = self.add(PeriodChoice(self._engine))
+        form.addRow("Start", self.period)
         self.feeder = Chooser(
             "What to scale",
-            "All load, or one feeder's, named by the line at its head",
+            "All load, all generation, or one feeder's, named by the line at its head",
             lambda _: None if self.frame is None else self._show_scale(self.frame),
         )
         self.scale = NumberBox(
-            "Scale", "Of the base load", (0, 1000), step=10, unit="%", changed=self._send_scale
+            "Scale", "Of the base load or generation", (0, 1000), step=10, unit="%", changed=self._send_scale
         )
         form.addRow(label("Scale"), row((self.feeder, 1), (self.scale, 1)))
         self.shape = Chooser("What to add", "Charging peaks in the evening, and solar at midday")
@@ -165,8 +182,9 @@ class WhatIf(Group):
         factor = 1.0
         for event in sorted(frame.scenario.events, key=lambda event: event.round):
             is_ours = isinstance(event, events.ScaleLoad) and event.feeder == feeder
+            is_ours |= isinstance(event, events.ScaleGeneration) and feeder == _ALL_GENERATION
             if is_ours and event.round <= frame.round + (event.by == "operator"):
-                assert isinstance(event, events.ScaleLoad)
+                assert isinstance(event, events.ScaleLoad | events.ScaleGeneration)
                 factor = event.factor
         self.scale.show_value(100 * factor)
 
@@ -181,7 +199,10 @@ class WhatIf(Group):
             self._engine.act(RECONFIGURATION, event, at_once)
 
     def _send_scale(self, percent: float) -> None:
-        self._send(events.ScaleLoad(factor=percent / 100, feeder=self.feeder.key() or None))
+        if self.feeder.key() == _ALL_GENERATION:
+            self._send(events.ScaleGeneration(factor=percent / 100))
+        else:
+            self._send(events.ScaleLoad(factor=percent / 100, feeder=self.feeder.key() or None))
 
     def _send_shape(self) -> None:
         assert self._network is not None

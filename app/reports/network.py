@@ -11,6 +11,7 @@ def report_rows(inspection: Inspection) -> list[tuple[str, str]]:
     transformers, generation_kw = inspection.transformers, inspection.generation_kw
     of_which = f", counting {counted(transformers, 'transformer', 'transformers')}"
     low_bus, high_bus = inspection.min_voltage_bus, inspection.max_voltage_bus
+    kinds = ", ".join(inspection.profiles)
     return [
         ("Buses", f"{inspection.buses:,}"),
         ("Lines", f"{inspection.lines:,}{of_which if transformers else ''}"),
@@ -20,6 +21,7 @@ def report_rows(inspection: Inspection) -> list[tuple[str, str]]:
         ("Radial", "yes" if inspection.radial else "no"),
         ("Load", f"{inspection.load_kw:,.3f} kW"),
         *([("Generation", f"{generation_kw:,.3f} kW")] if generation_kw else []),
+        *([("Profiles", f"{kinds}: --profile network plays them")] if kinds else []),
         ("Loss", _solved(inspection.loss_kw, "{:,.3f} kW")),
         ("Unserved load", f"{inspection.unserved_kw:,.3f} kW"),
         ("Lowest voltage", _solved(inspection.min_voltage_pu, "{:.5f} pu at bus {}", low_bus)),

@@ -1,15 +1,18 @@
 """Opening and saving studies, and never dropping unsaved work without asking."""
 
+import re
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.series_choice import ask_for_generation, use_generation, use_saved_profiles
 from tieline.app.panels.table_choice import ask_for_table, use_table
 from tieline.app.reports.network import report_rows
 from tieline.app.widgets.controls import menu_text
@@ -34,6 +37,7 @@ from tieline.engine.scenario.scenario_file import (
     load_scenario,
     save_scenario,
 )
+from tieline.engine.scenario.versions import on_version
 from tieline.engine.simulation.study import companion
 
 KEEP_EVERY_MS = 5000
@@ -42,6 +46,7 @@ _WHOLE, _LINKED = "Study with its files inside, to send", "Study that links to i
 _AS_SAVED = (
     "The network as saved, at its base load. For your own loads, choose File, Use a load profile."
 )
+_GENERATION_FILE = re.compile(r"(res|powerplant|storage)profile", re.IGNORECASE)
 _CHANGED = "has been changed by another program since it was opened or saved here"
 _Answer = QMessageBox.StandardButton
 
@@ -98,6 +103,7 @@ class StudyFiles(QObject):
             Listing("Open a ne&twork by name", self._list_networks),
             SEPARATOR,
             Command("Use a &load profile…", partial(use, RECONFIGURATION)),
+            Command("Use a gen&eration profile…", partial(ask_for_generation, self._engine)),
             Command("Use a regulation si&gnal…", partial(use, DEMAND_RESPONSE)),
             Command("&What was read from the network", self.report_network),
             SEPARATOR,
@@ -117,17 +123,40 @@ class StudyFiles(QObject):
     def open(self, source: str | Path) -> bool:
         """A study, a network, or a table of loads: a file, or a built-in name."""
         if isinstance(source, Path) and holds_loads(source):
+            if _GENERATION_FILE.search(source.stem):
+                use_generation(self._engine, source)
+                return True
             shown = problem_named(self._workspace.page().problem)
             use_table(self._engine, shown.id if shown.table else RECONFIGURATION, source)
             return True
         with self._engine.reporting():
             title = f"Opening {Path(source).name}"
             scenario = wait_for(self._workspace, title, lambda _: _read(source))
+            if self._opened_as_version(scenario, source):
+                return True
             if self.may_drop_work():
                 self._engine.wait_on(title, lambda told: self._engine.runner.open(scenario, told))
                 self.begin(scenario, source)
                 return True
         return False
+
+    def _opened_as_version(self, opened: Scenario, source: str | Path) -> bool:
+        """Another version of the study's network takes its place, in a step that can be undone."""
+        network = opened.problem_keys.get("network")
+        is_study = opened.title or Path(source).suffix.lower() == SUFFIX or opened.pinned
+        if network is None or is_study or str(source).lower() in built_in_scenarios():
+            return False
+        self._engine.catch_up()
+        now = self._engine.snapshot.scenario
+        if now.drill or now.cues:
+            return False
+        study: Scenario[Any] = now.parts[RECONFIGURATION]
+        moved = wait_for(self._workspace, "Reading", lambda _: on_version(study, network))
+        if moved is None:
+            return False
+        if self._engine.revise(RECONFIGURATION, lambda _: moved[0]):
+            self._engine.told.emit(moved[1])
+        return True
 
     def begin(self, scenario: Scenario, source: str | Path | None, play: bool = True) -> None:
         """The engine has just opened this."""
@@ -150,6 +179,13 @@ class StudyFiles(QObject):
         is_bare_network = scenario.title == "" and not is_study and source is not None
         if is_bare_network and str(source).lower() not in BUILT_IN_NETWORKS:
             QTimer.singleShot(0, self, self.report_network)
+        frame = self._engine.snapshot.frames[RECONFIGURATION]
+        if frame.setup.network.saved_profiles and not (frame.setup.has_profile or scenario.drill):
+            self._workspace.banner.offer(
+                f"{frame.subject} has its own profiles of load and generation. Until they are "
+                "used, generation stays at its saved output day and night.",
+                {"Use its profiles": partial(use_saved_profiles, self._engine)},
+            )
 
     def report_network(self) -> None:
         setup = self._engine.snapshot.frames[RECONFIGURATION].setup

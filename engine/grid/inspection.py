@@ -29,6 +29,8 @@ class Inspection:
     radial: bool
     load_kw: float
     generation_kw: float
+    profiles: tuple[str, ...]
+    """The kinds that are saved inside the network, which `--profile network` plays."""
     loss_kw: float | None
     min_voltage_pu: float | None
     min_voltage_bus: str | None
@@ -75,6 +77,7 @@ def inspect_network(
         radial=is_radial(network, closed),
         load_kw=float(buses.load_kva.real.sum()),
         generation_kw=float(buses.generation_kva.real.sum()),
+        profiles=tuple(network.saved_profiles),
         loss_kw=None if flow is None else flow.loss_kw,
         **worst,
         broken_limits=tuple(_broken_limits(network, flow)),

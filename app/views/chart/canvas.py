@@ -29,6 +29,7 @@ from tieline.app.views.chart.legend import Key, legend_keys
 from tieline.app.views.chart.markers import Shape
 from tieline.app.views.chart.marks import draw_marks
 from tieline.app.views.chart.ranges import full_x_range, heights_shown
+from tieline.app.views.chart.round_clock import round_clock_ticks
 from tieline.app.views.chart.scales import LogScale, fitted, round_step
 from tieline.app.views.chart.thinning import trace
 from tieline.app.widgets.drawing import CENTRE
@@ -117,7 +118,7 @@ class Canvas(pg.GraphicsView):
         content, ratio, band = chart.content, self.devicePixelRatioF(), self.box.rbScaleBox
         look = (
             (chart.header, chart.area, chart.panel, chart.x_range, chart.y_range, ratio),
-            (content.x_label, content.y_label, content.marks, self.view().hidden),
+            (content.x_name, content.y_label, content.marks, self.view().hidden),
             ({one.label for one in chart.noisy}, [axis.look for axis in self._axes.values()]),
             band.isVisible() and band.sceneBoundingRect(),
         )
@@ -189,7 +190,7 @@ class Canvas(pg.GraphicsView):
         left = round(sizes.margin + text.line + labels_width + 0.6 * text.px)
         self._place(panel, left, top, round(sizes.margin + 0.8 * text.px), below)
         area = self.box.geometry()
-        corner = in_corner * (sizes.margin + text.width(content.x_label) + 0.4 * text.px)
+        corner = in_corner * (sizes.margin + text.width(content.x_name) + 0.4 * text.px)
         ticks = _x_ticks(content, x_range, sizes, width, area.width())
         self._axes["bottom"].dress(theme, text, ticks, corner)
         heights = (float(log.height(y_range[0])), float(log.height(y_range[1]))) if log else y_range
@@ -241,6 +242,8 @@ def _x_ticks(content: Content, span: Range, sizes: Sizes, width: float, area_px:
     columns, length = min(width / (4.6 * sizes.text.px), 10), span[1] - span[0]
     if content.categories:
         return category_ticks(content.categories, sizes.text, max(area_px, 1) / length)
+    if content.round_clock:
+        return round_clock_ticks(content.round_clock, span, columns)
     if content.clock_x:
         return clock_ticks(span, columns)
     return number_ticks(span, round_step(length, columns, content.whole_x and length >= 1))
@@ -248,14 +251,14 @@ def _x_ticks(content: Content, span: Range, sizes: Sizes, width: float, area_px:
 
 def _is_in_corner(content: Content, sizes: Sizes) -> bool:
     """In a small chart, a short label for the x axis stands before the ticks, to save a row."""
-    return not sizes.is_roomy and sizes.text.width(content.x_label) <= 4 * sizes.text.px
+    return not sizes.is_roomy and sizes.text.width(content.x_name) <= 4 * sizes.text.px
 
 
 def _name_axes(painter: QPainter, chart: Arrangement) -> None:
     """As plain text that shrinks to fit. pyqtgraph's labels would read it as HTML."""
     content, theme, area, sizes = chart.content, chart.theme, chart.area, chart.sizes
     text, y = sizes.text, area.bottom() + 0.75 * sizes.text.line
-    label = text.elided(content.x_label, area.width())
+    label = text.elided(content.x_name, area.width())
     if _is_in_corner(content, sizes):
         text.draw(painter, sizes.margin, y, label, theme.muted)
     else:

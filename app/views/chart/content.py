@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tieline.app.theme import LineStyle
+from tieline.engine.core.clock import RoundClock
 from tieline.engine.core.arrays import Floats, Mask
 
 Range = tuple[float, float]
@@ -124,10 +125,17 @@ class Content:
     """Whether ticks, and the cursor, keep to whole numbers."""
     clock_x: bool = False
     """Whether x is in seconds since the first day's midnight, and reads as the time of day."""
+    round_clock: RoundClock | None = None
+    """Where x is the round, and reads as the time at which that round begins."""
     whole_y: bool = False
     log_y: bool = False
     """Linear next to zero, if any value is zero or less."""
     empty_text: str = "No values"
+
+    @property
+    def x_name(self) -> str:
+        """What stands by the axis."""
+        return "Time" if self.round_clock else self.x_label
 
     def without(self, hidden: frozenset[str]) -> "Content":
         """Shades and marks stay: they warn of what the curves would hide."""

@@ -65,6 +65,8 @@ def readout(chart: Arrangement, x: float) -> CursorBox | None:
         return None
     bold, pad, most = Type(text.px, True), 0.5 * text.px, _MOST_SHARE * area.width() * area.height()
     heading = f"{chart.content.x_label} {_named(chart.content, x)}"
+    if chart.content.round_clock:
+        heading += f", {chart.content.round_clock.spelt(x)}"
     values_width = 3.9 * text.px + max(bold.width(one.written) for one in rows)
     width = max(bold.width(heading) + 2 * pad, *(values_width + text.width(r.label) for r in rows))
     height = (len(rows) + 1) * text.line + pad

@@ -42,6 +42,7 @@ class ReconfigurationSubject:
             played.flow.voltage_pu if played.flow else np.full(len(self.network.buses), np.nan)
         )
         self._current_a = self._currents(played.flow)
+        self._edited = np.isin(np.arange(len(branches)), self.network.edited_branches)
         self._rated = bool(np.isfinite(branches.rating_a).any())
 
     def picture(self, style: Style, theme: Theme) -> Picture:
@@ -53,9 +54,11 @@ class ReconfigurationSubject:
         width_of = self._width_classes(self._current_a) if style.width_by_current else None
         marks, keys = self._marks(theme)
         overloaded = self._current_a > self.network.branches.rating_a
+        edited = Stroke(blend(colours.storm, theme.panel, 0.35), 1.3, "glow")
         return replace(
             picture,
             lines=[
+                Lines(edited, self._edited),
                 *self._glows(theme),
                 Lines(_glow(theme.warning, theme), overloaded),
                 Lines(_glow(theme.danger, theme), played.faulted),
@@ -73,6 +76,7 @@ class ReconfigurationSubject:
                 *([_width_key(line_colours[0], "current")] if style.width_by_current else []),
                 LegendKey("Dead", Symbol("cross", colours.dead)),
                 *keys,
+                *([LegendKey("New or changed", edited)] if self._edited.any() else []),
             ),
             notice="" if played.flow else "No power-flow solution in this round",
         )
@@ -82,6 +86,7 @@ class ReconfigurationSubject:
         state = np.select([self._live, played.closed], ["closed", "closed, dead"], "open")
         for note, where in (
             (", no switch", ~branches.switchable),
+            (", new or changed", self._edited),
             (", locked", played.locked),
             (", faulted", played.faulted),
         ):

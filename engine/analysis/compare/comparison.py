@@ -159,7 +159,7 @@ class Comparison:
     @cached_property
     def cautions(self) -> list[str]:
         """What would mislead a reader who had only the figures."""
-        scenario, cautions = self.plan.scenario, []
+        scenario, cautions = self.plan.scenario, [*self.first.warnings]
         loads = {self.outcomes[job].findings.summed_load_kw for job in self.plan.jobs_of(None)}
         if self.plan.seeds == 1:
             cautions.append("One seed gives no interval.")

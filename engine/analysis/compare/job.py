@@ -23,6 +23,7 @@ class JobResult:
     rounds: int
     notes: tuple[str, ...]
     findings: Findings
+    warnings: tuple[str, ...] = ()
 
 
 Workers: TypeAlias = Callable[[Scenario, Sequence[Job], Progress], list[JobResult]]
@@ -56,6 +57,7 @@ def run_job(scenario: Scenario, job: Job, progress: Progress) -> JobResult:
         rounds=frame.round,
         notes=tuple(frame.notes()),
         findings=findings,
+        warnings=frame.setup.warnings,
     )
 
 

@@ -27,6 +27,12 @@ class InDoubt(InputError):
     """A table that could be read in more than one way. The message names the choice to make."""
 
 
+class UnitInDoubt(InDoubt):
+    """A table of generation whose unit is all that must be chosen."""
+
+    advice = "Put the unit in its heading, as in 'bus 7 (kW)', or give --generation-unit kW or pu."
+
+
 @dataclass(frozen=True)
 class ColumnChoice:
     column: Id

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from tieline.engine.grid.layout.automatic import automatic_layout
 from tieline.engine.grid.layout.coordinates import layout_from_coordinates
 from tieline.engine.grid.layout.layout import Layout
-from tieline.engine.grid.layout.parallels import with_parallels_apart
+from tieline.engine.grid.layout.parallels import with_new_lines, with_parallels_apart
 from tieline.engine.grid.layout.schematics import schematic_of
 from tieline.engine.grid.network import Network
 
@@ -20,7 +20,10 @@ def layout_of(network: Network) -> Layout:
         if network in _LAYOUTS:
             return _LAYOUTS[network]
     # Outside the lock, so that a large network holds up no other. Twice gives the same result.
-    layout = layout_from_coordinates(network) or schematic_of(network) or automatic_layout(network)
-    layout = with_parallels_apart(layout, network.branches)
+    if (before := network.unedited) is not None:
+        layout = with_new_lines(layout_of(before), network.branches, len(before.branches))
+    else:
+        own = layout_from_coordinates(network) or schematic_of(network)
+        layout = with_parallels_apart(own or automatic_layout(network), network.branches)
     with _LOCK:
         return _LAYOUTS.setdefault(network, layout)

@@ -1,6 +1,6 @@
 """Lines that would be drawn on top of one another, drawn side by side."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +31,19 @@ def with_parallels_apart(layout: Layout, branches: Branches) -> Layout:
         for place, branch in enumerate(group):
             if lanes := (place - (len(group) - 1) / 2) * min(1, 2 / max(len(group) - 1, 1)):
                 bends[branch] = _bowed(routes[branch], lanes, typical)[1:-1][:: ways[branch]]
+    return replace(layout, bends=bends)
+
+
+def with_new_lines(layout: Layout, branches: Branches, first_new: int) -> Layout:
+    """Nothing else moves. Each bows towards the middle, clear of the lines and buses in its way."""
+    ends = np.column_stack([branches.from_bus, branches.to_bus])
+    typical = float(np.median(np.linalg.norm(np.diff(layout.position[ends], axis=1), axis=2)))
+    middle, bends = layout.position.mean(axis=0), dict(layout.bends)
+    lanes: Counter[frozenset[int]] = Counter()
+    for branch in range(first_new, len(branches)):
+        lanes[pair := frozenset(ends[branch].tolist())] += 1
+        sides = [_bowed(layout.position[ends[branch]], s * lanes[pair], typical) for s in (1, -1)]
+        bends[branch] = min(sides, key=lambda route: np.linalg.norm(route[1] - middle))[1:-1]
     return replace(layout, bends=bends)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.choices import InDoubt
-from tieline.engine.files.tables.series import with_unit
+from tieline.engine.files.tables.choices import InDoubt, UnitInDoubt
+from tieline.engine.files.tables.series import chosen_unit
 from tieline.engine.files.tables.units import (
     ACTIVE,
     KW_IN,
@@ -24,7 +24,6 @@ _LARGEST_MULTIPLIER = 1.5
 _LIKELY_SHARES = (0.2, 2.0)
 """Of their saved output, which generators usually reach at their peak."""
 _MOST_TIMES_THE_NETWORK = 20.0
-_ADVICE = "Put the unit in the heading, as in 'bus 7 (kW)', or give --generation-unit kW, MW or pu."
 
 
 def with_units(
@@ -33,17 +32,16 @@ def with_units(
     for follower in followers:
         if problem := follower.column.unusable():
             raise InputError(problem)
-    columns = with_unit([follower.column for follower in followers], unit)
-    followers = [replace(f, column=column) for f, column in zip(followers, columns, strict=True)]
     bare = [f for f in followers if f.column.unit is None and not f.column.is_reactive]
-    assumed = _assumed(bare, units, network, name) if bare else None
+    # The chosen unit is for all of a study's tables, so it never overrules one that is stated.
+    assumed = chosen_unit(unit) if unit else _assumed(bare, units, network, name) if bare else None
     settled = []
     for follower in followers:
         column = follower.column
         if column.unit is None:
             column = replace(column, unit=reactive_like(assumed) if column.is_reactive else assumed)
         if not dimension_of(column.unit):
-            raise InDoubt(f"column {column.label} has no unit that tells its power. {_ADVICE}")
+            raise InDoubt(f"column {column.label} has no unit of power. Put one in its heading.")
         settled.append(replace(follower, column=column))
         if not column.is_reactive:
             _check(settled[-1], units, network)
@@ -69,9 +67,9 @@ def _assumed(bare: list[Follower], units: Generators, network: Network, name: st
     ):
         return fits[0]
     what = f"column {bare[0].column.label} has" if len(bare) == 1 else "the columns have"
-    raise InDoubt(
+    raise UnitInDoubt(
         f"{what} no unit, and values up to {max(map(_peak, bare)):,.4g} may be kW, MW, "
-        f"percentages or multipliers of the saved output. {_ADVICE}"
+        f"percentages or multipliers of the saved output. {UnitInDoubt.advice}"
     )
 
 

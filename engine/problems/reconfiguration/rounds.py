@@ -5,8 +5,11 @@ from datetime import datetime
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
-from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
+from tieline.engine.core.clock import RoundClock
+from tieline.engine.core.problem import AtBuses, Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.flow.extremes import Extremes
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
@@ -27,8 +30,12 @@ class NetworkSetup(Setup):
     """Whether load or generation follows a table."""
     has_clock: bool = False
     """Whether the user's files or settings give the time of day."""
-    warnings: tuple[str, ...] = ()
-    """Why the figures may mislead. They go beside the figures, and not among the notes."""
+
+    @property
+    def clock(self) -> RoundClock | None:
+        first_day = None if self.start is None else self.start.date()
+        start_s = 3600.0 * (self.start_hour % 24)
+        return RoundClock(start_s, self.round_s, first_day) if self.has_clock else None
 
     @property
     def subject(self) -> str:
@@ -145,6 +152,11 @@ class NetworkRound(LaneRound):
     def feeder(self) -> Ints:
         """For each bus, the branch at the head of the feeder that supplies it; −1 if none does."""
         return self.supply.tree.feeder_head
+
+    def at_buses(self, revealed: NetworkConditions) -> AtBuses:
+        voltage_pu = np.nan if self.flow is None else self.flow.voltage_pu
+        ids = self.supply.network.buses.ids
+        return AtBuses(ids, revealed.demand_kva, np.where(self.energised, voltage_pu, np.nan))
 
     def summary(self) -> dict[str, Figure | None]:
         row = self.row

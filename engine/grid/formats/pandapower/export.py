@@ -9,6 +9,7 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Mask
 from tieline.engine.files.documents import Document, read_document
 from tieline.engine.grid.formats.pandapower.bundled import bundled_document, bundled_names, quietly
+from tieline.engine.grid.formats.pandapower.edited import with_edited_lines, with_rows
 from tieline.engine.grid.formats.pandapower.excel_file import parse_excel
 from tieline.engine.grid.formats.pandapower.injections import voltage_dependence
 from tieline.engine.grid.formats.pandapower.json_file import parse_json, write_json
@@ -20,7 +21,7 @@ from tieline.engine.grid.formats.tables.finding import is_pandapowers
 from tieline.engine.grid.network import Network
 
 _PARSERS = {".json": parse_json, ".xlsx": parse_excel}
-_POWER_OF = {"load": "load_kva", "sgen": "generation_kva"}
+_POWER_OF = {"load": "load_kva", "sgen": "generation_kva", "storage": "generation_kva"}
 _NEGLIGIBLE_KVA = 1e-9
 _NEW_ROW = {"name": "added by tieline", "scaling": 1.0, "in_service": True}
 
@@ -49,14 +50,17 @@ def state_as_json(
             )
     saved = saved if is_version_1(saved) else in_todays_units(saved)
     model = to_model(saved, network.name)
-    tables = saved.tables | _switched(model, saved, closed)
+    tables = saved.tables | _switched(model, saved, closed[: len(model.branches)])
     tables["load"] = _at_constant_power(tables.get("load", ElementTable("load")))
     targets = {"load": load_kva, "sgen": generation_kva}
     for name, target_kva in targets.items():
         tables[name] = _scaled(model, tables.get(name, ElementTable(name)), target_kva)
+    if "storage" in tables:
+        tables["storage"] = _scaled(model, tables["storage"], generation_kva)
     scaled = to_model(replace(saved, tables=tables), network.name)
     for name, target_kva in targets.items():
         tables[name] = _topped_up(scaled, tables[name], target_kva)
+    tables = with_edited_lines(tables, model, network, closed)
     # Results saved with the file are those of another state.
     entries = {key: entry for key, entry in saved.entries.items() if not key.startswith("res_")}
     filled = {name: table for name, table in tables.items() if table.columns}
@@ -138,15 +142,4 @@ def _topped_up(model: Model, table: ElementTable, target_kva: Complexes) -> Elem
         **{column: [cell] * len(buses) for column, cell in _NEW_ROW.items()},
         **{column: [0.0] * len(buses) for column in voltage_dependence(table)},
     }
-    columns = {}
-    for column in dict.fromkeys([*table.columns, *added]):
-        old = table.columns.get(column, [_NEW_ROW.get(column)] * len(table))
-        columns[column] = old + added.get(column, [_unset(table, column)] * len(buses))
-    first = max(table.ids, default=-1) + 1
-    return replace(table, ids=[*table.ids, *range(first, first + len(buses))], columns=columns)
-
-
-def _unset(table: ElementTable, column: str) -> Any:
-    """pandas' plain true-or-false and whole-number columns have no empty cell."""
-    dtype = table.dtypes.get(column, "")
-    return False if dtype == "bool" else 0 if dtype.startswith(("int", "uint")) else None
+    return with_rows(table, added, _NEW_ROW)
