@@ -82,7 +82,8 @@ class WhatIf(Group):
         if network is not self._network:
             self._network = network
             self.feeder.offer(
-                {_ALL_LOAD: "All load", _ALL_GENERATION: "All generation"} | _feeders(frame, network)
+                {_ALL_LOAD: "All load", _ALL_GENERATION: "All generation"}
+                | _feeders(frame, network)
             )
         is_unused = bool(network.saved_profiles) and frame.scenario.settings.profile != "network"
         self._form.setRowVisible(self.saved_profiles, is_unused)
@@ -124,7 +125,12 @@ class WhatIf(Group):
             lambda _: None if self.frame is None else self._show_scale(self.frame),
         )
         self.scale = NumberBox(
-            "Scale", "Of the base load or generation", (0, 1000), step=10, unit="%", changed=self._send_scale
+            "Scale",
+            "Of the base load or generation",
+            (0, 1000),
+            step=10,
+            unit="%",
+            changed=self._send_scale,
         )
         form.addRow(label("Scale"), row((self.feeder, 1), (self.scale, 1)))
         self.shape = Chooser("What to add", "Charging peaks in the evening, and solar at midday")

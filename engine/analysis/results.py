@@ -74,7 +74,11 @@ def about(facts: Iterable[Fact], notes: Iterable[str]) -> Table:
 def _setting_text(value: object) -> object:
     if isinstance(value, Document):
         return value.name
-    return " ".join(str(_setting_text(each)) for each in value)[:_LONGEST_CELL] if isinstance(value, tuple) else value
+    return (
+        " ".join(str(_setting_text(each)) for each in value)[:_LONGEST_CELL]
+        if isinstance(value, tuple)
+        else value
+    )
 
 
 def _in_full(event: Event) -> str:
@@ -126,7 +130,10 @@ def save_results(
         sheets |= {
             "Summary": (["algorithm", *keys], summary),
             "Log": (["round", "by", "what"], log),
-            "About": about(premises(frame), [*frame.setup.warnings, *cautions(frame.problem, figures), *frame.notes()]),
+            "About": about(
+                premises(frame),
+                [*frame.setup.warnings, *cautions(frame.problem, figures), *frame.notes()],
+            ),
         }
     save_table(path, sheets)
 

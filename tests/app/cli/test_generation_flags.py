@@ -23,7 +23,9 @@ def test_the_table_of_buses_is_what_pandapower_solves(tieline):
     assert float(last[3]["load_kw"]) == pytest.approx(400 * 0.76 - 1500 + 100)
     net.sgen.in_service = net.storage.in_service = net.load.in_service = False
     for row in last:
-        pp.create_load(net, int(row["bus"]), float(row["load_kw"]) / 1e3, float(row["load_kvar"]) / 1e3)
+        pp.create_load(
+            net, int(row["bus"]), float(row["load_kw"]) / 1e3, float(row["load_kvar"]) / 1e3
+        )
     pp.runpp(net, numba=False)
     assert [float(row["voltage_pu"]) for row in last] == pytest.approx(net.res_bus.vm_pu.tolist())
     assert "Remove --bus-csv" in tieline("run --problem demand-response --bus-csv b.csv").err

@@ -44,7 +44,9 @@ def test_a_new_tie_and_a_changed_line_lose_what_pandapower_says():
     assert [loss_kw(net), loss_kw(exported(frame))] == pytest.approx([frame.live.row.loss_kw] * 2)
     net = pandapower.networks.case33bw()
     net.line.loc[1, ["r_ohm_per_km", "x_ohm_per_km"]] = 0.2
-    figures = run("33b1f", edits=[UPGRADE, TIE], rounds=1, algorithm="manual", noise={"amplitude": 0})
+    figures = run(
+        "33b1f", edits=[UPGRADE, TIE], rounds=1, algorithm="manual", noise={"amplitude": 0}
+    )
     figures = figures.figures["manual"]
     assert figures["loss_kw"] == pytest.approx(169.187, abs=5e-4)
     assert figures["loss_kw"] == pytest.approx(loss_kw(net))

@@ -17,7 +17,9 @@ from tieline.engine.simulation.session import Session
 def grid(tmp_path_factory):
     path = tmp_path_factory.mktemp("grid") / "grid.json"
     for kind, table in small_grid(path).profiles.items():
-        name = {"load": "Load", "renewables": "RES", "powerplants": "PowerPlant"}.get(kind, "Storage")
+        name = {"load": "Load", "renewables": "RES", "powerplants": "PowerPlant"}.get(
+            kind, "Storage"
+        )
         table.to_csv(path.parent / f"{name}Profile.csv", sep=";", index=False)
     return path
 
@@ -44,7 +46,10 @@ def output_kva(network, **keys):
 
 def test_a_networks_own_profiles_and_simbenchs_files_give_the_same(grid):
     files = [grid.parent / f"{name}Profile.csv" for name in ("RES", "PowerPlant", "Storage")]
-    for keys in ({"profile": "Network"}, {"profile": grid.parent / "LoadProfile.csv", "generation": files}):
+    for keys in (
+        {"profile": "Network"},
+        {"profile": grid.parent / "LoadProfile.csv", "generation": files},
+    ):
         output = output_kva(grid, **keys)
         assert output[:, 2] == pytest.approx(600 * SUN + 60j)
         assert output[:, 3] == pytest.approx(2000 * WIND + 100 * STORE)
@@ -78,7 +83,9 @@ def test_an_ordinary_table_is_for_all_generation_or_each_bus_or_generator(
 ):
     if bus_2 is None:  # the unit in a generator's name is not the column's
         bus_2, bus_3 = [0, 300 + 30j], [2100, 600]
-    output = output_kva(grid, generation=table(text), generation_unit="pu" * ("Hill" in text) or None)
+    output = output_kva(
+        grid, generation=table(text), generation_unit="pu" * ("Hill" in text) or None
+    )
     assert output[:, 2] == pytest.approx(bus_2)
     assert output[:, 3] == pytest.approx(bus_3)
 
@@ -141,7 +148,10 @@ def test_a_table_is_never_read_in_doubt(grid, table, text, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"profile": "network", "start": "2017-01-01"}, "from 2016-07-04 00:00 to 2016-07-05 23:00"),
+        (
+            {"profile": "network", "start": "2017-01-01"},
+            "from 2016-07-04 00:00 to 2016-07-05 23:00",
+        ),
         ({"profile": "network", "start": "04/07/2016"}, "only one way"),
         ({"profile": "network", "network": "33b1f"}, "no profiles saved inside"),
     ],
@@ -167,7 +177,9 @@ def test_fixed_generation_and_net_load_are_warned_of_beside_the_figures(grid, ta
 
 def test_generation_is_scaled_from_its_round_on(grid):
     events = [{"round": 2, "kind": "scale-generation", "factor": 2}]
-    seen = Session(study(grid, profile="network", start="2016-07-04 11:00", rounds=2, events=events))
+    seen = Session(
+        study(grid, profile="network", start="2016-07-04 11:00", rounds=2, events=events)
+    )
     revealed = seen.run().revealed
     assert (revealed.load_kva - revealed.demand_kva)[2].real == pytest.approx(1200)
 

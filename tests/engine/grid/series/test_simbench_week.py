@@ -18,7 +18,10 @@ def rural(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("start", "normal_kwh", "violations", "highest_pu", "best_kwh"),
-    [("2016-07-04", 13_048.7, 38, 1.0613, 10_957.7), ("2016-01-11", 14_462.2, 34, 1.0599, 11_534.6)],
+    [
+        ("2016-07-04", 13_048.7, 38, 1.0613, 10_957.7),
+        ("2016-01-11", 14_462.2, 34, 1.0599, 11_534.6),
+    ],
 )
 def test_a_week_follows_the_profiles(rural, start, normal_kwh, violations, highest_pu, best_kwh):
     path, net, absolute = rural
@@ -29,7 +32,10 @@ def test_a_week_follows_the_profiles(rural, start, normal_kwh, violations, highe
     best = run(path, **week, events=[{"round": 1, "kind": k, "line": line} for k, line in moves])
     figures = normal.figures["manual"]
     assert figures["energy_loss_kwh"] == pytest.approx(normal_kwh, rel=1e-4)
-    assert (figures["violation_rounds"], round(figures["max_voltage_pu"], 4)) == (violations, highest_pu)
+    assert (figures["violation_rounds"], round(figures["max_voltage_pu"], 4)) == (
+        violations,
+        highest_pu,
+    )
     figures = best.figures["manual"]
     assert figures["energy_loss_kwh"] == pytest.approx(best_kwh, rel=1e-4)
     assert (figures["violation_rounds"], figures["open"]) == (0, BEST)
