@@ -47,7 +47,7 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
         x_range=(0, _last_round_shown(frame)),
         y_reaches=(0.0,) if spec.from_zero else (),
         whole_x=True,
-        round_clock=frame.setup.clock,
+        round_clock=frame.setup.round_clock,
         whole_y=spec.whole_numbers,
         log_y=log,
         empty_text="No values yet",

@@ -9,7 +9,8 @@ from tieline.engine.grid.edits import fitting, with_edits
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
-from tieline.engine.problems.reconfiguration.world import NetworkWorld, network_of
+from tieline.engine.problems.reconfiguration.world import network_of
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario, WindowState
 
 BEFORE_EDITS = "before the edits"
@@ -38,7 +39,7 @@ def on_version(
     if dropped := len(settings.edits) - len(edits):
         left_out = f" Left out {counted(dropped, 'edit that does', 'edits that do')} not fit it."
     try:
-        NetworkWorld(moved.settings, ())
+        problem_named(moved.problem).build(moved.settings, ())
     except InputError as error:
         keys = {k: v for k, v in moved.problem_keys.items() if not k.startswith(_SERIES_KEYS)}
         moved, has_series = replace(moved, problem_keys=keys, rounds=None), False

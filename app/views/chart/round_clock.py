@@ -21,11 +21,8 @@ def round_clock_ticks(clock: RoundClock, span: Range, intervals: float) -> list[
     if step_s is None and clock.first_day is not None and least_s <= 12 * _MONTH_S:
         months = next(count for count in (1, 2, 3, 4, 6, 12) if count * _MONTH_S >= least_s)
         days = ((day, clock.date_of(day)) for day in _within(low_s, high_s, DAY_S))
-        times_s = [
-            DAY_S * day
-            for day, on in days
-            if on and on.day == 1 == on.month % months + (months == 1)
-        ]
+        firsts = ((day, on.month) for day, on in days if on and on.day == 1)
+        times_s = [DAY_S * day for day, month in firsts if (month - 1) % months == 0]
     else:
         step_s = step_s or DAY_S * round(round_up(least_s / DAY_S))
         times_s = [step_s * count for count in _within(low_s, high_s, step_s)]

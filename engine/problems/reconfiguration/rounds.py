@@ -32,7 +32,7 @@ class NetworkSetup(Setup):
     """Whether the user's files or settings give the time of day."""
 
     @property
-    def clock(self) -> RoundClock | None:
+    def round_clock(self) -> RoundClock | None:
         first_day = None if self.start is None else self.start.date()
         start_s = 3600.0 * (self.start_hour % 24)
         return RoundClock(start_s, self.round_s, first_day) if self.has_clock else None

@@ -12,8 +12,8 @@ def test_the_table_of_buses_is_what_pandapower_solves(tieline):
     Path("roof,east.csv").write_text("Roof (kW)\n100\n")
     Path("hill.csv").write_text("sgen 1 (MW)\n1.5\n")
     figures = tieline(
-        "run grid.json --profile network --generation roof,east.csv --generation hill.csv --rounds 3 "
-        "--start 2016-07-05 --algorithm manual,osga --bus-csv buses.csv --json"
+        "run grid.json --profile network --generation roof,east.csv --generation hill.csv "
+        "--rounds 3 --start 2016-07-05 --algorithm manual,osga --bus-csv buses.csv --json"
     ).json
     assert (figures["rounds"], figures["warnings"]) == (3, [])
     rows = list(csv.DictReader(Path("buses.csv").read_text().lstrip("\ufeff").splitlines()))

@@ -61,7 +61,7 @@ def test_a_start_picks_the_rows_and_sets_the_clock(grid, start):
     result = run(grid, profile="network", start=start, algorithm="manual")
     assert result.arrays["manual"]["load_kw"] == pytest.approx(1200 * LOAD[30:])
     setup = Session(study(grid, profile="network", start=date(2016, 7, 5))).setup
-    assert (setup.rounds, setup.clock.spelt(14)) == (24, "5 Jul 13:00")
+    assert (setup.rounds, setup.round_clock.spelt(14)) == (24, "5 Jul 13:00")
 
 
 @pytest.mark.parametrize(
