@@ -8,12 +8,13 @@ so whatever is large and unchanging must be `Shared`.
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Literal, Protocol, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, TypeAlias
 
 from typing_extensions import TypeVar
 
-from tieline.engine.core.arrays import Shared
+from tieline.engine.core.arrays import Complexes, Floats, Shared
 from tieline.engine.core.audit import Audit
+from tieline.engine.core.clock import RoundClock
 from tieline.engine.core.errors import counted
 from tieline.engine.core.events import COMMON_EVENTS, Event
 from tieline.engine.core.marking import Rulebook
@@ -78,6 +79,13 @@ class Setup(Shared):
     """Buses or loads: how many checkpoints fit in memory turns on it."""
     notes: tuple[str, ...] = ()
     """What was converted or assumed in the user's files."""
+    warnings: tuple[str, ...] = ()
+    """Why the figures may be far out. They go beside the figures, and not among the notes."""
+
+    @property
+    def round_clock(self) -> RoundClock | None:
+        """None unless the user's files or settings give the time of day."""
+        return None
 
     keeps_time: ClassVar[bool] = False
     """Whether its users speak of the time of day, and not of rounds."""
@@ -115,6 +123,14 @@ class Revealed(Shared):
         return {}
 
 
+class AtBuses(NamedTuple):
+    ids: Sequence[str]
+    demand_kva: Complexes
+    """Net of generation."""
+    voltage_pu: Floats
+    """NaN at a dead bus, and in a round with no solution."""
+
+
 class Row(Protocol):
     """A named tuple of numbers, each of which becomes a column of the history. NaN is no value."""
 
@@ -139,6 +155,10 @@ class LaneRound(Shared):
     """Why there is no bound, or from where it restarted."""
     caveat: str = ""
     """What a viewer should know about how the algorithm runs here."""
+
+    def at_buses(self, revealed: Any) -> AtBuses | None:
+        """A problem whose lanes have a network gives this, and so gets `run --bus-csv`."""
+        return None
 
     def summary(self) -> Figures:
         """The problem's own figures for the run so far, under their JSON keys."""
