@@ -12,6 +12,7 @@ from tieline.app.views.group import Card
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
+from tieline.engine.scenario.looks import PlotLook
 
 
 class OverviewPage(Page):
@@ -29,8 +30,13 @@ class OverviewPage(Page):
         self.follow(DEMAND_RESPONSE, self.fleet)
         self.controls += [*self.network.inputs, *self.fleet.inputs]
 
-        self._regrets: dict[str, QWidget] = {}
+        self._regrets: dict[str, RoundPlot] = {}
         cards = [self._regret_card(name, theme) for name in (RECONFIGURATION, DEMAND_RESPONSE)]
+        # Round 1 and the Fixed lane are thousands of times OSGA's regret, and would hide a burst.
+        self._regrets[RECONFIGURATION].set_look(PlotLook(log=True, regret_from=2))
+        self._regrets[RECONFIGURATION].lane_wanted.connect(
+            lambda lane: engine.revise(RECONFIGURATION, lambda part: part.with_lane(lane))
+        )
         regrets = split(True, *((card, 1) for card in cards))
         right = split(False, (self.fleet, 62), (regrets, 38))
         column(split(True, (self.network, 52), (right, 48)), parent=self)

@@ -68,11 +68,15 @@ class PlotStack(Group):
             self.plots[key] = slot.add(
                 RoundPlot(views_of(self._problem).plots[key], self._theme, self.link)
             )
+            self.plots[key].lane_wanted.connect(self._add_lane)
             slot.setMinimumHeight(_LOWEST_PLOT_PX)
             column(self.plots[key], parent=slot)
         slot.setVisible(wanted)
-        if wanted and (lane := self.plots[key].spec.needs_lane) is not None:
-            self._engine.revise(self._problem, lambda part: part.with_lane(lane))
+        if wanted and (lane := self.plots[key].needs_lane()) is not None:
+            self._add_lane(lane)
+
+    def _add_lane(self, lane: str) -> None:
+        self._engine.revise(self._problem, lambda part: part.with_lane(lane))
 
     def _pin(self) -> None:
         told = "Pinned. Restart, or change something, and the next run is drawn over this one."

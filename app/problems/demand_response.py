@@ -5,6 +5,8 @@ from tieline.app.theme import LineStyle, Theme
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
+from tieline.app.views.regret import Measure, regret_plots
+from tieline.engine.analysis.regret import miss_kw
 from tieline.engine.core.events import Burst
 from tieline.engine.problems.demand_response.rounds import FleetRow
 from tieline.engine.simulation.frame import Frame
@@ -39,6 +41,19 @@ def _discomfort(frame: Frame, row: FleetRow) -> Readout:
     return Readout(decimals(row.max_discomfort_c, 2), "°C", details)
 
 
+_PAPERS_REGRET = Measure(
+    about="How far the paper's objective is above its value for the round's best set of loads. "
+    "It counts any shortfall, however small, as the worst outcome, so a controller can track "
+    "closely and still have a high regret.",
+    meaning=lambda frame: "Any shortfall counts as the worst miss.",
+)
+_REGRET_KW = Measure(
+    unit="kW",
+    about="How far the fleet's power is from the setpoint, above or below.",
+    meaning=lambda frame: "Distance from the setpoint, either way.",
+    each_round=miss_kw,
+)
+
 _PLOTS = {
     "tracking": PlotSpec(
         title="Setpoint tracking",
@@ -50,16 +65,7 @@ _PLOTS = {
         reference=_setpoint,
         from_zero=False,
     ),
-    "regret": PlotSpec(
-        title="Demand-response regret",
-        subtitle="time-averaged",
-        y_label="Regret (no unit)",
-        about="How far the paper's objective is above its value for the round's best set of "
-        "loads, averaged since round 1.",
-        values=column_of("average_regret"),
-        has_log=True,
-        has_bound=True,
-    ),
+    **regret_plots("Demand-response regret", _PAPERS_REGRET, _REGRET_KW),
     "error": PlotSpec(
         title="Tracking error",
         subtitle="root mean square; so far",

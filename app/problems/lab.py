@@ -9,6 +9,7 @@ from tieline.app.views.chart.scales import number
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
+from tieline.app.views.regret import Measure, regret_plots
 from tieline.engine.problems.lab.rounds import LabRow
 from tieline.engine.simulation.frame import Frame
 
@@ -48,19 +49,13 @@ _HEADLINES = (
 )
 
 
+_REGRET = Measure(
+    about="How far the set played is above the round's optimum. The bound is on the α-regret, "
+    "which allows α times the optimum. The printed bound is the paper's own, and can fail."
+)
+
 _PLOTS = {
-    "regret": PlotSpec(
-        title="Regret against bound",
-        subtitle="time-averaged",
-        y_label="Regret (no unit)",
-        about="How far the set played is above the round's optimum, averaged since round 1. The "
-        "bound is on the α-regret, which allows α times the optimum. The printed bound is the "
-        "paper's own, and can fail.",
-        values=column_of("average_regret"),
-        has_log=True,
-        has_bound=True,
-        is_about_bound=True,
-    ),
+    **regret_plots("Regret against bound", _REGRET, is_about_bound=True),
     "value": PlotSpec(
         title="Value of the set played",
         subtitle="lower is better",

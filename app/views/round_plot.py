@@ -1,20 +1,30 @@
 """One of a study's plots against the round."""
 
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QMenu, QToolButton, QWidget
 
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import ChartView, Content
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
+from tieline.app.views.regret import RegretSpec
 from tieline.app.views.round_content import round_content
+from tieline.app.widgets.controls import label
+from tieline.app.widgets.dialogs import confirmed
+from tieline.app.widgets.number_box import NumberBox
+from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.simulation.frame import Frame
 
 
 class RoundPlot(Chart):
+    lane_wanted = Signal(str)
+    """The plot now means little without this lane."""
+
     def __init__(
         self,
         spec: PlotSpec,
@@ -23,14 +33,23 @@ class RoundPlot(Chart):
         parent: QWidget | None = None,
     ) -> None:
         super().__init__(theme, link, parent)
-        self.spec = spec
+        self.spec = self._seen = spec
         self._frame: Frame | None = None
+        self._first = 1
         self.bound_button = self._toggle(
             spec.has_bound, "Bound", "Draw the theorem's bound on the live lane's regret"
         )
         self.log_button = self._toggle(
             spec.has_log, "Log", "Use a logarithmic scale. It is linear next to zero."
         )
+        in_kw = spec.in_kw if isinstance(spec, RegretSpec) else None
+        self.kw_button = self._toggle(
+            in_kw is not None, "kW", f"Show the regret in kW. {in_kw.about}" if in_kw else ""
+        )
+        if self.bound_button is not None:
+            self.bound_button.toggled.connect(self._make_way_for_bound)
+        if self.kw_button is not None:
+            self.kw_button.toggled.connect(self._show_measure)
         self.setAccessibleDescription(spec.about)
         self.set_bound(spec.is_about_bound)
         self.set_log(spec.is_about_bound)
@@ -51,13 +70,22 @@ class RoundPlot(Chart):
         super().set_view(replace(view, log_y=None))
 
     def look(self) -> PlotLook:
-        bound = None if self.bound_button is None else self.bound_button.isChecked()
-        return replace(super().look(), bound=bound)
+        return replace(
+            super().look(),
+            bound=None if self.bound_button is None else self.bound_button.isChecked(),
+            in_kw=_is_on(self.kw_button),
+            regret_from=None if self._first == 1 else self._first,
+        )
 
     def set_look(self, look: PlotLook) -> None:
+        self.set_in_kw(look.in_kw)
+        self.count_from(look.regret_from or 1)
         if look.bound is not None:
             self.set_bound(look.bound)
         super().set_look(look)
+
+    def needs_lane(self) -> str | None:
+        return self._seen.needs_lane
 
     def set_bound(self, shown: bool) -> None:
         """Does nothing to a plot that has no bound."""
@@ -69,6 +97,39 @@ class RoundPlot(Chart):
         if self.log_button is not None:
             self.log_button.setChecked(logarithmic)
 
+    def set_in_kw(self, in_kw: bool) -> None:
+        """Does nothing to a plot that has no regret in kW."""
+        if self.kw_button is not None:
+            self.kw_button.setChecked(in_kw)
+
+    def count_from(self, first: int) -> None:
+        """Leave the rounds before this one out of a regret."""
+        if isinstance(self.spec, RegretSpec):
+            self._first = first
+            self._show_measure()
+
+    def menu(self) -> QMenu:
+        menu = super().menu()
+        if isinstance(self.spec, RegretSpec):
+            top = menu.actions()[0]
+            starts = {1: "Count from round 1", 2: "Count from round 2, after the starting state"}
+            for first, text in starts.items():
+                action = menu.addAction(text, partial(self.count_from, first))
+                action.setCheckable(True)
+                action.setChecked(first == self._first)
+                menu.insertAction(top, action)
+            menu.insertAction(top, menu.addAction("Count from another round…", self._ask_first))
+            menu.insertSeparator(top)
+        return menu
+
+    def _ask_first(self) -> None:
+        last = MAX_ROUNDS if self._frame is None else self._frame.setup.rounds
+        box, form = NumberBox("First round", "", (1, last), value=self._first), QFormLayout()
+        form.addRow(label("The regret of earlier rounds is left out.", wrap=True))
+        form.addRow("First round", box)
+        if confirmed(self, "Count the regret from a round", form):
+            self.count_from(box.whole())
+
     def _toggle(self, applies: bool, text: str, tip: str) -> QToolButton | None:
         if not applies:
             return None
@@ -76,14 +137,44 @@ class RoundPlot(Chart):
         button.toggled.connect(self._redraw)
         return button
 
+    def _make_way_for_bound(self, shown: bool) -> None:
+        """The bound is on the paper's regret, from round 1."""
+        if shown and not self._seen.has_bound:
+            self._first = 1
+            self.set_in_kw(False)
+            self._show_measure()
+
+    def _show_measure(self) -> None:
+        assert isinstance(self.spec, RegretSpec)
+        before, self._seen = self._seen, self.spec.seen(self._first, _is_on(self.kw_button))
+        if not self._seen.has_bound:
+            self.set_bound(False)
+        self.setAccessibleDescription(self._seen.about)
+        self._redraw()
+        if self._seen.needs_lane not in (None, before.needs_lane):
+            self.lane_wanted.emit(self._seen.needs_lane)
+
     def _redraw(self) -> None:
-        spec = self.spec
-        toggles = (self.bound_button, self.log_button)
-        bound, log = (button is not None and button.isChecked() for button in toggles)
-        if self._frame is None:
+        spec, frame, log = self._seen, self._frame, _is_on(self.log_button)
+        if frame is None:
             waiting = "Waiting for the first round"
             self.set_content(
                 Content(title=spec.title, y_label=spec.y_label, log_y=log, empty_text=waiting)
             )
             return
-        self.set_content(round_content(spec, self._frame, self.theme, bound, log))
+        if isinstance(spec, RegretSpec) and spec.needs_lane in frame.tracks:
+            # A run without that lane would be measured against something else.
+            alike = tuple(ghost for ghost in frame.ghosts if spec.needs_lane in ghost.tracks)
+            frame = replace(frame, ghosts=alike)
+        content = round_content(spec, frame, self.theme, _is_on(self.bound_button), log)
+        if isinstance(spec, RegretSpec):
+            # A narrow plot has no room for its subtitle.
+            since = "" if self._first == 1 else f"From round {self._first:,}. "
+            content = replace(content, meaning=(since + spec.measure.meaning(frame)).strip())
+            if frame.round < self._first:
+                content = replace(content, empty_text=f"Starts in round {self._first:,}")
+        self.set_content(content)
+
+
+def _is_on(button: QToolButton | None) -> bool:
+    return button is not None and button.isChecked()

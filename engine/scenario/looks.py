@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Id
+from tieline.engine.core.fields import Id, Round
 
 Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
 Region: TypeAlias = tuple[float, float, float, float]
@@ -34,6 +34,10 @@ class PlotLook:
 
     bound: bool | None = option(None, "Bound", "Draw the theorem's bound on a regret plot")
     log: bool | None = option(None, "Log scale", "Use a logarithmic scale")
+    in_kw: bool = option(False, "Regret in kW", "In place of the paper's own measure")
+    regret_from: Round | None = option(
+        None, "Regret from round", "Earlier rounds are left out. Round 1 is the starting state."
+    )
     x_range: tuple[float, float] | None = option(
         None, "Range across", "Two numbers. Empty follows the curves."
     )

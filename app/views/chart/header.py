@@ -49,7 +49,8 @@ class Heading:
     subtitle: str
     subtitle_room: float
     keys: Sequence[PlacedKey]
-    notes: Sequence[str]
+    notes: Sequence[tuple[str, str]]
+    """Each line, and its colour."""
 
     @classmethod
     @lru_cache(maxsize=64)
@@ -61,6 +62,7 @@ class Heading:
         keys: tuple[Key, ...],
         note: str = "",
         controls_width: float = 0,
+        meaning: str = "",
     ) -> "Heading":
         """Lay out a title and subtitle, short of the controls at their right, and all below."""
         panel_width, height = panel_size
@@ -74,7 +76,12 @@ class Heading:
         choices = accumulate(subtitle.split("; "), lambda first, then: f"{first}; {then}")
         subtitle = max((c for c in choices if sizes.text.width(c) <= room), key=len, default="")
         placed = fit_keys(keys, sizes.text, theme.px(9), width, _MOST_LEGEND_SHARE * height)
-        notes = sizes.text.wrapped(note, width, 2 if height > theme.px(200) else 1)
+        most_lines = 2 if height > theme.px(200) else 1
+        notes = [
+            (line, colour)
+            for text, colour in ((meaning, theme.muted), (note, theme.warning))
+            for line in sizes.text.wrapped(text, width, most_lines)
+        ]
         return cls(theme, sizes, title, title_size, subtitle, room, placed, notes)
 
     @property
@@ -111,5 +118,5 @@ class Heading:
         for one in self.keys:
             label = one.key.label
             one.draw(painter, theme, self.box_of(one), label in hidden, label in washed)
-        for row, note in enumerate(self.notes):
-            text.draw(painter, left, self._notes_top + (row + 0.5) * text.line, note, theme.warning)
+        for row, (note, colour) in enumerate(self.notes):
+            text.draw(painter, left, self._notes_top + (row + 0.5) * text.line, note, colour)
