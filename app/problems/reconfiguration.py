@@ -10,6 +10,8 @@ from tieline.app.theme import LineStyle, Theme
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
+from tieline.app.views.regret import Measure, regret_plots
+from tieline.engine.analysis.regret import loss_regret_kw
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import counted
 from tieline.engine.core.track import Track
@@ -52,9 +54,9 @@ def _left_out_of_saving(frame: NetworkFrame) -> str:
     return _counts("Rounds left out", frame, rounds)
 
 
-def _left_out_of_regret(frame: NetworkFrame) -> str:
-    rounds = {name: int(np.isnan(track["regret"]).sum()) for name, track in frame.tracks.items()}
-    return _counts("Rounds left out", frame, rounds)
+def _yardstick(frame: NetworkFrame) -> str:
+    best = "the best state found" if savings.BEST_LANE in frame.tracks else "the best lane drawn"
+    return f"Loss above {best}."
 
 
 def _unrated(frame: NetworkFrame) -> str:
@@ -137,19 +139,25 @@ _ENERGY = PlotSpec(
     marks_unserved=True,
 )
 
+_PAPERS_REGRET = Measure(
+    unit="A",
+    about="The paper's measure: the amperes by which the state played falls short of that round's "
+    "heaviest tree. That tree is not the state of least loss, so the regret can rise while the "
+    "loss falls.",
+    meaning=lambda frame: "Amps the tree misses, not loss.",
+)
+_REGRET_KW = Measure(
+    unit="kW",
+    about="The loss above that of the best state found for the round, in hindsight. A round in "
+    "which another lane serves more load is left out.",
+    meaning=_yardstick,
+    each_round=loss_regret_kw,
+    needs_lane=savings.BEST_LANE,
+    marks_unserved=True,
+)
+
 _PLOTS = {
-    "regret": PlotSpec(
-        title="Network regret",
-        subtitle="time-averaged; the paper's, not kW",
-        y_label="Paper's regret (A)",
-        about="The paper's measure: the amperes by which the state played falls short of that "
-        "round's heaviest tree, averaged since round 1. It is not a loss in kW, and the heaviest "
-        "tree is not the state of least loss.",
-        values=column_of("average_regret"),
-        note=_left_out_of_regret,
-        has_log=True,
-        has_bound=True,
-    ),
+    **regret_plots("Network regret", _PAPERS_REGRET, _REGRET_KW),
     "loss": PlotSpec(
         title="Loss",
         subtitle="in each round",

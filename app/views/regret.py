@@ -16,7 +16,7 @@ _Kind = Literal["average", "round", "total"]
 _KINDS: Mapping[_Kind, tuple[str, Callable[[Floats, int], Floats]]] = {
     "average": ("time-averaged", regret.average),
     "round": ("in each round", regret.each_round),
-    "total": ("added up", regret.total),
+    "total": ("summed over the rounds", regret.total),
 }
 _MOSTLY = 0.5
 _FEWEST_ROUNDS_TO_WARN = 10
@@ -30,7 +30,6 @@ def _papers(tracks: Mapping[str, Track]) -> dict[str, Floats]:
 class Measure:
     """One way to say how far a round fell short."""
 
-    name: str = "Regret"
     unit: str = "no unit"
     about: str
     meaning: Callable[[AnyFrame], str] = lambda frame: ""
@@ -51,11 +50,10 @@ class RegretSpec(PlotSpec):
         measure = self.in_kw if in_kw and self.in_kw is not None else self.measure
         how, combined = _KINDS[self.kind]
         is_papers = first == 1 and measure is self.measure
-        unit = f"{measure.unit} × rounds" if self.kind == "total" else measure.unit
         return replace(
             self,
             subtitle=how,
-            y_label=f"{measure.name} ({measure.unit if unit.startswith('no unit') else unit})",
+            y_label=f"{'Sum' if self.kind == 'total' else 'Regret'} ({measure.unit})",
             about=measure.about,
             measure=measure,
             values=lambda tracks, _: {

@@ -170,7 +170,8 @@ class RoundPlot(Chart):
         if isinstance(spec, RegretSpec):
             # A narrow plot has no room for its subtitle.
             since = "" if self._first == 1 else f"From round {self._first:,}. "
-            content = replace(content, meaning=(since + spec.measure.meaning(frame)).strip())
+            meaning = since + spec.measure.meaning(frame)
+            content = replace(content, note=f"{meaning}\n{content.note}")
             if frame.round < self._first:
                 content = replace(content, empty_text=f"Starts in round {self._first:,}")
         self.set_content(content)

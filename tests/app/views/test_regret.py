@@ -58,7 +58,7 @@ def test_the_three_plots_agree_with_the_runs_own_figures(plot_of):
 def test_an_average_that_is_mostly_the_starting_state_says_so(plot_of):
     frame = frame_of(BURST, 39)
     assert "Round 1, the starting state, is 99 %" in plot_of("regret", frame).content.note
-    assert plot_of("regret", frame, regret_from=2).content.note == ""
+    assert "starting" not in plot_of("regret", frame, regret_from=2).content.note
 
 
 def test_one_click_ranks_the_network_controllers_by_loss(plot_of, qtbot):
@@ -83,7 +83,7 @@ def test_dropping_load_earns_no_regret_of_zero_kw(plot_of):
     assert frame.live.row.unserved_kw > 0
     assert np.isnan(line(plot, "Manual")[2:]).all()
     assert "Manual 3" in plot.content.note
-    assert "best lane drawn" in plot.content.meaning
+    assert "best lane drawn" in plot.content.note
 
 
 def test_in_kw_forecast_is_ahead_of_ospgd(plot_of):
