@@ -87,10 +87,11 @@ def _tables(settings: NetworkSettings, network: Network) -> "Demand | None":
         return None
     from tieline.engine.grid.series.demand import read_demand
 
+    is_file = isinstance(settings.profile, Document)
     return read_demand(
         network.unedited or network,  # so that an edit does not have the tables read again
         settings.profile,
-        choices_in(settings, "profile") if settings.profile != "network" else TableChoices(),
+        choices_in(settings, "profile") if is_file else TableChoices(),
         settings.generation,
         settings.generation_unit,
         _start(settings),

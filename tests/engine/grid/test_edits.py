@@ -97,7 +97,7 @@ def test_another_version_keeps_what_its_ids_allow(tmp_path):
     net = small_grid(tmp_path / "old.json")
     edits = [UPGRADE, UPGRADE | {"line": "3"}]
     old = study(tmp_path / "old.json", edits, profile="network", start="2016-07-05")
-    pp.drop_lines(net, [3])
+    net.line, net.switch = net.line.drop(3), net.switch.drop(3)
     pp.to_json(net, str(tmp_path / "new.json"))
     moved, news = on_version(old, network_source(tmp_path / "new.json"))
     assert (moved.settings.profile, moved.settings.edits) == ("network", old.settings.edits[:1])
