@@ -1,4 +1,5 @@
 import csv
+import ctypes
 from xml.etree import ElementTree
 
 import openpyxl
@@ -30,8 +31,6 @@ def click_row(driver, table, row):
 
 def workers():
     children = psutil.Process().children()
-    if psutil.WINDOWS:  # which starts no helpers of its own, while Wine tells no command line
-        return children
     return [child for child in children if "compare.worker" in " ".join(child.cmdline())]
 
 
@@ -96,6 +95,8 @@ def test_another_problem_has_no_switches_to_show(start):
 
 @pytest.mark.parametrize("how", ["cancel", "close", "kill"])
 def test_work_that_is_stopped_leaves_no_worker(start, how):
+    if psutil.WINDOWS and hasattr(ctypes.CDLL("ntdll"), "wine_get_version"):
+        pytest.skip("Wine gives no command line by which to tell a worker from its own processes")
     driver = start(network="33b1f")
     page = driver.tab("compare")
     driver.enter(page.form.rounds, 100_000)
