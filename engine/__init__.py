@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tieline.engine.api import load_network, run
+    from tieline.engine.api_planning import hosting, open_points, outages, report
     from tieline.engine.core.errors import InputError
     from tieline.engine.online.feasible import AllSubsets, Cardinality
     from tieline.engine.online.linear import LinearConstraints, VertexCover
@@ -21,7 +22,11 @@ __all__ = [
     "LinearConstraints",
     "SpanningTrees",
     "VertexCover",
+    "hosting",
     "load_network",
+    "open_points",
+    "outages",
+    "report",
     "run",
     "run_online",
 ]
@@ -33,7 +38,11 @@ _MODULES = {
     "LinearConstraints": "online.linear",
     "SpanningTrees": "online.trees",
     "VertexCover": "online.linear",
+    "hosting": "api_planning",
     "load_network": "api",
+    "open_points": "api_planning",
+    "outages": "api_planning",
+    "report": "api_planning",
     "run": "api",
     "run_online": "online.run",
 }

@@ -18,6 +18,7 @@ COMMANDS = {
     "run": ("run", "run a study with no window, and print its figures"),
     "inspect": ("inspect", "say what was read from a network, and solve one power flow"),
     "compare": ("compare", "run a study over many seeds, with intervals and paired differences"),
+    "plan": ("plan", "find open points, outages and hosting capacity, and write a report"),
     "debrief": ("debrief", "mark a saved attempt at a drill, beside the automatic controllers"),
     "reproduce": ("reproduce", "redraw the paper's figures and tables"),
     "render": ("render", "draw a picture or a video, with no display"),

@@ -14,6 +14,7 @@ from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import RECONFIGURATION, owner_of, problem_named
 from tieline.engine.scenario.cues import Colouring, Cue, Region
 from tieline.engine.scenario.drill import Drill
+from tieline.engine.scenario.kept_plans import KeptPlans
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class Scenario(Settings, Generic[OwnSettings]):
     drill: Drill | None = None
     cues: tuple[Cue, ...] = ()
     window: WindowState | None = None
+    plan: KeptPlans | None = None
     pinned: tuple["Scenario", ...] = ()
     """Earlier runs, laid under this one."""
     alongside: tuple["Scenario", ...] = ()

@@ -11,8 +11,7 @@ from importlib.metadata import version
 from time import monotonic, sleep
 from typing import Any
 
-from tieline.engine.analysis.compare.job import JobResult, Workers, packed, run_job, unpacked
-from tieline.engine.analysis.compare.plan import Job
+from tieline.engine.analysis.compare.job import packed, run_job, unpacked
 from tieline.engine.core.errors import Cancelled, InputError, quoted
 from tieline.engine.core.installing import install_command
 from tieline.engine.core.problem import Progress
@@ -24,17 +23,20 @@ _LISTEN_EVERY_S = 0.5
 _DASK_LOST = "scheduler-connection-lost"
 _LOST = "the scheduler stopped answering before the jobs were done. Check that it is running."
 _SAME_VERSION = "The scheduler and every worker need the same version of tieline as this machine."
+_Work = Callable[[Scenario, Any, Progress], object]
 
 
 @contextmanager
-def cluster_at(address: str, tell: Callable[[str], None]) -> Iterator[Workers]:
+def cluster_at(
+    address: str, tell: Callable[[str], None], work: _Work = run_job
+) -> Iterator[Callable[[Scenario, Sequence[Any], Progress], list[Any]]]:
     """The workers of a running scheduler. This never starts a cluster."""
     with _quiet():
         client = _connect(address)
         with client:
             if not client.nthreads():
                 tell(f"the scheduler at {address} has no workers yet. Waiting for some.")
-            yield partial(_run, client)
+            yield partial(_run, client, work)
 
 
 def _connect(address: str) -> Any:
@@ -57,15 +59,15 @@ def _connect(address: str) -> Any:
 
 
 def _run(
-    client: Any, scenario: Scenario, jobs: Sequence[Job], progress: Progress
-) -> list[JobResult]:
+    client: Any, work: _Work, scenario: Scenario, jobs: Sequence[object], progress: Progress
+) -> list[Any]:
     from distributed import Event
 
     stop = f"tieline-stop-{os.urandom(8).hex()}"
     # A task of its own: the user's files are sent once, and outlive the loss of a worker.
     study = client.submit(bytes, packed(scenario), pure=False)
     task = partial(_task, stop=stop, wanted=version("tieline"))
-    pickled = [pickle.dumps(job) for job in jobs]
+    pickled = [pickle.dumps((work, job)) for job in jobs]
     waiting = futures = client.map(task, pickled, scenario=study, key=stop, pure=False)
     try:
         while waiting:
@@ -88,7 +90,7 @@ def _run(
         raise
 
 
-def _gather(client: Any, futures: list[Any]) -> list[JobResult]:
+def _gather(client: Any, futures: list[Any]) -> list[Any]:
     try:
         return list(client.gather(futures))
     except InputError:
@@ -100,7 +102,7 @@ def _gather(client: Any, futures: list[Any]) -> list[JobResult]:
         raise InputError(f"the cluster could not run a job ({reason}). {_SAME_VERSION}") from None
 
 
-def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> JobResult | None:
+def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> object:
     from distributed import Event, get_client
 
     if version("tieline") != wanted:
@@ -115,7 +117,8 @@ def _task(job: bytes, scenario: bytes, stop: str, wanted: str) -> JobResult | No
             listen_at = monotonic() + _LISTEN_EVERY_S
 
     with suppress(Cancelled):
-        return run_job(unpacked(scenario), pickle.loads(job), listen)
+        study, (work, own) = unpacked(scenario), pickle.loads(job)
+        return work(study, own, listen)
     return None
 
 

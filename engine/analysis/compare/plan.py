@@ -87,4 +87,4 @@ def on_equal_terms(scenario: Scenario) -> Scenario:
 def portable(scenario: Scenario) -> Scenario:
     """What its figures depend on and no more, with no path that another machine lacks."""
     scenario = scenario.with_files(Document.without_paths)
-    return replace(scenario, drill=None, cues=(), window=None, pinned=(), alongside=())
+    return replace(scenario, drill=None, cues=(), window=None, plan=None, pinned=(), alongside=())

@@ -11,11 +11,11 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from typing import Any
 
-from tieline.engine.analysis.compare.job import JobResult, packed
-from tieline.engine.analysis.compare.plan import Job
+from tieline.engine.analysis.compare.job import packed, run_job
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
@@ -25,7 +25,7 @@ _COMMAND = (sys.executable, "-P", "-m", "tieline.engine.analysis.compare.worker"
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _MOST_WORKERS_A_CORE = 4
 _POLL_S = 0.05
-_Replies = queue.SimpleQueue[tuple[int, float | JobResult | Exception]]
+_Replies = queue.SimpleQueue[tuple[int, object]]
 
 
 def cores() -> int:
@@ -34,12 +34,19 @@ def cores() -> int:
 
 
 def run_on_processes(
-    scenario: Scenario, jobs: Sequence[Job], progress: Progress, count: int | None = None
-) -> list[JobResult]:
-    """With one process for each core, or `count` of them. None is left when this returns."""
-    waiting, study = deque(enumerate(jobs)), packed(scenario)
+    scenario: Scenario,
+    jobs: Sequence[object],
+    progress: Progress,
+    count: int | None = None,
+    work: Callable[[Scenario, Any, Progress], object] = run_job,
+) -> list[Any]:
+    """With one process for each core, or `count` of them. None is left when this returns.
+
+    `work` does one job. It is a module's own function, and returns anything but a float.
+    """
+    waiting, study = deque(enumerate(jobs)), (packed(scenario), work)
     replies: _Replies = queue.SimpleQueue()
-    outcomes: dict[int, JobResult] = {}
+    outcomes: dict[int, object] = {}
     shares: dict[int, float] = {}
     with ExitStack() as stack:
         for _ in range(min(count or cores(), len(jobs), _MOST_WORKERS_A_CORE * cores())):
@@ -52,11 +59,11 @@ def run_on_processes(
                 number, reply = replies.get(timeout=_POLL_S)
                 if isinstance(reply, Exception):
                     raise reply
-                if isinstance(reply, JobResult):
+                if isinstance(reply, float):
+                    shares[number] = reply
+                else:
                     outcomes[number] = reply
                     shares.pop(number, None)
-                else:
-                    shares[number] = reply
             progress((len(outcomes) + sum(shares.values())) / len(jobs))
     return [outcomes[number] for number in range(len(jobs))]
 
@@ -80,15 +87,15 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 
 def _feed(
     process: subprocess.Popen[bytes],
-    scenario: bytes,
-    waiting: deque[tuple[int, Job]],
+    study: object,
+    waiting: deque[tuple[int, object]],
     replies: _Replies,
 ) -> None:
     """Hand one worker jobs until none is left, and pass on what it says."""
     assert process.stdin is not None and process.stdout is not None
     try:
         with process.stdin as requests, process.stdout as answers, suppress(IndexError):
-            pickle.dump(scenario, requests)
+            pickle.dump(study, requests)
             while True:
                 number, job = waiting.popleft()
                 pickle.dump(job, requests)

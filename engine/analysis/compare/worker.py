@@ -9,7 +9,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import BinaryIO
 
-from tieline.engine.analysis.compare.job import run_job, unpacked
+from tieline.engine.analysis.compare.job import unpacked
 from tieline.engine.core.errors import InputError
 
 _REPORT_EVERY_S = 0.1
@@ -26,17 +26,18 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         nonlocal report_at
         if monotonic() >= report_at:
             report_at = monotonic() + _REPORT_EVERY_S
-            send(share)
+            send(float(share))
 
-    scenario = unpacked(pickle.load(requests))
+    study, work = pickle.load(requests)
+    scenario = unpacked(study)
     while True:
         job = pickle.load(requests)
         try:
-            send(run_job(scenario, job, report))
+            send(work(scenario, job, report))
         except InputError as error:
             send(error)
         except Exception as error:
-            failure = RuntimeError(f"seed {job.seed} failed with {error!r}")
+            failure = RuntimeError(f"{job} failed with {error!r}")
             failure.add_note(traceback.format_exc())
             send(failure)
 

@@ -16,8 +16,9 @@ from power_grid_model import (
 )
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared, frozen
-from tieline.engine.grid.flow.grid_model_calls import PUBLIC_CALLS, Calls, Columns
-from tieline.engine.grid.flow.result import Flow, without_rounding_noise
+from tieline.engine.grid.flow.batch import Flows
+from tieline.engine.grid.flow.grid_model_calls import PUBLIC_CALLS, TOLERANCE_PU, Calls, Columns
+from tieline.engine.grid.flow.result import ROUNDING_NOISE_KW, Flow, without_rounding_noise
 from tieline.engine.grid.network import Network
 
 # Every node is rated 1 kV, where one ohm is one per-unit on the 1 MVA base.
@@ -85,6 +86,34 @@ class GridModelSolver(Shared):
                 self._models[state] = model  # last in the order, as the most recently used
                 return flow
         return None
+
+    def solve_batch(self, closed: Mask, demand_kva: Complexes) -> Flows:
+        state = closed.tobytes()
+        self._models[state] = model = self._models.pop(state, None) or self._switched_to(closed)
+        is_finite = np.isfinite(demand_kva)
+        demand_va = np.where(is_finite, demand_kva, 0) * 1000.0
+        loading: Any = {"p_specified": demand_va.real.copy(), "q_specified": demand_va.imag.copy()}
+        method, max_iterations = _METHODS[0]
+        found = model.calculate_power_flow(
+            calculation_method=method,
+            max_iterations=max_iterations,
+            error_tolerance=TOLERANCE_PU,
+            update_data={ComponentType.sym_load: loading},
+            output_component_types={
+                ComponentType.node: ["u_pu"],
+                ComponentType.generic_branch: ["i_from", "i_to", "p_from", "p_to"],
+            },
+            continue_on_batch_error=True,
+        )
+        voltage_pu, ends = found[ComponentType.node]["u_pu"], found[ComponentType.generic_branch]
+        loss_kw = (ends["p_from"] + ends["p_to"]).sum(axis=1, where=self._lossy) / 1000.0
+        loss_kw[np.abs(loss_kw) <= ROUNDING_NOISE_KW] = 0.0
+        loss_kw[~(is_finite & np.isfinite(voltage_pu)).all(axis=1)] = np.nan
+        if model.batch_error is not None:
+            loss_kw[model.batch_error.failed_scenarios] = np.nan
+        voltage_pu[voltage_pu <= 0] = np.nan
+        current_a = np.maximum(ends["i_from"], ends["i_to"]) * self._to_real_amperes
+        return Flows(voltage_pu, voltage_pu, current_a, loss_kw)
 
     def _switched_to(self, closed: Mask) -> PowerGridModel:
         if len(self._models) < self._capacity:

@@ -5,6 +5,8 @@ from typing import Protocol
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
 
+ROUNDING_NOISE_KW = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Flow(Shared):
@@ -23,7 +25,7 @@ class Flow(Shared):
 
 def without_rounding_noise(loss_kw: float) -> float:
     """An idle network loses 0 kW, and not a few microwatts of either sign."""
-    return loss_kw if abs(loss_kw) > 1e-6 else 0.0
+    return loss_kw if abs(loss_kw) > ROUNDING_NOISE_KW else 0.0
 
 
 class Solver(Protocol):

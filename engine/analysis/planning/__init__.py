@@ -1,0 +1,1 @@
+"""A planner's studies: open points, outages and hosting capacity."""

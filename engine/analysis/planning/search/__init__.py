@@ -1,0 +1,1 @@
+"""Searching among radial states: estimates propose, and the AC flow decides."""

@@ -1,0 +1,140 @@
+"""How much one bus can add in one state, by AC flow, and estimates of it after each exchange."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from tieline.engine.analysis.planning.answers import Capacity
+from tieline.engine.analysis.planning.period import Loads, Period
+from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, Paths, Shift
+from tieline.engine.analysis.planning.search.trial import Trial, tried
+from tieline.engine.core.arrays import Complexes, Floats, Mask
+from tieline.engine.grid.network import BASE_KVA
+
+UNLIMITED_KW = 1e7
+_PRECISION = 1e-4
+_ROUGH_PRECISION = 0.02
+_LEAST_KW = 1e-3
+_FIRST_PROBE_KW = 10.0
+_MOST_GROWTH = 100.0
+_MOST_FLOWS = 60
+_TIGHT_PU, _TIGHT_LOADING = 0.002, 0.98
+# A state that may be past a limit with nothing added is offered late: by e for this much excess.
+_DOUBTFUL_EXCESS = 0.003
+
+
+@dataclass(frozen=True, eq=False)
+class Headroom:
+    bus: int
+    drawn_kw: Floats
+    """In each round, for each kW of capacity."""
+    kw: float
+    empty: Trial
+    """With nothing added."""
+    full: Trial
+    """With `kw` added, or nearly that."""
+    beyond: Trial
+    """With a little more."""
+
+    def capacity(self) -> Capacity:
+        if self.kw >= UNLIMITED_KW:
+            return Capacity(limit="none")
+        trial = self.empty if self.empty.excess else self.beyond
+        row = int(trial.worst.argmax())
+        limit = "no solution" if self.empty.excess else "voltage collapse"
+        if trial.worst[row] < inf:
+            limit = trial.limit_named(int(np.nanargmax(trial.past_limits[row])))
+        limit = f"already past a limit: {limit}" if self.empty.excess else limit
+        return Capacity(kw=self.kw, limit=limit, round=int(trial.loads.rounds[row]))
+
+
+def headroom(
+    period: Period, closed: Mask, loads: Loads, bus: int, drawn_kw: Floats, guess_kw: float = 0.0
+) -> Headroom:
+    """Each limit is followed by its own secant, and the first that one crosses is the next try.
+    The answer is the greatest try that was within limits.
+
+    With a guess it is only for ranking states, and stops as soon as a secant is short.
+    """
+    empty = full = beyond = last = tried(period, closed, loads)
+    low_kw, high_kw, last_kw, kw = 0.0, inf, 0.0, guess_kw or _FIRST_PROBE_KW
+    for _ in range(0 if empty.excess else _MOST_FLOWS):
+        trial = tried(period, closed, loads.adding(bus, kw * drawn_kw))
+        if trial.excess:
+            high_kw, beyond = kw, trial
+        else:
+            low_kw, full = kw, trial
+        if low_kw >= min(high_kw * (1 - _PRECISION) - _LEAST_KW, UNLIMITED_KW):
+            break
+        aim_kw = inf
+        if trial.is_solved:
+            slope = (trial.past_limits - last.past_limits) / (kw - last_kw)
+            rising = slope > 0
+            aim_kw = kw + float((-trial.past_limits[rising] / slope[rising]).min(initial=inf))
+            last, last_kw = trial, kw
+        if guess_kw and abs(aim_kw - kw) < _ROUGH_PRECISION * kw:
+            return Headroom(bus, drawn_kw, aim_kw, empty, trial, trial)
+        # A little to the other side of the crossing, so that the two bounds close in on it.
+        aim_kw *= 1 + (-0.4 if trial.excess else 0.4) * _PRECISION
+        if high_kw == inf:
+            kw = min(aim_kw, _MOST_GROWTH * kw, UNLIMITED_KW)
+        else:
+            kw = aim_kw if low_kw < aim_kw < high_kw else (low_kw + high_kw) / 2
+    return Headroom(bus, drawn_kw, low_kw, empty, full, beyond)
+
+
+def room_after(paths: Paths, room: Headroom, full: Estimates) -> tuple[Moves, Floats]:
+    """The exchanges that could matter, and the capacity that each is estimated to leave.
+
+    One more kW at the bus is a pattern of currents and voltages like any other, so the same shift
+    gives each limit's slope after the move.
+    """
+    node = paths.node_of[room.bus : room.bus + 1]
+    unit_pu = paths.is_above(node) / (BASE_KVA * full.voltage_pu[:, node].mean()) + 0j
+    unit_drop_pu = paths.from_root(paths.impedance_pu * unit_pu).real
+    margin_pu = np.minimum(full.voltage_pu - full.low_pu, full.high_pu - full.voltage_pu)
+    tight = np.asarray(((margin_pu < _TIGHT_PU) | (full.loading > _TIGHT_LOADING)).any(axis=0))
+    tight[node] = True
+    moves = paths.exchanges()
+    moves = moves[paths.touching(moves, tight)]
+    moves = moves[full.affordable(moves)]
+    drawn = room.drawn_kw[:, None, None]
+    empty, (more_kw, excess) = Estimates(paths, room.empty), np.zeros((2, len(moves)))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for part, shift in full.shifts(moves):
+            moved, unit_moved = full.current_pu[:, shift.moves.cut], unit_pu[:, shift.moves.cut]
+            excess[part], _ = empty.violations_after(shift, empty.current_pu[:, shift.moves.cut])
+            voltage = shift.voltages(full.voltage_pu, moved)
+            slope = drawn * shift.voltages(-unit_drop_pu, unit_moved)
+            limit = np.where(slope > 0, full.high_pu[:, None], full.low_pu[:, None])
+            more = np.where(np.abs(slope) > 1e-13, (limit - voltage) / slope, inf)
+            more_kw[part] = more.min(axis=(0, 2))
+            if paths.graph.loading_at_1_pu.any():
+                more_kw[part] = np.minimum(
+                    more_kw[part], _thermal_room_kw(full, shift, room, unit_pu)
+                )
+    added_kw = (room.full.loads.demand_kva - room.empty.loads.demand_kva)[:, room.bus].real
+    tried_kw = np.abs(added_kw).max() / np.abs(room.drawn_kw).max()
+    kw = np.minimum(tried_kw + more_kw, 100 * room.kw + _FIRST_PROBE_KW)
+    return moves, np.where(excess > 0, kw * np.exp(-excess / _DOUBTFUL_EXCESS) - excess, kw)
+
+
+def _thermal_room_kw(full: Estimates, shift: Shift, room: Headroom, unit_pu: Complexes) -> Floats:
+    """Until a current on the bus's path, or on the tie, meets its rating."""
+    move, node, sign = shift.on_paths
+    cut, closing = shift.moves.cut, shift.moves.closing
+
+    def after(current_pu: Complexes) -> Complexes:
+        shifted = np.repeat(current_pu[:, None], len(cut), axis=1)
+        shifted[:, move, node] += sign * current_pu[:, cut[move]]
+        shifted[:, :, 0] = current_pu[:, cut]
+        return shifted
+
+    current, slope = after(full.current_pu), after(unit_pu).real * room.drawn_kw[:, None, None]
+    per_unit = np.repeat(full.per_unit_loading[None], len(cut), axis=0)
+    per_unit[:, 0] = full.paths.graph.loading_at_1_pu[closing]
+    active_pu = np.sqrt(np.maximum(per_unit**-2.0 - current.imag**2, 0))
+    more = (active_pu - np.sign(slope) * current.real) / np.abs(slope)
+    least: Floats = np.where(np.abs(slope) > 1e-13, more, inf).min(axis=(0, 2))
+    return least
