@@ -23,7 +23,7 @@ _Naming = Callable[[str], str]
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
-    return cell.text() + LEAVES_OUT * bool(cell.mean is not None and cell.rounds_left_out)
+    return cell.text() + LEAVES_OUT * cell.leaves_some_out
 
 
 def row_keys(comparison: Comparison) -> list[str]:
@@ -77,9 +77,16 @@ def shortlists_table(comparison: Comparison, algorithm: str) -> Table:
     for variant in sorted(own, key=lambda variant: len(variant.movable or ())):
         means, share = comparison.variants[variant], comparison.share_kept(variant)
         kept = "-" if share is None else f"{100 * share:z.0f} %"
-        figures = (means[key] for key in ("switch_operations", "violation_rounds"))
+        figures = (means[key] for key in ("switch_operations", "violation_rounds", "unserved_kwh"))
         rows.append([str(len(variant.movable or ())), means[SAVED], kept, *figures])
-    return ["Top", "Saved, kWh", "Share kept", "Operations", "Violation rounds"], rows
+    return [
+        "Top",
+        "Saved, kWh",
+        "Share kept",
+        "Operations",
+        "Violation rounds",
+        "Unserved, kWh",
+    ], rows
 
 
 def verdict(comparison: Comparison) -> str:

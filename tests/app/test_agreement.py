@@ -22,7 +22,7 @@ from tieline.app.theme import LIGHT
 from tieline.app.views.round_content import round_content
 from tieline.engine.analysis.compare.comparison import compare
 from tieline.engine.analysis.compare.job import run_job
-from tieline.engine.analysis.compare.plan import Plan
+from tieline.engine.analysis.compare.plan import Plan, Variant
 from tieline.engine.analysis.compare.tables import as_json
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.scenario.scenario_file import load_scenario
@@ -76,11 +76,11 @@ def printed(*words):
     return out.getvalue()
 
 
-def compared(path, seeds=1):
+def compared(path, variants=()):
     def here(scenario, jobs, progress):
         return [run_job(scenario, job, progress) for job in jobs]
 
-    return compare(Plan(load_scenario(path), seeds), here, lambda _: None)
+    return compare(Plan(load_scenario(path), 1, variants), here, lambda _: None)
 
 
 def by_definition(rows, lane):
@@ -190,3 +190,12 @@ def test_a_collapse_does_not_look_best(folder):
     table = printed("run", path)
     assert f"{figures['fixed']['energy_loss_kwh']:,.3f}*" in table
     assert "* Rounds with no solution are left out" in table and "fixed (4 rounds)" in table
+
+
+def test_a_shortlist_that_cannot_restore_supply_is_given_no_share(folder):
+    path = study_file(folder, "33b1f", "exchange", [{"round": 3, "kind": "fault", "line": 22}])
+    shortlist = Variant("exchange", movable=("9", "35"))
+    comparison = compared(path, variants=(shortlist,))
+    ((_, _, kept, *_, unserved_kwh),) = report.shortlists_table(comparison, "exchange")[1]
+    assert kept == "-" and unserved_kwh.mean > comparison.means["exchange"]["unserved_kwh"].mean
+    assert comparison.switches["exchange"][0].saved_kwh.rounds_left_out == 4

@@ -8,11 +8,12 @@ from functools import cached_property
 from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
 from tieline.engine.analysis.compare.job import JobResult, Workers
 from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
+from tieline.engine.analysis.results import LEAVES_OUT
 from tieline.engine.analysis.results import cautions as cautions_of
 from tieline.engine.core.audit import LaneResult
 from tieline.engine.core.errors import counted
 from tieline.engine.core.problem import Algorithm, Problem, Progress
-from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
+from tieline.engine.problems.reconfiguration.accounts.savings import SAVED, SAVING_LEFT_OUT
 from tieline.engine.problems.registry import problem_named
 
 Estimates = dict[str, Estimate]
@@ -127,7 +128,11 @@ class Comparison:
         return Variant(algorithm, movable=tuple(s.id for s in self.switches[algorithm][:count]))
 
     def share_kept(self, shortlist: Variant) -> float | None:
-        """Of what its algorithm saves in the study itself, if that is a saving."""
+        """Of what its algorithm saves in the study itself, if that is a saving over the same
+        rounds."""
+        pairs = zip(*(self.lanes(shortlist.algorithm, v) for v in (None, shortlist)), strict=True)
+        if any(len({one.rounds_left_out.get(SAVING_LEFT_OUT) for one in p}) > 1 for p in pairs):
+            return None
         whole = self.means[shortlist.algorithm][SAVED].mean
         kept = self.variants[shortlist][SAVED].mean
         return None if whole is None or kept is None or whole <= 0 else kept / whole
@@ -175,6 +180,11 @@ class Comparison:
             )
         means = {name: {k: one.mean for k, one in own.items()} for name, own in self.means.items()}
         cautions += cautions_of(self.problem, means)
+        tables = (*self.means.values(), *self.differences.values())
+        if any(one.seeds and one.seeds_left_out for own in tables for one in own.values()):
+            cautions.append(f"{LEAVES_OUT} A mean leaves out the seeds that gave it no value.")
+        if any(one.rounds_left_out for own in self.variants.values() for one in own.values()):
+            cautions.append(f"{LEAVES_OUT} Some switch costs or shortlists leave rounds out.")
         if names := [name for name, line in self.algorithms.items() if line.hindsight]:
             cautions.append(f"Uses hindsight, which no real controller has: {', '.join(names)}.")
         return cautions
@@ -208,13 +218,17 @@ def _switch_work(lanes: list[LaneResult], names: Mapping[str, str]) -> list[Swit
             pair_kwh[pair] = pair_kwh.get(pair, 0.0) + lane.standing_kwh[pair]
             for switch in pair:
                 credit_kwh[switch] = credit_kwh.get(switch, 0.0) + kwh / 2
+    left_out = estimate(lane.figures.get(SAVING_LEFT_OUT) for lane in lanes).mean
     pairs = sorted(pair_kwh, key=lambda pair: -pair_kwh[pair])
     ranked = (*(s for pair in pairs for s in pair), *(s for s, _ in operations.most_common()))
     return [
         SwitchWork(
             switch,
             names[switch],
-            estimate(credit_kwh.get(switch, 0.0) if pairs else None for credit_kwh in credits_kwh),
+            replace(
+                estimate(kwh.get(switch, 0.0) if pairs else None for kwh in credits_kwh),
+                rounds_left_out=left_out or 0.0,
+            ),
             estimate(lane.operations[switch] for lane in lanes),
         )
         for switch in dict.fromkeys(ranked)

@@ -16,8 +16,13 @@ class Estimate:
     seeds: int
     """Those in which the figure had a value."""
     is_difference: bool = False
+    seeds_left_out: int = 0
     rounds_left_out: float = 0.0
     """Of a total, in the mean. Of a difference, the more of the two."""
+
+    @property
+    def leaves_some_out(self) -> bool:
+        return self.mean is not None and bool(self.rounds_left_out or self.seeds_left_out)
 
     @property
     def low(self) -> float | None:
@@ -47,19 +52,21 @@ class Estimate:
 
 
 def estimate(values: Iterable[float | None]) -> Estimate:
-    known = [float(value) for value in values if value is not None]
+    given = list(values)
+    known = [float(value) for value in given if value is not None]
+    unknown = len(given) - len(known)
     if len(known) < 2:
-        return Estimate(known[0] if known else None, None, len(known))
+        return Estimate(known[0] if known else None, None, len(known), seeds_left_out=unknown)
     from scipy.special import stdtrit
 
     # `statistics` sums exactly, so equal values have a margin of exactly 0.
     standard_error = statistics.stdev(known) / math.sqrt(len(known))
     margin = float(stdtrit(len(known) - 1, _UPPER_QUANTILE)) * standard_error
-    return Estimate(statistics.mean(known), margin, len(known))
+    return Estimate(statistics.mean(known), margin, len(known), seeds_left_out=unknown)
 
 
 def paired(values: Iterable[float | None], references: Iterable[float | None]) -> Estimate:
     """Each seed's value less its reference, so that what the seed did to both drops out."""
     pairs = zip(values, references, strict=True)
-    differences = (one - other for one, other in pairs if one is not None and other is not None)
+    differences = (None if one is None or other is None else one - other for one, other in pairs)
     return replace(estimate(differences), is_difference=True)

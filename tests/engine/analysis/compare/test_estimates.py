@@ -21,8 +21,8 @@ def test_intervals_are_scipy_s(pairs):
 
 
 def test_a_value_that_does_not_exist_is_left_out_and_never_zero():
-    assert estimate([None, None]) == Estimate(None, None, 0)
-    assert estimate([None, 3]) == Estimate(3, None, 1)
+    assert estimate([None, None]) == Estimate(None, None, 0, seeds_left_out=2)
+    assert estimate([None, 3]) == Estimate(3, None, 1, seeds_left_out=1)
     assert estimate([0.1] * 7) == Estimate(0.1, 0, 7)
     difference = paired([5, None, 9, 1], [4, 2, 6, None])
     assert (difference.mean, difference.seeds) == (2, 2)
