@@ -125,6 +125,10 @@ def _route(desk: Desk, forecast: Forecast, target: Numbers) -> list[Order]:
         gained = zones.customers(zones.live(after) - zones.live(opened))
         return is_futile, loading.excess, -gained, zones.parallels(after), loading.share.max()
 
+    def harm_of_opening(device: int) -> tuple[float, ...]:
+        """A crew's opening goes first, so that customers are not off while it travels."""
+        return forecast.at_peak(opened | {device}).excess, zones.devices[device].is_remote
+
     def harmless(state: Numbers) -> Iterable[bool]:
         return (zones.live(state | {d}) == zones.live(state) for d in sorted(target - state))
 
@@ -138,7 +142,10 @@ def _route(desk: Desk, forecast: Forecast, target: Numbers) -> list[Order]:
         ]
         if not (opens or closes):
             break
-        device = free[0] if free else min(closes, key=harm_of_closing) if closes else opens[0]
+        if free or not closes:
+            device = min(free or opens, key=harm_of_opening)
+        else:
+            device = min(closes, key=harm_of_closing)
         steps.append(_switching(desk, device, device in target))
         opened ^= {device}
     return steps
