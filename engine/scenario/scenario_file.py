@@ -29,7 +29,9 @@ _NEXT_STUDY = re.compile(r"\[\[[\w.]*(?:pinned|alongside)\]\]|events ?= ?\[")
 
 def built_in_scenarios() -> list[str]:
     names = (entry.name for entry in (files("tieline.assets") / "scenarios").iterdir())
-    return sorted(name.removesuffix(SUFFIX) for name in names if name.endswith(SUFFIX))
+    stems = (name.removesuffix(SUFFIX) for name in names if name.endswith(SUFFIX))
+    # Drill 10 follows drill 9.
+    return sorted(stems, key=lambda stem: re.sub(r"\d+", lambda number: number[0].zfill(3), stem))
 
 
 def load_scenario(source: str | Path) -> Scenario:

@@ -216,9 +216,7 @@ class RoomLane:
             unserved_kw=unserved_kw,
             loss_kw=loading.flow.loss_kw if loading.flow else np.nan,
             min_voltage_pu=float(np.fmin.reduce(loading.voltage_pu)),
-            max_loading_percent=100 * float(loading.share.max(initial=0))
-            if loading.flow
-            else np.nan,
+            max_loading_pct=100 * float(loading.share.max(initial=0)) if loading.flow else np.nan,
             switch_operations=len(truth.operations) - last.total_switch_operations,
             violation=loading.excess > 0,
             parallels=parallels,

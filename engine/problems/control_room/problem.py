@@ -21,7 +21,7 @@ PROBLEM = Problem(
         "load_kw",
         "unserved_kw",
         "min_voltage_pu",
-        "max_loading_percent",
+        "max_loading_pct",
         "switch_operations",
     ),
     members_column="open",

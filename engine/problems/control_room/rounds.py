@@ -52,7 +52,7 @@ class RoomRow(NamedTuple):
     unserved_kw: float = 0.0
     loss_kw: float = nan
     min_voltage_pu: float = nan
-    max_loading_percent: float = nan
+    max_loading_pct: float = nan
     switch_operations: int = 0
     violation: bool = False
     parallels: int = 0
