@@ -6,71 +6,85 @@ from pathlib import Path
 import numpy as np
 
 from tieline.app.export.svg import svg_of
-from tieline.app.reports.debrief import FAIR_PLAY, figure_rows, findings, timeline_rows, verdict
+from tieline.app.reports.debrief import (
+    byline,
+    figure_rows,
+    footnote,
+    marking_lines,
+    timeline_rows,
+    verdict,
+)
 from tieline.app.reports.html_page import element, image, page, table
 from tieline.app.theme import LIGHT, LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Series
+from tieline.engine.core.arrays import Floats
 from tieline.engine.core.events import BY_HAND
 from tieline.engine.files.documents import write_atomically
-from tieline.engine.problems.reconfiguration.accounts.savings import unserved_rounds
-from tieline.engine.training.debrief import Debrief
-from tieline.engine.training.score import FORMULA
+from tieline.engine.training.debrief import SOLUTION, Debrief
+from tieline.engine.training.rules import rulebook_of
+from tieline.engine.training.score import FORMULA, Mark
 
-CHARTS = {
-    "points": ("Points earned", "Points"),
+CHART_COUNT = 4
+_CHARTS = {
+    "customers_off": ("Customers off", "Customers"),
     "unserved_kw": ("Unserved load", "Load (kW)"),
+    "max_loading_percent": ("Highest loading", "Loading (%)"),
     "loss_kw": ("Loss", "Loss (kW)"),
     "min_voltage_pu": ("Lowest voltage", "Voltage (pu)"),
+    "max_voltage_pu": ("Highest voltage", "Voltage (pu)"),
 }
-_HIGHEST = ("max_voltage_pu", ("Highest voltage", "Voltage (pu)"))
+_STYLED_AS = {BY_HAND: "fixed", SOLUTION: "osga-hindsight"}
 _CHART_SIZE_PX = (900, 240)
 
 
 def chart_contents(debrief: Debrief, theme: Theme) -> Iterator[Content]:
-    """As many as CHARTS. The last shows whichever voltage strays further when nothing is done."""
-    charts, idle = list(CHARTS.items()), debrief.references[BY_HAND].frame.live_track
-    if np.fmax.reduce(idle["max_voltage_pu"]) - 1 > 1 - np.fmin.reduce(idle["min_voltage_pu"]):
-        charts[-1] = _HIGHEST
-    styles = [
-        algorithm_style(key if key != BY_HAND else "fixed", theme) for key in debrief.references
+    """Each value holds for its whole round, so a trip is a step."""
+    frame = debrief.trainee.run.frame
+    marks = [
+        (m, algorithm_style(_STYLED_AS.get(k, k), theme)) for k, m in debrief.references.items()
     ]
-    runs = [*zip(debrief.references.values(), styles, strict=True)]
-    runs.append((debrief.trainee, LineStyle(theme.text)))
-    rounds = np.arange(1.0, debrief.trainee.frame.round + 1)
-    for key, (title, y_label) in charts:
+    marks.append((debrief.trainee, LineStyle(theme.text)))
+    start_s = rulebook_of(frame.scenario).seconds(frame.setup, 1)
+    edges_s = start_s + frame.setup.round_s * np.arange(frame.round + 1.0)
+    for key in _columns(debrief):
         series = (
             Series(
-                run.name,
-                rounds,
-                run.points if key == "points" else run.frame.live_track[key],
+                mark.name,
+                edges_s,
+                _to_the_end(_values(mark, key)),
                 style,
-                bold=run is debrief.trainee,
-                crossed=unserved_rounds(run.frame.live_track) if key == "loss_kw" else None,
+                bold=mark is debrief.trainee,
+                crossed=np.append(_values(mark, "unserved_kw") > 0, False)
+                if key == "loss_kw"
+                else None,
+                steps=True,
             )
-            for run, style in runs
+            for mark, style in marks
         )
         yield Content(
-            title=title,
-            x_label="Round",
-            y_label=y_label,
+            title=_CHARTS[key][0],
+            x_label="Time",
+            y_label=_CHARTS[key][1],
             series=tuple(series),
             cross_label="Load unserved",
             y_reaches=() if key.endswith("_pu") else (0.0,),
-            whole_x=True,
+            clock_x=True,
         )
 
 
 def save_debrief(path: Path, debrief: Debrief) -> None:
-    frame, figures, timeline = debrief.trainee.frame, figure_rows(debrief), timeline_rows(debrief)
-    goal = [f"Goal: {drill.goal}"] if (drill := frame.scenario.drill) and drill.goal else []
+    mark, figures, timeline = debrief.trainee, figure_rows(debrief), timeline_rows(debrief)
+    frame = mark.run.frame
+    goal = f"Goal: {drill.goal}" if (drill := frame.scenario.drill) and drill.goal else ""
     content = page(
         f"Debrief: {frame.title}",
-        element("h2", verdict(debrief)),
-        *(element("p", text) for text in (*goal, *(text for text, _ in findings(debrief)))),
+        *(element("p", text) for text in (byline(mark), goal) if text),
+        element("h2", verdict(mark)),
+        *(element("h3" if role == "heading" else "p", text) for text, role in marking_lines(mark)),
         table(figures[0], figures[1:]),
-        element("p", FAIR_PLAY),
-        element("h2", "Round by round"),
+        element("p", footnote(debrief)),
+        element("h2", "As time passed"),
         *(image(_drawn(chart), chart.title) for chart in chart_contents(debrief, LIGHT)),
         element("h2", "Timeline"),
         table(timeline[0], timeline[1:]),
@@ -78,6 +92,28 @@ def save_debrief(path: Path, debrief: Debrief) -> None:
         *(element("p", text) for text in FORMULA),
     )
     write_atomically(path, content)
+
+
+def _columns(debrief: Debrief) -> tuple[str, ...]:
+    """Loading if lines are rated, and whichever voltage strays further when nothing is done."""
+    idle = debrief.references[BY_HAND].run.frame.live_track
+
+    def highest(column: str) -> float:
+        return float(np.fmax.reduce(idle[column])) if column in idle.columns else np.nan
+
+    is_rated = highest("max_loading_percent") > 0 and not debrief.trainee.counts_losses
+    is_high = highest("max_voltage_pu") - 1 > 1 - np.fmin.reduce(idle["min_voltage_pu"])
+    third = "max_loading_percent" if is_rated else "loss_kw"
+    return "customers_off", "unserved_kw", third, "max_voltage_pu" if is_high else "min_voltage_pu"
+
+
+def _values(mark: Mark, column: str) -> Floats:
+    run = mark.run
+    return run.conduct.customers_off if column == "customers_off" else run.frame.live_track[column]
+
+
+def _to_the_end(values: Floats) -> Floats:
+    return np.append(values, values[-1])
 
 
 def _drawn(content: Content) -> str:

@@ -24,6 +24,7 @@ _Result = TypeVar("_Result")
 _POLL_MS = 8
 _SHORTEST_FRAME_S = 1 / 40
 _WAITING = "Waiting for the round to end"
+_NO_HINT = "No hint applies just now, and asking has cost you nothing."
 _log = logging.getLogger(__name__)
 
 
@@ -47,6 +48,7 @@ class EngineLink(QObject):
     told = Signal(str)
     open_asked = Signal(object)
     """A page wants this file, or built-in name, opened."""
+    save_asked = Signal()
 
     def __init__(self, runner: Runner) -> None:
         super().__init__()
@@ -107,14 +109,22 @@ class EngineLink(QObject):
         self._send(lambda study: study.act(problem, event, at_once))
 
     def hint(self, problem: str) -> None:
-        """Take the drill's next hint, if one is left."""
-        from tieline.engine.training.rules import next_hint
+        """Take the drill's hint for the present moment, if it has one."""
+        from tieline.engine.training.guidance import next_hint
 
-        def take(study: Study) -> None:
-            if hint := next_hint(study.scenario.parts[problem]):
+        def take(study: Study) -> bool:
+            study.settle()
+            if hint := next_hint(study.sessions[problem].frame()):
                 study.act(problem, hint)
+            return hint is not None
 
-        self._send(take)
+        self._send(take, lambda is_given: None if is_given else self.told.emit(_NO_HINT))
+
+    def run_on(self) -> None:
+        """Let time pass until the operator has something to answer."""
+        self.runner.pause()
+        with self.reporting():
+            self._wait("Running on", Study.run_on)
 
     def restart(self) -> None:
         self._send(Study.restart)

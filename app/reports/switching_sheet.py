@@ -11,7 +11,7 @@ def save_sheet(path: Path, sheet: SwitchingSheet, network_name: str) -> None:
     rows = [
         (
             str(number),
-            step.preview.action,
+            step.action,
             step.purpose,
             "\n".join((*step.preview.warnings, *step.preview.effects)),
             "",

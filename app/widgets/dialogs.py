@@ -39,6 +39,12 @@ def ask_open_path(parent: QWidget | None, title: str, kinds: FileKinds) -> Path 
     return Path(name) if name else None
 
 
+def ask_folder(parent: QWidget | None, title: str) -> Path | None:
+    if name := QFileDialog.getExistingDirectory(parent, title, str(_Folders.last)):
+        _Folders.last = Path(name)
+    return Path(name) if name else None
+
+
 def ask_save_path(
     parent: QWidget | None, title: str, stem: str, kinds: FileKinds, own: Path | None = None
 ) -> tuple[Path, str] | None:

@@ -3,6 +3,7 @@
 import re
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -71,6 +72,7 @@ class StudyFiles(QObject):
         self._outside = OutsideChanges(engine, workspace.banner, self.open)
         self.keeper.timeout.connect(lambda: self._outside.offer_reload(self._on_disk))
         self.keeper.start()
+        engine.save_asked.connect(self.save)
 
     def close(self) -> None:
         self.keeper.stop()
@@ -198,7 +200,8 @@ class StudyFiles(QObject):
         return self.save_as() if self.path is None else self._write_back(self.path)
 
     def save_as(self) -> bool:
-        title = self._engine.snapshot.main.title
+        title, study = self._engine.snapshot.main.title, _dated(self._engine.snapshot.scenario)
+        title = " ".join(filter(None, (study.trainee[:40], study.date, title)))
         kinds = {_WHOLE: [SUFFIX], _LINKED: [SUFFIX]}
         chosen = ask_save_path(self._workspace, "Save the study", title, kinds, self.path)
         if chosen is None:
@@ -255,7 +258,7 @@ class StudyFiles(QObject):
     def _write(self, path: Path, original: Document | None) -> bool:
         self._engine.catch_up()
         scenario, whole = self._engine.snapshot.scenario, self._is_self_contained
-        shown = replace(scenario, window=self._workspace.look())
+        shown = replace(_dated(scenario), window=self._workspace.look())
         with self._engine.reporting():
             packed = wait_for(
                 self._workspace, "Saving", lambda _: save_scenario(shown, path, whole, original)
@@ -279,6 +282,14 @@ class StudyFiles(QObject):
 
     def _remember(self, name: str) -> None:
         self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
+
+
+def _dated(scenario: Scenario) -> Scenario:
+    """An attempt at a drill takes the date on which it is first saved."""
+    is_attempt = scenario.trainee or scenario.events != scenario.planned_events
+    if scenario.drill is None or scenario.date or not is_attempt:
+        return scenario
+    return replace(scenario, date=date.today().isoformat())
 
 
 def _read(source: str | Path) -> Scenario:

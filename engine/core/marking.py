@@ -130,6 +130,10 @@ class Rulebook(ABC):
     def check_line(self, setup: Any, line: str) -> None:
         """Raise `Refused` if a drill cannot ask for this line to end closed."""
 
+    def varies_the_task(self, event: Event) -> bool:
+        """Whether the event is drawn for each trainee, among places that need different answers."""
+        return False
+
     def known_figures(self, run: Run) -> dict[str, float]:
         """If it `hides_truth`, the figures that the trainee may see, by the criteria on them."""
         return {}

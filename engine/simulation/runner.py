@@ -54,6 +54,7 @@ class Runner:
         """Where playing stops; None while paused."""
         self._error: Exception | None = None
         self._ticked_at = self._publish_at = monotonic()
+        self._has_ticked = False
         self._free = threading.Event()
         self._free.set()
         self._publish()
@@ -82,7 +83,7 @@ class Runner:
             if until is None and study.clock == study.main.rounds:
                 study.set_clock(1)
             self._last_round = study.main.rounds if until is None else until
-            self._error, self._ticked_at = None, monotonic()
+            self._error, self._ticked_at, self._has_ticked = None, monotonic(), False
 
         return self.call(start)
 
@@ -176,17 +177,27 @@ class Runner:
             self._tick(self._last_round)
         try:
             study.advance()
+            self._stop_for_news()
         except Exception as error:
             self._last_round, self._error = None, error
             study.set_clock(min(session.round for session in study.lagging()))
         if monotonic() >= self._publish_at or self._idle_s() != 0.0:
             self._publish()
 
+    def _stop_for_news(self) -> None:
+        """Playing must not carry a trainee past what they should answer, unless it is slow."""
+        study = self._study
+        is_quick = self.rounds_per_s is None or self.rounds_per_s >= 1
+        is_watched = self._last_round is not None and is_quick and study.scenario.drill is not None
+        if is_watched and self._has_ticked and not study.lagging() and study.has_news():
+            self._last_round = None
+
     def _tick(self, last_round: int) -> None:
         study = self._study
         last_round = min(last_round, study.main.rounds)
         if study.clock < last_round:
             study.set_clock(study.clock + 1)
+            self._has_ticked = True
         if study.clock >= last_round:
             self._last_round = None
         period_s = 1 / self.rounds_per_s if self.rounds_per_s else 0.0

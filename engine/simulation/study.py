@@ -67,6 +67,25 @@ class Study:
                 progress(min(1.0, lagging[0].round / self.clock))
             self.advance()
 
+    def has_news(self) -> bool:
+        """Whether the round just played showed the operator something to answer."""
+        main = self.main
+        rulebook = main.problem.rulebook
+        return rulebook is not None and rulebook.has_news(
+            main.frame(), main.scenario.planned_events
+        )
+
+    def run_on(self, progress: Progress | None = None) -> None:
+        """Let time pass until there is news, or to the end."""
+        self.settle()
+        while self.clock < self.main.rounds:
+            self.set_clock(self.clock + 1)
+            self.settle()
+            if self.has_news():
+                return
+            if progress is not None:
+                progress(self.clock / self.main.rounds)
+
     def watch(self, problem: str | None) -> None:
         """Run this problem as well as the usual ones. Others wait, and catch up when next seen."""
         if problem is not None and problem not in self.sessions:

@@ -1,18 +1,16 @@
 """A drill's criteria, checked against a run as far as it has come."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from math import isnan
 
-import numpy as np
-
-from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.grid.network import Network
-from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
+from tieline.engine.core.marking import Conduct
 from tieline.engine.scenario.drill import Criteria
-from tieline.engine.simulation.network_frame import NetworkFrame
+from tieline.engine.simulation.frame import AnyFrame
+from tieline.engine.training.rules import rulebook_of
+
+_ONTO_FAULTS = ("trial-reclose", "closed-onto-fault", "energised-permit")
 
 
 @dataclass(frozen=True)
@@ -22,78 +20,81 @@ class Check:
     is_met: bool
     at_end: bool = False
     """Whether only the last round counts. The others are allowances, which stay spent."""
+    criterion: str = ""
+    """For an allowance, its key."""
 
 
-def checks(criteria: Criteria, frame: NetworkFrame) -> tuple[Check, ...]:
-    loads, live = frame.revealed, frame.live
-    return (*_of_the_end(criteria, loads, live), *_allowances(criteria, live))
+def checks(criteria: Criteria, frame: AnyFrame, conduct: Conduct) -> tuple[Check, ...]:
+    return (*_of_the_end(criteria, frame, conduct), *_allowances(criteria, frame, conduct))
 
 
-def supplies_all(loads: NetworkConditions, played: NetworkRound) -> bool:
-    """Whether every load and generator is connected, but for those that a fault cuts off."""
-    off = ~played.energised & ((loads.load_kva != 0) | (loads.demand_kva != 0))
-    if not off.any():
-        return True
-    faults = tuple(played.faulted.nonzero()[0].tolist())
-    return not (off & _within_reach(played.supply.network, faults)).any()
+def customer_minutes(frame: AnyFrame, conduct: Conduct) -> float:
+    return float(conduct.customers_off.sum() * frame.setup.round_s / 60)
 
 
-@lru_cache(maxsize=4)
-def _within_reach(network: Network, faults: tuple[int, ...]) -> Mask:
-    """Locks are left out, so that no switching by anyone can put a customer out of reach."""
-    faulted = np.zeros(len(network.branches), dtype=bool)
-    faulted[list(faults)] = True
-    plant = replace(Plant.normal(network), faulted=faulted)
-    return plant.choices(network.branches.switchable).reachable
+def unsafe_actions(conduct: Conduct) -> int:
+    return sum(breach.kind in _ONTO_FAULTS for breach in conduct.breaches)
 
 
-def _of_the_end(
-    criteria: Criteria, loads: NetworkConditions, live: NetworkRound
-) -> Iterator[Check]:
+def rounds_past_limits(frame: AnyFrame) -> list[int]:
+    """A round whose power flow has no solution counts as one."""
+    track = frame.live_track
+    pairs = enumerate(zip(track["violation"].tolist(), track["loss_kw"].tolist(), strict=True), 1)
+    return [number for number, (violation, loss_kw) in pairs if violation or isnan(loss_kw)]
+
+
+def _of_the_end(criteria: Criteria, frame: AnyFrame, conduct: Conduct) -> Iterator[Check]:
     if (most_kw := criteria.max_final_loss_kw) is not None:
-        found = "no solution" if live.flow is None else f"{live.row.loss_kw:,.1f} kW"
-        is_whole = supplies_all(loads, live)
+        loss_kw, is_whole = frame.live.row.loss_kw, not conduct.is_waiting[-1]
+        found = "no solution" if isnan(loss_kw) else f"{loss_kw:,.1f} kW"
         yield Check(
             f"End with a loss of at most {most_kw:,g} kW",
             found if is_whole else f"{found}, with customers off",
-            is_whole and live.row.loss_kw <= most_kw,
+            is_whole and bool(loss_kw <= most_kw),
             at_end=True,
         )
-    if lines := criteria.closed_at_end:
-        index = live.supply.network.branches.index
-        missing = [line for line in lines if line not in index or not live.closed[index[line]]]
+    unnamed = _still_to_fail(frame).intersection(criteria.closed_at_end)
+    if lines := [line for line in criteria.closed_at_end if line not in unnamed]:
+        missing = [line for line in lines if not conduct.is_closed(line)]
         yield Check(
             f"End with line{'s' * (len(lines) > 1)} {listed(lines)} closed",
             f"{listed(missing)} not closed" if missing else "closed",
             not missing,
             at_end=True,
         )
+    if unnamed:
+        yield Check("End with each repaired line closed", "none yet", False, at_end=True)
     if criteria.sound_at_end:
-        flaw = next(_flaws(loads, live), "")
+        flaw = next(iter(conduct.flaws), "")
         yield Check("End radial, supplied and within limits", flaw or "yes", not flaw, at_end=True)
 
 
-def _flaws(loads: NetworkConditions, live: NetworkRound) -> Iterator[str]:
-    if not supplies_all(loads, live):
-        yield "customers off"
-    if live.flow is None:
-        yield "no solution"
-    elif live.row.violation:
-        yield "past a limit"
-    if len(live.supply.loop_switches):
-        yield "a loop is closed"
+def _still_to_fail(frame: AnyFrame) -> set[str | None]:
+    """The lines that the goal must not name yet."""
+    rulebook, last = rulebook_of(frame.scenario), frame.setup.rounds
+    seen = 0 if rulebook.hides_truth and frame.round < last else frame.round
+    return {rulebook.fault_of(e) for e in frame.scenario.planned_events if seen < e.round <= last}
 
 
-def _allowances(criteria: Criteria, live: NetworkRound) -> Iterator[Check]:
-    row = live.row
+def _allowances(criteria: Criteria, frame: AnyFrame, conduct: Conduct) -> Iterator[Check]:
+    row = frame.live.row
     if (most_kwh := criteria.max_unserved_kwh) is not None:
         wanted = f"At most {most_kwh:,g} kWh not supplied" if most_kwh else "No interruption"
-        yield Check(wanted, f"{row.unserved_kwh:,.1f} kWh", row.unserved_kwh <= most_kwh)
-    for most, count, noun, tail in (
-        (criteria.max_violation_rounds, row.violation_rounds, "round", " in violation"),
-        (criteria.max_switch_operations, row.total_switch_operations, "switch operation", ""),
-        (criteria.max_unsafe_actions, row.unsafe_actions, "unsafe action", ""),
+        yield Check(
+            wanted,
+            f"{row.unserved_kwh:,.1f} kWh",
+            bool(row.unserved_kwh <= most_kwh),
+            criterion="max_unserved_kwh",
+        )
+    if (most_minutes := criteria.max_customer_minutes) is not None:
+        lost = customer_minutes(frame, conduct)
+        wanted = f"At most {most_minutes:,.0f} customer-minutes"
+        yield Check(wanted, f"{lost:,.0f}", lost <= most_minutes, criterion="max_customer_minutes")
+    for key, count, noun, tail in (
+        ("max_violation_rounds", len(rounds_past_limits(frame)), "round", " in violation"),
+        ("max_switch_operations", row.total_switch_operations, "switch operation", ""),
+        ("max_unsafe_actions", unsafe_actions(conduct), "unsafe action", ""),
     ):
-        if most is not None:
+        if (most := getattr(criteria, key)) is not None:
             wanted = f"At most {counted(most, noun, f'{noun}s')}" if most else f"No {noun}"
-            yield Check(wanted + tail, f"{count:,}", count <= most)
+            yield Check(wanted + tail, f"{count:,}", count <= most, criterion=key)

@@ -1,131 +1,138 @@
-"""What a trainee may do in a drill, and making a drill of a study."""
+"""What a trainee may do in a drill, and what makes an attempt one at the drill as handed out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
-import numpy as np
-
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import BY_HAND, ChangeAlgorithm, Event, Hint, Note, Remark
-from tieline.engine.core.problem import Progress
-from tieline.engine.problems.reconfiguration.events import Close, Lock, Open, Outage, Unlock
-from tieline.engine.problems.reconfiguration.plant.lookup import switch_named
-from tieline.engine.scenario.drill import Drill
+from tieline.engine.core.events import BY_HAND, ChangeAlgorithm, Event, Note, Remark
+from tieline.engine.core.marking import Conduct, Rulebook
+from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.network_frame import NetworkFrame
-from tieline.engine.simulation.session import Session
-from tieline.engine.training.goal import Check, checks
+from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario
+from tieline.engine.simulation.frame import AnyFrame
+
+
+def rulebook_of(scenario: Scenario) -> Rulebook:
+    if (rulebook := problem_named(scenario.problem).rulebook) is None:
+        raise InputError(f"a debrief is of a network study, and this is {scenario.problem}.")
+    return rulebook
+
+
+def clock(frame: AnyFrame, round_number: int) -> str:
+    return rulebook_of(frame.scenario).clock(frame.setup, round_number)
+
+
+def taken_events(frame: AnyFrame) -> list[Event]:
+    """All but those that were refused, in order. Some may be hidden, or still to come."""
+    events = (event for event in frame.scenario.events if event not in frame.refused)
+    return sorted(events, key=lambda event: event.round)
+
+
+def conduct_of(frame: AnyFrame) -> Conduct:
+    return rulebook_of(frame.scenario).conduct(frame, taken_events(frame))
+
+
+def responses(scenario: Scenario) -> tuple[Event, ...]:
+    """What the operator did about the things that happened."""
+    rulebook, is_drill = rulebook_of(scenario), scenario.drill is not None
+    return tuple(
+        event
+        for event in scenario.events
+        if event.by == "operator"
+        and not isinstance(event, Remark | ChangeAlgorithm)
+        and (is_drill or rulebook.is_response(event, scenario.events))
+    )
 
 
 def disturbances(scenario: Scenario) -> tuple[Event, ...]:
     """What happened to the network, as the scenario's own events, without anyone's response."""
     events = scenario.events if scenario.drill is None else scenario.planned_events
+    answers = set(responses(scenario))
     return tuple(
         replace(event, by="scenario")
         for event in events
         if not isinstance(event, ChangeAlgorithm)
-        and (event.by == "scenario" or not _is_a_response(event))
+        and event not in answers
+        and (event.by == "scenario" or isinstance(event, Note) or not isinstance(event, Remark))
     )
 
 
-def _is_a_response(event: Event) -> bool:
-    return isinstance(event, Open | Close | Remark) and not isinstance(event, Note)
-
-
-def hints_taken(scenario: Scenario) -> list[Hint]:
-    return [e for e in scenario.events if isinstance(e, Hint) and e.by == "operator"]
-
-
-def hints_given(scenario: Scenario) -> tuple[str, ...]:
-    """Those of the drill's own hints that the trainee has read."""
-    read = {hint.text for hint in hints_taken(scenario)}
-    return tuple(text for text in (scenario.drill or Drill()).hints if text in read)
-
-
-def next_hint(scenario: Scenario) -> Hint | None:
-    given = hints_given(scenario)
-    unread = (text for text in (scenario.drill or Drill()).hints if text not in given)
-    return next((Hint(text=text) for text in unread), None)
-
-
-def next_stop(frame: NetworkFrame, after_round: int) -> int:
-    """Where running on should stop: at the drill's next event, or sooner if the run so far shows
-    a limit newly broken, or else at the end."""
-    track = frame.live_track
-    is_bad = (track["violation"] > 0) | np.isnan(track["loss_kw"])
-    newly_bad = ((is_bad[1:] & ~is_bad[:-1]).nonzero()[0] + 2).tolist()
-    stops = (*newly_bad, *(event.round for event in frame.scenario.planned_events))
-    return min([frame.setup.rounds, *(stop for stop in stops if stop > after_round)])
-
-
 def is_allowed(scenario: Scenario, event: Event) -> bool:
-    """A trainee operates and locks switches, and leaves the drill's own locks on."""
-    if scenario.drill is None:
+    if scenario.drill is None or isinstance(event, Remark):
         return True
-    if isinstance(event, Unlock):
-        orders = [
-            order
-            for order in sorted(scenario.planned_events, key=lambda order: order.round)
-            if isinstance(order, Lock | Outage | Unlock)
-            and order.line == event.line
-            and order.round <= event.round
-        ]
-        return not orders or isinstance(orders[-1], Unlock)
     if isinstance(event, ChangeAlgorithm):
         return event.algorithm == BY_HAND
-    return isinstance(event, Open | Close | Lock | Remark)
+    return rulebook_of(scenario).is_allowed(event, scenario.planned_events)
 
 
-def broken_rules(frame: NetworkFrame, original: Scenario | None = None) -> Iterator[str]:
-    """Why an attempt cannot pass, whatever its figures. `original` is the drill as handed out."""
+def depends_on_name(scenario: Scenario) -> bool:
+    """Whether the trainee's name decides what they must do, and so cannot change on the way."""
+    return any(map(rulebook_of(scenario).varies_the_task, scenario.planned_events))
+
+
+def broken_rules(frame: AnyFrame) -> Iterator[str]:
+    """Why an attempt cannot pass, whatever its figures."""
     scenario = frame.scenario
-    if original is not None:
-        own, wanted = _terms(scenario), _terms(original)
-        if changed := [key for key in wanted if own.get(key) != wanted[key]]:
-            yield f"This is not the drill as it was handed out. It differs in {', '.join(changed)}."
     if scenario.drill is None:
         return
     if (algorithm := scenario.lanes[0]) != BY_HAND:
         name = frame.problem.algorithms[algorithm].name
         yield f'{name} does the switching. A drill needs algorithm = "{BY_HAND}".'
-    for event in frame.marks:
-        if event.by == "operator" and not is_allowed(scenario, event):
+    for event in taken_events(frame):
+        if (
+            event.by == "operator"
+            and event.round <= frame.round
+            and not is_allowed(scenario, event)
+        ):
             yield f"Round {event.round:,}: “{frame.label(event)}” is not a trainee's to do."
+
+
+def on_terms_of(master: Scenario, attempt: Scenario) -> tuple[Scenario, list[str]]:
+    """The master drill with the attempt's name and actions, and the keys in which the attempt
+    differed from it. Nothing else of the attempt is believed."""
+    if attempt.problem != master.problem:
+        raise InputError(
+            f"this is a study of {attempt.problem}, and the drill is {master.problem}."
+        )
+    own, wanted = _terms(attempt), _terms(master)
+    actions = (event for event in attempt.events if event.by == "operator")
+    marked = replace(
+        master,
+        trainee=attempt.trainee,
+        date=attempt.date,
+        algorithm=attempt.lanes[0],
+        events=(*master.planned_events, *actions),
+    )
+    return marked, [key for key in wanted if own[key] != wanted[key]]
+
+
+def solution_of(scenario: Scenario) -> tuple[Event, ...]:
+    """A copy of a built-in drill that was saved before drills kept one borrows it."""
+    if scenario.drill is None:
+        return ()
+    alike = (drill for drill in _built_in_drills() if drill.problem == scenario.problem)
+    solution = scenario.drill.solution or next(
+        (d.drill.solution for d in alike if d.drill and _terms(d) == _terms(scenario)), ()
+    )
+    return tuple(replace(event, by="operator") for event in solution)
+
+
+def solved(scenario: Scenario) -> Scenario:
+    """The drill as its author played it."""
+    events = (*scenario.planned_events, *solution_of(scenario))
+    return replace(scenario, algorithm=BY_HAND, compare=(), alongside=(), events=events)
+
+
+@cache
+def _built_in_drills() -> list[Scenario]:
+    return [drill for drill in map(load_scenario, built_in_scenarios()) if drill.drill]
 
 
 def _terms(scenario: Scenario) -> dict[str, Any]:
     """What every attempt at one drill has in common. Its wording is no part of that."""
     events = [event for event in scenario.planned_events if not isinstance(event, Remark)]
     criteria = scenario.drill and scenario.drill.criteria
-    return vars(scenario.settings) | {"trainee": "", "events": events, "criteria": criteria}
-
-
-def make_drill(
-    study: Scenario, title: str, rounds: int, drill: Drill, progress: Progress | None = None
-) -> tuple[Scenario, NetworkFrame]:
-    """A drill on this study's disturbances, and how it ends if the trainee does nothing."""
-    if not title.strip():
-        raise InputError("the drill needs a title.")
-    made = Scenario(
-        **vars(replace(study, rounds=rounds).settings),
-        problem=study.problem,
-        title=title.strip(),
-        algorithm=BY_HAND,
-        events=tuple(event for event in disturbances(study) if event.round <= rounds),
-        drill=drill,
-    )
-    idle: NetworkFrame = Session(made, rewindable=False).run(progress)
-    for line in drill.criteria.closed_at_end:
-        switch_named(idle.setup.network, line)
-    # Such as the unlocking of a switch that only the trainer's own switching had locked.
-    return replace(made, events=tuple(e for e in made.events if e not in idle.refused)), idle
-
-
-def missed_by_maker(study: Scenario, made: Scenario, progress: Progress | None) -> list[Check]:
-    """What the trainer's own switching fails in their drill. Nothing, if they did none."""
-    assert made.drill is not None
-    if not any(isinstance(e, Open | Close) and e.by == "operator" for e in study.events):
-        return []
-    own = Session(replace(study, rounds=made.rounds), rewindable=False).run(progress)
-    return [check for check in checks(made.drill.criteria, own) if not check.is_met]
+    terms = {"trainee": "", "events": events, "criteria": criteria, "exam": scenario.is_exam}
+    return vars(scenario.settings) | terms

@@ -1,70 +1,105 @@
-"""The score. A round with a customer off earns less than any round with none, so shedding load
-cannot pay, whatever it does for losses, voltages or the power flow's solution."""
+"""One run's mark: procedure first, and then the result beside the best that is known."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from math import isnan
 
-import numpy as np
+from tieline.engine.scenario.drill import Criteria
+from tieline.engine.training.findings import Finding, Reviewed, findings
+from tieline.engine.training.goal import Check, checks
 
-from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.track import Track
-
-SUPPLY_POINTS = 30
-LIMITS_POINTS = 40
-LOSS_POINTS = 30
-WORTHLESS_EXCESS = 0.5
-"""The excess over the least loss, as a share of it, at which no loss points are left."""
-SWITCHING_POINTS = 10
-"""Once a round, so that operations cannot be hidden in a round with customers off."""
-UNSAFE_POINTS = 15
-HINT_POINTS = 3
+RESULT_POINTS = 40
+LEAST_PASS = 50
+FAILED_SHARE = 0.4
 
 FORMULA = (
-    f"Score = the mean of the rounds' points − {UNSAFE_POINTS} × unsafe actions "
-    f"− {HINT_POINTS} × hints, and at least 0.",
-    f"A round in which a customer who could be supplied is off earns {SUPPLY_POINTS} × the share "
-    "of the load that is supplied, and nothing else. So dropping load never pays.",
-    f"Any other round earns {SUPPLY_POINTS} + max(0, limits + losses − switching).",
-    f"Limits = {LIMITS_POINTS} if the power flow has a solution with no violation, else 0.",
-    f"Losses = {LOSS_POINTS} at the least loss of the three reference runs in that round, falling "
-    f"in a straight line to 0 at {100 * WORTHLESS_EXCESS:g} % above it. With a loop closed, or no "
-    "solution, it is 0.",
-    f"Switching = {SWITCHING_POINTS} if a switch is operated in the round, else 0.",
+    "The score starts at 100, and each finding costs the points shown beside it.",
+    f"Customer-minutes cost {RESULT_POINTS} × (1 − the standard's ÷ yours). Twice the standard's "
+    f"costs {RESULT_POINTS // 2} points, and matching or beating it costs none.",
+    "Only in a drill about losses, the loss at the end is marked in the same way.",
+    f"A pass scores at least {LEAST_PASS}. A run that does not pass keeps "
+    f"{100 * FAILED_SHARE:g} % of its points, so it never outranks a pass.",
+    "An attempt that does what is not a trainee's to do scores 0.",
 )
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
-    """One run, round by round."""
+class Standard:
+    """What results are measured against: the author's solution, or else the best rival."""
 
-    track: Track
-    supplies_all: Mask
-    is_radial: Mask
+    name: str
+    run: Reviewed
+    is_solution: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mark:
+    name: str
+    run: Reviewed
+    standard: Standard
+    checks: tuple[Check, ...]
+    """Empty unless the study is a drill."""
+    findings: tuple[Finding, ...]
+    counts_losses: bool
+    broken_rules: tuple[str, ...] = ()
+    is_void: bool = False
+    """Whether it did what is not a trainee's to do, which makes its figures meaningless."""
 
     @property
-    def fair_loss_kw(self) -> Floats:
-        """NaN where a loss is low for the wrong reason, or does not exist."""
-        return np.where(self.supplies_all & self.is_radial, self.track["loss_kw"], np.nan)
+    def passed(self) -> bool | None:
+        """None for a study that is no drill."""
+        if self.run.frame.scenario.drill is None:
+            return None
+        is_met = all(check.is_met for check in self.checks)
+        return is_met and not self.broken_rules and not any(f.fails for f in self.findings)
+
+    @property
+    def supply_points_lost(self) -> float:
+        own, best = (
+            run.customer_minutes - run.conduct.excused_customer_minutes
+            for run in (self.run, self.standard.run)
+        )
+        return _shortfall(own, best)
+
+    @property
+    def loss_points_lost(self) -> float:
+        if not self.counts_losses or isnan(best_kw := self.standard.run.final_loss_kw):
+            return 0.0
+        own_kw = self.run.final_loss_kw
+        return RESULT_POINTS if isnan(own_kw) else _shortfall(own_kw, best_kw)
+
+    @property
+    def score(self) -> float:
+        lost = self.supply_points_lost + self.loss_points_lost
+        points = max(0.0, 100 - lost - sum(finding.points for finding in self.findings))
+        if self.passed is False:
+            return 0.0 if self.is_void else FAILED_SHARE * points
+        return max(points, LEAST_PASS) if self.passed else points
+
+    @property
+    def restore_minutes(self) -> float | None:
+        """The longest wait of customers who could have been supplied. None if some still wait."""
+        is_waiting = self.run.conduct.is_waiting
+        waits = (len(list(rounds)) for waits, rounds in groupby(is_waiting) if waits)
+        longest = float(max(waits, default=0) * self.run.frame.setup.round_s / 60)
+        return None if is_waiting[-1] else longest
+
+    def count(self, kind: str) -> int:
+        return sum(finding.kind == kind for finding in self.findings)
 
 
-def least_loss_kw(references: Sequence[Record]) -> Floats:
-    least: Floats = np.fmin.reduce([record.fair_loss_kw for record in references])
-    return least
+def mark_of(name: str, run: Reviewed, standard: Standard) -> Mark:
+    drill = run.frame.scenario.drill
+    criteria = Criteria() if drill is None else drill.criteria
+    return Mark(
+        name=name,
+        run=run,
+        standard=standard,
+        checks=() if drill is None else checks(criteria, run.frame, run.conduct),
+        findings=findings(run, criteria, standard.run if standard.is_solution else None),
+        counts_losses=criteria.max_final_loss_kw is not None,
+    )
 
 
-def round_points(record: Record, least_kw: Floats) -> Floats:
-    track, loss_kw = record.track, record.fair_loss_kw
-    with np.errstate(divide="ignore", invalid="ignore"):
-        excess = np.where(loss_kw > least_kw, loss_kw / least_kw - 1, 0.0)
-        unserved = np.where(track["unserved_kw"] > 0, track["unserved_kw"] / track["load_kw"], 0.0)
-    losses = np.where(np.isnan(loss_kw), 0.0, np.clip(1 - excess / WORTHLESS_EXCESS, 0, 1))
-    within_limits = ~np.isnan(track["loss_kw"]) & (track["violation"] == 0)
-    earned = LIMITS_POINTS * within_limits + LOSS_POINTS * losses
-    earned = np.maximum(0.0, earned - SWITCHING_POINTS * (track["switch_operations"] > 0))
-    # Where negative loads leave no positive total, nothing counts as supplied.
-    supplied = np.where(unserved < 0, 0.0, np.maximum(0.0, 1 - unserved))
-    return np.where(record.supplies_all, SUPPLY_POINTS + earned, SUPPLY_POINTS * supplied)
-
-
-def score(points: Floats, unsafe_actions: int, hints: int) -> float:
-    return max(0.0, float(points.mean()) - UNSAFE_POINTS * unsafe_actions - HINT_POINTS * hints)
+def _shortfall(own: float, best: float) -> float:
+    return RESULT_POINTS * (1 - max(0.0, best) / own) if own > max(0.0, best) else 0.0

@@ -19,19 +19,18 @@ from tieline.app.widgets.controls import (
 from tieline.app.widgets.dialogs import ask_open_path
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 from tieline.engine.simulation.frame import Frame
-from tieline.engine.training.debrief import Debrief
+from tieline.engine.training.score import Mark
 
 _HOW_TO_PLAY = (
     "1. Start a drill, and read its briefing and goal.",
-    "2. Click a line on the diagram. You see what operating its switch would do. Confirm it, and "
-    "one round passes.",
+    "2. Click a line or a device on the diagram. You see what operating it would do, and confirm.",
     "3. Take as long as you like: the clock moves only when you act, or press Run on.",
-    "4. Undo takes a mistake back. A hint costs a few points.",
-    "5. Finish, and the debrief sets you beside doing nothing and two automatic controllers.",
+    "4. Undo takes a mistake back, and is recorded. A hint costs a few points.",
+    "5. Finish. The debrief marks your procedure first, and then the customer-minutes lost.",
 )
 _FOR_TRAINERS = (
-    "On the Network tab, put faults, loads and locks on any network, at the rounds you want them. "
-    "Then make a drill of it here, and hand the file out."
+    "Write a drill's events in a table, solve it yourself, and hand the file out. Then mark the "
+    "attempts that come back, a folder at a time."
 )
 
 
@@ -39,6 +38,7 @@ class Catalogue(Group):
     resume_asked = Signal()
     debrief_asked = Signal()
     maker_asked = Signal()
+    class_asked = Signal()
 
     def __init__(self, engine: EngineLink) -> None:
         super().__init__()
@@ -46,8 +46,11 @@ class Catalogue(Group):
         self.starts: dict[str, QPushButton] = {}
         self.results: dict[str, QLabel] = {}
         """By the drill's title."""
+        self.titles: dict[str, str] = {}
+        """By the drill's name."""
+        self.can_resume = False
         listing = QGridLayout()
-        listing.setVerticalSpacing(16)
+        listing.setVerticalSpacing(12)
         listing.setHorizontalSpacing(14)
         listing.setColumnStretch(1, 1)
         for name in built_in_scenarios():
@@ -67,8 +70,11 @@ class Catalogue(Group):
         )
         self.debrief = button(
             "Debrief this study",
-            "Score the open network study, beside doing nothing, OSGA and Exchange",
+            "Mark the open network study, beside doing nothing and the automatic controllers",
             self.debrief_asked.emit,
+        )
+        self.mark_class = button(
+            "Mark a class…", "A folder of attempts, in one table", self.class_asked.emit
         )
         guide = Card()
         texts = column(
@@ -78,6 +84,7 @@ class Catalogue(Group):
             label("For trainers", "title"),
             label(_FOR_TRAINERS, wrap=True),
             self.make,
+            self.mark_class,
             self.debrief,
             STRETCH,
         )
@@ -85,12 +92,12 @@ class Catalogue(Group):
         column(split(True, (drills, 65), (guide, 35)), parent=self)
 
     def draw(self, frame: Frame) -> None:
-        self.resume.setVisible(frame.scenario.drill is not None)
+        self.resume.setVisible(self.can_resume)
 
-    def record(self, debrief: Debrief) -> None:
-        if (result := self.results.get(debrief.trainee.frame.title)) is not None:
-            result.setText(verdict(debrief))
-            set_role(result, "good" if debrief.passed else "warning")
+    def record(self, mark: Mark) -> None:
+        if (result := self.results.get(mark.run.frame.title)) is not None:
+            result.setText(verdict(mark))
+            set_role(result, "good" if mark.passed else "warning")
 
     def _list(self, listing: QGridLayout, name: str, title: str, teaches: str) -> None:
         start = button("Start", teaches, lambda: self._engine.open_asked.emit(name), "primary")
@@ -99,6 +106,7 @@ class Catalogue(Group):
         words.setSpacing(1)
         place = len(self.starts)
         self.starts[name], self.results[title] = start, label()
+        self.titles[name] = title
         listing.addWidget(start, place, 0)
         listing.addLayout(words, place, 1)
         listing.addWidget(self.results[title], place, 2)

@@ -3,10 +3,18 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLayout
 
-from tieline.app.export.debrief_page import CHARTS, chart_contents, save_debrief
+from tieline.app.export.debrief_page import CHART_COUNT, chart_contents, save_debrief
+from tieline.app.pages.drills.briefing import MOST_NAME_CHARACTERS, name_trainee
 from tieline.app.pages.drills.texts import grid
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.reports.debrief import FAIR_PLAY, figure_rows, findings, timeline_rows, verdict
+from tieline.app.reports.debrief import (
+    byline,
+    figure_rows,
+    footnote,
+    marking_lines,
+    timeline_rows,
+    verdict,
+)
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.link import AxisLink
@@ -20,9 +28,11 @@ from tieline.app.widgets.controls import (
     row,
     scrolling,
     split,
+    text_field,
 )
-from tieline.app.widgets.dialogs import ask_save_path
+from tieline.app.widgets.dialogs import ask_save_path, confirmed
 from tieline.engine.training.debrief import Debrief
+from tieline.engine.training.rules import depends_on_name
 from tieline.engine.training.score import FORMULA
 
 
@@ -45,15 +55,14 @@ class DebriefView(Group):
         self.all_drills = button(
             "All drills", "Back to the list of drills", self.list_asked.emit, "primary"
         )
-        self._keeping = label(
-            "To hand this attempt to your trainer, use File → Save.", "small", True
-        )
-        buttons = row(self.retry, self.review, self.export, STRETCH, self.all_drills)
+        self.hand_in = button("Save attempt…", "Write the file to give your trainer", self._hand_in)
+        self._byline = label(role="muted", wrap=True)
+        buttons = row(self.retry, self.review, self.hand_in, self.export, STRETCH, self.all_drills)
         marks = Card()
-        marks.fill(column(self.verdict, (self._marks, 1), self._keeping, buttons), margin_px=10)
+        marks.fill(column(self.verdict, self._byline, (self._marks, 1), buttons), margin_px=10)
 
         self._link = AxisLink(self)
-        self.charts = [Chart(theme, self._link) for _ in CHARTS]
+        self.charts = [Chart(theme, self._link) for _ in range(CHART_COUNT)]
         squares = QGridLayout()
         for number, chart in enumerate(self.charts):
             squares.addWidget(chart, *divmod(number, 2))
@@ -63,11 +72,14 @@ class DebriefView(Group):
         story = split(False, (charts, 62), (timeline, 38))
         column(split(True, (marks, 47), (story, 53)), parent=self)
 
-    def show_debrief(self, debrief: Debrief) -> None:
-        self.debrief = debrief
-        self.verdict.setText(verdict(debrief))
-        for widget in (self.retry, self.review, self._keeping):
-            widget.setVisible(debrief.trainee.frame.scenario.drill is not None)
+    def show_debrief(self, debrief: Debrief, is_own: bool) -> None:
+        self.debrief, frame = debrief, debrief.trainee.run.frame
+        is_drill = frame.scenario.drill is not None
+        self.verdict.setText(verdict(debrief.trainee))
+        self._byline.setText(". ".join(filter(None, (frame.title, byline(debrief.trainee)))))
+        self.review.setVisible(is_drill)
+        self.hand_in.setVisible(is_drill and is_own)
+        self.retry.setVisible(is_drill and not frame.scenario.is_exam)
         self._marks.setWidget(holder(_marks(debrief)))
         self._timeline.setWidget(holder(column(grid(timeline_rows(debrief), False), STRETCH)))
         self._link.follow()
@@ -83,9 +95,21 @@ class DebriefView(Group):
             ):
                 chart.set_content(content)
 
+    def _hand_in(self) -> None:
+        assert self.frame is not None
+        study = self.frame.scenario
+        if not study.trainee and not depends_on_name(study):
+            name = text_field("Your name", "It goes on your attempt, and in its file's name")
+            name.setMaxLength(MOST_NAME_CHARACTERS)
+            if not confirmed(self, "Save the attempt", column(label("Your name"), name), "Go on"):
+                return
+            name_trainee(self._engine, study.problem, name.text())
+            self._engine.catch_up()
+        self._engine.save_asked.emit()
+
     def _export(self) -> None:
         assert self.debrief is not None
-        stem = f"debrief {self.debrief.trainee.frame.title}"
+        stem = f"debrief {self.debrief.trainee.run.frame.title}"
         if chosen := ask_save_path(self, "Export the debrief", stem, {"Web page": [".html"]}):
             with self._engine.reporting():
                 save_debrief(chosen[0], self.debrief)
@@ -94,9 +118,9 @@ class DebriefView(Group):
 
 def _marks(debrief: Debrief) -> QLayout:
     return column(
-        *(label(text, "good" if ok else "danger", wrap=True) for text, ok in findings(debrief)),
+        *(label(text, role, wrap=True) for text, role in marking_lines(debrief.trainee)),
         grid(figure_rows(debrief), of_figures=True),
-        label(FAIR_PLAY, "small", wrap=True),
+        label(footnote(debrief), "small", wrap=True),
         label("How the score is worked out", "heading"),
         *(label(text, "small", wrap=True) for text in FORMULA),
         STRETCH,

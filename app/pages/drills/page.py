@@ -1,66 +1,99 @@
-"""The Drills tab: the list, the control room, the debrief and the trainer's form, one at a time."""
+"""The Drills tab: the list, a room, the debrief, the trainer's form or a class, one at a time."""
+
+from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tieline.app.pages.drills.catalogue import Catalogue
-from tieline.app.pages.drills.control_room import ControlRoom
+from tieline.app.pages.drills.class_view import ClassView
 from tieline.app.pages.drills.debrief_view import DebriefView
 from tieline.app.pages.drills.maker import DrillMaker
+from tieline.app.pages.drills.room import ROOMS, Room, room_for
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
+from tieline.app.views.group import Group
 from tieline.app.widgets.controls import column
 from tieline.app.widgets.tasks import wait_for
-from tieline.engine.core.problem import Setup
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.scenario.scenario import WindowState
-from tieline.engine.simulation.network_frame import NetworkFrame
+from tieline.engine.scenario.scenario import Scenario, WindowState
+from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.simulation.runner import Snapshot
 from tieline.engine.training.debrief import debrief
-from tieline.engine.training.rules import next_stop
 
 
 class DrillsPage(Page):
-    problem = RECONFIGURATION
-
     def __init__(self, engine: EngineLink, theme: Theme) -> None:
         super().__init__()
-        self._engine = engine
-        self._setup: Setup | None = None
-        self._debriefed: NetworkFrame | None = None
-        self._running_from: int | None = None
-        self.catalogue, self.room = Catalogue(engine), ControlRoom(engine, theme)
+        self._engine, self._theme = engine, theme
+        self._rooms: dict[str, Room] = {}
+        self._debriefed: AnyFrame | None = None
+        self._study: object = None
+        """What tells one study from another."""
+        self._is_own = True
+        """Whether the open attempt was begun in this window, and so counts as one's own result."""
+        self._master: Scenario | None = None
+        """While an attempt of a class is replayed, the drill that it is marked against."""
+        self.catalogue = Catalogue(engine)
         self.debrief, self.maker = DebriefView(engine, theme), DrillMaker(engine)
+        self.marks = ClassView(engine, self.catalogue.titles)
         self._stack = QStackedWidget()
-        for view in (self.catalogue, self.room, self.debrief, self.maker):
+        self._views: list[Group] = [self.catalogue, self.debrief, self.maker, self.marks]
+        for view in self._views:
             self._stack.addWidget(view)
-            self.follow(self.problem, view)
         column(self._stack, parent=self)
-        briefing = self.room.briefing
         for signals, answer in (
-            ((briefing.run_asked,), self._run_on),
-            ((briefing.retry_asked, self.debrief.retry_asked), self._retry),
-            ((briefing.debrief_asked, self.catalogue.debrief_asked), self._finish),
+            ((self.debrief.retry_asked,), self._retry),
+            ((self.catalogue.debrief_asked,), self._finish),
             ((self.catalogue.maker_asked,), self._make),
+            ((self.catalogue.class_asked,), lambda: self._show(self.marks)),
             ((self.catalogue.resume_asked, self.debrief.resume_asked), self._resume),
-            ((briefing.list_asked, self.debrief.list_asked, self.maker.closed), self._list),
+            ((self.debrief.list_asked,), self._leave),
+            ((self.maker.closed, self.marks.closed), lambda: self._show(self.catalogue)),
+            ((self.maker.played,), self._play_own_drill),
+            ((self.marks.replay_asked,), self._replay),
         ):
             for signal in signals:
                 signal.connect(answer)
 
+    @property
+    def problem(self) -> str:  # type: ignore[override]
+        main = self._engine.snapshot.scenario.problem
+        return main if main in ROOMS else RECONFIGURATION
+
+    @property
+    def room(self) -> Room:
+        """That of the open study's problem."""
+        if (problem := self.problem) not in self._rooms:
+            self._rooms[problem] = room = room_for(problem, self._engine, self._theme)
+            self._stack.addWidget(room)
+            room.briefing.retry_asked.connect(self._retry)
+            room.briefing.debrief_asked.connect(self._finish)
+            room.briefing.list_asked.connect(self._leave)
+            room.briefing.maker_asked.connect(self._make)
+        return self._rooms[problem]
+
     def show_snapshot(self, snapshot: Snapshot) -> None:
         frame, marked = snapshot.frames[self.problem], self._debriefed
-        is_new = frame.setup is not self._setup
-        has_moved_on = marked is not None and (
-            marked.round != frame.round or marked.scenario != frame.scenario
-        )
-        if is_new:
-            self._setup, self._running_from = frame.setup, None
-        if is_new or has_moved_on:
-            self._show(self.catalogue if frame.scenario.drill is None else self.room)
-        super().show_snapshot(snapshot)
-        if frame.scenario.drill is not None:
-            self._stop_for_news(snapshot, frame)
+        scenario = _unnamed(frame.scenario)
+        study = replace(scenario, events=scenario.planned_events)
+        if study != self._study:
+            self._study = study
+            self._begin(frame.scenario)
+        elif marked and (marked.round != frame.round or _unnamed(marked.scenario) != scenario):
+            self._show_home()
+        for view in (*self._views, self.room):
+            view.show_frame(frame)
+
+    def show_problem(self, problem: str) -> None:
+        self._begin(self._engine.snapshot.frames[self.problem].scenario)
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        for view in (*self._views, *self._rooms.values()):
+            view.set_theme(theme)
 
     def set_look(self, look: WindowState) -> None:
         self.room.pane.set_look(look)
@@ -70,13 +103,30 @@ class DrillsPage(Page):
             return {chart.content.title: chart for chart in self.debrief.charts}
         return {} if self.pane is None else {"Diagram": self.pane.diagram}
 
+    def _begin(self, scenario: Scenario) -> None:
+        self._is_own = scenario.events == scenario.planned_events
+        self._set_master(None)
+        self.room.briefing.is_authoring = False
+        self._show_home()
+
+    def _set_master(self, master: Scenario | None) -> None:
+        self._master = master
+        for back in (self.room.briefing.all_drills, self.debrief.all_drills):
+            back.setText("All drills" if master is None else "The class")
+
     def _show(self, view: QWidget) -> None:
         self._debriefed = None
-        self.pane = self.room.pane if view is self.room else None
+        self.pane = view.pane if isinstance(view, Room) else None
         self._stack.setCurrentWidget(view)
 
-    def _list(self) -> None:
-        self._show(self.catalogue)
+    def _show_home(self) -> None:
+        """A problem that has no tab of its own is played here, drill or not."""
+        is_drill = self._engine.snapshot.frames[self.problem].scenario.drill is not None
+        self.catalogue.can_resume = is_drill or views_of(self.problem).tab == "drills"
+        self._show(self.room if self.catalogue.can_resume else self.catalogue)
+
+    def _leave(self) -> None:
+        self._show(self.catalogue if self._master is None else self.marks)
 
     def _resume(self) -> None:
         self._show(self.room)
@@ -85,40 +135,51 @@ class DrillsPage(Page):
         self._engine.runner.pause()
         self._show(self.maker)
 
-    def _run_on(self) -> None:
-        frame = self._engine.snapshot.frames[self.problem]
-        self._running_from = frame.round
-        stop = next_stop(frame, frame.round)
-        self._engine.play(stop)
+    def _play_own_drill(self) -> None:
+        self._is_own, self.room.briefing.is_authoring = False, True
+        self.room.clear()
+        self._resume()
+        self._engine.refresh()
 
-    def _stop_for_news(self, snapshot: Snapshot, frame: NetworkFrame) -> None:
-        """However play was started, it must not carry the trainee past what they should answer."""
-        if self._running_from is None:
-            self._running_from = frame.round if snapshot.playing else None
-        elif frame.round >= (stop := next_stop(frame, self._running_from)):
-            self._running_from = None
-            self._engine.runner.seek(stop)
-        elif not snapshot.playing:
-            self._running_from = None
+    def _replay(self, path: Path) -> None:
+        """The whole attempt is played first, so that its timeline shows it and an exam rewinds."""
+        engine = self._engine
+        before = engine.snapshot.main.setup
+        engine.open_asked.emit(path)
+        if engine.snapshot.main.setup is before:
+            return
+        self._is_own = False
+        self._set_master(self.marks.master)
+        with engine.reporting():
+            last = engine.snapshot.main.setup.rounds
+            engine.wait_on("Playing the attempt", lambda told: engine.runner.reach(last, told))
+            engine.runner.seek(1)
+            engine.told.emit(
+                "Press Run on, step with →, or drag the timeline to watch the attempt."
+            )
 
     def _retry(self) -> None:
         self._engine.runner.pause()
         self._engine.restart()
-        self.room.desk.clear()
-        self.room.pane.diagram.fit()
+        self.room.clear()
         self._resume()
 
     def _finish(self) -> None:
-        engine = self._engine
-        self._running_from = None
+        engine, master = self._engine, self._master
         engine.runner.pause()
         engine.catch_up()
         with engine.reporting():
             frame = engine.snapshot.frames[self.problem]
-            last = frame.round if frame.scenario.drill is None else frame.setup.rounds
-            marked = wait_for(self, "Marking", lambda told: debrief(frame.scenario, last, told))
+            study = frame.scenario
+            last = frame.round if study.drill is None else frame.setup.rounds
+            marked = wait_for(self, "Marking", lambda told: debrief(study, last, told, master))
             engine.wait_on("Playing to the end", lambda told: engine.runner.reach(last, told))
-            self.debrief.show_debrief(marked)
-            self.catalogue.record(marked)
+            self.debrief.show_debrief(marked, self._is_own)
+            if self._is_own:
+                self.catalogue.record(marked.trainee)
             self._show(self.debrief)
             self._debriefed = engine.snapshot.frames[self.problem]
+
+
+def _unnamed(scenario: Scenario) -> Scenario:
+    return replace(scenario, trainee="") if scenario.trainee else scenario

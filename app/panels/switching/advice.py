@@ -7,6 +7,7 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.switching_sheet import save_sheet
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.group import Group
+from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.app.widgets.guard import guarded
@@ -19,7 +20,6 @@ from tieline.engine.simulation.network_frame import NetworkFrame
 
 _INVITATION = "Click a step to see it on the diagram."
 _TAKES_OVER = "Doing a step changes the algorithm to Manual."
-_IN_A_DRILL = "The sheet knows neither your goal nor what is to come. Stop once the goal is met."
 _STALE = "The network has changed since this sheet was checked. Ask for advice again."
 
 
@@ -42,6 +42,7 @@ class Advice(Group):
         self.carry_out = button("Do step", "Operate the next switch", self._carry_out, "primary")
         self.export = button("Export…", "Save the sheet as a page to print", self._export)
         self.done = button("Close", "Put the sheet away", self.closed.emit)
+        count_double_clicks_once(self.carry_out)
         buttons = row((self.carry_out, 1), self.export, self.done)
         column(self.summary, (self.steps, 1), self._showing, buttons, parent=self)
 
@@ -61,13 +62,12 @@ class Advice(Group):
         done = sheet.steps_done(frame.live)
         for number, step in enumerate(sheet.steps):
             told = " ".join((*step.preview.warnings, *step.preview.effects))
-            text = f"{number + 1}. {step.preview.action}. {step.purpose}\n{told}"
+            text = f"{number + 1}. {step.action}. {step.purpose}\n{told}"
             self.steps.item(number).setText("✓ " * (number < (done or 0)) + text)
         is_left = done is not None and done < len(sheet.steps)
         self._next = done or 0
         self._takes_over = ALGORITHMS[frame.live.algorithm].automatic
         notes = (*sheet.notes, *[_TAKES_OVER] * (is_left and self._takes_over))
-        notes += (_IN_A_DRILL,) * (is_left and frame.scenario.drill is not None)
         self.summary.setText(_STALE if done is None else " ".join((sheet.summary, *notes)))
         self.carry_out.setEnabled(is_left)
         self.carry_out.setText(f"Do step {self._next + 1}" if is_left else "Nothing to do")
@@ -91,12 +91,13 @@ class Advice(Group):
 
     def _carry_out(self) -> None:
         assert self.sheet is not None
-        preview = self.sheet.steps[self._next].preview
+        step = self.sheet.steps[self._next]
         self.carry_out.setEnabled(False)  # until the network shows the step
         if self._takes_over:
             self._engine.act(RECONFIGURATION, ChangeAlgorithm(algorithm=BY_HAND))
-        self._engine.act(RECONFIGURATION, preview.event(), at_once=True)
-        self._diagram.select(lines=[preview.line])
+        for event in step.events:
+            self._engine.act(RECONFIGURATION, event, at_once=True)
+        self._diagram.select(lines=[step.preview.line])
 
     def _export(self) -> None:
         assert self.sheet is not None and self.frame is not None

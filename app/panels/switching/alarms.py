@@ -61,7 +61,8 @@ class AlarmList(Group):
         self.acknowledge.setEnabled(waiting > 0)
         for number, (alarm, seen) in enumerate(self._alarms):
             item = self.list.item(number)
-            item.setText(f"{'✓' if seen else '⚠'} {alarm.text} (since round {alarm.since_round:,})")
+            since = self.frame.setup.moment(alarm.since_round) if self.frame else ""
+            item.setText(f"{'✓' if seen else '⚠'} {alarm.text} (since {since})")
             colour = QColor(self._theme.muted if seen else self._theme.danger)
             item.setData(Qt.ItemDataRole.ForegroundRole, colour)
 

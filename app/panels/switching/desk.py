@@ -12,15 +12,18 @@ from tieline.app.panels.switching.line_controls import LineControls
 from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, split
+from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.problem import Setup
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import Advise
+from tieline.engine.problems.reconfiguration.advice.adviser import Advise
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
+from tieline.engine.training.guidance import aim_of
 
 _OF_LINES = (
     "Click a line on the diagram, or type its id under Find. You see what operating its switch "
     "would do before you confirm it."
 )
+_IN_AN_EXAM = "Click a line on the diagram, or type its id under Find, to operate or lock it."
 _OF_BUSES = "\n\nClick a bus to add load or generation."
 
 
@@ -42,7 +45,7 @@ class SwitchingDesk(Group):
         self.advise = button(
             "Advise me",
             "A switching sheet from here to the state that Exchange would choose. "
-            "In a drill it counts as a hint.",
+            "In a drill it leads to the goal, and counts as a hint.",
             self._advise,
         )
         self.undo = button("Undo", "Go back to just before your last action (Ctrl+Z)", engine.undo)
@@ -64,12 +67,21 @@ class SwitchingDesk(Group):
         if self._setup is not None and frame.setup is not self._setup:
             self.clear()
         self._setup = frame.setup
-        self._nothing.setText(_OF_LINES + _OF_BUSES * (frame.scenario.drill is None))
+        is_exam = frame.scenario.is_exam
+        told = _IN_AN_EXAM if is_exam else _OF_LINES
+        self._nothing.setText(told + _OF_BUSES * (frame.scenario.drill is None))
+        for control in (self.advise, self.undo):
+            control.setVisible(not is_exam)
         self.undo.setEnabled(self._engine.snapshot.can_undo)
 
     def _advise(self) -> None:
-        self._engine.runner.pause()
-        with self._engine.reporting():
-            title = "Working out a switching sheet"
-            self.advice.offer(self._engine.wait_for_answer(title, RECONFIGURATION, Advise()))
+        engine, title = self._engine, "Working out a switching sheet"
+        engine.runner.pause()
+        engine.catch_up()
+        with engine.reporting():
+            frame = engine.snapshot.frames[RECONFIGURATION]
+            question = Advise(
+                wait_for(self, title, lambda _: aim_of(frame)), frame.scenario.planned_events
+            )
+            self.advice.offer(engine.wait_for_answer(title, RECONFIGURATION, question))
             self._stack.setCurrentWidget(self.advice)

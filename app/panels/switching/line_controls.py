@@ -6,10 +6,11 @@ from PySide6.QtCore import QTimer
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
+from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, scrolling, set_role
 from tieline.engine.core.events import Event
 from tieline.engine.problems.reconfiguration.advice.preview import Preview, PreviewOperation
-from tieline.engine.problems.reconfiguration.events import Fault, Lock, Repair, Unlock
+from tieline.engine.problems.reconfiguration.events import Close, Fault, Lock, Open, Repair, Unlock
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.training.rules import is_allowed
@@ -24,6 +25,11 @@ class LineControls(Group):
         self.line: str | None = None
         self.preview: Preview | None = None
         self._previewed_at = 0.0
+        self._operation: Event | None = None
+        """What Confirm would do."""
+        self._operated_in: int | None = None
+        """The round of this line's last operation. In that round it must be selected afresh."""
+        self._is_on_its_way = False
         self._renew = QTimer(self, singleShot=True)
         self._renew.timeout.connect(self._ask_for_preview)
         self.heading = label(role="heading", wrap=True)
@@ -36,12 +42,13 @@ class LineControls(Group):
             self._toggle_lock,
         )
         self.fault = button("Fault", "Put a fault on this line, or repair it", self._toggle_fault)
+        count_double_clicks_once(self.confirm, self.lock, self.fault)
         text = column(self.heading, self.warnings, self.effects, STRETCH)
         text.setSpacing(2)
         column((scrolling(text), 1), row((self.confirm, 1), self.lock, self.fault), parent=self)
 
     def select(self, line: str | None) -> None:
-        self.line, self._previewed_at = line, 0.0
+        self.line, self._previewed_at, self._operated_in = line, 0.0, None
         self._show_preview(None)
         if self.frame is not None:
             self.draw(self.frame)
@@ -65,7 +72,16 @@ class LineControls(Group):
         self.lock.setEnabled(bool(branches.switchable[number] and not is_held))
         self.fault.setVisible(frame.scenario.drill is None)
         self.fault.setText("Repair" if self._is_faulted else "Fault")
-        if not self._engine.snapshot.playing:
+        if self._operated_in is not None:
+            self._is_on_its_way &= frame.round < self._operated_in
+            if not self._is_on_its_way and frame.round != self._operated_in:
+                self._operated_in = None
+        if frame.scenario.is_exam:
+            self._show_preview(None)
+            kind_of_order = Open if live.closed[number] else Close
+            is_free = branches.switchable[number] and not self._is_locked
+            self._offer(kind_of_order(line=str(self.line)), "primary" if is_free else "")
+        elif not self._engine.snapshot.playing:
             self._renew.start(0)
         elif not self._renew.isActive():
             since_ms = 1000 * (monotonic() - self._previewed_at)
@@ -78,24 +94,37 @@ class LineControls(Group):
             if line == self.line:
                 self._show_preview(answer)
 
-        if line is not None:
+        if line is not None and not (self.frame and self.frame.scenario.is_exam):
             self._engine.ask(RECONFIGURATION, PreviewOperation(line), show)
 
     def _show_preview(self, preview: Preview | None) -> None:
         self.preview = preview
-        self.confirm.setEnabled(preview is not None and not preview.refusal)
+        self.confirm.setEnabled(False)
         warnings, effects = (preview.warnings, preview.effects) if preview else ((), ())
         self.warnings.setVisible(bool(warnings))
         self.warnings.setText("\n".join(f"⚠ {text}" for text in warnings))
         self.effects.setText("\n".join(effects))
         if preview is not None:
-            self.confirm.setText(f"Confirm: {'close' if preview.closes else 'open'} it")
             is_grave = preview.tripped or preview.dropped_buses
-            set_role(self.confirm, "" if preview.refusal else "danger" if is_grave else "primary")
+            self._offer(
+                preview.event(), "" if preview.refusal else "danger" if is_grave else "primary"
+            )
+
+    def _offer(self, operation: Event, role: str) -> None:
+        """With no role, it cannot be done."""
+        is_spent = self._operated_in is not None
+        self._operation = operation
+        self.confirm.setText("Done" if is_spent else f"Confirm: {operation.kind} it")
+        self.confirm.setEnabled(bool(role) and not is_spent)
+        set_role(self.confirm, "" if is_spent else role)
+        if is_spent:
+            self.warnings.hide()
+            self.effects.setText("To operate it again, select the line again.")
 
     def _operate(self) -> None:
-        if self.preview is not None:
-            self._send(self.preview.event())
+        if self._operation is not None and self.frame is not None:
+            self._operated_in, self._is_on_its_way = self.frame.round + 1, True
+            self._send(self._operation)
 
     def _toggle_lock(self) -> None:
         self._send((Unlock if self._is_locked else Lock)(line=str(self.line)))
@@ -105,4 +134,5 @@ class LineControls(Group):
 
     def _send(self, event: Event) -> None:
         self._engine.act(RECONFIGURATION, event, at_once=True)
-        self.select(self.line)
+        self._previewed_at = 0.0
+        self._show_preview(None)

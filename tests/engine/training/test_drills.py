@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.engine.training.attempts import SOLUTIONS, attempt
-from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario
-from tieline.engine.training.rules import next_stop
+from tests.engine.training.attempts import DRILLS, SOLUTIONS, attempt
+from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.simulation.study import Study
 
 LOSSES, BACK_FEED, SPLIT, OUTAGE, EVENING, SOLAR, STORM = SOLUTIONS
 # Every figure with a decimal point: the switching that it follows, and its column.
@@ -30,7 +30,8 @@ LIMITS = {"0.90", "0.95", "1.05"}
 
 
 def test_every_built_in_drill_has_a_solution():
-    assert [name for name in built_in_scenarios() if load_scenario(name).drill] == list(SOLUTIONS)
+    assert set(SOLUTIONS) <= set(DRILLS)
+    assert all(load_scenario(name).drill.solution for name in DRILLS)
 
 
 @pytest.mark.parametrize("name", SOLUTIONS)
@@ -74,9 +75,12 @@ def test_the_ties_named_are_all_that_reach_and_the_best_is_best(name, isolating,
 
 
 def test_the_times_quoted_are_those_of_the_run():
-    evening, outage = attempt(EVENING, {}).run(), attempt(OUTAGE, {}).run()
-    assert evening.setup.hour_of(next_stop(evening, 1)) == 16.5
-    assert [outage.setup.hour_of(next_stop(outage, after)) for after in (1, 9)] == [9, 10.5]
+    def hours_stopped_at(name, stops):
+        study = Study(load_scenario(name))
+        return [study.run_on() or study.main.setup.hour_of(study.clock) for _ in range(stops)]
+
+    assert hours_stopped_at(EVENING, 1) == [16.5]
+    assert hours_stopped_at(OUTAGE, 2) == [9, 10.5]
 
 
 def test_the_evening_s_other_remedies_are_as_good_as_it_says():

@@ -68,6 +68,9 @@ class RoomRulebook(Rulebook):
     def fault_of(self, event: Event) -> str | None:
         return event.line if isinstance(event, Fault) else None
 
+    def varies_the_task(self, event: Event) -> bool:
+        return isinstance(event, Fault) and bool(event.elsewhere)
+
     def has_news(self, run: Run, planned: Sequence[Event]) -> bool:
         """Never a fault as such, for a fuse blows unseen."""
         live: RoomRound = run.live

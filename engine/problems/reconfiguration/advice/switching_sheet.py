@@ -9,28 +9,23 @@ from typing import NamedTuple
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.cache import RoundCache
 from tieline.engine.core.errors import counted
-from tieline.engine.core.question import Question
+from tieline.engine.core.events import Event
 from tieline.engine.problems.reconfiguration.advice.preview import (
     Preview,
-    load_kw_at,
     preview,
 )
-from tieline.engine.problems.reconfiguration.control.protocol import NetworkSituation
-from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
-from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.events import Lock, Unlock
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
-from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
-from tieline.engine.problems.reconfiguration.world import NetworkWorld
+from tieline.engine.problems.reconfiguration.rounds import NetworkRound
 
-_ADVISER = "exchange"
+ISOLATE = "Isolate the fault."
 # Each is for a small network, and shrinks on a large one so that advice takes seconds at most.
-_MOST_SEARCH_ROUNDS = 30
 _MOST_MOVES_COMPARED = 24
 _MOST_STEPS = 200
-_SMALL_NETWORK_BUSES = 150
+SMALL_NETWORK_BUSES = 150
 _LARGE_NETWORK_BUSES = 2_000
 
 
@@ -40,6 +35,21 @@ class SheetStep:
     """Why it is taken, as a sentence."""
     preview: Preview
     """The action, its effect in words and figures, and the round to draw (`preview.after`)."""
+    unlocks: bool = False
+    """Whether the operator's own lock comes off first."""
+    locks: bool = False
+
+    @property
+    def action(self) -> str:
+        action = self.preview.action
+        action = f"Unlock and {action[0].lower()}{action[1:]}" if self.unlocks else action
+        return f"{action}, and lock it" if self.locks else action
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        line = self.preview.line
+        before, after = [Unlock(line=line)] * self.unlocks, [Lock(line=line)] * self.locks
+        return (*before, self.preview.event(), *after)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,41 +88,11 @@ _Move = tuple[_Operation, ...]
 """Operations that belong together: the network is radial before them and after."""
 
 
-class Advise(Question[SwitchingSheet]):
-    """The way to the state that `exchange` would settle on, were the round's loads to last."""
-
-    hint = "a switching sheet"
-
-    def answer(
-        self, world: NetworkWorld, revealed: NetworkConditions, live: NetworkRound
-    ) -> SwitchingSheet:
-        context = replace(world.context, stream="advice", foresight=None)
-        adviser, target = ALGORITHMS[_ADVISER].build(context), live.closed
-        choices = live.plant.choices(revealed.rules.movable)
-        rules, seen = replace(revealed.rules, switch_cap=None), world.observer.fresh(revealed)
-        searches = _scaled(_MOST_SEARCH_ROUNDS, _SMALL_NETWORK_BUSES, world.setup.size, least=2)
-        for ahead in range(1, searches + 1):
-            situation = NetworkSituation(seen.round + ahead, target, choices, rules, seen)
-            target = adviser.decide(situation).closed
-        sheet = sheet_to(target, seen, rules, live)
-        return replace(sheet, notes=(*sheet.notes, *_limits_of_advice(sheet, choices, seen)))
-
-
-def _limits_of_advice(sheet: SwitchingSheet, choices: Choices, seen: Observation) -> Iterator[str]:
-    if not sheet.steps:
-        if sheet.before.flow is None or not choices.trees.contains(sheet.before.closed):
-            yield "No state was found that supplies every bus in reach and has a power flow."
-        else:
-            yield "No better state was found that would repay its switching."
-    if out_of_reach_kw := load_kw_at(seen, ~choices.reachable):
-        yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."
-
-
 def sheet_to(target: Mask, seen: Observation, rules: Rules, played: NetworkRound) -> SwitchingSheet:
     """Isolate first, then make before break, one loop at a time. `target` is one of the choices."""
     network = played.supply.network
     ids = network.branches.ids
-    most_steps = _scaled(_MOST_STEPS, _LARGE_NETWORK_BUSES, len(network.buses), least=20)
+    most_steps = scaled(_MOST_STEPS, _LARGE_NETWORK_BUSES, len(network.buses), least=20)
     steps: list[SheetStep] = []
     now = played
     while (left := int((now.closed != target).sum())) and len(steps) < most_steps:
@@ -133,7 +113,7 @@ def _next_move(now: NetworkRound, target: Mask, seen: Observation, rules: Rules)
     """A harmless opening if there is one, else the move that leaves the best state."""
     if opening := next(_harmless_openings(now, target), None):
         return (opening,)
-    most = _scaled(_MOST_MOVES_COMPARED, _SMALL_NETWORK_BUSES, len(now.energised), least=1)
+    most = scaled(_MOST_MOVES_COMPARED, SMALL_NETWORK_BUSES, len(now.energised), least=1)
     moves = list(islice(_supply_moves(now.supply, target), most))
     if not moves:
         switch = int((now.closed != target).argmax())
@@ -147,7 +127,7 @@ def _harmless_openings(now: NetworkRound, target: Mask) -> Iterator[_Operation]:
     supply, to_open = now.supply, now.closed & ~target
     dead = to_open & ~now.energised[supply.network.branches.from_bus]
     for switch in (dead & now.plant.next_to_faults(target)).nonzero()[0].tolist():
-        yield _Operation(switch, "Isolate the fault.")
+        yield _Operation(switch, ISOLATE)
     for switch in dead.nonzero()[0].tolist():
         yield _Operation(switch, "Divide the dead section, so that each part has its own supply.")
     for tie in supply.loop_switches.tolist():
@@ -191,7 +171,7 @@ def _rank(
     return fails, harms, reading.unserved_kw, inf if fails else reading.loss_kw
 
 
-def _scaled(most: int, up_to_buses: int, buses: int, least: int) -> int:
+def scaled(most: int, up_to_buses: int, buses: int, least: int) -> int:
     return max(least, min(most, most * up_to_buses // buses))
 
 

@@ -26,7 +26,6 @@ def throw(driver, room, lines):
 
 def run_on(driver, room):
     driver.press(room.briefing.run_on)
-    driver.settle()  # the page may have gone back to a round that it was carried past
     return driver.network.round
 
 
@@ -86,7 +85,10 @@ def test_a_newcomer_goes_from_the_list_through_a_mistake_to_a_debrief(start, pic
     saved = pick_file(tmp_path / "attempt.toml")
     driver.menu("Save")
     marked = debrief(load_scenario(saved), original=load_scenario("drill-2-back-feed"))
-    assert marked.passed and marked.trainee.score == page.debrief.debrief.trainee.score
+    assert "closed onto a fault" in next(
+        f.text for f in marked.trainee.findings if f.kind == "undone"
+    )
+    assert marked.trainee.passed and marked.trainee.score == page.debrief.debrief.trainee.score
     driver.press(page.debrief.all_drills)
     assert page.debrief.verdict.text() in words_in(page.catalogue)
 
@@ -108,7 +110,7 @@ def test_a_drill_s_lock_stays_on_and_advice_counts_as_a_hint(drill):
     assert not room.desk.line.lock.isEnabled() and not room.desk.line.confirm.isEnabled()
     driver.press(room.desk.advise)
     driver.press(room.briefing.finish)
-    assert page.debrief.debrief.trainee.hints == 1
+    assert page.debrief.debrief.trainee.count("hint") == 1
 
 
 def test_a_trainer_plays_and_hands_out_a_drill(start, pick_file, tmp_path):
@@ -118,21 +120,25 @@ def test_a_trainer_plays_and_hands_out_a_drill(start, pick_file, tmp_path):
     maker = page.maker
     driver.press(page.catalogue.make)
     maker.hints.setPlainText("Look <b>east</b>.\n\nOpen line 9.")
+    assert maker.title.text() == "Drill on 33b1f"
+    driver.enter(maker.title, " ")
     driver.press(maker.save)
     assert driver.message == "The drill needs a title." and not path.exists()
     driver.enter(maker.title, "Mine")
     driver.press(maker.save)
-    assert "doing nothing passes" in driver.message
+    assert "Doing nothing passes" in driver.message
 
     driver.tab("network")
     driver.select(network.pane, network.desk, 9)
     driver.press(network.desk.line.fault)
     driver.step()
     driver.tab("drills")
-    assert maker.events.text() == "Round 2: Fault on line 9"
-    driver.enter(maker.limits["max_switch_operations"], 3)
+    assert [(r.time.text(), r.kind.key(), r.value.text()) for r in maker.events.rows] == [
+        ("00:15", "Fault", "9")
+    ]
+    driver.enter(maker.terms.limits["max_switch_operations"], 3)
     driver.press(maker.save)
-    assert "doing nothing" not in driver.message
+    assert "Doing nothing" not in driver.message
     driver.press(maker.back)
     driver.press(page.catalogue.debrief)
     assert page.debrief.debrief.trainee.restore_minutes == 15
@@ -145,7 +151,7 @@ def test_a_trainer_plays_and_hands_out_a_drill(start, pick_file, tmp_path):
     run_on(trainee, page.room)
     throw(trainee, page.room, "9 1 35")
     trainee.press(page.room.briefing.finish)
-    assert page.debrief.debrief.passed
+    assert page.debrief.debrief.trainee.passed
 
 
 def test_a_trainer_is_told_that_their_own_switching_would_fail(start, pick_file, tmp_path):
@@ -155,7 +161,7 @@ def test_a_trainer_is_told_that_their_own_switching_would_fail(start, pick_file,
     page = driver.tab("drills")
     driver.press(page.catalogue.make)
     driver.enter(page.maker.title, "Mine")
-    driver.enter(page.maker.limits["max_final_loss_kw"], 150)
+    driver.enter(page.maker.terms.limits["max_final_loss_kw"], 150)
     pick_file(tmp_path / "mine.toml")
     driver.press(page.maker.save)
-    assert "over its 10 rounds your own switching would not pass" in driver.message
+    assert "Your own switching would not pass" in driver.message

@@ -12,8 +12,9 @@ from tests.engine.problems.reconfiguration.runs import (
 )
 from tieline.engine.core.question import Question
 from tieline.engine.grid.topology import loop_count
+from tieline.engine.problems.reconfiguration.advice.adviser import Advise
 from tieline.engine.problems.reconfiguration.advice.preview import PreviewOperation
-from tieline.engine.problems.reconfiguration.advice.switching_sheet import Advise, sheet_to
+from tieline.engine.problems.reconfiguration.advice.switching_sheet import sheet_to
 from tieline.engine.problems.reconfiguration.events import Close, Fault, Lock, ScaleLoad
 
 FIGURES = ("loss_kw", "unserved_kw", "min_voltage_pu", "max_voltage_pu", "violation")

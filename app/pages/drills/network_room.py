@@ -1,8 +1,8 @@
-"""Where a drill is worked: the briefing, the diagram and the operator's desk."""
+"""The room of a drill in which every switch is remote, and a fault says where it is."""
 
 from PySide6.QtWidgets import QTabWidget
 
-from tieline.app.pages.drills.briefing import Briefing
+from tieline.app.pages.drills.room import Room
 from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.event_log import EventLog
@@ -11,22 +11,24 @@ from tieline.app.panels.switching.desk import SwitchingDesk
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
-from tieline.app.views.group import Card, Group
-from tieline.app.widgets.controls import ElidedLabel, column, split
+from tieline.app.views.group import Card
+from tieline.app.widgets.controls import column, label, split
+from tieline.engine.core.errors import listed
+from tieline.engine.core.events import Acknowledge, OnRecord
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.network_frame import NetworkFrame
+from tieline.engine.simulation.network_frame import NetworkFrame, clock
 
 _MOST_NEWS = 8
+_MOST_TOLD = 5
 
 
-class ControlRoom(Group):
+class NetworkRoom(Room):
     def __init__(self, engine: EngineLink, theme: Theme) -> None:
-        super().__init__()
-        self.briefing = self.add(Briefing(engine))
+        super().__init__(engine, RECONFIGURATION)
         network = self.add(Card())
         figures = network.add(FigureRow(views_of(RECONFIGURATION).headlines, theme))
         self.pane = network.add(DiagramPane(engine, theme))
-        self.news = ElidedLabel("heading")
+        self.news = label(role="heading", wrap=True)
         self.news.setAccessibleName("What has just happened")
         network.fill(column(figures, self.news, (self.pane, 1)))
 
@@ -44,11 +46,18 @@ class ControlRoom(Group):
         self.pane.picked.connect(lambda *_: self.tabs.setCurrentWidget(self.desk))
         column(split(True, (self.briefing, 24), (network, 51), (side, 25)), parent=self)
 
+    def clear(self) -> None:
+        self.desk.clear()
+        self.pane.diagram.fit()
+
     def draw(self, frame: NetworkFrame) -> None:
-        log = (entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: "))
+        own = {event.label() for event in frame.marks if isinstance(event, OnRecord | Acknowledge)}
+        log = (entry for entry in frame.log(_MOST_NEWS) if entry.text not in own)
         gravest_first = sorted(log, key=lambda entry: entry.kind != "unsafe")
         news = [(entry.round, entry.text) for entry in gravest_first]
         news += [(alarm.since_round, alarm.text) for alarm in frame.live.alarms]
         last = max((number for number, _ in news), default=0)
         texts = dict.fromkeys(text for number, text in news if number == last)
-        self.news.setText(f"Round {last:,}: {'. '.join(texts)}" if news else "")
+        told = listed(texts, _MOST_TOLD, ". ")
+        self.news.setText(f"{clock(frame, last)}: {told}" if news else "")
+        self.news.setMinimumHeight(2 * self.news.fontMetrics().lineSpacing())
