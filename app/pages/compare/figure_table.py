@@ -54,7 +54,7 @@ class FigureTable(QTableWidget):
         for across, heading in enumerate(header):
             cells = [row[across] for row in rows]
             is_text = all(isinstance(cell, str) and not cell.endswith(" %") for cell in cells)
-            alignment = _LEFT if is_text else _RIGHT
+            alignment = _LEFT if is_text or across == 0 else _RIGHT
             self.setHorizontalHeaderItem(across, _item(heading, alignment))
             for down, cell in enumerate(cells):
                 self.setItem(down, across, _item(cell, alignment))

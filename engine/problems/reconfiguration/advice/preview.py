@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import nan
+from math import isnan, nan
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.errors import Refused, counted, listed
@@ -94,6 +94,10 @@ class Preview:
             yield f"Lowest voltage {voltage} pu."
             if "→" in (highest := _change(before.max_voltage_pu, after.max_voltage_pu, ".4f")):
                 yield f"Highest voltage {highest} pu."
+            if not isnan(after.max_loading_pct):
+                loading = _change(before.max_loading_pct, after.max_loading_pct, ",.0f")
+                line = network.branches.ids[int(after.max_loading_line)]
+                yield f"Highest loading {loading} %, on line {line}."
         for alarm in self._limits():
             if alarm in self.before.alarms:
                 yield f"{alarm.text}, as before."
