@@ -1,5 +1,7 @@
 """A study's controls and large figures, above whatever pictures it."""
 
+import re
+
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.panels.diagram_pane import DiagramPane
@@ -14,6 +16,8 @@ from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.frame import Frame
 
 _MOST_REASONS = 12
+_FLAG = re.compile(r" \(--[^)]*\)")
+"""Advice for the command line."""
 
 
 class StudyCard(Card):
@@ -30,7 +34,7 @@ class StudyCard(Card):
         self.inputs: list[QWidget] = list(self.controls.inputs)
 
     def draw(self, frame: Frame) -> None:
-        self.warning.setText(" ".join(f"⚠ {text}" for text in frame.setup.warnings))
+        self.warning.setText(" ".join(f"⚠ {_FLAG.sub('', text)}" for text in frame.setup.warnings))
         self.warning.setVisible(bool(frame.setup.warnings))
 
 

@@ -29,7 +29,7 @@ class Demand(Shared):
     generation: tuple[Placed, ...]
     fixed_generation_kva: Complexes
     peak_kva: Floats
-    """About the largest load at each bus."""
+    """About the largest load, or output of a table, at each bus."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     """Why the figures may mislead, for as long as the network's generation is in force."""
@@ -78,13 +78,14 @@ def read_demand(
     timing = schedule(tables, start, rounds)
     if loads and timing.start_hour is None:
         timing = replace(timing, start_hour=loads.profile.start_hour)
+    load_peak_kva = loads.profile.peak_kva if loads else np.abs(network.buses.load_kva)
     return Demand(
         network=network,
         schedule=timing,
         load=timing.placed[0] if loads else None,
         generation=timing.placed[bool(loads) :],
         fixed_generation_kva=generation.fixed_kva,
-        peak_kva=loads.profile.peak_kva if loads else np.abs(network.buses.load_kva),
+        peak_kva=np.maximum(load_peak_kva, _peak_output_kva(generation)),
         notes=(*(loads.series.notes if loads else ()), *generation.notes, *timing.notes),
         warnings=_warnings(loads, generation, network) if loads else (),
     )
@@ -104,6 +105,14 @@ def _read_loads(source: Document | str, network: Network, choices: TableChoices)
         notes=profile.notes,
     )
     return _Loads(profile, series)
+
+
+def _peak_output_kva(generation: Generation) -> Floats:
+    peak_kva = np.zeros(len(generation.fixed_kva))
+    for table in generation.tables:
+        peaks, spread = np.maximum(table.values.max(0), -table.values.min(0)), table.spread
+        np.add.at(peak_kva, spread.bus, peaks[spread.column] * np.abs(spread.weight_kva))
+    return peak_kva
 
 
 def _warnings(loads: _Loads, generation: Generation, network: Network) -> tuple[str, ...]:

@@ -29,7 +29,10 @@ PROBLEM = Problem(
     settings=NetworkSettings,
     events=NETWORK_EVENTS,
     table=TableInput(
-        "profile", "load profile", also_sets=("round_minutes", "start_hour"), previewer=previewer
+        "profile",
+        "load profile",
+        also_sets=("round_minutes", "start_hour", "start"),
+        previewer=previewer,
     ),
     algorithms=ALGORITHMS,
     default_lanes=("osga", BASELINE, "osga-hindsight"),

@@ -91,6 +91,9 @@ def test_edits_are_saved_and_leave_the_layout_as_it_was(tmp_path):
     assert load_scenario(tmp_path / "study.toml") == scenario
     network = Session(scenario).setup.network
     assert np.array_equal(layout_of(network).position, layout_of(network.unedited).position)
+    (x, top), (_, bottom) = layout_of(network).bends[37]  # it runs straight up, past no bus
+    assert top != bottom
+    assert np.abs(layout_of(network).position[:, 0] - x).min() > 0.1 * abs(top - bottom) / 4
 
 
 def test_another_version_keeps_what_its_ids_allow(tmp_path):
