@@ -26,7 +26,7 @@ from tieline.app.widgets.controls import (
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.engine.core.errors import Refused
 from tieline.engine.problems.control_room.advice.checking import CheckedSheet
-from tieline.engine.problems.control_room.advice.questions import AdviseGoal, CheckSheet
+from tieline.engine.problems.control_room.advice.questions import AdviseGoal, Allowances, CheckSheet
 from tieline.engine.problems.control_room.advice.sheet import (
     MOST_STEPS,
     done_rounds,
@@ -48,6 +48,12 @@ _GOALS: dict[_Goal, str] = {
     "normal": "Return to normal",
 }
 _INVITATION = "Type each step below, or choose it on the Orders tab and press Add to sheet."
+
+
+def _allowances(frame: RoomFrame) -> Allowances:
+    if (drill := frame.scenario.drill) is None:
+        return Allowances()
+    return Allowances(drill.criteria.max_switch_operations, drill.criteria.max_parallel_minutes)
 
 
 class SheetPanel(Group):
@@ -98,7 +104,7 @@ class SheetPanel(Group):
         self._write([*self.steps, order])
 
     def follow_file(self, frame: RoomFrame) -> None:
-        """The sheet is part of the study, so it is saved, and a retry starts without it."""
+        """The sheet is part of the study, so it is saved with it, and outlasts an undo."""
         saved = saved_sheet(frame.scenario.events)
         if saved is self._saved:
             return
@@ -193,19 +199,19 @@ class SheetPanel(Group):
     def _check(self) -> None:
         assert self.frame is not None
         done = len(self._done(self.frame))
-        question = CheckSheet(tuple(self.steps[done:]), first_number=done + 1)
+        question = CheckSheet(tuple(self.steps[done:]), done + 1, _allowances(self.frame))
         with self._engine.reporting():
             self.checked = self._engine.wait_for_answer("Checking", CONTROL_ROOM, question)
         self._redraw()
 
     def _advise(self, goal: _Goal) -> None:
         assert self.frame is not None
-        zone, drill = self._selected_zone(), self.frame.scenario.drill
+        zone = self._selected_zone()
         if goal == "release" and zone is None:
             self._engine.told.emit("Click a line of the zone to release, and then ask again.")
             return
         line = "" if zone is None else self.frame.setup.zones.line_id(zone)
-        question = AdviseGoal(goal, line, drill.criteria.max_switch_operations if drill else None)
+        question = AdviseGoal(goal, line, _allowances(self.frame))
         with self._engine.reporting():
             advised = self._engine.wait_for_answer("Working out a sheet", CONTROL_ROOM, question)
             if advised.steps:
@@ -219,6 +225,8 @@ class SheetPanel(Group):
         if refusal := refusal_of(frame, self.steps[number]):
             self._engine.failed.emit(f"Step {number + 1} cannot be done. {refusal}")
             return
+        if frame.round < self._begun_round:  # time has been taken back to before the sheet
+            self._write(self.steps, is_new=True)
         self._engine.runner.pause()  # so that the step shows as done before the next is offered
         self._engine.catch_up()
         give(self._engine, self.steps[number])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tieline.engine.core.events import Event, Remark
+from tieline.engine.core.events import Event, OnRecord
 from tieline.engine.core.fields import Id, Round
 from tieline.engine.problems.reconfiguration.events import AddLoad, LoadCurve, ScaleLoad
 
@@ -158,7 +158,7 @@ class Cancel(Order):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WriteSheet(Remark):
+class WriteSheet(OnRecord):
     """The switching sheet as it now stands, a step on each line. The newest is the one in use."""
 
     kind = "sheet"

@@ -129,7 +129,8 @@ class Shift:
         before, was_live = self.desk, self.live
         self.desk = replace(finished(before, job), lost=NOTHING)
         shorted = sorted((self.faulted_zones | before.earthed) & self.live)
-        closed_onto = [z for z in shorted if z not in self.zones.joined(before.lost, before.opened)]
+        # A source that has tripped tries again by itself, which is no fault of the operator's.
+        closed_onto = [z for z in shorted if z in self.zones.live(self.opened, before.lost)]
         self.record.operation(self.round, job, before, closed_onto, self.faulted)
         if shorted:
             self._clear(shorted, was_live, watched=job.target, already_lost=before.lost)

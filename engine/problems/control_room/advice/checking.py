@@ -117,6 +117,8 @@ def _checked(before: Desk, forecast: Forecast, order: Order) -> tuple[CheckedSte
         switched = _assumed_done(before, job)
         effects += _supply_effects(before, switched, job)
         warnings += _dangers(before, switched)
+        if before.opened == switched.opened and before.zones.beyond(job.target) in before.suspects:
+            warnings.append("No patrol has cleared the zone beyond it, so this is a trial reclose.")
         if switched.live != before.live or before.live.issuperset(before.zones.sides[job.target]):
             effects += _margins(before, switched, then)
             peak = then.at_peak(switched.opened, switched.lost)

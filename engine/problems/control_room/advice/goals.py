@@ -117,6 +117,8 @@ def _search(desk: Desk, forecast: Forecast, barred: Numbers, most: float) -> Res
 def _route(desk: Desk, forecast: Forecast, target: Numbers) -> list[Order]:
     """Make before break: a device opens as soon as that puts nobody off, or else last."""
     zones, opened, steps = desk.zones, desk.opened, []
+    settings = desk.settings
+    crew_is_slow = settings.travel_minutes + settings.switching_minutes >= settings.parallel_minutes
 
     def harm_of_closing(device: int) -> tuple[float, ...]:
         after = opened - {device}
@@ -126,8 +128,13 @@ def _route(desk: Desk, forecast: Forecast, target: Numbers) -> list[Order]:
         return is_futile, loading.excess, -gained, zones.parallels(after), loading.share.max()
 
     def harm_of_opening(device: int) -> tuple[float, ...]:
-        """A crew's opening goes first, so that customers are not off while it travels."""
-        return forecast.at_peak(opened | {device}).excess, zones.devices[device].is_remote
+        """A crew's opening goes first, so that customers are not off while it travels, unless a
+        parallel cannot wait for it."""
+        after, is_remote = opened | {device}, zones.devices[device].is_remote
+        is_late = crew_is_slow and not (
+            is_remote and zones.parallels(after) < zones.parallels(opened)
+        )
+        return forecast.at_peak(after).excess, is_late and zones.parallels(opened) > 0, is_remote
 
     def harmless(state: Numbers) -> Iterable[bool]:
         return (zones.live(state | {d}) == zones.live(state) for d in sorted(target - state))

@@ -10,6 +10,7 @@ from tieline.engine.problems.control_room.plant.zones import NOTHING, Numbers, Z
 
 _FIRST_MOVES_TRIED = 8
 _MOST_FLOWS_A_MOVE = 60
+_MOST_CUTS = 40
 _MOST_SWITCHES_PAIRED = 12
 _SITE_CUSTOMERS = 1000
 """A critical site counts for as much as this many customers."""
@@ -115,6 +116,7 @@ class Restoration:
             whole = move(close, dead[0]).restores
             inner = {d for zone in whole for d, far in zones.exits[zone] if far in whole}
             cuts = sorted(filter(self.may_move, inner - opened))
+            cuts = cuts[:: 1 + len(cuts) // _MOST_CUTS]
             switches = [device for device in cuts if zones.devices[device].kind != "fuse"]
             pairs = combinations(switches, 2) if len(switches) <= _MOST_SWITCHES_PAIRED else ()
             splits = ((), *((cut,) for cut in cuts), *pairs)

@@ -91,7 +91,7 @@ class Desk(Shared):
     def customers_off(self) -> int:
         return int(self.zones.bus_customers[self.off].sum())
 
-    @property
+    @cached_property
     def tagged(self) -> Numbers:
         return frozenset(tag.on for tag in self.tags)
 

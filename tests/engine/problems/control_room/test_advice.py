@@ -9,6 +9,7 @@ from tests.engine.problems.control_room.shifts import lapses, scenario, session,
 from tieline.engine.core.errors import Refused
 from tieline.engine.problems.control_room.advice.questions import (
     AdviseGoal,
+    Allowances,
     CheckSheet,
     PreviewOrder,
 )
@@ -95,12 +96,16 @@ def test_a_zone_is_released_and_handed_back_by_advice_or_by_the_reverse(line):
 def test_restoration_keeps_to_the_allowance():
     played = session("2 fault A1", network="town", rounds=3)
     kinds = [
-        [step.order.kind for step in played.ask(AdviseGoal("restore", "", most)).steps]
+        [step.order.kind for step in played.ask(AdviseGoal("restore", "", Allowances(most))).steps]
         for most in (None, 1)
     ]
     assert kinds == [["open", "close", "patrol", "patrol"], ["patrol", "patrol"]]
     with pytest.raises(Refused, match="allows only 1 more"):
-        played.ask(AdviseGoal("release", "B3", 1))
+        played.ask(AdviseGoal("release", "B3", Allowances(1)))
+    for minutes, breaker in ((None, "S-B5"), (5, "S-B3")):
+        calm = session(PlannedOutage(line="B3"), network="town", rounds=3)
+        steps = calm.ask(AdviseGoal("release", "B3", Allowances(None, minutes))).steps
+        assert steps[1].order.device == breaker and not any(step.problems for step in steps)
 
 
 def test_return_to_normal_leaves_an_unrepaired_fault_isolated_and_its_back_feed_closed():

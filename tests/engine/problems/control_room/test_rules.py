@@ -164,6 +164,9 @@ def test_with_no_breaker_the_source_trips_until_the_fault_is_isolated():
     frame = shift("3 fault L3", "4 open F-71", "6 open S-31", rounds=8, devices=bare)
     assert changes(frame.live_track["customers_off"]) == {3: 552, 6: 170}
     assert lapses(frame) == []
+    assert lapses(shift("3 fault L3", "4 close T-51", rounds=4, devices=bare)) == [
+        ("closed-onto-fault", 4)
+    ]
 
 
 def test_a_network_with_no_devices_gets_the_stated_ones():
