@@ -115,5 +115,8 @@ def _limits_of_advice(sheet: SwitchingSheet, choices: Choices, seen: Observation
             yield "No state was found that supplies every bus in reach and has a power flow."
         else:
             yield "No better state was found that would repay its switching."
+    for alarm in sheet.after.alarms:
+        if alarm.kind in ("voltage", "overload"):
+            yield f"This remains. {alarm.text}."
     if out_of_reach_kw := load_kw_at(seen, ~choices.reachable):
         yield f"{out_of_reach_kw:,.1f} kW cannot be reached by any switch that may be moved."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from math import inf
+from math import inf, isnan
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
@@ -180,4 +180,11 @@ def _figures(played: NetworkRound) -> str:
     unserved = f"{row.unserved_kw:,.1f} kW unserved"
     if played.flow is None:
         return f"no power flow, {unserved}"
-    return f"loss {row.loss_kw:,.1f} kW, {unserved}, lowest voltage {row.min_voltage_pu:.4f} pu"
+    figures = [
+        f"loss {row.loss_kw:,.1f} kW",
+        unserved,
+        f"lowest voltage {row.min_voltage_pu:.4f} pu",
+    ]
+    if not isnan(row.max_loading_pct):
+        figures.append(f"highest loading {row.max_loading_pct:,.0f} %")
+    return ", ".join(figures) + " (a limit is broken)" * row.violation

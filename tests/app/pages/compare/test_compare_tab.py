@@ -51,7 +51,7 @@ def test_from_the_open_study_to_tables_and_pictures(start, pick_file, tmp_path):
     assert table.horizontalHeaderItem(4).text() == "Exchange − Fixed"
     assert table.item(0, 4).font().bold() and not table.item(3, 4).font().bold()
     assert saved.text() in page.verdict.text() and page.caution.isHidden()
-    click_row(driver, table, 4)
+    click_row(driver, table, 6)
     assert page.algorithms.chart.content.title == "Switch operations"
 
     driver.side_tab(page.tabs, page.trade_off)
