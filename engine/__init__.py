@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from tieline.engine.analysis.conformance import check_controller
     from tieline.engine.api import load_network, run
     from tieline.engine.api_planning import hosting, open_points, outages, report
     from tieline.engine.core.errors import InputError
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tieline.engine.online.linear import LinearConstraints, VertexCover
     from tieline.engine.online.run import run_online
     from tieline.engine.online.trees import SpanningTrees
+    from tieline.engine.problems.plugins import controller
 
 __all__ = [
     "AllSubsets",
@@ -22,6 +24,8 @@ __all__ = [
     "LinearConstraints",
     "SpanningTrees",
     "VertexCover",
+    "check_controller",
+    "controller",
     "hosting",
     "load_network",
     "open_points",
@@ -39,6 +43,8 @@ _MODULES = {
     "SpanningTrees": "online.trees",
     "VertexCover": "online.linear",
     "hosting": "api_planning",
+    "check_controller": "analysis.conformance",
+    "controller": "problems.plugins",
     "load_network": "api",
     "open_points": "api_planning",
     "outages": "api_planning",

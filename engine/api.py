@@ -1,6 +1,7 @@
 """Networks and runs as scripts see them. Its names are a promise, so there are few."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -15,6 +16,7 @@ from tieline.engine.core.problem import Figure
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats import registry as table
 from tieline.engine.grid.inspection import inspect_network
+from tieline.engine.problems.plugins import load_installed
 from tieline.engine.scenario.opening import network_source, scenario_from
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import with_keys
@@ -74,12 +76,7 @@ def load_network(source: str | os.PathLike[str]) -> Network:
 def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -> Result:
     """Run a scenario, or the default one on a network. Keywords are a scenario file's keys, and
     override it."""
-    if isinstance(scenario, Network):
-        scenario, keys = None, {"network": scenario, **keys}
-    named = Scenario() if scenario is None else scenario_from(_name_or_path(scenario), Scenario())
-    keys = {key: _as_in_a_file(value) for key, value in keys.items()}
-    problem = with_keys(Scenario(), {"problem": keys.pop("problem", named.problem)}).problem
-    session = Session(with_keys(named.part(problem), keys), rewindable=False)
+    session = Session(study_named(scenario, keys), rewindable=False)
     frame, figures = session.run(), session.figures()
     tracks, element_ids = frame.tracks.items(), frame.setup.element_ids
     columns = ["regret", "average_regret", "regret_bound", *frame.problem.csv_columns]
@@ -97,6 +94,20 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
             for name, track in tracks
         },
     )
+
+
+def study_named(
+    scenario: str | os.PathLike[str] | Network | None, keys: Mapping[str, Any]
+) -> Scenario:
+    """What the arguments of `run` describe."""
+    for failure in load_installed():
+        warnings.warn(failure, stacklevel=3)
+    if isinstance(scenario, Network):
+        scenario, keys = None, {"network": scenario, **keys}
+    named = Scenario() if scenario is None else scenario_from(_name_or_path(scenario), Scenario())
+    keys = {key: _as_in_a_file(value) for key, value in keys.items()}
+    problem = with_keys(Scenario(), {"problem": keys.pop("problem", named.problem)}).problem
+    return with_keys(named.part(problem), keys)
 
 
 def _as_in_a_file(value: object) -> object:

@@ -68,3 +68,16 @@ def reference_networks():
     if not folder.is_dir():
         pytest.skip("set TIELINE_NETWORKS to a folder of the public reference networks")
     return folder
+
+
+@pytest.fixture
+def own_plugins():
+    """What a test loads or registers is gone before the next."""
+    from tieline.engine.problems import plugins
+
+    yield
+    for file in plugins.loaded_plugins():
+        plugins.unload(file)
+    for definition in plugins.definitions():
+        if definition.is_listed:
+            plugins.unregister(definition)

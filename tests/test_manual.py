@@ -43,8 +43,11 @@ def pages_with(language):
 
 
 @pages_with("sh")
-def test_commands_run(page, tmp_path, monkeypatch, capsys, plain_look):
+def test_commands_run(page, tmp_path, monkeypatch, capsys, plain_look, own_plugins):
     monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", block):
+            Path(named[1]).write_text(block, "utf-8")
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         program, *words = shlex.split(line, comments=True)
         if program == "python":

@@ -35,6 +35,7 @@ from tieline.engine.analysis.compare.plan import (
 from tieline.engine.analysis.compare.processes import run_on_processes
 from tieline.engine.analysis.compare.tables import as_json, save_comparison
 from tieline.engine.analysis.results import LEAVES_OUT
+from tieline.engine.core.errors import InputError
 from tieline.engine.core.installing import shell_word
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
@@ -70,6 +71,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://HOST:8786")
     add("--json", action="store_true", help="print one JSON object")
     add("--csv", type=Path, metavar="FILE", help="write the tables to a .csv or .xlsx file")
+    add("--plot", type=Path, metavar="FILE", help="draw means and intervals: .png, .svg or .pdf")
+    add("--plot-figure", metavar="KEY", help="the figure to draw (default: the table's first)")
     add_study_arguments(parser)
 
 
@@ -81,6 +84,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.csv is not None:
         check_table_path(arguments.csv)
         check_writable(arguments.csv)
+    if arguments.plot is not None:
+        if arguments.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"--plot: the name {arguments.plot} must end in .png, .svg or .pdf.")
+        check_writable(arguments.plot)
     with _workers(arguments) as workers:
         with progress_bar("Comparing") as progress:
             comparison = compare(plan, workers, progress)
@@ -94,6 +101,10 @@ def run(arguments: argparse.Namespace) -> None:
             print_json(as_json(comparison))
         else:
             _print(comparison)
+    if arguments.plot is not None:
+        from tieline.app.cli.comparison_plot import save_plot
+
+        save_plot(arguments.plot, comparison, arguments.plot_figure)
 
 
 def _at_least(least: int, text: str) -> int:

@@ -3,6 +3,8 @@
 import argparse
 
 from tieline.app.cli.output import print_json, print_table
+from tieline.engine.core.outside.algorithm_table import definition_of
+from tieline.engine.core.problem import Algorithm, Problem
 from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
 from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named
@@ -31,13 +33,21 @@ def run(arguments: argparse.Namespace) -> None:
         return
     sections = {"Networks": networks, "Scenarios": scenarios}
     for problem in problems:
-        summaries = {a.id: f"{a.name}. {a.summary}" for a in problem.algorithms.values()}
+        summaries = {a.id: _summary(problem, a) for a in problem.algorithms.values()}
         sections[f"Algorithms for --problem {problem.id}"] = summaries
     for number, (title, lines) in enumerate(sections.items()):
         print("\n" * bool(number) + title)
         print_table([(f"  {name}", text) for name, text in lines.items()], text_columns=2)
     if not arguments.all:
         print(f"\n`tieline list --all` also names the {len(bundled)} networks of pandapower.")
+
+
+def _summary(problem: Problem, algorithm: Algorithm) -> str:
+    definition = definition_of(problem, algorithm.id)
+    if definition is None:
+        return f"{algorithm.name}. {algorithm.summary}"
+    defaults = ", ".join(f"{name}={each.default}" for name, each in definition.parameters.items())
+    return f"Plug-in. {algorithm.summary}" + (f" Parameters: {defaults}." if defaults else "")
 
 
 def _entries(descriptions: dict[str, str]) -> list[dict[str, str]]:

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 from tieline.app.cli.output import note
@@ -24,6 +25,7 @@ COMMANDS = {
     "render": ("render", "draw a picture or a video, with no display"),
     "list": ("listing", "list the built-in networks, scenarios and algorithms"),
 }
+_WITHOUT_PLUGINS = ("inspect", "reproduce")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -82,9 +84,25 @@ def _dispatch(words: list[str]) -> None:
     else:
         _refuse_misspelt_command(first)
         module, parser = "window", _window_parser()
+    if module not in _WITHOUT_PLUGINS:
+        _load_plugins(parser, words)
     command = import_module(f"tieline.app.cli.{module}")
     command.add_arguments(parser)
     command.run(parser.parse_strictly(words))
+
+
+def _load_plugins(parser: _Parser, words: list[str]) -> None:
+    """Before the other flags are known, since a plug-in's problem brings its own."""
+    from tieline.engine.problems.plugins import load_installed, load_plugin
+
+    early = _Parser(parser.prog, add_help=False, allow_abbrev=False)
+    for each in (early, parser):
+        about = "run this Python file first, for the controllers in it; repeat it for more"
+        each.add_argument("--plugin", action="append", type=Path, metavar="FILE", help=about)
+    for failure in load_installed():
+        note(failure)
+    for path in early.parse_known_args(words)[0].plugin or ():
+        load_plugin(path)
 
 
 def _refuse_misspelt_command(word: str) -> None:

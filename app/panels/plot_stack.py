@@ -89,7 +89,7 @@ class PlotStack(Group):
             menu.addAction("The study is still starting").setEnabled(False)
             return
         first, live = frame.scenario.lanes[0], frame.problem.algorithms[frame.live.algorithm]
-        for name, algorithm in frame.problem.algorithms.items():
+        for name, algorithm in frame.algorithms.items():
             action = menu.addAction(chooser_name(algorithm))
             action.setData(name)
             action.setCheckable(True)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.parameter_fields import ParameterFields
 from tieline.app.problems.registry import views_of
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
@@ -17,6 +18,7 @@ from tieline.app.widgets.controls import (
     row,
 )
 from tieline.engine.core.events import ChangeAlgorithm, SetNoise
+from tieline.engine.core.outside.algorithm_table import definition_of
 from tieline.engine.core.problem import Algorithm
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.simulation.frame import Frame
@@ -42,11 +44,9 @@ class StudyControls(Group):
             "Who decides, from the next round on. The run carries on from where it is.",
             lambda name: engine.act(problem, ChangeAlgorithm(algorithm=name)),
         )
-        algorithms = problem_named(problem).algorithms
-        self.algorithm.offer(
-            {name: chooser_name(algorithm) for name, algorithm in algorithms.items()},
-            {name: algorithm.summary for name, algorithm in algorithms.items()},
-        )
+        self._offered: dict[str, Algorithm] = {}
+        self._offer(dict(problem_named(problem).algorithms))
+        self.parameters = ParameterFields(engine, problem)
         self.summary = label(role="small", wrap=True)
 
         self.noise = QSlider(Qt.Orientation.Horizontal)
@@ -67,8 +67,8 @@ class StudyControls(Group):
             lambda: engine.act(problem, burst),
         )
         noise = holder(row(label("Noise", "muted"), self.noise, self._noise_value, self.inject))
-        self.inputs = (noise, self.algorithm, self.summary)
-        layout = column(row((self.heading, 1), noise), self.algorithm, self.summary, parent=self)
+        self.inputs = (noise, self.algorithm, holder(column(self.parameters, self.summary)))
+        layout = column(row((self.heading, 1), noise), *self.inputs[1:], parent=self)
         layout.setSpacing(3)
 
     def draw(self, frame: Frame) -> None:
@@ -77,7 +77,9 @@ class StudyControls(Group):
         heading = f"{frame.problem.name} · {frame.subject}"
         is_chooser_hidden = self.algorithm.isHidden()
         self.heading.setText(f"{heading} · {algorithm.name}" if is_chooser_hidden else heading)
+        self._offer(frame.algorithms)
         self.algorithm.show_key(algorithm.id)
+        self.parameters.show_algorithm(definition_of(frame.problem, algorithm.id), algorithm.id)
         caveat = "From the next round." if swap else frame.live.caveat
         self.summary.setText(f"{algorithm.summary} {caveat}".strip())
         if not (self.noise.isSliderDown() or self._settle.isActive()):
@@ -85,6 +87,14 @@ class StudyControls(Group):
             with QSignalBlocker(self.noise):
                 self.noise.setValue(round(amplitude * _SLIDER_STEPS))
             self._noise_value.setText(f"{amplitude:.2f}")
+
+    def _offer(self, algorithms: dict[str, Algorithm]) -> None:
+        if algorithms != self._offered:
+            self._offered = algorithms
+            self.algorithm.offer(
+                {name: chooser_name(algorithm) for name, algorithm in algorithms.items()},
+                {name: algorithm.summary for name, algorithm in algorithms.items()},
+            )
 
     def _noise_moved(self, steps: int) -> None:
         self._noise_value.setText(f"{steps / _SLIDER_STEPS:.2f}")

@@ -11,6 +11,8 @@ def own_mask(answer: object, size: int, element: str) -> Mask:
     """A copy that the controller cannot reach, or `Refused` if the answer is not a set."""
     if not isinstance(answer, np.ndarray):
         given = f"of type {type(answer).__name__}"
+    elif answer.dtype.kind == "f" and np.isnan(answer).any():
+        given = "an array that holds NaN"
     elif answer.dtype != np.bool_ or answer.shape != (size,):
         given = f"an array of {answer.dtype} with shape {answer.shape}"
     else:

@@ -160,6 +160,11 @@ class LaneRound(Shared):
         """A problem whose lanes have a network gives this, and so gets `run --bus-csv`."""
         return None
 
+    @property
+    def decision(self) -> object:
+        """Equal for two rounds in which the same set was played."""
+        return self.members
+
     def summary(self) -> Figures:
         """The problem's own figures for the run so far, under their JSON keys."""
         return {}

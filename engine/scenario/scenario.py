@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, Generic
 
-from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.core.fields import Name, Round
 from tieline.engine.core.limits import MAX_EVENTS
+from tieline.engine.core.outside.algorithm_table import check_algorithm
 from tieline.engine.core.problem import OwnSettings, Problem
 from tieline.engine.core.settings import Settings, given
 from tieline.engine.files.documents import Document
@@ -68,10 +70,8 @@ class Scenario(Settings, Generic[OwnSettings]):
     def _check(self, problem: Problem) -> None:
         if len(self.events) > MAX_EVENTS:
             raise InputError(f"{len(self.events):,} events are over the limit of {MAX_EVENTS:,}.")
-        swaps = [event.algorithm for event in self.events if isinstance(event, ChangeAlgorithm)]
-        for name in (*self.lanes, *swaps):
-            if name not in problem.algorithms:
-                raise InputError(unknown(f"{problem.id} algorithm", name, problem.algorithms))
+        for name in self.algorithms:
+            check_algorithm(problem, name)
         for event in (*self.events, *(self.drill.solution if self.drill else ())):
             if problem.event_kinds.get(event.kind) is not type(event):
                 raise InputError(
@@ -88,6 +88,12 @@ class Scenario(Settings, Generic[OwnSettings]):
         live, *others = problem_named(self.problem).default_lanes
         compare = given(self.compare, tuple(others) if self.algorithm is None else ())
         return tuple(dict.fromkeys((given(self.algorithm, live), *compare)))
+
+    @cached_property
+    def algorithms(self) -> tuple[str, ...]:
+        """Those of its lanes, and those that an event changes to."""
+        swaps = [event.algorithm for event in self.events if isinstance(event, ChangeAlgorithm)]
+        return tuple(dict.fromkeys((*self.lanes, *swaps)))
 
     @property
     def documents(self) -> dict[str, Document]:

@@ -13,6 +13,7 @@ from typing import get_type_hints as type_hints
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.events import Event
 from tieline.engine.core.fields import AnyCase, Between, Dated, Identifier, Name
+from tieline.engine.core.outside.definition import in_lower_case
 from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import every_problem, owner_of, problem_named
@@ -208,7 +209,7 @@ def _marked(kind: type, mark: object, value: Any, place: tuple[str, ...]) -> Any
     if mark is Dated:
         return _placed(place, plain_moment, value)
     if mark is AnyCase:
-        return _scalar(str, value, place).strip().lower()
+        return in_lower_case(_scalar(str, value, place))
     assert isinstance(mark, Between)
     number = _scalar(kind, value, place)
     if not mark.low <= number <= mark.high:

@@ -1,7 +1,10 @@
 """Copies of a run's state, spread evenly over its rounds and held under a memory budget."""
 
+from contextlib import suppress
 from copy import deepcopy
 from typing import Generic, TypeVar
+
+from tieline.engine.core.outside.instance import NotCopyable
 
 _State = TypeVar("_State")
 _BUDGET_BYTES = 150_000_000
@@ -20,7 +23,8 @@ class Checkpoints(Generic[_State]):
     def offer(self, round_number: int, state: _State) -> None:
         if round_number % self._spacing_rounds or round_number in self._states:
             return
-        self._states[round_number] = deepcopy(state)
+        with suppress(NotCopyable):
+            self._states[round_number] = deepcopy(state)
         if len(self._states) > self._most:
             self._spacing_rounds *= 2
             self._states = {r: s for r, s in self._states.items() if r % self._spacing_rounds == 0}

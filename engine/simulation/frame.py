@@ -1,14 +1,23 @@
 """A study at one round: all that a view needs, and nothing that changes afterwards."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Generic, Self, TypeAlias
 
 from typing_extensions import TypeVar
 
+from tieline.engine.core.errors import listed
 from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import LaneRound, LogEntry, OwnSettings, Problem, Revealed, Setup
+from tieline.engine.core.problem import (
+    Algorithm,
+    LaneRound,
+    LogEntry,
+    OwnSettings,
+    Problem,
+    Revealed,
+    Setup,
+)
 from tieline.engine.core.track import Track
 from tieline.engine.scenario.scenario import Scenario
 
@@ -70,6 +79,12 @@ class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
         return self.scenario.title or f"{self.problem.name}, {self.subject}"
 
     @property
+    def algorithms(self) -> dict[str, Algorithm]:
+        """The problem's, and each setting of a plug-in's parameters that the study uses."""
+        table = self.problem.algorithms
+        return {name: table[name] for name in (*table, *self.scenario.algorithms)}
+
+    @property
     def marks(self) -> list[Event]:
         """The events that have taken effect, and that may be seen."""
         events = (event for event in self.scenario.events if not event.is_hidden)
@@ -103,7 +118,7 @@ class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
 
     def notes(self) -> list[str]:
         """What was assumed about the user's files, and which events had no effect."""
-        refusals = [f"Round {e.round}: {e.text}" for e in self.outcomes if e.kind == "refused"]
+        refusals = _each_once(entry for entry in self.outcomes if entry.kind == "refused")
         late = sum(event.round > self.setup.rounds for event in self.scenario.events)
         after_end = f"{late:,} of the events come after the last round, {self.setup.rounds:,}."
         return [*self.scenario.notes, *self.setup.notes, *refusals, *([after_end] if late else [])]
@@ -112,6 +127,17 @@ class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
         if isinstance(event, ChangeAlgorithm):
             return f"To {self.problem.algorithms[event.algorithm].name}"
         return event.label()
+
+
+def _each_once(entries: Iterable[LogEntry]) -> list[str]:
+    """A controller that is refused may be refused in every round."""
+    rounds: dict[str, list[int]] = {}
+    for entry in entries:
+        rounds.setdefault(entry.text, []).append(entry.round)
+    return [
+        f"{'Round' if len(numbers) == 1 else 'Rounds'} {listed(numbers, 3)}: {text}"
+        for text, numbers in rounds.items()
+    ]
 
 
 AnyFrame: TypeAlias = Frame[Any, Any, Any, Any]

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import replace
 
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import Event, Hint, Remark
 from tieline.engine.core.problem import (
     REGRET_COLUMNS,
+    Algorithm,
     Figure,
     LaneRound,
     LogEntry,
@@ -46,6 +48,8 @@ class Session:
         self._elapsed_s = [0.0] * len(scenario.lanes)
         self._rounds_timed = 0
         self._events_by_round = _by_round(scenario.events)
+        self._algorithms = _algorithms(scenario)
+        """As they were built: a plug-in may be loaded again, with other code."""
 
     @property
     def round(self) -> int:
@@ -72,6 +76,10 @@ class Session:
             self._record(outcome)
         if self._rewindable:
             self._checkpoints.offer(self.round, self._stage)
+
+    def rehearse(self) -> None:
+        """Play the next round on a copy, and keep nothing of it."""
+        deepcopy(self._stage).play(self._events_by_round.get(self.round + 1, ()))
 
     def approach(self, round_number: int) -> None:
         """Jump to the nearest point from which stepping reaches this round."""
@@ -121,12 +129,14 @@ class Session:
 
     def can_revise(self, scenario: Scenario) -> bool:
         """Whether this scenario's run differs from ours by nothing but the operator's events."""
-        return _premise(scenario) == _premise(self.scenario)
+        table = self.problem.algorithms
+        is_same_code = all(table.get(name) is line for name, line in self._algorithms.items())
+        return is_same_code and _premise(scenario) == _premise(self.scenario)
 
     def revise(self, scenario: Scenario) -> None:
         """Take other operator events. The rounds that they change are abandoned, as a ghost."""
         before, self._events_by_round = self._events_by_round, _by_round(scenario.events)
-        self.scenario = scenario
+        self.scenario, self._algorithms = scenario, self._algorithms | _algorithms(scenario)
         rounds = before.keys() | self._events_by_round.keys()
         changed = [r for r in rounds if before.get(r) != self._events_by_round.get(r)]
         if changed and min(changed) <= self.reached:
@@ -209,6 +219,11 @@ class Session:
 
 def _premise(scenario: Scenario) -> tuple[object, ...]:
     return (scenario.problem, scenario.lanes, scenario.planned_events, scenario.settings)
+
+
+def _algorithms(scenario: Scenario) -> dict[str, Algorithm]:
+    table = problem_named(scenario.problem).algorithms
+    return {name: table[name] for name in scenario.algorithms}
 
 
 def _by_round(events: Iterable[Event]) -> dict[int, list[Event]]:

@@ -1,5 +1,6 @@
 """Choosing what to compare. The rest comes from the study that is open."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -20,6 +21,7 @@ from tieline.engine.analysis.compare.plan import (
 from tieline.engine.core.errors import InputError, counted, quoted
 from tieline.engine.core.events import SetNoise
 from tieline.engine.core.limits import MAX_ROUNDS, MAX_SEEDS
+from tieline.engine.core.problem import Algorithm
 from tieline.engine.simulation.frame import Frame
 
 _USUAL_ROUNDS = 400
@@ -34,6 +36,7 @@ class PlanForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._frame: Frame | None = None
+        self._listed: dict[str, Algorithm] = {}
         self.summary = label(role="small", wrap=True)
         self.algorithms = QListWidget()
         explain(self.algorithms, "Algorithms to compare", "Each meets the very same disturbances")
@@ -76,12 +79,15 @@ class PlanForm(QWidget):
     def follow(self, frame: Frame) -> None:
         """A field takes the study's value when that changes, and otherwise keeps the user's."""
         before, self._frame = self._frame, frame
-        if before is not None and before.scenario is frame.scenario:
+        listed, self._listed = self._listed, frame.algorithms
+        if before is not None and before.scenario is frame.scenario and listed == self._listed:
             return
         with QSignalBlocker(self):
             if before is None or before.problem is not frame.problem:
                 self._list_algorithms(frame)
                 before = None
+            elif listed != self._listed:
+                self._list_algorithms(frame, also_ticked=self._ticked())
             for box, value_of in ((self.rounds, _usual_rounds), (self.noise, _noise)):
                 if before is None or value_of(before) != value_of(frame):
                     box.setValue(value_of(frame))
@@ -112,11 +118,12 @@ class PlanForm(QWidget):
         items = map(self.algorithms.item, range(self.algorithms.count()))
         return {i.data(_ID): i.text() for i in items if i.checkState() == Qt.CheckState.Checked}
 
-    def _list_algorithms(self, frame: Frame) -> None:
-        algorithms, has_costs = frame.problem.algorithms, has_variants(frame.problem)
+    def _list_algorithms(self, frame: Frame, also_ticked: Iterable[str] = ()) -> None:
+        algorithms, has_costs = frame.algorithms, has_variants(frame.problem)
         wanted = [name for name in frame.lanes if not algorithms[name].hindsight]
         usual = filter(None, [frame.problem.baseline, *[COST_WEIGHER] * has_costs])
         wanted = [*usual, frame.live.algorithm, *wanted]
+        wanted += [name for name in also_ticked if name in algorithms]
         self.algorithms.clear()
         for name in dict.fromkeys((*wanted, *algorithms)):
             algorithm = algorithms[name]

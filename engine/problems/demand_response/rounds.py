@@ -59,6 +59,10 @@ class FleetRound(LaneRound):
     forced: Mask
     locked_out: Mask
 
+    @property
+    def decision(self) -> object:
+        return self.running.tobytes()
+
     def summary(self) -> dict[str, Figure]:
         keys = ("rmse_kw", "mean_setpoint_kw", "switchings_per_load_hour", "max_discomfort_c")
         return {key: getattr(self.row, key) for key in keys}

@@ -1,5 +1,6 @@
 """The table of controllers, in the order of the chooser."""
 
+from tieline.engine.core.outside.algorithm_table import AlgorithmTable
 from tieline.engine.problems.reconfiguration.control import (
     baselines,
     best_hindsight,
@@ -9,6 +10,7 @@ from tieline.engine.problems.reconfiguration.control import (
     static_hindsight,
 )
 from tieline.engine.problems.reconfiguration.control.exchange import controller as exchange
+from tieline.engine.problems.reconfiguration.control.outside import OutsideController
 from tieline.engine.problems.reconfiguration.control.protocol import NetworkAlgorithm
 
 _LINES: tuple[NetworkAlgorithm, ...] = (
@@ -28,4 +30,4 @@ _LINES: tuple[NetworkAlgorithm, ...] = (
     socr.CONE_ALGORITHM,
 )
 
-ALGORITHMS = {algorithm.id: algorithm for algorithm in _LINES}
+ALGORITHMS = AlgorithmTable(_LINES, NetworkAlgorithm, OutsideController)
