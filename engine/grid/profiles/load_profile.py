@@ -75,7 +75,7 @@ def read_profile(
         table = read_table(document, profile_hints(network, choices))
         roles = find_roles(table, network, choices)
         if choices.as_first_read:
-            roles = as_first_read(roles)
+            roles = as_first_read(roles, table.columns)
         return profile_from(table, roles, document.name, network, choices)
 
 

@@ -7,7 +7,15 @@ from pathlib import PurePath
 import numpy as np
 
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.units import ACTIVE, PER_UNIT_IN, dimension_of, split_heading
+from tieline.engine.files.tables.column import Column
+from tieline.engine.files.tables.units import (
+    ACTIVE,
+    PER_UNIT_IN,
+    UNCLEAR,
+    dimension_of,
+    split_heading,
+    unit_named,
+)
 from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, KEPT, Roles, Use
 
 _USUAL_MULTIPLIER, _LARGEST_MULTIPLIER = 1.5, 10.0
@@ -43,18 +51,24 @@ def with_assumed_units(
     return [use if use.column.unit else _in(use, _assumed(use)) for use in uses], doubt
 
 
-def as_first_read(roles: Roles) -> Roles:
-    """The first release took a lone column for the network's load, whatever its heading said."""
+def as_first_read(roles: Roles, columns: list[Column]) -> Roles:
+    """The first release took a lone column for the network's load, whatever its heading said, and
+    in the unit that the heading ends with."""
+    if not roles.uses and len(columns) == 1:
+        roles = replace(roles, uses=[Use(columns[0], columns[0], "total")])
     if len(roles.uses) != 1 or roles.uses[0].role != "total" or roles.uses[0].column.unusable():
         return roles
     use = roles.uses[0]
-    if use.column.unit in (*ACTIVE, *PER_UNIT_IN, None):
+    last = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", use.column.heading)
+    if use.column.unit == UNCLEAR and last and (unit := unit_named(last[1])) in ACTIVE:
+        use = replace(use, column=replace(use.column, unit=unit))
+    elif use.column.unit in (*ACTIVE, *PER_UNIT_IN, None):
         if roles.doubt is None:
             return roles
     elif np.nanmax(np.abs(use.column.values)) > 2:
         return roles
     unit = use.column.unit if use.column.unit in (*ACTIVE, *PER_UNIT_IN) else None
-    warning = f"{KEPT} column {use.column.label} may not be the load, or not be multipliers."
+    warning = f"{KEPT} column {use.column.label} may not be the load, or not in this unit."
     column = replace(use.column, name="", unit=unit)
     return Roles([replace(use, column=column)], (warning, *roles.notes))
 
