@@ -121,7 +121,7 @@ def test_a_plug_in_that_fails_or_takes_an_id_changes_nothing(study):
     with pytest.raises(InputError, match="already a problem 'islanding'"):
         load_plugin(Path(TOY.name))
     Path(TOY.name).write_text("1 / 0")
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(InputError, match="ZeroDivisionError"):
         load_plugin(Path(TOY.name))
     assert (problem_named("pump"), problem_named("islanding")) == before
     assert tieline.engine.run(study).figures["follow"]["average_regret"] == FOLLOW

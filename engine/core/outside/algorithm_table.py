@@ -79,7 +79,7 @@ def check_algorithm(problem: Problem, algorithm_id: str) -> None:
     message = unknown(f"{problem.id} algorithm", name, problem.algorithms)
     if open_table(problem) is not None:
         message += (
-            " If it comes from a plug-in, load that first, with --plugin FILE.py or with "
-            "File → Load a plug-in."
+            " If it is a plug-in for this problem, load that first, with --plugin FILE.py or "
+            "with File → Load a plug-in."
         )
     raise InputError(message)
