@@ -120,6 +120,14 @@ class EngineLink(QObject):
 
         self._send(take, lambda is_given: None if is_given else self.told.emit(_NO_HINT))
 
+    def name_trainee(self, problem: str, name: str) -> None:
+        def rename(study: Study, progress: Progress) -> None:
+            study.name_trainee(problem, name, progress)
+            study.settle(progress)
+
+        with self.reporting():
+            self._wait("Setting up the study", rename)
+
     def run_on(self) -> None:
         """Let time pass until the operator has something to answer."""
         self.runner.pause()

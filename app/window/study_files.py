@@ -197,7 +197,11 @@ class StudyFiles(QObject):
             show_report(self._workspace, setup.network.name, report_rows(found), notes, _AS_SAVED)
 
     def save(self) -> bool:
-        return self.save_as() if self.path is None else self._write_back(self.path)
+        """A study that has been made into a drill is not written over its own file."""
+        is_drill = self._engine.snapshot.scenario.drill is not None
+        if self.path is None or (is_drill and self._saved and self._saved.drill is None):
+            return self.save_as()
+        return self._write_back(self.path)
 
     def save_as(self) -> bool:
         title, study = self._engine.snapshot.main.title, _dated(self._engine.snapshot.scenario)

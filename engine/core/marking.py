@@ -130,6 +130,10 @@ class Rulebook(ABC):
     def check_line(self, setup: Any, line: str) -> None:
         """Raise `Refused` if a drill cannot ask for this line to end closed."""
 
+    def implied_in_release_1(self, events: Sequence[Event]) -> list[Event]:
+        """Actions that an attempt saved by release 1.0.0 had no need to make, and now must."""
+        return []
+
     def varies_the_task(self, event: Event) -> bool:
         """Whether the event is drawn for each trainee, among places that need different answers."""
         return False

@@ -21,6 +21,8 @@ class Criteria:
     """None leaves it to the problem."""
     max_final_loss_kw: NotNegative | None = None
     closed_at_end: tuple[Id, ...] = ()
+    clear_at_end: bool = False
+    """Every fault is repaired, and all planned work is done."""
     sound_at_end: bool = True
     """Radial, within limits, and supplying every customer that no fault cuts off."""
 

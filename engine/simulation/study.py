@@ -142,11 +142,18 @@ class Study:
 
     def change(self, scenario: Scenario, clock: int, progress: Progress | None = None) -> None:
         """One step that can be undone. If it fails, the study is as it was."""
+        if self.main.reached > 1 and not self.main.can_revise(scenario.parts[scenario.problem]):
+            self._refuse_in_exam("change of settings once it has begun")
         before = (self.scenario, self.clock)
         self._become(_completed(scenario), clock, progress)
         if self.scenario != before[0]:
             self._undo.append(before)
             self._redo.clear()
+
+    def name_trainee(self, problem: str, name: str, progress: Progress | None = None) -> None:
+        """It is no step to undo, and an exam allows it."""
+        part = replace(self.scenario.parts[problem], trainee=" ".join(name.split()))
+        self._become(self.scenario.with_part(part), self.clock, progress)
 
     def restart(self) -> None:
         """Back to round 1, without the operator's events."""
@@ -208,7 +215,7 @@ class Study:
             *(now - kept).elements(),
             *(undone(session, part, is_rewound) if part.drill else ()),
         ]
-        return replace(part, events=(*part.events, *added)) if added else part
+        return replace(part, events=(*part.events, *added), trainee=session.scenario.trainee)
 
     def _refuse_in_exam(self, what: str) -> None:
         if self.scenario.is_exam:

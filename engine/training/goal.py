@@ -64,6 +64,9 @@ def _of_the_end(criteria: Criteria, frame: AnyFrame, conduct: Conduct) -> Iterat
         )
     if unnamed:
         yield Check("End with each repaired line closed", "none yet", False, at_end=True)
+    if criteria.clear_at_end:
+        found = "yes" if conduct.is_clear else "no"
+        yield Check("End with all repairs and planned work done", found, conduct.is_clear, True)
     if criteria.sound_at_end:
         flaw = next(iter(conduct.flaws), "")
         yield Check("End radial, supplied and within limits", flaw or "yes", not flaw, at_end=True)

@@ -122,7 +122,8 @@ def _latest_event(scenario: Scenario, by_round: int) -> Event | None:
 def _steps_quoted(
     frame: AnyFrame, hints: tuple[str, ...], solution: list[Event]
 ) -> list[list[int]]:
-    """A step that comes twice is taken to be the first that no earlier hint has passed."""
+    """A step that comes twice is taken to be the first that no earlier hint has passed. A hint
+    that quotes no step is about those whose kind it names, such as every patrol."""
     rulebook, quoted, start = rulebook_of(frame.scenario), [], 0
     for text in hints:
         places: dict[str, int] = {}
@@ -130,6 +131,11 @@ def _steps_quoted(
             names = "|".join(map(re.escape, {step.label(), rulebook.words_for(frame, step)}))
             if re.search(rf"\b({names})(?![\w-])", text, re.IGNORECASE):
                 places.setdefault(step.label(), place)
-        quoted.append(sorted(places.values()))
+        jobs = (
+            place
+            for place, step in enumerate(solution)
+            if not rulebook.switch_of(step) and re.search(rf"\b{step.kind}\b", text, re.IGNORECASE)
+        )
+        quoted.append(sorted(places.values() or jobs))
         start = min(places.values(), default=start)
     return quoted

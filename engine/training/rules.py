@@ -97,7 +97,10 @@ def on_terms_of(master: Scenario, attempt: Scenario) -> tuple[Scenario, list[str
             f"this is a study of {attempt.problem}, and the drill is {master.problem}."
         )
     own, wanted = _terms(attempt), _terms(master)
-    actions = (event for event in attempt.events if event.by == "operator")
+    actions = [event for event in attempt.events if event.by == "operator"]
+    if attempt.window is not None and attempt.drill is not None and not attempt.date:
+        # Only the window of release 1.0.0 saved attempts without a date.
+        actions[:0] = rulebook_of(master).implied_in_release_1(attempt.events)
     marked = replace(
         master,
         trainee=attempt.trainee,

@@ -1,7 +1,5 @@
 """What the trainee is told: the briefing, the hints taken, and progress to the goal."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import Signal
 
 from tieline.app.pages.drills.texts import Paragraphs
@@ -33,10 +31,6 @@ _FREE_PLAY = Drill(
     briefing="This is free play, with no goal. Work the desk as you like.\n\nTo add faults, "
     "messages and planned work, press Edit drill. What you then do here becomes its solution."
 )
-
-
-def name_trainee(engine: EngineLink, problem: str, name: str) -> None:
-    engine.revise(problem, lambda study: replace(study, trainee=" ".join(name.split())))
 
 
 class Briefing(Card):
@@ -141,7 +135,7 @@ class Briefing(Card):
         if self.name.isModified():
             name = self.name.text()
             self.name.setModified(False)
-            name_trainee(self._engine, self._problem, name)
+            self._engine.name_trainee(self._problem, name)
 
     def _show_newest_hint(self) -> None:
         self._bar.setValue(self._bar.maximum() if self._has_hints else 0)

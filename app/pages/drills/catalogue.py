@@ -28,6 +28,7 @@ _HOW_TO_PLAY = (
     "4. Undo takes a mistake back, and is recorded. A hint costs a few points.",
     "5. Finish. The debrief marks your procedure first, and then the customer-minutes lost.",
 )
+_FREE_PLAY = "town-desk"
 _FOR_TRAINERS = (
     "Write a drill's events in a table, solve it yourself, and hand the file out. Then mark the "
     "attempts that come back, a folder at a time."
@@ -57,7 +58,7 @@ class Catalogue(Group):
             scenario = load_scenario(name)
             if scenario.drill is not None:
                 self._list(listing, name, scenario.title, scenario.drill.teaches)
-        self.resume = button("Back to the drill", "Carry on where you were", self.resume_asked.emit)
+        self.resume = button("Back to the desk", "Carry on where you were", self.resume_asked.emit)
         self.open = button("Open a drill file…", "One that a trainer handed out", self._open)
         drills = Card()
         heading = row((label("Choose a drill", "title"), 1), self.resume, self.open)
@@ -73,6 +74,11 @@ class Catalogue(Group):
             "Mark the open network study, beside doing nothing and the automatic controllers",
             self.debrief_asked.emit,
         )
+        self.free_play = button(
+            "Free play on the town",
+            "The control room with no goal, which is also where a drill for it begins",
+            lambda: engine.open_asked.emit(_FREE_PLAY),
+        )
         self.mark_class = button(
             "Mark a class…", "A folder of attempts, in one table", self.class_asked.emit
         )
@@ -83,6 +89,7 @@ class Catalogue(Group):
             label(),
             label("For trainers", "title"),
             label(_FOR_TRAINERS, wrap=True),
+            self.free_play,
             self.make,
             self.mark_class,
             self.debrief,
@@ -93,6 +100,7 @@ class Catalogue(Group):
 
     def draw(self, frame: Frame) -> None:
         self.resume.setVisible(self.can_resume)
+        self.make.setEnabled(not frame.scenario.is_exam or frame.reached == 1)
 
     def record(self, mark: Mark) -> None:
         if (result := self.results.get(mark.run.frame.title)) is not None:

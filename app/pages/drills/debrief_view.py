@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLayout
 
 from tieline.app.export.debrief_page import CHART_COUNT, chart_contents, save_debrief
-from tieline.app.pages.drills.briefing import MOST_NAME_CHARACTERS, name_trainee
+from tieline.app.pages.drills.briefing import MOST_NAME_CHARACTERS
 from tieline.app.pages.drills.texts import grid
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.debrief import (
@@ -103,8 +103,7 @@ class DebriefView(Group):
             name.setMaxLength(MOST_NAME_CHARACTERS)
             if not confirmed(self, "Save the attempt", column(label("Your name"), name), "Go on"):
                 return
-            name_trainee(self._engine, study.problem, name.text())
-            self._engine.catch_up()
+            self._engine.name_trainee(study.problem, name.text())
         self._engine.save_asked.emit()
 
     def _export(self) -> None:

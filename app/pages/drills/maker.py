@@ -157,8 +157,8 @@ class DrillMaker(Card):
             draft = self._made(is_exam=False)
             made, _ = wait_for(self, "Trying the drill", lambda told: checked(draft, told))
             self._shown["words"] = (made.title, made.drill, self.frame and self.frame.subject)
-            engine.wait_on("Setting up", lambda told: engine.runner.open(made, told))
-            self.played.emit()
+            if engine.revise(made.problem, lambda _: made, from_start=True):
+                self.played.emit()
 
     def _save(self) -> None:
         with self._engine.reporting():

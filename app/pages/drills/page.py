@@ -17,6 +17,7 @@ from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import column
 from tieline.app.widgets.tasks import wait_for
+from tieline.engine.core.events import Hint
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import AnyFrame
@@ -132,7 +133,12 @@ class DrillsPage(Page):
         self._show(self.room)
 
     def _make(self) -> None:
+        """The form shows all that is to come, so looking at it in mid-attempt counts as a hint."""
         self._engine.runner.pause()
+        frame = self._engine.snapshot.frames[self.problem]
+        is_midway = frame.scenario.drill is not None and 1 < frame.reached < frame.setup.rounds
+        if is_midway and self._is_own and not frame.scenario.is_exam:
+            self._engine.act(self.problem, Hint(text="the drill's events and solution"))
         self._show(self.maker)
 
     def _play_own_drill(self) -> None:

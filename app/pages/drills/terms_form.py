@@ -46,6 +46,9 @@ class TermsForm(QFormLayout):
         self.sound = QCheckBox("Must end radial, supplied and within limits")
         explain(self.sound, "Sound at the end", "Judged in the drill's last round")
         self.addRow(self.sound)
+        self.clear = QCheckBox("Must end with all repairs and planned work done")
+        explain(self.clear, "Work done at the end", "Judged in the drill's last round")
+        self.addRow(self.clear)
 
     def fill(self, criteria: Criteria) -> None:
         self._criteria = criteria
@@ -53,6 +56,7 @@ class TermsForm(QFormLayout):
             most = getattr(criteria, key)
             box.setValue(_NO_LIMIT if most is None else most)
         self.closed_at_end.setText(", ".join(criteria.closed_at_end))
+        self.clear.setChecked(criteria.clear_at_end)
         self.sound.setChecked(criteria.sound_at_end)
 
     def show_own_figures(self, frame: AnyFrame) -> None:
@@ -70,5 +74,9 @@ class TermsForm(QFormLayout):
         }
         closed = ids_in(self.closed_at_end.text())
         return replace(
-            self._criteria, **limits, closed_at_end=closed, sound_at_end=self.sound.isChecked()
+            self._criteria,
+            **limits,
+            closed_at_end=closed,
+            clear_at_end=self.clear.isChecked(),
+            sound_at_end=self.sound.isChecked(),
         )

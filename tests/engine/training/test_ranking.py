@@ -127,6 +127,12 @@ def test_a_crew_s_hand_back_leaves_the_trainee_s_lock_on():
     assert not marked(OUTAGE, "2 close 37, 3 open 27, 16 close 27").run.frame.refused
 
 
+def test_an_attempt_from_when_a_hand_back_took_every_lock_off_still_passes():
+    attempt = played(load_scenario(RELEASED / "attempts" / f"{OUTAGE}.toml"), "4 lock 27")
+    mark = Marker(load_scenario(OUTAGE)).mark(attempt)
+    assert (mark.passed, mark.score) == (True, 100)
+
+
 @pytest.mark.parametrize(
     "edit",
     [

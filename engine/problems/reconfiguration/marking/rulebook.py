@@ -61,6 +61,20 @@ class NetworkRulebook(Rulebook):
         ]
         return not orders or isinstance(orders[-1], Unlock)
 
+    def implied_in_release_1(self, events: Sequence[Event]) -> list[Event]:
+        """A crew's hand-back took the trainee's lock off too."""
+        locks: set[tuple[str, str]] = set()
+        implied: list[Event] = []
+        for event in sorted(events, key=lambda event: event.round):
+            if isinstance(event, Lock | Outage):
+                locks.add((event.line, event.by))
+            elif isinstance(event, Unlock):
+                both = {(event.line, "scenario"), (event.line, "operator")}
+                if event.by == "scenario" and both <= locks:
+                    implied.append(Unlock(round=event.round, by="operator", line=event.line))
+                locks -= both
+        return implied
+
     def switch_of(self, event: Event) -> str | None:
         return event.line if isinstance(event, Open | Close) else None
 

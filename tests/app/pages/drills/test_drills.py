@@ -1,4 +1,6 @@
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from tests.engine.training.attempts import SOLUTIONS
@@ -78,7 +80,7 @@ def test_a_newcomer_goes_from_the_list_through_a_mistake_to_a_debrief(start, pic
         words
     )
     assert words[words.index("Hints used") + 1] == "1"
-    assert words[words.index("Time to restore (min)") + 1 :][:2] == ["6", "not restored"]
+    assert words[words.index("Time to restore (min)") + 1 :][:3] == ["6", "6", "not restored"]
     exported = pick_file(tmp_path / "debrief.html")
     driver.press(page.debrief.export)
     assert page.debrief.verdict.text() in exported.read_text(encoding="utf-8")
@@ -91,6 +93,21 @@ def test_a_newcomer_goes_from_the_list_through_a_mistake_to_a_debrief(start, pic
     assert marked.trainee.passed and marked.trainee.score == page.debrief.debrief.trainee.score
     driver.press(page.debrief.all_drills)
     assert page.debrief.verdict.text() in words_in(page.catalogue)
+
+
+def test_a_double_click_on_confirm_operates_once(drill):
+    driver, _, room = drill("drill-2-back-feed")
+    run_on(driver, room)
+    driver.select(room.pane, room.desk, 17)
+    confirm = room.desk.line.confirm
+    driver.press(confirm)
+    driver.until(lambda: room.desk.line.preview is not None)
+    for second_click in (QTest.mouseDClick, QTest.mouseClick):
+        second_click(confirm, Qt.LeftButton)
+    driver.settle()
+    assert (driver.network.round, driver.network.live.row.unsafe_actions) == (4, 1)
+    driver.press(room.desk.undo)
+    driver.until(confirm.isEnabled)
 
 
 def test_playing_stops_at_news_and_a_rewind_leaves_the_debrief(drill):
