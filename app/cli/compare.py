@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.shortlist:
             comparison = _with_shortlists(comparison, arguments.shortlist, workers)
     for text in comparison.notes:
-        if arguments.json or not text.startswith(LEAVES_OUT):  # those go under the table
+        if arguments.json or not _goes_under_table(comparison, text):
             note(text)
     with then_writing(arguments.csv, lambda path: save_comparison(path, comparison)):
         if arguments.json:
@@ -131,6 +131,10 @@ def _with_shortlists(comparison: Comparison, counts: list[int], workers: Workers
         return compare(plan, workers, progress, comparison)
 
 
+def _goes_under_table(comparison: Comparison, text: str) -> bool:
+    return text.startswith(LEAVES_OUT) or text in comparison.first.warnings
+
+
 def _print(comparison: Comparison) -> None:
     print(printable(comparison.heading))
     _print_table("", report.means_table(comparison))
@@ -138,7 +142,7 @@ def _print(comparison: Comparison) -> None:
         header, rows = report.differences_table(comparison)
         _print_table("", (header, [row for row in rows if any(row[1:])]))
     for text in comparison.cautions:
-        if text.startswith(LEAVES_OUT):
+        if _goes_under_table(comparison, text):
             print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))
     if comparison.sweep:
         _print_table(f"{COST_WEIGHER} as the switch cost varies", report.sweep_table(comparison))

@@ -53,6 +53,7 @@ def as_json(comparison: Comparison) -> dict[str, object]:
             name: [{"id": s.id, "name": s.name, **_json(_of_switch(s))} for s in switches]
             for name, switches in comparison.switches.items()
         },
+        "warnings": list(comparison.first.warnings),
         "notes": comparison.notes,
     }
 
