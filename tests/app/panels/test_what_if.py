@@ -65,7 +65,7 @@ def test_one_feeder_is_scaled_and_the_others_are_not(start):
     driver = start(noise=Noise(0))
     page = driver.tab("network")
     panel, before_kva = driver.side_tab(page.tabs, page.what_if), driver.network.revealed.load_kva
-    assert panel.feeder.count() == 1 + 8
+    assert panel.feeder.count() == 2 + 8
     driver.choose(panel.feeder, "1")
     driver.enter(panel.scale, 200)
     driver.step()
