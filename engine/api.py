@@ -78,9 +78,10 @@ def run(scenario: str | os.PathLike[str] | Network | None = None, **keys: Any) -
     override it."""
     session = Session(study_named(scenario, keys), rewindable=False)
     frame, figures = session.run(), session.figures()
-    tracks, element_ids = frame.tracks.items(), frame.setup.element_ids
+    tracks, later = frame.tracks.items(), frame.problem.later_columns
+    element_ids = {name: ids for name, ids in frame.setup.element_ids.items() if name in later}
     columns = ["regret", "average_regret", "regret_bound", *frame.problem.csv_columns]
-    columns += [column for column in frame.problem.later_columns if column not in element_ids]
+    columns += [column for column in later if column not in element_ids]
     return Result(
         problem=frame.problem.id,
         rounds=frame.round,
