@@ -8,11 +8,21 @@ from PySide6.QtSvg import QSvgRenderer
 
 from tieline.engine.analysis.planning.report.content import Report
 from tieline.engine.analysis.planning.report.drawing import HEIGHT_PX, WIDTH_PX
-from tieline.engine.analysis.planning.report.page import diagram_of, html_of
+from tieline.engine.analysis.planning.report.page import (
+    HTML_SUFFIXES,
+    diagram_of,
+    html_of,
+    save_html,
+)
 from tieline.engine.files.documents import write_atomically
 
 _MARGIN_MM = 12.0
 _GAP = "gap-for-the-diagram"
+
+
+def save_report(report: Report, path: Path) -> None:
+    """As the suffix says."""
+    (save_html if path.suffix.lower() in HTML_SUFFIXES else save_pdf)(report, path)
 
 
 def save_pdf(report: Report, path: Path) -> None:

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 from tieline.app.pages.compare.plan_form import PlanForm
 from tieline.app.pages.compare.results import AlgorithmSheet, AnswerPane, NoteSheet, TradeOffSheet
 from tieline.app.pages.compare.switch_sheet import SwitchSheet
-from tieline.app.pages.compare.work import Work
 from tieline.app.pages.page import Page
+from tieline.app.panels.background_work import BackgroundWork
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.comparison import verdict
 from tieline.app.theme import Theme
@@ -15,8 +15,9 @@ from tieline.app.views.group import Card
 from tieline.app.widgets.controls import Chooser, ElidedLabel, button, column, holder, label, row
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.app.widgets.tasks import wait_for
-from tieline.engine.analysis.compare.comparison import Comparison
-from tieline.engine.analysis.compare.plan import Variant, portable
+from tieline.engine.analysis.compare.comparison import Comparison, compare
+from tieline.engine.analysis.compare.plan import Plan, Variant, portable
+from tieline.engine.analysis.compare.processes import run_on_processes
 from tieline.engine.analysis.compare.tables import save_comparison
 from tieline.engine.core.errors import InputError
 from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
@@ -79,7 +80,7 @@ class ComparePage(Page):
         self.study.offer({problem.id: problem.name for problem in every_problem()})
         self.form = PlanForm()
         self.start = button("Compare", "Run it on all cores", self._compare, "primary")
-        self.work = Work(self._engine)
+        self.work = BackgroundWork(self._engine, "comparison")
         self.work.finished.connect(self._show_comparison)
         self.work.busy_changed.connect(self._show_busy)
         card = Card()
@@ -125,13 +126,17 @@ class ComparePage(Page):
         with self._engine.reporting():
             plan = self.form.plan()
             self._compared = self._engine.snapshot.frames[self.problem]
-            self.work.start(plan, self.comparison)
+            self._start(plan)
 
     def _try_shortlist(self, variant: Variant) -> None:
         assert self.comparison is not None
         with self._engine.reporting():
             self._compared = None
-            self.work.start(self.comparison.plan.including([variant]), self.comparison)
+            self._start(self.comparison.plan.including([variant]))
+
+    def _start(self, plan: Plan) -> None:
+        earlier = self.comparison
+        self.work.start(lambda progress: compare(plan, run_on_processes, progress, earlier))
 
     def _show_busy(self, is_busy: bool) -> None:
         self.start.setVisible(not is_busy)

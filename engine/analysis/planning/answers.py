@@ -140,6 +140,7 @@ class Outage:
     interrupted_kw: float
     """The load that is off once the line is isolated, before anything is restored."""
     unserved_kw: float
+    generation_off_kw: float
     within_limits: bool
     min_voltage_pu: float | None = None
     max_voltage_pu: float | None = None

@@ -1,19 +1,27 @@
 """What switching more often would add to the best fixed state: each season, or all the time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
-from tieline.engine.analysis.planning.answers import Alternative, Figures, Season
-from tieline.engine.analysis.planning.describing import figures_of, finite, switching_to
-from tieline.engine.analysis.planning.period import Period
+from tieline.engine.analysis.planning.answers import Alternative, Season
+from tieline.engine.analysis.planning.describing import figures_of, switching_to
+from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import operations
-from tieline.engine.analysis.planning.search.trial import Survey
+from tieline.engine.analysis.planning.search.trial import Survey, Trial
 from tieline.engine.core.arrays import Ints
+from tieline.engine.core.problem import Progress
+from tieline.engine.grid.flow.batch import stacked
+from tieline.engine.problems.reconfiguration.control.protocol import NetworkSituation
+from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
+from tieline.engine.problems.reconfiguration.plant.state import Plant
 
 AUTOMATION = "exchange"
 _SEASONS = ("December to February", "March to May", "June to August", "September to November")
 _QUARTERS = ("First quarter", "Second quarter", "Third quarter", "Fourth quarter")
+_BLOCK_ROUNDS = 128
 _QUARTER_HOURS = 366 * 24 / 4
 
 
@@ -40,8 +48,7 @@ def by_season(
         state, figures = switching_to(period.network, part.closed), figures_of(part, hours)
         seasons.append(Season(name=name, rounds=len(part.rounds), state=state, figures=figures))
         parts.append(part)
-    _, *columns = zip(*(vars(part).values() for part in parts), strict=True)
-    whole = Survey(fixed.closed, *map(np.concatenate, columns))
+    whole = Survey.joined(parts)
     part_of = np.repeat(np.arange(len(parts)), [len(part.rounds) for part in parts])
     in_time = part_of[np.argsort(whole.rounds)]
     changes = np.flatnonzero(np.diff(in_time))
@@ -49,19 +56,28 @@ def by_season(
     return tuple(seasons), Alternative(figures=figures_of(whole, hours), switch_operations=count)
 
 
-def automated(period: Period, tick: Callable[[float], None]) -> Alternative:
-    """The figures that `tieline run` gives for the controller, from the normal state."""
-    lane = period.world().lane(AUTOMATION)
-    for conditions in period.revealed(range(1, period.rounds + 1)):
-        played = lane.play(conditions, ())
-        tick(conditions.round / period.rounds)
-    summary = played.summary()
-    figures = Figures(
-        energy_loss_kwh=finite(played.row.energy_loss_kwh),
-        violation_rounds=played.row.violation_rounds,
-        failed_rounds=played.row.failed_rounds,
-        min_voltage_pu=finite(summary["min_voltage_pu"]),
-        max_voltage_pu=finite(summary["max_voltage_pu"]),
-        max_loading_pct=finite(summary["max_loading_pct"]),
-    )
-    return Alternative(figures=figures, switch_operations=played.row.total_switch_operations)
+def automated(period: Period, progress: Progress) -> Alternative:
+    """The figures that `tieline run` gives for the controller, from the normal state. It is played
+    here without a lane, whose regret, alarms and log would add half as much time again."""
+    network, world = period.network, period.world()
+    context = replace(world.context, stream=f"controller/{AUTOMATION}", foresight=None)
+    controller, closed, count = ALGORITHMS[AUTOMATION].build(context), period.normal, 0
+    movable = seen = None
+    parts, every = [], period.revealed(range(1, period.rounds + 1))
+    while block := list(islice(every, _BLOCK_ROUNDS)):
+        flows = []
+        for loads in block:
+            if loads.rules.movable is not movable:
+                movable = loads.rules.movable
+                choices = Plant.normal(network).in_state(closed).choices(movable)
+            if seen is not None:
+                situation = NetworkSituation(loads.round, closed, choices, loads.rules, seen)
+                before, closed = closed, controller.decide(situation).closed
+                count += operations(before, closed)
+            seen = world.observer.fresh(loads)
+            flows.append(seen.flow(closed))
+            progress(loads.round / period.rounds)
+        solved = stacked(flows, len(network.buses), len(network.branches))
+        parts.append(Survey.of(Trial(network, closed, Loads.of(block), solved)))
+    figures = figures_of(Survey.joined(parts), period.round_hours)
+    return Alternative(figures=figures, switch_operations=count)

@@ -28,13 +28,10 @@ def closed_in(network: Network, state: Switching) -> Mask:
     return closed
 
 
-def finite(value: object) -> float | None:
-    return float(value) if isinstance(value, float) and math.isfinite(value) else None
-
-
 def least(values: Floats) -> float | None:
     """None if they are all NaN."""
-    return finite(np.fmin.reduce(values, axis=None, initial=np.inf))
+    value = float(np.fmin.reduce(values, axis=None, initial=np.inf))
+    return value if math.isfinite(value) else None
 
 
 def greatest(values: Floats) -> float | None:

@@ -49,9 +49,10 @@ class OpenPointSearch:
         for _ in range(_MOST_SEARCHES):
             sample = self._sample()
             finalists = self._finalists(sample, [best.closed, *starts])
-            surveys = [self.survey(trial.closed) for trial in finalists]
-            before, best = best, min(best, *surveys, key=Survey.rank)
-            is_misled = surveys[0].violation_rounds > 0 and not sample.rank(finalists[0])[1]
+            leader = self.survey(finalists[0].closed)
+            is_misled = leader.violation_rounds > 0 and not sample.rank(finalists[0])[1]
+            rivals = (self.survey(trial.closed) for trial in ([] if is_misled else finalists))
+            before, best = best, min(best, leader, *rivals, key=Survey.rank)
             if not is_misled and (best is before or not best.violation_rounds):
                 break
             starts = [trial.closed for trial in finalists]
@@ -146,6 +147,7 @@ class OpenPointSearch:
 
             pairs = islice(self._pairs(sample, states[-1], best.closed), _PAIRS_TRIED)
             states.append(min(pairs, key=value))
+        self._put_in_order(states)
         steps, before = [], figures_of(self.normal, period.round_hours)
         for earlier, closed in pairwise(states):
             after = figures_of(self.survey(closed), period.round_hours)
@@ -155,3 +157,20 @@ class OpenPointSearch:
             steps.append(Step(close=closing, open=opening, saves_kwh=saves_kwh, after=after))
             before = after
         return tuple(steps)
+
+    def _put_in_order(self, states: list[Mask]) -> None:
+        """Swap neighbouring pairs that the sample put the wrong way round."""
+        place = 1
+        while place < len(states) - 1:
+            first, middle, last = (
+                self.survey(closed).rank() for closed in states[place - 1 : place + 2]
+            )
+            other = states[place - 1] ^ states[place] ^ states[place + 1]
+            if middle[2] - last[2] > first[2] - middle[2] and self._period.choices.trees.contains(
+                other
+            ):
+                *limits, loss_kw = self.survey(other).rank()
+                if loss_kw < middle[2] and tuple(limits) <= max(first[:2], middle[:2]):
+                    states[place], place = other, max(1, place - 1)
+                    continue
+            place += 1

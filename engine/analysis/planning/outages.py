@@ -35,6 +35,7 @@ class OutageStudy:
         conditions = period.at(round_number)
         self._loads = Loads.of([conditions])
         self._load_kw = np.maximum(conditions.load_kva.real, 0)
+        self._generation_kw = np.maximum(self._load_kw - conditions.demand_kva.real, 0)
         self._supplied = energised(self._network, period.normal)
         # No switching moves a source's own voltage.
         self._unjudged = np.isin(np.arange(len(self._load_kw)), self._network.sources.bus)
@@ -77,6 +78,7 @@ class OutageStudy:
             state=switching_to(network, trial.closed),
             interrupted_kw=float(self._load_kw[interrupted].sum()),
             unserved_kw=float(self._load_kw[off].sum()),
+            generation_off_kw=float(self._generation_kw[off].sum()),
             within_limits=not trial.excess,
             min_voltage_pu=least(trial.flows.lowest_pu),
             max_voltage_pu=greatest(trial.flows.highest_pu),

@@ -89,6 +89,7 @@ def _outages(answer: Outages) -> Record:
             "verdict": each.verdict,
             "interrupted_kw": each.interrupted_kw,
             "unserved_kw": each.unserved_kw,
+            "generation_off_kw": each.generation_off_kw,
             "open": answer.basis.open_in(each.state),
             "to_close": list(each.state.close),
             "to_open": list(each.state.open),

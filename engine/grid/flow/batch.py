@@ -1,12 +1,13 @@
 """One state's flows under many demands, by whichever way the back end has."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
-from tieline.engine.grid.flow.result import Solver
+from tieline.engine.grid.flow.result import Flow, Solver
 
 # Below this, describing a batch to the library takes longer than the flows.
 _FEWEST_FOR_A_BATCH = 12
@@ -32,16 +33,22 @@ class BatchSolver(Protocol):
 
 def solve_many(solver: Solver, closed: Mask, demand_kva: Complexes) -> Flows:
     """`demand_kva` has a row for each flow."""
-    rows = len(demand_kva)
-    if rows >= _FEWEST_FOR_A_BATCH and isinstance(solver, BatchSolver):
-        flows = solver.solve_batch(closed, demand_kva)
-    else:
-        voltage_pu, current_a = np.empty(demand_kva.shape), np.empty((rows, len(closed)))
-        flows = Flows(voltage_pu, voltage_pu, current_a, np.full(rows, np.nan))
+    if len(demand_kva) < _FEWEST_FOR_A_BATCH or not isinstance(solver, BatchSolver):
+        singles = [solver.solve(closed, row) for row in demand_kva]
+        return stacked(singles, demand_kva.shape[1], len(closed))
+    flows = solver.solve_batch(closed, demand_kva)
     for row in np.isnan(flows.loss_kw).nonzero()[0].tolist():
-        if flow := solver.solve(closed, demand_kva[row]):
-            flows.lowest_pu[row], flows.current_a[row] = flow.voltage_pu, flow.current_a
-            flows.loss_kw[row] = flow.loss_kw
-        else:
-            flows.lowest_pu[row] = flows.highest_pu[row] = flows.current_a[row] = np.nan
+        again = solve_many(solver, closed, demand_kva[row : row + 1])
+        for column, own in zip(vars(flows).values(), vars(again).values(), strict=True):
+            column[row] = own[0]
     return flows
+
+
+def stacked(flows: Sequence[Flow | None], bus_count: int, branch_count: int) -> Flows:
+    voltage_pu = np.full((len(flows), bus_count), np.nan)
+    current_a, loss_kw = np.full((len(flows), branch_count), np.nan), np.full(len(flows), np.nan)
+    for row, flow in enumerate(flows):
+        if flow is not None:
+            voltage_pu[row], current_a[row] = flow.voltage_pu, flow.current_a
+            loss_kw[row] = flow.loss_kw
+    return Flows(voltage_pu, voltage_pu, current_a, loss_kw)

@@ -57,16 +57,15 @@ def make_report(
     workers: Workers | None = None,
     progress: Progress = unheard,
     open_points: OpenPoints | None = None,
-    outages: Outages | None = None,
 ) -> Report:
-    """Studies that are already in hand, and up to date, are not made again."""
+    """`open_points` is that study, if it is already in hand and up to date."""
     edits = edits_of(scenario)
     count = 3 + (2 + len(edits) * (len(edits) > 1)) * bool(edits)
     parts = (part_of(progress, number, count) for number in range(2, count))
     open_points = open_points or plan_open_points(
         scenario, workers, part_of(progress, 0, count / 2)
     )
-    outages = outages or plan_outages(scenario, None, workers, next(parts))
+    outages = plan_outages(scenario, None, workers, next(parts))
     before = outages_before = None
     worths = []
     if edits:

@@ -16,6 +16,7 @@ from tieline.engine.analysis.planning.answers import (
 from tieline.engine.analysis.planning.report.wording import switching_text
 
 Cell: TypeAlias = str | float | None
+STEPS, SEASONS = "Pairs to switch", "Seasons"
 VERDICTS = {"restored": "Restored", "partial": "Partial", "no-tie": "No tie"}
 
 
@@ -69,7 +70,7 @@ def steps_listing(answer: OpenPoints, energy_price: float | None) -> Listing:
         yearly_kwh = answer.basis.in_a_year(step.saves_kwh)
         money = priced(yearly_kwh, energy_price)
         rows.append([number, step.close, step.open, yearly_kwh, money, *_limits(step.after)])
-    return Listing.of("Pairs to switch", columns, rows)
+    return Listing.of(STEPS, columns, rows)
 
 
 def named_states(answer: OpenPoints) -> list[tuple[str, Figures, int]]:
@@ -109,9 +110,7 @@ def seasons_listing(answer: OpenPoints) -> Listing:
         [s.name, switching_text(s.state), s.figures.energy_loss_kwh, *_limits(s.figures)]
         for s in answer.seasons
     ]
-    return Listing.of(
-        "Seasons", [*columns, Column("Rounds in violation", 0), *_LIMIT_COLUMNS], rows
-    )
+    return Listing.of(SEASONS, [*columns, Column("Rounds in violation", 0), *_LIMIT_COLUMNS], rows)
 
 
 def _limits(figures: Figures) -> list[Cell]:
@@ -121,13 +120,15 @@ def _limits(figures: Figures) -> list[Cell]:
 
 def outage_listing(outages: Iterable[Outage]) -> Listing:
     columns = [Column("Outage"), Column("Verdict"), Column("Cut off, kW", 0)]
-    columns += [Column("Left off, kW", 0), Column("Operations", 0), *_LIMIT_COLUMNS]
+    columns += [Column("Left off, kW", 0), Column("Generation off, kW", 0)]
+    columns += [Column("Operations", 0), *_LIMIT_COLUMNS]
     rows: list[list[Cell]] = [
         [
             each.line,
             VERDICTS[each.verdict] + ", past a limit" * (not each.within_limits),
             each.interrupted_kw,
             each.unserved_kw,
+            each.generation_off_kw or None,
             each.state.operations,
             each.min_voltage_pu,
             each.max_voltage_pu,

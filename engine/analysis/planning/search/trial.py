@@ -1,6 +1,6 @@
 """A state judged by AC flow: on a few rounds in full detail, or on many in brief."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -74,6 +74,20 @@ class Survey:
     highest_pu: Floats
     loading: Floats
 
+    @classmethod
+    def of(cls, trial: Trial) -> "Survey":
+        flows = trial.flows
+        lowest = np.fmin.reduce(flows.lowest_pu, axis=1)
+        highest, loading = (np.fmax.reduce(v, axis=1) for v in (flows.highest_pu, trial.loading))
+        columns = (trial.loads.rounds, flows.loss_kw, trial.worst, lowest, highest, loading)
+        return cls(trial.closed, *columns)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Survey"]) -> "Survey":
+        """It is named for the state of the first."""
+        _, *columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(parts[0].closed, *map(np.concatenate, columns))
+
     @property
     def failed_rounds(self) -> int:
         return int(np.isnan(self.loss_kw).sum())
@@ -98,10 +112,6 @@ def surveyed(
     """`tick` is called after each block, and may raise to stop the work."""
     parts = []
     for loads in blocks:
-        trial = tried(period, closed, loads)
-        lowest = np.fmin.reduce(trial.flows.lowest_pu, axis=1)
-        highest = np.fmax.reduce(trial.flows.highest_pu, axis=1)
-        loading = np.fmax.reduce(trial.loading, axis=1)
-        parts.append((loads.rounds, trial.flows.loss_kw, trial.worst, lowest, highest, loading))
+        parts.append(Survey.of(tried(period, closed, loads)))
         tick()
-    return Survey(closed, *map(np.concatenate, zip(*parts, strict=True)))
+    return Survey.joined(parts)

@@ -1,6 +1,7 @@
-"""A comparison running in the background, with its progress. The window stays usable."""
+"""Long work running in the background, with its progress. The window stays usable."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from time import monotonic
 
@@ -10,10 +11,8 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.widgets.controls import button, column, label, row
 from tieline.app.widgets.tasks import in_background
-from tieline.engine.analysis.compare.comparison import Comparison, compare
-from tieline.engine.analysis.compare.plan import Plan
-from tieline.engine.analysis.compare.processes import run_on_processes
 from tieline.engine.core.errors import Cancelled
+from tieline.engine.core.problem import Progress
 
 _POLL_MS = 100
 _STEPS = 1000
@@ -21,21 +20,21 @@ _STOP_WAIT_S = 5.0
 _SHARE_TO_JUDGE_BY = 0.03
 
 
-class Work(QWidget):
+class BackgroundWork(QWidget):
     """Shown only while it runs."""
 
     finished = Signal(object)
-    """With the comparison."""
+    """With the result."""
     busy_changed = Signal(bool)
 
-    def __init__(self, engine: EngineLink) -> None:
+    def __init__(self, engine: EngineLink, name: str) -> None:
         super().__init__()
         self._engine = engine
-        self._future: Future[Comparison] | None = None
+        self._future: Future[object] | None = None
         self._stop = threading.Event()
         self._share = self._started_at = 0.0
         self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
-        self.bar.setAccessibleName("Progress of the comparison")
+        self.bar.setAccessibleName(f"Progress of the {name}")
         self.cancel = button("Cancel", "Stop, and keep the last result", self._stop.set)
         self.bar.setFixedHeight(8)
         self._left = label(role="small")
@@ -50,12 +49,12 @@ class Work(QWidget):
     def is_busy(self) -> bool:
         return self._future is not None
 
-    def start(self, plan: Plan, earlier: Comparison | None) -> None:
+    def start(self, work: Callable[[Progress], object]) -> None:
         if self.is_busy:
             return
         self._stop.clear()
         self._share, self._started_at = 0.0, monotonic()
-        self._future = in_background(lambda: compare(plan, run_on_processes, self._hear, earlier))
+        self._future = in_background(lambda: work(self._hear))
         self._show_progress()
         self._set_busy(True)
 
