@@ -59,10 +59,10 @@ class EditPanel(Group):
             )
             for name in ("Resistance", "Reactance")
         )
-        self.rating = NumberBox("Rating", "The most current it may carry", (0, 1e6), unit="A")
+        self.rating = NumberBox("Rating", "In amperes. It may be left empty.", (0, 1e6), unit="A")
         self.cost = NumberBox("Cost", "Money, for the payback in a plan's report", (0, 1e12))
         for box in (self.rating, self.cost):
-            box.setSpecialValueText("None")
+            box.setSpecialValueText(" ")  # a word would have to be deleted before typing
         for box in (self.resistance, self.reactance, self.rating, self.cost):
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.apply = button("Add the line", "It holds for the whole run", self._apply, "primary")
@@ -72,7 +72,7 @@ class EditPanel(Group):
         self._ends = holder(row((self.start, 1), label("to"), (self.end, 1)))
         form.addRow("From bus", self._ends)
         form.addRow(label("R and X"), row((self.resistance, 1), (self.reactance, 1)))
-        form.addRow(label("Rating"), row((self.rating, 1), label("Cost"), (self.cost, 1)))
+        form.addRow(label("Rating, A"), row((self.rating, 1), label("Cost"), (self.cost, 1)))
         self.list = wrapping_list("Edits", "How this study's network differs from its file")
         self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.list.itemClicked.connect(lambda _: self._locate())
@@ -102,6 +102,12 @@ class EditPanel(Group):
 
     def pick(self, kind: str, name: str) -> None:
         """A line is one to change, and a bus is the next end of one to add."""
+        if kind == "line" and self.kind.key() == _ADD and self.start.text():
+            # A click that just misses a bus must not empty the form.
+            ends = (self.start.text(), self.end.text())
+            self._pane.diagram.select(buses=[bus for bus in ends if bus in self._bus_ids()])
+            self._engine.told.emit("That is a line. Click a bus, or choose Change a line.")
+            return
         self.kind.choose(_CHANGE if kind == "line" else _ADD)
         if kind == "line":
             self.line.setText(name)
@@ -112,6 +118,10 @@ class EditPanel(Group):
         else:
             self.end.setText(name)
             self._pane.diagram.select(buses=[self.start.text(), name])
+
+    def _bus_ids(self) -> dict[str, int]:
+        assert self._network is not None
+        return self._network.buses.index
 
     def _begin(self) -> None:
         assert self._network is not None

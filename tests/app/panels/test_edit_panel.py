@@ -7,8 +7,8 @@ def test_lines_are_added_and_changed_on_the_diagram_and_seen_before_and_after(st
     driver = start(network="33b1f", algorithm="manual", noise=Noise(0), rounds=4)
     page = driver.tab("network")
     panel, diagram = driver.side_tab(page.tabs, page.edits), page.pane.diagram
-    for bus in ("18", "22"):
-        driver.click(diagram, diagram.point_of("bus", bus))
+    for clicked in (("bus", "18"), ("line", "35"), ("bus", "22")):  # the second is a slip
+        driver.click(diagram, diagram.point_of(*clicked))
     driver.press(panel.apply)
     assert "resistance and reactance" in driver.message
     driver.enter(panel.resistance, 1)
