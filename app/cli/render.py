@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, get_args
 
 from tieline.app.cli.display import application
 from tieline.app.cli.output import note
+from tieline.app.cli.paper_flags import add_paper_arguments, paper_style
 from tieline.app.cli.study_flags import (
     add_study_arguments,
     named_scenario,
@@ -69,15 +70,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--colouring", choices=get_args(Colouring), help="of the diagram")
     add("--bound", action="store_true", help="draw the bound on a regret plot")
     add("--log", action="store_true", help="use a log scale on a regret plot")
+    add("--caption", metavar="TEXT", help="under a video, as in 'Round {round}: {loss_kw} kW'")
+    add_paper_arguments(parser)
     add_study_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     application(offscreen=True)
-    from tieline.app.cli.shots import Shot, ViewShot, WindowShot
-    from tieline.app.pages.talk import check_cues
+    from tieline.app.cli.shots import Shot, SlideShot, ViewShot, WindowShot, save_slides
+    from tieline.app.panels.talk.checks import check_cues
 
     is_video = _check_output(arguments)
+    paper = paper_style(arguments, is_video or arguments.view == WINDOW)
     scenario = _scenario(arguments)
     study = Study(scenario)
     if scenario.window is not None and scenario.window.tab == "talk":
@@ -90,16 +94,22 @@ def run(arguments: argparse.Namespace) -> None:
         bound=arguments.bound,
         log=arguments.log,
     )
-    camera: ViewShot | WindowShot
+    if _is_whole_talk(arguments, scenario):
+        save_slides(study.scenario, shot, arguments.out)
+        return
+    camera: SlideShot | ViewShot | WindowShot
     if arguments.view == WINDOW:
-        camera = WindowShot(study, shot, None if arguments.cue is None else arguments.cue - 1)
+        is_slide = arguments.cue is not None
+        camera = SlideShot(study, shot, arguments.cue - 1) if is_slide else WindowShot(study, shot)
     else:
         scene = _scene(arguments, scenario.problem)
         study.watch(scene.problem)
         camera = ViewShot(study, shot, scene)
     with camera:
         if is_video:
-            camera.record(arguments.out, rounds, arguments.fps)
+            camera.record(arguments.out, rounds, arguments.fps, arguments.caption)
+        elif isinstance(camera, ViewShot) and paper is not None:
+            camera.save_for_paper(arguments.out, rounds[-1], paper)
         elif isinstance(camera, ViewShot) and len(rounds) > 1:
             camera.save_strip(arguments.out, rounds)
         else:
@@ -119,6 +129,12 @@ def _size(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
+def _is_whole_talk(arguments: argparse.Namespace, scenario: Scenario) -> bool:
+    is_pdf = arguments.out.suffix.lower() == ".pdf" and arguments.view == WINDOW
+    asks_for_less = (arguments.cue, arguments.tab, arguments.round) != (None,) * 3
+    return is_pdf and bool(scenario.cues) and not asks_for_less
+
+
 def _check_output(arguments: argparse.Namespace) -> bool:
     """Returns whether it is a video."""
     from tieline.app.export.pictures import PICTURE_SUFFIXES
@@ -131,6 +147,8 @@ def _check_output(arguments: argparse.Namespace) -> bool:
     if path.suffix.lower() in VIDEO_SUFFIXES:
         check_video(path, arguments.size[0], arguments.size[1], arguments.fps)
         return True
+    if arguments.caption is not None:
+        raise InputError("--caption is for a video. Write an .mp4 or a .gif, or leave it out.")
     if arguments.first is not None and arguments.view == WINDOW:
         raise InputError(
             "--from is for a video, or for a strip of one view, such as --view network."

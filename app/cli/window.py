@@ -66,7 +66,7 @@ def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
     sys.excepthook = lambda _, error, __: window.engine.failed.emit(explained(error))
     signal.signal(signal.SIGINT, lambda *_: app.exit(1))
     if arguments.display is not None:
-        window.presenter.screen = screens[arguments.display - 1]
+        window.presenter.stage.displays.chosen = screens[arguments.display - 1]
     window.show()
     if arguments.present or arguments.display or (arguments.full_screen and scenario.cues):
         window.presenter.start()

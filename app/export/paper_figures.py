@@ -1,4 +1,4 @@
-"""The paper's figures, redrawn from our runs. Each is saved as PNG, SVG and CSV."""
+"""The paper's figures, redrawn from our runs. Each is saved as PNG, SVG, PDF and CSV."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -54,11 +54,12 @@ def _snapshot(frame: Frame) -> tuple[str, Diagram]:
 
 
 def _save(widget: QWidget, table: Table, stem: Path) -> list[Path]:
-    png, svg, csv = (stem.with_suffix(suffix) for suffix in (".png", ".svg", ".csv"))
+    png, svg, pdf, csv = (stem.with_suffix(suffix) for suffix in (".png", ".svg", ".pdf", ".csv"))
     save_picture(widget, png, _PIXEL_RATIO)
     save_picture(widget, svg)
+    save_picture(widget, pdf)
     save_table(csv, {stem.name: table})
-    return [png, svg, csv]
+    return [png, svg, pdf, csv]
 
 
 def _line(label: str, values: Floats, style: str | LineStyle, bold: bool = False) -> Series:
@@ -90,11 +91,11 @@ def _tracking(trials: Sequence[Trial]) -> Content:
         _line("OSPGD*t (hindsight)", tracks["ospgd"]["best_power_kw"], "optimum"),
         _line("Setpoint", tracks["ospgd"]["setpoint_kw"], LineStyle(_THEME.text), bold=True),
     )
-    # bOGD's mean follows the setpoint closely, so the lines alone would flatter it.
     errors = (
         f"RMSE: OSPGD*t {rmse_kw(trial, 'ospgd', 'best_power_kw'):.2f} kW, "
         f"OSPGD {rmse_kw(trial, 'ospgd'):.2f} kW, bOGD {rmse_kw(trial, 'bogd'):.2f} kW"
     )
+    # bOGD's mean follows the setpoint closely, so a line through its mean would flatter it.
     return replace(content, note=errors)
 
 
@@ -134,7 +135,7 @@ def _losses(trials: Sequence[Trial]) -> Content:
     content = _by_round(
         frame, "Cumulative losses", f"seed {trials[0].seed}", "Energy lost (kWh)", *lines
     )
-    note = "Where curves lie on each other, fig3-losses-detail sets them apart."
+    note = "Curves that are too close to tell apart lie on each other."
     return replace(content, y_reaches=(0.0,), note=note)
 
 

@@ -1,135 +1,140 @@
-"""A cue as a slide: its title, one or two live views, and its caption."""
+"""The Talk tab: the list of cues, and one of them as a slide."""
 
-from collections.abc import Mapping
-
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.scenes import NamedView, scene_named
-from tieline.app.problems.record import Picture
+from tieline.app.panels.talk.booklet import position
+from tieline.app.panels.talk.checks import flaws_of
+from tieline.app.panels.talk.cue_list import CueList
+from tieline.app.panels.talk.editor import CueEditor
+from tieline.app.panels.talk.previews import Previews
+from tieline.app.panels.talk.slide import SLIDE_SIZE, Slide, filled
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.widget import Diagram
-from tieline.app.views.group import Card
-from tieline.app.views.round_plot import RoundPlot
-from tieline.app.widgets.controls import ElidedLabel, button, column, holder, label, row
-from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.core.settings import given
-from tieline.engine.problems.registry import RECONFIGURATION, problem_named
-from tieline.engine.scenario.cues import Cue
+from tieline.app.widgets.controls import ElidedLabel, button, column, holder, row
+from tieline.app.widgets.guard import guarded
+from tieline.app.widgets.style import presenting_scale
+from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.simulation.captions import with_figures
-from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot
 
-_PLOT_GROWTH = 1.25
-"""A plot has a slide nearly to itself, so its type and lines can be larger than in a tab."""
+_LIST_PX = 290
 
 
-def cue_scenes(cue: Cue, scenario: Scenario) -> list[NamedView]:
-    problem = problem_named(cue.problem or scenario.problem).id
-    first = scene_named(cue.view, problem)
-    return [first, *([scene_named(cue.plot, first.problem)] if cue.plot else [])]
+@guarded
+class _Mount(QWidget):
+    """Holds the slide in a screen's proportions or, on stage, lets it fill the room."""
 
+    def __init__(self, slide: Slide) -> None:
+        super().__init__()
+        self._slide, self.is_filled = slide, False
+        slide.setParent(self)
+        self.setMinimumSize(QSize(320, 180))
 
-def check_cues(scenario: Scenario, frames: Mapping[str, Frame]) -> None:
-    """Find out when a talk is opened, and not on stage, that a cue cannot be shown."""
-    for number, cue in enumerate(scenario.cues, 1):
-        try:
-            problem = cue_scenes(cue, scenario)[0].problem
-            if problem not in frames:
-                raise InputError(f"add a study of {problem} under [[alongside]].")
-            if cue.round > (rounds := frames[scenario.problem].setup.rounds):
-                raise InputError(f"round {cue.round:,} is after the last one, {rounds:,}.")
-            lanes = frames[problem].lanes
-            for lane in set(cue.lanes or ()) - set(lanes):
-                raise InputError(unknown("lane", lane, lanes))
-            with_figures(cue.title + cue.caption, frames, problem)
-        except InputError as error:
-            raise InputError(f"Cue {number} cannot be shown: {error}") from None
+    def place(self) -> None:
+        size = SLIDE_SIZE.scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
+        size = self.size() if self.is_filled else size
+        spare = (self.size() - size) / 2
+        self._slide.setGeometry(spare.width(), spare.height(), size.width(), size.height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.place()
 
 
 class TalkPage(Page):
     problem = RECONFIGURATION
     moved = Signal(int)
     """By this many cues."""
+    chosen = Signal(int)
     present = Signal()
 
     def __init__(self, engine: EngineLink, theme: Theme) -> None:
         super().__init__()
         self._engine, self._theme = engine, theme
-        self._cue: Cue | None = None
-        self._views: list[tuple[str, Picture]] = []
-        self.title = ElidedLabel("slide-title")
-        self.position = label(role="muted")
-        self.caption = label(role="caption", wrap=True)
-        self._row = row()
-        self.back = button("Back", "The cue before (Page Up)", lambda: self.moved.emit(-1))
-        self.next = button("Next", "The next cue (Page Down)", lambda: self.moved.emit(1))
+        self._number, self._is_presenting = 0, False
+        self._scenario: Scenario | None = None
+        self._faults: dict[int, str] = {}
+        self.slide = Slide(theme)
+        self._mount = _Mount(self.slide)
+        self.editor = editor = CueEditor(self, engine)
+        editor.edited.connect(self.chosen)
+        self.cues = CueList(editor, self.add_cue)
+        self.cues.chosen.connect(self.chosen)
+        self.cues.setFixedWidth(_LIST_PX)
+        self.previews = Previews(self, engine, theme, self.cues.isVisible)
+        self.previews.changed.connect(self._list_cues)
+        self.notes = ElidedLabel("muted")
+        self.keep = button(
+            "Keep this view",
+            "Zoom the slide, hide a curve or go to another round. Then this stores it in the cue.",
+            lambda: editor.keep_view(self._number, self.slide.views),
+        )
+        self.back = button("Back", "The cue before (←)", lambda: self.moved.emit(-1))
+        self.next = button("Next", "The next cue (→ or Space)", lambda: self.moved.emit(1))
         start = button("Present", "Full screen (F5)", self.present.emit, "primary")
-        self.controls.append(holder(row(self.back, self.next, start)))
-        card = Card()
-        heading = row((self.title, 1), self.position, *self.controls)
-        card.fill(column(heading, (self._row, 1), self.caption), margin_px=12)
-        column(card, parent=self)
+        tools = holder(row((self.notes, 1), self.keep, self.back, self.next, start))
+        self.controls += [self.cues, tools]
+        row(self.cues, (column((self._mount, 1), tools), 1), parent=self)
+
+    def add_cue(self) -> None:
+        self.editor.add(self._number + 1, self._engine.snapshot.scenario.problem, {})
 
     def show_cue(self, number: int) -> None:
-        """The views are made anew, so that nothing done since is left on them."""
-        scenario = self._engine.snapshot.scenario
-        self._cue = cue = scenario.cues[number]
-        self.position.setText(f"{number + 1} / {len(scenario.cues)}")
+        snapshot, self._number = self._engine.snapshot, number
+        scenario = snapshot.scenario
+        self._follow(snapshot)
+        self.cues.show_number(number)
         self.back.setEnabled(number > 0)
         self.next.setEnabled(number + 1 < len(scenario.cues))
-        while self._views:
-            _, view = self._views.pop()
-            self._row.removeWidget(view)
-            view.hide()
-            view.deleteLater()
-        for scene in cue_scenes(cue, scenario):
-            view = scene.build(self._theme)
-            _dress(view, self._theme)
-            self._views.append((scene.problem, view))
-            self._row.addWidget(view, 3 if isinstance(view, Diagram) else 2)
-            view.show()
-        self.problem = self._views[0][0]
-        self.show_snapshot(self._engine.snapshot)
-        for _, view in self._views:
-            _arrange(view, cue)
+        self.keep.setEnabled(number not in self._faults)
+        if number in self._faults:
+            self.slide.clear("" if self._is_presenting else self._faults[number])
+        else:
+            cue = scenario.cues[number]
+            self.slide.show_cue(cue, scenario, snapshot.frames, position(number, scenario))
+            self.problem = self.slide.problem
+        self.show_snapshot(snapshot)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        if self._cue is None or self._cue not in snapshot.scenario.cues:
-            return
-        for problem, view in self._views:
-            if problem in snapshot.frames:
-                frame = snapshot.frames[problem]
-                view.show_frame(frame.with_lanes(given(self._cue.lanes, tuple(frame.lanes))))
-        for widget, text in ((self.title, self._cue.title), (self.caption, self._cue.caption)):
-            try:
-                widget.setText(with_figures(text, snapshot.frames, self.problem))
-            except InputError:  # a lane that it quotes has been taken away
-                widget.setText(text)
+        self._follow(snapshot)
+        is_on_its_way = snapshot.lagging_round is not None and not snapshot.playing
+        self.slide.show_frames(snapshot.frames, is_on_its_way)
+        notes = self.slide.cue.notes if self.slide.cue else ""
+        frames = {} if is_on_its_way else snapshot.frames
+        self.notes.setText(notes and f"Notes: {filled(notes, frames, self.problem)}")
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
-        for _, view in self._views:
-            _dress(view, theme)
+        # What the user has added with Larger type.
+        growth = theme.scale / presenting_scale(self.screen().size()) if self._is_presenting else 1
+        self.slide.set_theme(theme, growth)
+        self.previews.set_theme(theme)
+
+    def set_presenting(self, presenting: bool) -> None:
+        self._is_presenting = self._mount.is_filled = presenting
+        for control in self.controls:
+            control.setVisible(not presenting)
+        self._mount.place()
+        self.set_theme(self._theme)
 
     def panels(self) -> dict[str, QWidget]:
-        return {view.accessibleName() or problem: view for problem, view in self._views}
+        views = {}
+        for view in self.slide.views:
+            name = view.accessibleName()
+            views[f"{name}, on the right" if name in views else name] = view
+        return {**views, "Slide": self.slide}
 
+    def _follow(self, snapshot: Snapshot) -> None:
+        if snapshot.scenario is not self._scenario:
+            self._scenario = snapshot.scenario
+            flaws = flaws_of(snapshot.scenario, snapshot.frames, thorough=False)
+            self._faults = {flaw.number: str(flaw) for flaw in flaws}
+            self._list_cues()
+        if not self._is_presenting:
+            self.previews.follow(snapshot.scenario)
 
-def _dress(view: Picture, theme: Theme) -> None:
-    is_plot = isinstance(view, RoundPlot)
-    view.set_theme(theme.scaled(_PLOT_GROWTH * theme.scale) if is_plot else theme)
-
-
-def _arrange(view: Picture, cue: Cue) -> None:
-    if isinstance(view, RoundPlot):
-        view.set_buttons_shown(False)
-    elif isinstance(view, Diagram):
-        view.set_colouring(cue.colouring)
-        view.select(cue.lines, cue.buses)
-        view.focus(cue.lines, cue.buses)
-        if cue.region is not None:
-            view.set_region(cue.region)
+    def _list_cues(self) -> None:
+        if self._scenario is not None:
+            self.cues.show_cues(self._scenario.cues, self.previews.image, self._faults, self._theme)

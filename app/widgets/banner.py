@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from tieline.app.widgets.controls import button, label, row
@@ -12,11 +12,15 @@ _MOST_CHARACTERS = 600
 
 
 class Banner(QFrame):
+    held_back = Signal(str)
+    """A message that has come while it is held."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._is_held = self._is_waiting = False
         self._choices: list[QPushButton] = []
         dismiss = button("Dismiss", "Hide this message", self.hide)
         self._row = row((self.message, 1), dismiss, parent=self)
@@ -35,7 +39,17 @@ class Banner(QFrame):
 
     def drop_warning(self) -> None:
         if self.property("severe"):
+            self._is_waiting = False
             self.hide()
+
+    def set_held(self, held: bool) -> None:
+        """Keep it out of sight, for presenting. A warning or an offer comes back afterwards."""
+        if held != self._is_held:
+            self._is_held = held
+            if held:
+                self._is_waiting = not self.isHidden()
+            is_lasting = bool(self.property("severe") or self._choices)
+            self.setVisible(not held and self._is_waiting and is_lasting)
 
     def offer(self, text: str, choices: Mapping[str, Callable[[], object]]) -> None:
         self._show(text, severe=False)
@@ -55,4 +69,8 @@ class Banner(QFrame):
         self.setProperty("severe", severe)
         self.style().unpolish(self)
         self.style().polish(self)
-        self.show()
+        self._is_waiting = self._is_held
+        if self._is_held:
+            self.held_back.emit(self.message.text())
+        else:
+            self.show()

@@ -1,23 +1,29 @@
 """The Export menu: pictures, video, and the data behind them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QFormLayout, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QWidget
 
+from tieline.app.export.clips import Clip
+from tieline.app.export.for_papers import save_for_paper
 from tieline.app.export.pictures import picture, save_picture
 from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.paper_form import ask_paper_style
 from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
+from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.widgets.controls import Chooser, label, row
+from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed, may_replace
 from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import Waiting, wait_for
@@ -28,8 +34,10 @@ from tieline.engine.files.documents import write_atomically
 from tieline.engine.files.overwrites import objection
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.problems.registry import RECONFIGURATION
+from tieline.engine.simulation.captions import figure_names, with_figures
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import NetworkFrame
+from tieline.engine.simulation.rehearsal import Rehearsal
 
 WHOLE_WINDOW = "Whole window"
 _PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
@@ -52,6 +60,8 @@ class _Request:
     pixels: QSize
     rounds: range
     fps: float
+    caption: str
+    """Under each frame of a video, with figures in braces."""
 
 
 class Exports:
@@ -62,8 +72,14 @@ class Exports:
         return (
             Command("&Picture…", self.picture, "Ctrl+E"),
             Command("&Copy a picture…", self.copy, "Ctrl+Shift+C"),
+            Command("&Figure for a paper…", self.paper_figure),
             Command("&Strip of rounds…", lambda: self.strip(self._workspace.theme)),
             Command("&Video…", self.video),
+            Command(
+                "The whole tal&k, as a PDF…",
+                self.talk,
+                enabled=lambda: bool(self._engine.snapshot.scenario.cues),
+            ),
             SEPARATOR,
             Command("&Data behind a panel…", self.data),
             Command("&Results of this study…", self.results),
@@ -90,8 +106,48 @@ class Exports:
         if request and (path := self._ask_path(request.name, _VIDEOS)):
             with self._engine.reporting(), Waiting(self._workspace, "Recording") as waiting:
                 check_video(path, request.pixels.width(), request.pixels.height(), request.fps)
-                images = (self._image(request) for _ in self._visit(request.rounds, waiting))
-                save_video(images, path, request.fps, waiting.breathe, len(request.rounds))
+                clip = Clip(
+                    request.widget,
+                    request.pixels,
+                    self._zoom(request),
+                    self._workspace.theme,
+                    lambda rounds: self._visit(rounds, waiting),
+                    partial(self._filled, request.caption) if request.caption else None,
+                )
+                with closing(clip.images(request.rounds)) as images:
+                    save_video(images, path, request.fps, waiting.breathe, len(request.rounds))
+                self._saved(path)
+
+    def paper_figure(self) -> None:
+        self._engine.runner.pause()
+        self._engine.catch_up()
+        views = {n: p for n, p in self._panels().items() if isinstance(p, Canvas | Diagram)}
+        if not views:
+            self._engine.told.emit("This tab has no plot or diagram to make a figure of.")
+        elif (asked := ask_paper_style(self._workspace, views)) and (
+            path := self._ask_path(asked[0], dict(reversed(_PICTURES.items())))
+        ):
+            view = views[asked[0]]
+            theme = view.canvas.theme if isinstance(view, Diagram) else view.theme
+            with self._engine.reporting():
+                save_for_paper(view, theme, asked[1], path)
+                self._saved(path)
+
+    def talk(self) -> None:
+        from tieline.app.panels.talk.booklet import save_talk
+        from tieline.app.panels.talk.checks import check_cues
+
+        engine, scenario = self._engine, self._engine.snapshot.scenario
+        rehearsal = Rehearsal(scenario)
+        with engine.reporting():
+            check_cues(scenario, engine.snapshot.frames)
+            if path := self._ask_path(scenario.title or "talk", {"PDF document": [".pdf"]}):
+                with Waiting(self._workspace, "Drawing the slides") as waiting:
+
+                    def frames_at(number: int) -> Mapping[str, Frame]:
+                        return waiting.result(rehearsal.ask(engine.runner, number, waiting.check))
+
+                    save_talk(path, scenario, frames_at, self._workspace.theme, waiting.breathe)
                 self._saved(path)
 
     def strip(self, theme: Theme) -> None:
@@ -182,6 +238,9 @@ class Exports:
         with sized(request.widget, request.pixels, self._zoom(request)) as ratio:
             return picture(request.widget, ratio)
 
+    def _filled(self, caption: str) -> str:
+        return with_figures(caption, self._engine.snapshot.frames, self._workspace.page().problem)
+
     def _visit(self, rounds: range, waiting: Waiting) -> Iterator[Frame]:
         """Show each round in turn, then return to where the user was."""
         engine, problem = self._engine, self._workspace.page().problem
@@ -220,6 +279,12 @@ class Exports:
             for name, value in (("First round", start), ("Last round", start + span - 1))
         )
         fps = NumberBox("Pace", "Each round is one frame", (1, 50), unit="rounds/s", value=10)
+        has_round = QCheckBox("The round")
+        explain(has_round, "Show the round", "Write the round under each frame")
+        figure = Chooser("Show a figure", "Write one of the live lane's figures under each frame")
+        frame = snapshot.frames.get(self._workspace.page().problem, snapshot.main)
+        names = {key: name for key, name in figure_names(frame).items() if key != "round"}
+        figure.offer({"": "No figure", **names})
         form = QFormLayout()
         if panels:
             form.addRow("Panel", panel)
@@ -229,12 +294,17 @@ class Exports:
             form.addRow("Rounds", row((first, 1), label("to"), (last, 1)))
         if span and panels:
             form.addRow("Pace", fps)
+            form.addRow("Caption", row(has_round, (figure, 1)))
         if not confirmed(self._workspace, title, form, verb):
             return None
         low, high = sorted((first.whole(), last.whole()))
         widget = panels.get(panel.key(), self._workspace)
         chosen = QSize(width.whole(), height.whole())
-        return _Request(panel.key(), widget, chosen, range(low, high + 1), fps.value())
+        parts = ["Round {round}"] * has_round.isChecked()
+        if key := figure.key():
+            parts.append(f"{names[key]}: {{{key}{':3' * key.endswith('_pu')}}}")
+        rounds = range(low, high + 1)
+        return _Request(panel.key(), widget, chosen, rounds, fps.value(), "  ·  ".join(parts))
 
     def _ask_path(self, stem: str, kinds: FileKinds) -> Path | None:
         chosen = ask_save_path(self._workspace, "Export", stem, kinds)

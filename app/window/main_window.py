@@ -21,7 +21,15 @@ from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.widgets.tasks import in_background
 from tieline.app.window.exports import Exports
 from tieline.app.window.help import show_about, show_shortcuts
-from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, Menus, StandardKey
+from tieline.app.window.menus import (
+    SEPARATOR,
+    Command,
+    Listing,
+    MenuItems,
+    Menus,
+    StandardKey,
+    only_while,
+)
 from tieline.app.window.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
 from tieline.app.window.study_settings import edit_settings
@@ -72,7 +80,8 @@ class MainWindow(QMainWindow):
         self.engine.changed.connect(self._show_snapshot)
         self.engine.open_asked.connect(self.files.open)
         self.files.opened.connect(self._show_study)
-        self.presenter.changed.connect(self._dress)
+        self.presenter.stage.changed.connect(self._dress)
+        self.workspace.tab_changed.connect(lambda _: self.menus.refresh())
         geometry = self._settings.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(FIRST_SIZE)
@@ -103,8 +112,8 @@ class MainWindow(QMainWindow):
 
     def back_out(self) -> None:
         """One layer at a time: a blank screen, a message, an enlarged panel, full screen."""
-        if not self.presenter.blank.isHidden():
-            self.presenter.blank.hide()
+        if not self.presenter.stage.blank.isHidden():
+            self.presenter.stage.blank.hide()
         elif not self.workspace.banner.isHidden():
             self.workspace.banner.hide()
         elif not self.workspace.enlarge(None) and self.isFullScreen():
@@ -132,10 +141,10 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: all(self.files.open(path) for path in ordered))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.presenter.stop()
         if self.engine.is_running and not self.files.may_drop_work():
             event.ignore()
             return
-        self.presenter.stop()
         if not self.isFullScreen():
             self._settings.setValue("geometry", self.saveGeometry())
         self.shut_down()
@@ -143,22 +152,31 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         self.files.close()
         self.presenter.set_looping(False)
+        self.presenter.stage.hide_speaker()
         self.workspace.stop_work()
         self.engine.stop()
 
     def _menus(self) -> dict[str, MenuItems]:
         return {
-            "&File": (*self.files.menu(), SEPARATOR, Command("&Quit", self.close, "Ctrl+Q")),
+            "&File": (
+                *self._off_stage(self.files.menu()),
+                SEPARATOR,
+                Command("&Quit", self.close, "Ctrl+Q"),
+            ),
             "&Edit": self._edit_menu(),
             "&Run": self.workspace.transport.menu(),
             "&View": self._view_menu(),
             "&Present": self.presenter.menu(),
-            "E&xport": self.exports.menu(),
+            "E&xport": self._off_stage(self.exports.menu()),
             "&Help": (
                 Command("&Keyboard shortcuts", lambda: show_shortcuts(self, self.actions()), "F1"),
                 Command("&About tieline", partial(show_about, self)),
             ),
         }
+
+    def _off_stage(self, items: MenuItems) -> MenuItems:
+        """Their dialogs would show the audience the speaker's files."""
+        return only_while(lambda: not self.presenter.is_presenting, items)
 
     def _edit_menu(self) -> MenuItems:
         engine, redo_keys = self.engine, ("Ctrl+Shift+Z", "Ctrl+Y")
@@ -169,7 +187,9 @@ class MainWindow(QMainWindow):
             Command("&Redo", engine.redo, *redo_keys, enabled=lambda: engine.snapshot.can_redo),
             SEPARATOR,
             Command("&Find a line or bus", self.focus_search, StandardKey.Find),
-            Command("&Study settings…", partial(edit_settings, engine), "Ctrl+,"),
+            *self._off_stage(
+                [Command("&Study settings…", partial(edit_settings, engine), "Ctrl+,")]
+            ),
         )
 
     def _view_menu(self) -> MenuItems:
@@ -192,7 +212,7 @@ class MainWindow(QMainWindow):
             self.theme = theme
             apply_theme(self, theme)
             self.workspace.set_theme(theme)
-            self.menus.refresh()
+        self.menus.refresh()
 
     def _show_study(self, scenario: Scenario) -> None:
         self.presenter.cue_number = 0

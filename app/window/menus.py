@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 from PySide6.QtGui import QAction, QKeySequence
@@ -18,10 +19,12 @@ class Command:
         *keys: str | StandardKey,
         enabled: Callable[[], bool] | None = None,
         checked: Callable[[], bool] | None = None,
+        keys_now: Callable[[], tuple[str, ...]] | None = None,
     ) -> None:
-        """`enabled` and `checked` are asked again at each `Menus.refresh`."""
+        """`enabled`, `checked` and `keys_now` are asked again at each `Menus.refresh`. Other
+        commands do without a key for as long as `keys_now` gives it."""
         self.text, self.do, self.keys = text, do, keys
-        self.enabled, self.checked = enabled, checked
+        self.enabled, self.checked, self.keys_now = enabled, checked, keys_now
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,17 @@ SEPARATOR = None
 MenuItems: TypeAlias = Iterable[Command | Listing | None]
 
 
+def only_while(is_allowed: Callable[[], bool], items: MenuItems) -> MenuItems:
+    for item in items:
+        if isinstance(item, Command):
+            item.enabled = partial(_both, is_allowed, item.enabled)
+        yield item
+
+
+def _both(first: Callable[[], bool], second: Callable[[], bool] | None) -> bool:
+    return first() and (second is None or second())
+
+
 class Menus:
     """A shortcut still works while the menu bar is hidden."""
 
@@ -47,10 +61,18 @@ class Menus:
         window.addActions(list(self._commands))
         self.actions = {c.text.replace("&", "").rstrip("…"): a for a, c in self._commands.items()}
         """By their text."""
+        self._taken: list[str] = []
+        self.refresh()
 
     def refresh(self) -> None:
         for action, command in self._commands.items():
             _show_state(action, command)
+        taken = [key for one in self._commands.values() if one.keys_now for key in one.keys_now()]
+        if taken != self._taken:
+            self._taken = taken
+            for action, one in self._commands.items():
+                kept = [key for key in one.keys if key not in taken]
+                _set_keys(action, one.keys_now() if one.keys_now else kept)
 
     def _fill(self, menu: QMenu, items: MenuItems) -> dict[QAction, Command]:
         commands = {}
@@ -65,8 +87,7 @@ class Menus:
 
     def _add_command(self, menu: QMenu, command: Command) -> QAction:
         action = menu.addAction(command.text)
-        sequences = (QKeySequence(key) for key in command.keys)
-        action.setShortcuts(list({s.toString(): s for s in sequences if not s.isEmpty()}.values()))
+        _set_keys(action, command.keys)
         action.triggered.connect(lambda: command.do())
         action.setCheckable(command.checked is not None)
         _show_state(action, command)
@@ -85,6 +106,11 @@ class Menus:
 
         submenu.aboutToShow.connect(refill)
         menu.addMenu(submenu)
+
+
+def _set_keys(action: QAction, keys: Iterable[str | StandardKey]) -> None:
+    sequences = (QKeySequence(key) for key in keys)
+    action.setShortcuts(list({s.toString(): s for s in sequences if not s.isEmpty()}.values()))
 
 
 def _show_state(action: QAction, command: Command) -> None:

@@ -90,8 +90,8 @@ class Transport(QFrame):
             "Start again from round 1, without your actions (Ctrl+R). Undo brings them back.",
             engine.restart,
         )
-        self.play = GlyphButton("Play", "Play or pause (Space)", engine.toggle)
-        self.step = GlyphButton("Step", "Play one round (→)", engine.runner.step)
+        self.play = GlyphButton("Play", "Play or pause (Space; P in a talk)", engine.toggle)
+        self.step = GlyphButton("Step", "Play one round (→; Ctrl+→ in a talk)", engine.runner.step)
         self.speed = Chooser("Speed", "How fast the rounds go. It changes no figure.", self._pace)
         self.speed.offer(_SPEEDS)
         self._real_round_s: float | None = None
@@ -106,9 +106,9 @@ class Transport(QFrame):
     def menu(self) -> MenuItems:
         engine = self._engine
         return (
-            Command("&Play or pause", engine.toggle, "Space"),
-            Command("&Step", engine.runner.step, "Right"),
-            Command("Step &back", partial(engine.runner.step, -1), "Left"),
+            Command("&Play or pause", engine.toggle, "Space", "P"),
+            Command("&Step", engine.runner.step, "Right", "Ctrl+Right"),
+            Command("Step &back", partial(engine.runner.step, -1), "Left", "Ctrl+Left"),
             Command("&Restart", engine.restart, "Ctrl+R"),
             SEPARATOR,
             Command("&Faster", partial(self.change_speed, 1), "]"),

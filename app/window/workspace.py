@@ -70,6 +70,7 @@ class Workspace(QWidget):
         self.transport = Transport(engine, theme)
         layout = column(self._top, (self._stack, 1), self.banner, self.transport, parent=self)
         layout.setContentsMargins(8, 0, 8, 8)
+        self._column = layout
         engine.changed.connect(self.show_snapshot)
         engine.failed.connect(self.banner.warn)
         engine.told.connect(self.banner.tell)
@@ -90,6 +91,14 @@ class Workspace(QWidget):
                 made.set_presenting(True)
             self.page_made.emit(made)
         return self._pages[tab]
+
+    def made_page(self, tab: str) -> Page | None:
+        return self._pages.get(tab)
+
+    def set_foot(self, height: int | None) -> None:
+        """Leave this much room at the bottom. With None, the page fills the whole window."""
+        top = 8 if self._is_presenting else 0
+        self._column.setContentsMargins(*(0,) * 4 if height is None else (8, top, 8, 8 + height))
 
     def show_tab(self, tab: str) -> None:
         if tab != self.tab:
@@ -125,6 +134,7 @@ class Workspace(QWidget):
             self.show_tab("overview")
         if self.tabs.isTabVisible(talk) != has_cues:
             self.tabs.setTabVisible(talk, has_cues)
+            self.tabs.updateGeometry()  # or Qt leaves the bar too short to show it
         self.title.setText(snapshot.scenario.title)
         self.transport.show_snapshot(snapshot)
         self.page().show_snapshot(snapshot)
@@ -141,7 +151,7 @@ class Workspace(QWidget):
         self._is_presenting = presenting
         for widget in (self._top, self.transport):
             widget.setVisible(not presenting)
-        self.setContentsMargins(0, 8 if presenting else 0, 0, 0)
+        self.set_foot(0)
         for page in self._pages.values():
             page.set_presenting(presenting)
 

@@ -49,6 +49,20 @@ def with_figures(text: str, frames: Mapping[str, Frame], problem: str) -> str:
     return f"{filled} (This leaves out {rounds} with no solution, or with unequal supply.)"
 
 
+def without_figures(text: str, stand_in: str) -> str:
+    return _FIGURE.sub(stand_in, text)
+
+
+def studies_quoted(text: str) -> set[str]:
+    return {match["problem"] for match in _FIGURE.finditer(text) if match["problem"]}
+
+
+def figure_names(frame: Frame) -> dict[str, str]:
+    """What a caption can quote from this study, and each one's label."""
+    columns = frame.problem.in_reading_order(frame.live.row._fields)
+    return {"round": "Round", **{column: frame.problem.label(column) for column in columns}}
+
+
 def _value(frame: Frame, lane: str | None, match: re.Match[str]) -> float:
     if lane is not None and lane not in frame.lanes:
         raise InputError(f"in {match[0]}: {unknown('lane', lane, frame.lanes)}")

@@ -1,0 +1,1 @@
+"""Slides, and what builds, checks and presents a talk."""
