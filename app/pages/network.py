@@ -13,6 +13,7 @@ from tieline.app.panels.switching.desk import SwitchingDesk
 from tieline.app.panels.what_if import WhatIf
 from tieline.app.theme import Theme
 from tieline.app.views.group import Card
+from tieline.app.views.voltage_profile import PROFILE, VoltageProfile
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.runner import Snapshot
@@ -27,6 +28,7 @@ class NetworkPage(Page):
         self.pane = pane = self.network.pane
         side = Card()
         self.plots = side.add(PlotStack(engine, theme, self.problem, ["loss", "regret", "voltage"]))
+        self.plots.offer(PROFILE, self._linked_profile)
         self.desk = side.add(SwitchingDesk(engine, theme, pane))
         self.what_if = side.add(WhatIf(engine))
         self.edits = side.add(EditPanel(engine, pane))
@@ -65,10 +67,17 @@ class NetworkPage(Page):
         plots = self.plots.panels() if self.tabs.currentWidget() is self.plots else {}
         return {"Diagram": self.network.pane.diagram, **plots}
 
+    def _linked_profile(self, theme: Theme) -> VoltageProfile:
+        profile, diagram = VoltageProfile(theme), self.network.pane.diagram
+        profile.select(diagram.look().lines, diagram.look().buses)
+        diagram.selection_changed.connect(profile.select)
+        profile.bus_clicked.connect(lambda bus: self.network.pane.pick("bus", bus))
+        return profile
+
     def _picked(self, kind: str, name: str) -> None:
         if self.tabs.currentWidget() is self.what_if:
             self.what_if.pick(kind, name)
         elif self.tabs.currentWidget() is self.edits:
             self.edits.pick(kind, name)
-        elif not self.tabs.tabBar().isHidden():
+        elif not self.tabs.tabBar().isHidden() and PROFILE not in self.panels():
             self.tabs.setCurrentWidget(self.desk)

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import cast
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox
 
+from tieline.app.panels.diagram_options import DiagramOptions
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.flow_motion import FlowMotion
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
@@ -16,7 +17,6 @@ from tieline.app.widgets.controls import (
     Chooser,
     button,
     column,
-    explain,
     holder,
     row,
     text_field,
@@ -63,9 +63,10 @@ class DiagramPane(Group):
             lambda _: diagram.set_colouring(self.colouring_shown()),
         )
         self.colouring.offer(_COLOURINGS, _COLOURING_TIPS)
-        self.width_by_current = QCheckBox("Width by current")
-        explain(self.width_by_current, "Width by current", "Draw heavier currents wider")
-        self.width_by_current.toggled.connect(diagram.set_width_by_current)
+        FlowMotion(engine, diagram)
+        self.options = DiagramOptions(diagram, has_flow, self)
+        show = button("Show", "Choose what the diagram draws", lambda: None, role="menu")
+        show.setMenu(self.options)
         self.search = text_field(
             "Find",
             "Type an id or a name, as in 17 or bus 17, then Enter (Ctrl+F)",
@@ -78,7 +79,7 @@ class DiagramPane(Group):
         zoom_out.setAccessibleName("Zoom out")
         zoom_in.setAccessibleName("Zoom in")
         fit = button("Fit", "Show the whole network (0, or a double click)", diagram.fit)
-        flow_tools = (self.colouring, self.width_by_current) if has_flow else ()
+        flow_tools = (self.colouring, show) if has_flow else (show,)
         self.tools = holder(row(*flow_tools, STRETCH, self.search, zoom_out, zoom_in, fit))
         column((diagram, 1), self.tools, parent=self).setSpacing(3)
 
@@ -97,17 +98,12 @@ class DiagramPane(Group):
         return cast(Colouring, self.colouring.key())
 
     def look(self, look: WindowState) -> WindowState:
-        return replace(
-            look,
-            colouring=self.colouring_shown(),
-            width_by_current=self.width_by_current.isChecked(),
-            region=self.diagram.region(),
-        )
+        return replace(look, **vars(self.diagram.canvas.style), region=self.diagram.region())
 
     def set_look(self, look: WindowState) -> None:
         is_offered = self.colouring.findData(look.colouring) >= 0
         self.colouring.choose(look.colouring if is_offered else "switches")
-        self.width_by_current.setChecked(look.width_by_current)
+        self.diagram.restyle(**{**look.style(), "colouring": self.colouring_shown()})
         self.diagram.set_region(look.region)
         self.diagram.select()
 

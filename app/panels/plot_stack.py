@@ -1,7 +1,10 @@
 """A study's plots, one above another, with the choice of plots and of lanes."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
@@ -11,6 +14,7 @@ from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
 from tieline.app.views.group import Group
 from tieline.app.views.round_plot import RoundPlot
+from tieline.app.views.view import View
 from tieline.app.widgets.controls import STRETCH, button, column, holder, row, scrolling
 from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.scenario.scenario import Scenario
@@ -24,6 +28,7 @@ class PlotStack(Group):
         self._engine, self._theme, self._problem = engine, theme, problem
         self.link = AxisLink(self)
         self.plots: dict[str, RoundPlot] = {}
+        self._others: dict[str, QWidget] = {}
         self._slots: dict[str, Group] = {}
         self._stack = column()
         self.plot_menu, self.lane_menu = QMenu(self), QMenu(self)
@@ -58,9 +63,29 @@ class PlotStack(Group):
         self._theme = theme
         super().set_theme(theme)
 
+    def offer(self, title: str, make: Callable[[Theme], View]) -> None:
+        """A view that is not against the round. It goes on top, and is made when first chosen."""
+        slot, action = self.add(Group()), QAction(title, self.plot_menu, checkable=True)
+        self._stack.insertWidget(0, slot, 2)
+        slot.hide()
+        slot.setMinimumHeight(round(1.5 * _LOWEST_PLOT_PX))
+        self.plot_menu.insertAction(self.plot_menu.actions()[0], action)
+
+        def show(wanted: bool) -> None:
+            if title not in self._others:
+                self._others[title] = view = cast(QWidget, slot.add(make(self._theme)))
+                column(view, parent=slot)
+                if self.frame is not None:
+                    slot.show_frame(self.frame)
+            slot.setVisible(wanted)
+
+        action.toggled.connect(show)
+
     def panels(self) -> dict[str, QWidget]:
         specs = views_of(self._problem).plots.items()
-        return {spec.title: self.plots[k] for k, spec in specs if not self._slots[k].isHidden()}
+        others = {title: view for title, view in self._others.items() if view.isVisibleTo(self)}
+        plots = {spec.title: self.plots[k] for k, spec in specs if not self._slots[k].isHidden()}
+        return others | plots
 
     def _show_plot(self, key: str, wanted: bool) -> None:
         slot = self._slots[key]

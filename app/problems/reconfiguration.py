@@ -11,6 +11,7 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
 from tieline.app.views.regret import Measure, regret_plots
+from tieline.app.views.voltage_profile import VoltageProfile
 from tieline.engine.analysis.regret import loss_regret_kw
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.errors import counted
@@ -262,5 +263,9 @@ _HEADLINES = (
 )
 
 VIEWS = ProblemViews(
-    plots=_PLOTS, headlines=_HEADLINES, pictures={"network": Diagram}, tab="overview", has_flow=True
+    plots=_PLOTS,
+    headlines=_HEADLINES,
+    pictures={"network": Diagram, "voltage-profile": VoltageProfile},
+    tab="overview",
+    has_flow=True,
 )

@@ -10,10 +10,11 @@ from tieline.app.views.fleet import FleetView
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, column_of
 from tieline.app.views.round_plot import RoundPlot
+from tieline.app.views.voltage_profile import VoltageProfile
 from tieline.engine.core.events import Burst
 from tieline.engine.core.problem import Problem
 
-Picture: TypeAlias = Diagram | FleetView | RoundPlot
+Picture: TypeAlias = Diagram | FleetView | RoundPlot | VoltageProfile
 _MOST_HEADLINES = 4
 _BURST = Burst(amplitude=0.8, rounds=40)
 

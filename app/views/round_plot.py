@@ -171,7 +171,7 @@ class RoundPlot(Chart):
             # A narrow plot has no room for its subtitle.
             since = "" if self._first == 1 else f"From round {self._first:,}. "
             meaning = since + spec.measure.meaning(frame)
-            content = replace(content, note=f"{meaning}\n{content.note}")
+            content = replace(content, meaning=meaning.strip())
             if frame.round < self._first:
                 content = replace(content, empty_text=f"Starts in round {self._first:,}")
         self.set_content(content)

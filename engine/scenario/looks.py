@@ -9,6 +9,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import Id, Round
 
 Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
+LineLabels: TypeAlias = Literal["auto", "all", "none"]
 Region: TypeAlias = tuple[float, float, float, float]
 """A part of the diagram: left, bottom, right, top."""
 
@@ -22,6 +23,11 @@ def option(default: Any, label: str, about: str) -> Any:
 class DiagramLook:
     colouring: Colouring = option("switches", "Colouring", "What the diagram's colours show")
     width_by_current: bool = option(False, "Width by current", "Draw heavier currents wider")
+    flow_marks: bool = option(True, "Flow marks", "Arrows along the lines, the way power flows")
+    line_labels: LineLabels = option(
+        "auto", "Line labels", "Auto names the open lines, and the others when there is room"
+    )
+    schematic: bool = option(False, "Schematic", "A tidy drawing, in place of the file's map")
     lines: tuple[Id, ...] = option((), "Marked lines", "Ids, with commas between them")
     buses: tuple[Id, ...] = option((), "Marked buses", "Ids, with commas between them")
     zoom_to_marked: bool = option(True, "Zoom to the marked", "Unless a region is given")

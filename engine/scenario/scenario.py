@@ -17,6 +17,7 @@ from tieline.engine.problems.registry import RECONFIGURATION, owner_of, problem_
 from tieline.engine.scenario.cues import Colouring, Cue, Region
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.kept_plans import KeptPlans
+from tieline.engine.scenario.looks import LineLabels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +28,15 @@ class WindowState:
     tab: Name | None = None
     colouring: Colouring = "switches"
     width_by_current: bool = False
+    flow_marks: bool = True
+    line_labels: LineLabels = "auto"
+    schematic: bool = False
     region: Region | None = None
+
+    def style(self) -> dict[str, Any]:
+        """How the diagram is drawn, by the names of a `DiagramLook`."""
+        names = ("colouring", "width_by_current", "flow_marks", "line_labels", "schematic")
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True, kw_only=True, init=False)

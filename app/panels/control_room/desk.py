@@ -35,7 +35,7 @@ class RoomDesk(Group):
         figures = network.add(FigureRow(views_of(CONTROL_ROOM).headlines, theme))
         self.pane = network.add(DiagramPane(engine, theme, subject=DeskSubject))
         self.pane.colouring.offer(_COLOURINGS)
-        self.pane.width_by_current.hide()
+        self.pane.options.has_flow = False
         self.pane.search.setPlaceholderText("Find device or line")
         self.news = label(role="heading", wrap=True)
         self.news.setAccessibleName("What has just happened")

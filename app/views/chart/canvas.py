@@ -169,7 +169,9 @@ class Canvas(pg.GraphicsView):
         if content.log_y != view.log_y:
             content = replace(content, log_y=not content.log_y)
         size, titles = (panel.width(), panel.height()), (content.title, content.subtitle)
-        header = Heading.fit(theme, size, titles, tuple(self.keys()), content.note, controls_width)
+        header = Heading.fit(
+            theme, size, titles, tuple(self.keys()), content.note, controls_width, content.meaning
+        )
         sizes, text = header.sizes, header.sizes.text
         mark_rows = (2 if panel.height() > theme.px(300) else 1) if content.marks else 0
         top = round(header.bottom + mark_rows * text.line + (0.4 if mark_rows else 0.7) * text.px)

@@ -54,6 +54,7 @@ class Segments:
     x: Floats
     y: Floats
     style: LineStyle
+    width: float = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +106,8 @@ class Content:
     title: str = ""
     subtitle: str = ""
     """Clauses parted by '; '. Those that do not fit are dropped from the end."""
+    meaning: str = ""
+    """A few words on what is measured. Unlike the subtitle, they are always written."""
     note: str = ""
     x_label: str = ""
     y_label: str = ""

@@ -56,7 +56,7 @@ class Curves:
             edges = chart.y_px(band.low), chart.y_px(band.high)
             self._between(chart.x_px(band.x), *edges, tint(band.colour, band.opacity))
         for one in chart.content.segments:
-            stroke = pen(one.style.colour, 1.5 * chart.theme.scale, one.style.dash)
+            stroke = pen(one.style.colour, one.width * chart.theme.scale, one.style.dash)
             self._segments(chart.x_px(one.x), chart.y_px(one.y), stroke)
         self._traces(chart)
         for points in chart.content.points:

@@ -62,9 +62,9 @@ class Heading:
         keys: tuple[Key, ...],
         note: str = "",
         controls_width: float = 0,
+        meaning: str = "",
     ) -> "Heading":
-        """Lay out a title and subtitle, short of the controls at their right, and all below. Of a
-        note in two lines, the first explains and the second warns."""
+        """Lay out a title and subtitle, short of the controls at their right, and all below."""
         panel_width, height = panel_size
         sizes = Sizes.of(theme, panel_width, height)
         width = panel_width - 2 * sizes.margin
@@ -76,7 +76,6 @@ class Heading:
         choices = accumulate(subtitle.split("; "), lambda first, then: f"{first}; {then}")
         subtitle = max((c for c in choices if sizes.text.width(c) <= room), key=len, default="")
         placed = fit_keys(keys, sizes.text, theme.px(9), width, _MOST_LEGEND_SHARE * height)
-        meaning, _, note = note.rpartition("\n")
         most_lines = 2 if height > theme.px(200) else 1
         notes = [
             (line, colour)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.camera import (
@@ -16,28 +16,22 @@ from tieline.app.views.diagram.camera import (
     greatest_zoom,
     region_between,
 )
-from tieline.app.views.diagram.colours import blend
-from tieline.app.views.diagram.device_painting import paint_devices
 from tieline.app.views.diagram.devices import DevicePlaces, device_places
-from tieline.app.views.diagram.labels import place_labels
-from tieline.app.views.diagram.legend import Legend, legend_for, legend_image
-from tieline.app.views.diagram.painting import Painting
+from tieline.app.views.diagram.drawing import Drawing
+from tieline.app.views.diagram.flow_marks import FlowMarks, Routes
+from tieline.app.views.diagram.labels import Label, StandingLabels, place_labels
+from tieline.app.views.diagram.legend import Legend, legend_for, legend_height_px
+from tieline.app.views.diagram.legend_entries import entries_in_view, every_entry
 from tieline.app.views.diagram.picture import (
     Element,
     Kind,
-    LegendKey,
-    Lines,
-    Marks,
     Picture,
-    Stroke,
     Style,
-    Symbol,
 )
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.shapes import Shapes
 from tieline.app.views.diagram.subjects import Subject, elements_of
-from tieline.app.views.diagram.text import paint_notice
-from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.arrays import Floats
 
 FOCUS_SPACINGS = 4
 """How much of the neighbourhood `focus` keeps in view on each side."""
@@ -66,21 +60,37 @@ class DiagramCanvas:
     @property
     def shapes(self) -> Shapes:
         assert self.subject is not None
-        return self._latest(Shapes, self.subject.network)
+        return self._latest(Shapes, self.subject.network, self.style.schematic)
 
     def picture(self) -> Picture:
         return self._latest(_picture, self.subject, self.style, self.theme)
 
     def legend(self) -> Legend:
-        picture, theme = self.picture(), self.theme
-        keys = [*picture.keys, LegendKey("Source", Symbol("source", theme.text))]
-        if self.shapes.is_transformer.any():
-            keys.append(LegendKey("Transformer", Symbol("transformer", theme.text)))
-        return legend_for((*keys, *filter(None, [picture.scale])), self.size[0], theme)
+        entries = self._latest(entries_in_view, self.picture(), self.scene(), self.theme)
+        return legend_for(entries, self.size[0], self._legend_height_px(), self.theme)
+
+    def flow_marks(self) -> FlowMarks | None:
+        scene, picture = self.scene(), self.picture()
+        if picture.power_kw is None:
+            return None
+        return self._latest(FlowMarks, scene, self._latest(Routes, scene), picture, self.theme)
+
+    def labels(self) -> tuple[Label, ...]:
+        scene, notable, wanted = self.scene(), self.picture().notable, self.style.line_labels
+        selected, places = self.known(self.selected), self.device_places()
+        standing = self._latest(place_labels, scene, selected, self.theme, places, wanted)
+        if notable is None or wanted == "none":
+            return standing.labels
+        signs = [marks.where for marks in self.picture().marks if marks.kind == "line"]
+        lines, signed = (
+            tuple(np.flatnonzero(mask & notable & scene.in_sight("line")).tolist())
+            for mask in (notable, np.any(signs, axis=0))
+        )
+        return self._latest(StandingLabels.with_notable, standing, lines, signed)
 
     def scene(self) -> Scene:
         width, height = self.size
-        size = (width, max(height - self.legend().height_px, height // 2, 1))
+        size = (width, max(height - self._legend_height_px(), height // 2, 1))
         scale, has_devices = self.theme.scale, bool(self.picture().devices)
         return self._latest(
             _scene, self.shapes, size, scale, self.region, self.pixel_ratio, has_devices
@@ -127,40 +137,15 @@ class DiagramCanvas:
         camera = self.scene().camera
         self.look_at(filled(camera, self.shapes).region if self._is_zoomed_in(camera) else None)
 
-    def paint(self, painter: QPainter, hovered: Element | None, vector: bool) -> None:
-        scene, picture, theme = self.scene(), self.picture(), self.theme
-        selected = self.known(self.selected)
-        glows, rings = [], []
-        for elements, share in (([hovered] if hovered else [], 0.25), (selected, 0.5)):
-            if not elements:
-                continue
-            glow = Stroke(blend(theme.accent, theme.panel, share), 1.35, "glow")
-            glows.append(Lines(glow, self._mask(elements, "line")))
-            rings.append(Marks(Symbol("ring", theme.accent), "bus", self._mask(elements, "bus")))
-        width, height = scene.camera.size_px.tolist()
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.save()
-        painter.setClipRect(QRectF(0, 0, width, height), Qt.ClipOperation.IntersectClip)
-        painting = Painting(painter, scene, theme, vector)
-        painting.network(picture, glows, rings)
-        places = self.device_places()
-        labels = self._latest(place_labels, scene, selected, theme, places)
-        if places is not None:
-            paint_devices(
-                painting, places, picture.devices, {each.text: each.box for each in labels}
-            )
-        painting.labels(labels)
-        if picture.notice:
-            paint_notice(painter, picture.notice, width, theme)
-        painter.restore()
-        if vector:
-            self.legend().paint(painter, height)
-        else:
-            painter.drawImage(QPointF(0, height), legend_image(self.legend(), self.pixel_ratio))
-        if self.region is not None:
-            painter.fillRect(QRectF(0, height, width, theme.px(1)), QColor(theme.border))
-        painter.restore()
+    def paint(self, painter: QPainter, hovered: Element | None, phase: float, vector: bool) -> None:
+        view = (self.scene(), self.picture(), self.theme, self.size, self.known(self.selected))
+        signs = (self.labels(), self.device_places(), self.legend(), self.region is not None)
+        drawing = self._latest(Drawing, *view, hovered, *signs)
+        drawing.paint(painter, self.flow_marks(), phase, vector)
+
+    def _legend_height_px(self) -> int:
+        entries = self._latest(every_entry, self.picture(), self.shapes, self.theme)
+        return self._latest(legend_height_px, entries, self.size[0], self.theme)
 
     def _is_zoomed_in(self, camera: Camera) -> bool:
         fitted = camera_for(self.shapes, camera.size_px, self.theme.scale, None)
@@ -169,11 +154,6 @@ class DiagramCanvas:
     def _in_sight(self, camera: Camera, centre: Floats) -> Region:
         """The view about this centre, or as near as does not lose the network."""
         return camera.centred(np.clip(centre, self.shapes.low, self.shapes.high)).region
-
-    def _mask(self, elements: Iterable[Element], kind: Kind) -> Mask:
-        mask = np.zeros(len(elements_of(self.shapes.network, kind)), bool)
-        mask[[element.number for element in elements if element.kind == kind]] = True
-        return mask
 
     def _latest(self, make: Callable[..., _Value], *arguments: Any) -> _Value:
         """`make(*arguments)`, worked out again only when the arguments change."""

@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 
 from tieline.app.theme import Theme
+from tieline.engine.core.arrays import Ints
+from tieline.engine.grid.network import Network
 
 SHADES = 40
 
@@ -49,7 +51,7 @@ def _ramp(stops: str, power: float = 1.0) -> tuple[str, ...]:
 
 
 _LIGHT = Colours(
-    dead="#b4bcc8",
+    dead="#98a2b1",
     outline="#2b3a4f",
     neutral="#5d6b80",
     switched="#ffd84d",
@@ -64,20 +66,29 @@ _LIGHT = Colours(
     ),
 )
 _DARK = Colours(
-    dead="#525d6d",
-    outline="#d5deea",
+    dead="#626e80",
+    outline="#93a2b8",
     neutral="#93a2b8",
     switched="#6e5a12",
     storm="#c9a8ff",
-    demand=_ramp("#f4f9ff #9cc7f2 #4a90e6 #2158c4 #14308a", 0.55),
+    demand=_ramp("#19202a #1f4585 #3577d4 #86bdf7 #f4f9ff", 0.55),
     voltage=_ramp("#ff6a3d #ffb43d #c3dc5a #5fd68f #3fd0c8 #58bcff #6f95ff #a08cff #d98cff"),
     loading=_ramp("#3d7fa6 #5b9bf0 #a583f2 #f06bb5 #ffa04d"),
-    hazard=_ramp("#f7f2ff #d0b3f5 #9a63dd #5f24b8"),
+    hazard=_ramp("#19202a #5f32a8 #a875e8 #f1e6ff"),
     groups=_listed(
         "#4aa3f0 #f5b52e #2fcf9f #e083cc #9be0ff #c9925e #9d8bff #c5d63c #2ba3a3 #ffc2da #5a72e6 "
         "#a3f0a8"
     ),
 )
+
+
+def feeder_ranks(network: Network, feeder: Ints) -> Ints:
+    """A number for each bus's feeder that stays the same when another feeder goes dead."""
+    branches, sources = network.branches, network.sources.bus
+    is_head = np.isin(branches.from_bus, sources) | np.isin(branches.to_bus, sources)
+    is_head[feeder[feeder >= 0]] = True
+    ranks: Ints = np.append(np.cumsum(is_head) - 1, 0)[feeder]
+    return ranks
 
 
 def colours_of(theme: Theme) -> Colours:

@@ -62,6 +62,9 @@ class DeskSubject:
         fault, site = Symbol("fault", theme.danger), Symbol("site", theme.text)
         buses = np.arange(len(self.network.buses))
         tag, passed, crew = _badges(theme)
+        signs = [self._sign(number, stub, theme) for number, stub in enumerate(stubs)]
+        badges = {badge for sign in signs for badge in sign.badges}
+        inks_used = {sign.symbol.colour for sign in signs}
         kinds = dict.fromkeys(device.kind for device in self._zones.devices)
         return Picture(
             lines=[
@@ -80,15 +83,17 @@ class DeskSubject:
                 Marks(Symbol("overload", theme.danger), "line", loading.share > 1),
                 Marks(fault, "line", np.isin(np.arange(len(live)), list(self._faulted))),
             ],
-            devices=[self._sign(number, stub, theme) for number, stub in enumerate(stubs)],
+            devices=signs,
             keys=(
                 *(LegendKey(k.capitalize(), Symbol(cast(Shape, k), theme.text)) for k in kinds),
-                LegendKey("Open", Symbol("switch-open", theme.text)),
-                LegendKey("Tripped", Symbol("breaker-open", theme.danger)),
-                LegendKey("Grey: manual", Symbol("switch", theme.muted)),
-                LegendKey("Fault current", passed),
-                LegendKey("Tag", tag),
-                LegendKey("Crew", crew),
+                LegendKey("Open", Symbol("switch-open", theme.text), bool(self._opened)),
+                LegendKey(
+                    "Tripped", Symbol("breaker-open", theme.danger), theme.danger in inks_used
+                ),
+                LegendKey("Grey: manual", Symbol("switch", theme.muted), theme.muted in inks_used),
+                LegendKey("Fault current", passed, passed in badges),
+                LegendKey("Tag", tag, tag in badges),
+                LegendKey("Crew", crew, crew in badges),
                 LegendKey("Off", off),
                 LegendKey("Call", call),
                 LegendKey("Fault", fault),

@@ -1,6 +1,8 @@
 """Ids beside the buses and lines: as many as there is room for, and none on top of another."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from tieline.app.views.diagram.picture import Element
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.subjects import elements_of
 from tieline.app.views.diagram.text import font, shortened
+from tieline.engine.scenario.looks import LineLabels
 
 BUS_LABELS_FROM_PX = 36
 LINE_LABELS_FROM_PX = 46
@@ -21,6 +24,7 @@ NAMES_FROM_PX = 150
 _WITH_DEVICES_FROM_PX = 60
 MOST_LABELS = 500
 MOST_SELECTED_LABELS = 12
+MOST_NOTABLE_LINES = 60
 _AROUND = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0))
 _BESIDE = ((0, 1), (-1, 0), (0, -1), (1, 0), *_AROUND[:4])
 _BY_LEVEL_DEVICE = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
@@ -33,6 +37,8 @@ class Label(NamedTuple):
     font: QFont
     colour: str
     plated: bool = False
+    backed: bool = False
+    """Whether it blanks out a line behind it."""
 
 
 class _Room:
@@ -63,6 +69,17 @@ class _Room:
         cells = _cells(box)
         return not (self._written[cells].any() or (not over_lines and self._drawn[cells].any()))
 
+    def clutter(self, box: QRectF) -> int:
+        return int(np.count_nonzero(self._drawn[_cells(box)]))
+
+    def copied(self) -> "_Room":
+        other = copy(self)
+        other._written = self._written.copy()
+        return other
+
+    def release(self, box: QRectF) -> None:
+        self._written[_cells(box)] = False
+
     def take(self, box: QRectF) -> None:
         self._written[_cells(box.adjusted(-2, -1, 2, 1))] = True
 
@@ -73,9 +90,56 @@ def _cells(box: QRectF) -> tuple[slice, slice]:
     return slice(left, right + 1), slice(top, bottom + 1)
 
 
+@dataclass(frozen=True, eq=False)
+class StandingLabels:
+    """Those that are the same in every round, and the room that they leave."""
+
+    scene: Scene
+    theme: Theme
+    labels: tuple[Label, ...]
+    of_line: dict[int, Label]
+    room: _Room
+    _choices: dict[tuple[int, bool], list[Label]] = field(default_factory=dict)
+
+    def with_notable(self, lines: tuple[int, ...], signed: tuple[int, ...]) -> tuple[Label, ...]:
+        """These lines too, over a line if there is no clear place. The signed have a symbol beside
+        them to keep clear of."""
+        if len(lines) > MOST_NOTABLE_LINES:
+            lines = signed[:MOST_NOTABLE_LINES]
+        signed = tuple(n for n in signed if n not in self.of_line or not self.of_line[n].plated)
+        moved = [self.of_line[line] for line in signed if line in self.of_line]
+        room, labels = self.room.copied(), [each for each in self.labels if each not in moved]
+        for label in moved:
+            room.release(label.box)
+        for line in dict.fromkeys((*signed[:MOST_NOTABLE_LINES], *lines)):
+            is_placed = line in self.of_line and line not in signed
+            for label in () if is_placed else self._choices_for(line, line in signed):
+                if room.is_free(label.box, over_lines=True):
+                    room.take(label.box)
+                    labels.append(label)
+                    break
+        return tuple(labels)
+
+    def _choices_for(self, line: int, is_signed: bool) -> list[Label]:
+        if (line, is_signed) not in self._choices:
+            element, type_face = Element("line", line), _line_font(self.theme)
+            text = _text(self.scene, element, spelt_out=False)
+            boxes = _places(self.scene, element, _size(text, type_face, False), is_signed)
+            ranked = sorted(((self.room.clutter(box), box) for box in boxes), key=lambda p: p[0])
+            self._choices[line, is_signed] = [
+                Label(text, box, type_face, self.theme.text, backed=clutter > 0)
+                for clutter, box in ranked
+            ]
+        return self._choices[line, is_signed]
+
+
 def place_labels(
-    scene: Scene, selected: Sequence[Element], theme: Theme, devices: DevicePlaces | None = None
-) -> list[Label]:
+    scene: Scene,
+    selected: Sequence[Element],
+    theme: Theme,
+    devices: DevicePlaces | None,
+    line_labels: LineLabels,
+) -> StandingLabels:
     room, labels = _Room(scene), []
     sources = [bus for bus in scene.shapes.network.sources.bus.tolist() if scene.bus_shown[bus]]
     outside = []
@@ -92,24 +156,32 @@ def place_labels(
         selected = ()  # the desk names what is selected, and a plate would hide the devices
     plated = list(selected) if len(selected) <= MOST_SELECTED_LABELS else []
     done = {*plated, *(Element("bus", bus) for bus in sources)}
-    strong, plain, slanted = font(theme.px(12), True), font(theme.px(11)), font(theme.px(11))
-    slanted.setItalic(True)
+    strong, plain, slanted = font(theme.px(12), True), font(theme.px(11)), _line_font(theme)
     wanted = [(element, strong, theme.panel, True) for element in plated]
     if not scene.crowded:
         wanted += [(each, strong, theme.text, False) for each in outside if each not in plated]
     is_plain = devices is not None and scene.spacing_px < _WITH_DEVICES_FROM_PX * scene.scale
-    for element in () if is_plain else _labelled_at_this_zoom(scene):
+    for element in () if is_plain and line_labels != "all" else _labelled(scene, line_labels):
         if element not in done:
             ink = (plain, theme.text) if element.kind == "bus" else (slanted, theme.muted)
             wanted.append((element, *ink, False))
+    of_line = {}
     for element, type_face, colour, on_plate in wanted:
         text = _text(scene, element, spelt_out=on_plate)
         for box in _places(scene, element, _size(text, type_face, on_plate), element in done):
             if room.is_free(box, over_lines=on_plate):
                 room.take(box)
                 labels.append(Label(text, box, type_face, colour, on_plate))
+                if element.kind == "line":
+                    of_line[element.number] = labels[-1]
                 break
-    return labels
+    return StandingLabels(scene, theme, tuple(labels), of_line, room)
+
+
+def _line_font(theme: Theme) -> QFont:
+    slanted = font(theme.px(11))
+    slanted.setItalic(True)
+    return slanted
 
 
 def _device_names(scene: Scene, places: DevicePlaces, room: _Room, theme: Theme) -> list[Label]:
@@ -137,13 +209,13 @@ def _device_names(scene: Scene, places: DevicePlaces, room: _Room, theme: Theme)
     return labels
 
 
-def _labelled_at_this_zoom(scene: Scene) -> list[Element]:
-    spacing_px, elements = scene.spacing_px / scene.scale, []
-    if spacing_px >= BUS_LABELS_FROM_PX:
-        elements += [Element("bus", bus) for bus in np.flatnonzero(scene.bus_shown).tolist()]
-    if spacing_px >= LINE_LABELS_FROM_PX:
-        shown = np.flatnonzero(scene.middle_shown)
-        elements += [Element("line", line) for line in shown.tolist()]
+def _labelled(scene: Scene, line_labels: LineLabels) -> list[Element]:
+    spacing_px = scene.spacing_px / scene.scale
+    from_px = {"auto": LINE_LABELS_FROM_PX, "all": 0, "none": np.inf}[line_labels]
+    has_lines = spacing_px >= from_px and not scene.crowded
+    buses = np.flatnonzero(scene.bus_shown & (spacing_px >= BUS_LABELS_FROM_PX)).tolist()
+    lines = np.flatnonzero(scene.middle_shown & has_lines).tolist()
+    elements = [*(Element("line", line) for line in lines), *(Element("bus", bus) for bus in buses)]
     return elements[:MOST_LABELS]
 
 
@@ -181,9 +253,15 @@ def _places(scene: Scene, element: Element, size: QRectF, marked: bool) -> Itera
     if element.kind == "bus":
         clear_px = max(scene.source_px, scene.bus_px * 1.6) if marked else scene.bus_px * 1.35
     else:
-        clear_px = scene.mark_px * 2 if marked else scene.line_px * 2.3
+        clear_px = scene.mark_px * 2.4 if marked else scene.line_px * 2.3
     for right, down in _AROUND if element.kind == "bus" else _BESIDE:
         gap = (clear_px + 2) * (0.75 if right and down and not marked else 1.0)
+        if (
+            element.kind == "line"
+            and not marked
+            and scene.across[element.number] @ (right, down) > 0.3
+        ):
+            gap += 2.4 * scene.line_px  # clear of a raised blade
         yield size.translated(
             x + right * gap + (right - 1) * size.width() / 2,
             y + down * gap + (down - 1) * size.height() / 2,

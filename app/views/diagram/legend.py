@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
 from tieline.app.views.diagram.painting import pen_for
-from tieline.app.views.diagram.picture import LegendKey, Scale, Stroke
+from tieline.app.views.diagram.picture import LegendKey, Scale, Stroke, Symbol
 from tieline.app.views.diagram.text import font, write
 
 ROW_PX, PAD_PX, GAP_PX, STROKE_PX, SYMBOL_PX, BAR_PX, SPACE_PX = 20, 10, 13, 24, 14, 84, 5
@@ -23,22 +23,13 @@ class Legend:
     width_px: int
     rows: tuple[tuple[tuple[float, LegendKey | Scale], ...], ...]
     """Each entry with its x."""
-
-    @property
-    def height_px(self) -> int:
-        # In a panel, one row gets the room of two: a change of colouring then moves nothing.
-        least_rows = 2 if self.width_px < self.theme.px(PANEL_PX) else 1
-        return self.theme.px(ROW_PX * max(len(self.rows), least_rows) + 7)
+    height_px: int
 
     def paint(self, painter: QPainter, top: float) -> None:
         theme = self.theme
         painter.setFont(font(theme.px(12)))
         for number, row in enumerate(self.rows):
-            y = (
-                top
-                + self.height_px // 2
-                + round((number - (len(self.rows) - 1) / 2) * theme.px(ROW_PX))
-            )
+            y = top + theme.px(4 + ROW_PX * (number + 0.5))
             for x, entry in row:
                 if isinstance(entry, Scale):
                     _paint_scale(painter, entry, x, y, theme)
@@ -47,18 +38,25 @@ class Legend:
 
 
 @lru_cache(maxsize=16)
-def legend_for(entries: tuple[LegendKey | Scale, ...], width_px: int, theme: Theme) -> Legend:
-    """The entries wrapped into as few rows as fit, of even length, and centred."""
-    widths = [_width(entry, theme) + theme.px(GAP_PX) for entry in entries]
-    room_px = width_px - 2 * theme.px(PAD_PX) + theme.px(GAP_PX)
-    wrapped = _wrap(widths, room_px)
-    while room_px > max(widths) and len(tighter := _wrap(widths, room_px - 10)) == len(wrapped):
-        wrapped, room_px = tighter, room_px - 10
-    rows = []
-    for row in wrapped:
-        left = max(0.0, (width_px + theme.px(GAP_PX) - sum(widths[each] for each in row)) / 2)
-        rows.append(tuple((round(left + sum(widths[row[0] : at])), entries[at]) for at in row))
-    return Legend(theme, width_px, tuple(rows))
+def legend_height_px(entries: tuple[LegendKey | Scale, ...], width_px: int, theme: Theme) -> int:
+    """Room for all of these."""
+    # In a panel, one row gets the room of two: a change of colouring then moves nothing.
+    least_rows = 2 if width_px < theme.px(PANEL_PX) else 1
+    rows = legend_for(entries, width_px, 0, theme).rows
+    return theme.px(ROW_PX * max(len(rows), least_rows) + 7)
+
+
+@lru_cache(maxsize=32)
+def legend_for(
+    entries: tuple[LegendKey | Scale, ...], width_px: int, height_px: int, theme: Theme
+) -> Legend:
+    """From the left, so that an entry that comes or goes moves none before it."""
+    widths, left = [_width(entry, theme) + theme.px(GAP_PX) for entry in entries], theme.px(PAD_PX)
+    rows = tuple(
+        tuple((round(left + sum(widths[row[0] : at])), entries[at]) for at in row)
+        for row in _wrap(widths, width_px - 2 * left + theme.px(GAP_PX))
+    )
+    return Legend(theme, width_px, rows, height_px)
 
 
 @lru_cache(maxsize=8)
@@ -115,12 +113,12 @@ def _paint_key(painter: QPainter, key: LegendKey, x: float, y: float, theme: The
         radius_px = theme.px(5 if sample.shape in ("bus", "cross") else 6.4)
         symbols.draw(painter, sample, middle, y, radius_px, theme)
     elif sample.pattern == "open":
-        for sign in (-1, 1):
-            edge, bar = middle + sign * theme.px(3), theme.px(4)
-            painter.setPen(pen_for(sample, line_px))
-            painter.drawLine(QLineF(edge, y, middle + sign * width / 2, y))
-            painter.setPen(pen_for(sample._replace(pattern="solid"), line_px))
-            painter.drawLine(QLineF(edge, y - bar, edge, y + bar))
+        left, right = middle - theme.px(5), middle + theme.px(6)
+        painter.setPen(pen_for(sample._replace(pattern="solid"), line_px))
+        blade = QLineF(left, y, right - theme.px(2), y - theme.px(7))
+        painter.drawLines([QLineF(x, y, left, y), blade, QLineF(right, y, x + width, y)])
+        for edge in (left, right):
+            symbols.draw(painter, Symbol("dot", sample.colour), edge, y, 1.05 * line_px, theme)
     else:
         painter.setPen(pen_for(sample, line_px))
         inset = painter.pen().widthF() / 2

@@ -15,22 +15,24 @@ from tieline.app.views.diagram import symbols
 from tieline.app.views.diagram.colours import blend
 from tieline.app.views.diagram.labels import Label
 from tieline.app.views.diagram.picture import Lines, Marks, Picture, Stroke, Symbol
-from tieline.app.views.diagram.scene import Scene
+from tieline.app.views.diagram.scene import MANY_MARKS, Scene
 from tieline.app.views.diagram.text import plate, write
 from tieline.engine.core.arrays import Floats, Ints
 
 _BEHIND_BUSES = ("low", "high")
 _SIDE = {"lock": 1.25, "fault": -1.3}
 """Marks that stand beside their line, so that its gap still shows."""
-_MANY_MARKS = 60
+_THINNEST_PX = 1.5
+"""At a scale of 1. A projector loses anything thinner."""
+_BOLD_HAIRLINES_FROM_SCALE = 1.25
 
 
-def pen_for(stroke: Stroke, line_px: float, pixel_ratio: float = 1.0) -> QPen:
+def pen_for(stroke: Stroke, line_px: float, pixel_ratio: float = 1.0, scale: float = 1.0) -> QPen:
     if stroke.pattern == "glow":
         pen = QPen(QColor(stroke.colour), (2.4 * line_px + 6) * stroke.weight)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         return pen
-    device_px = max(1, round(line_px * stroke.weight * pixel_ratio))
+    device_px = max(1, round(max(line_px * stroke.weight, _THINNEST_PX * scale) * pixel_ratio))
     pen = QPen(QColor(stroke.colour), device_px / pixel_ratio)
     if stroke.pattern != "solid":
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
@@ -46,16 +48,22 @@ class Painting:
     vector: bool
     """Use no pixmaps."""
 
-    def network(self, picture: Picture, under: Sequence[Lines], over: Sequence[Marks]) -> None:
-        bars = [self._lines(layer) for layer in (*under, *picture.lines) if layer.branches.any()]
+    def lines(self, layers: Sequence[Lines]) -> None:
+        for layer in layers:
+            if layer.branches.any():
+                self._lines(layer)
+
+    def signs(self, picture: Picture, over: Sequence[Marks]) -> None:
+        """All that goes over the lines."""
         self._transformers()
         behind = [marks for marks in picture.marks if marks.symbol.shape in _BEHIND_BUSES]
         for marks in behind:
             self._marks(marks)
         if self.scene.shows_buses:
             self._buses(picture)
-        for lines, stroke in filter(None, bars):
-            self.stroke(lines, stroke)
+        for layer in picture.lines:
+            if layer.stroke.pattern == "open" and layer.branches.any():
+                self._blades(layer)
         sources = self.scene.buses[self.scene.shapes.network.sources.bus]
         self._stamp(Symbol("source", self.theme.text), sources, self.scene.source_px)
         for marks in (*picture.marks, *over):
@@ -70,32 +78,43 @@ class Painting:
             if label.plated:
                 plate(painter, label.box, theme.accent, theme.panel, theme)
                 x += 0.4 * label.font.pixelSize()
+            elif label.backed:
+                painter.fillRect(label.box.adjusted(-1, 0, 1, 0), QColor(theme.panel))
             write(painter, x, label.box.center().y(), label.text, label.colour)
 
-    def _lines(self, layer: Lines) -> tuple[Floats, Stroke] | None:
-        """Draw a layer. The bars of its open switches are handed back, to go over the buses."""
+    def _lines(self, layer: Lines) -> None:
         scene, stroke = self.scene, layer.stroke
         if stroke.pattern != "open":
             self.stroke(scene.whole_lines(layer.branches), stroke)
-            return None
-        pieces, bars = scene.broken_lines(layer.branches)
+            return
         # From afar, hundreds of long ties would hide the network that they join.
-        strength = 0.35 if scene.crowded and len(bars) > 2 * _MANY_MARKS else 1.0
-        self.stroke(
-            pieces, stroke._replace(colour=blend(stroke.colour, self.theme.panel, strength))
-        )
-        return bars, stroke._replace(pattern="solid")
+        strength = 0.35 if scene.crowded and layer.branches.sum() > 2 * MANY_MARKS else 1.0
+        faded = stroke._replace(colour=blend(stroke.colour, self.theme.panel, strength))
+        self.stroke(scene.broken_lines(layer.branches), faded)
+
+    def _blades(self, layer: Lines) -> None:
+        scene, colour = self.scene, layer.stroke.colour
+        shown = layer.branches & scene.middle_shown
+        self.stroke(scene.blades[shown], Stroke(colour))
+        if not scene.crowded:
+            self._stamp(
+                Symbol("dot", colour), scene.gaps[shown].reshape(-1, 2), 1.05 * scene.line_px
+            )
 
     def stroke(self, segments: Floats, stroke: Stroke) -> None:
         if not len(segments):
             return
         painter, scene = self.painter, self.scene
-        pen = pen_for(stroke, scene.line_px, scene.pixel_ratio)
+        pen = pen_for(stroke, scene.line_px, scene.pixel_ratio, scene.scale)
+        offsets = [(0.0, 0.0)]
         if scene.crowded and stroke.pattern == "glow":
             pen.setWidthF(pen.widthF() / 2)
             pen.setCapStyle(Qt.PenCapStyle.SquareCap)
         elif scene.crowded and stroke.weight < 1.5:
-            pen.setWidthF(max(1 / scene.pixel_ratio, 0.7 if self.vector else 0.0))
+            is_bold, hair_px = scene.scale >= _BOLD_HAIRLINES_FROM_SCALE, 1 / scene.pixel_ratio
+            pen.setWidthF(max(hair_px, (1 if is_bold else 0.7) * scene.scale * self.vector))
+            if is_bold and not self.vector:  # Two hairlines are quicker than one wide line.
+                offsets.append((hair_px, hair_px))
         # A line an odd number of pixels wide is sharp only along the middle of a pixel.
         shift = round(pen.widthF() * scene.pixel_ratio) % 2 / 2 / scene.pixel_ratio
         painter.save()
@@ -103,7 +122,9 @@ class Painting:
         painter.setPen(pen)
         # A QLineF is four doubles, so Qt can read the array in place.
         packed = np.ascontiguousarray(segments, np.float64)
-        painter.drawLines(cast(QLineF, wrapInstance(packed.ctypes.data, QLineF)), len(packed))
+        for offset in offsets:
+            painter.translate(*offset)
+            painter.drawLines(cast(QLineF, wrapInstance(packed.ctypes.data, QLineF)), len(packed))
         painter.restore()
 
     def _buses(self, picture: Picture) -> None:
@@ -114,16 +135,10 @@ class Painting:
 
     def _transformers(self) -> None:
         painter, scene = self.painter, self.scene
-        shown = np.flatnonzero(scene.shapes.is_transformer & scene.middle_shown)
-        if len(shown) > _MANY_MARKS and not scene.shows_buses:
-            return
+        shown, symbol = scene.transformers_drawn, Symbol("transformer", self.theme.text)
         for (x, y), (right, down) in zip(scene.middles[shown], scene.along[shown], strict=True):
-            painter.save()
-            painter.translate(x, y)
-            painter.rotate(degrees(atan2(down, right)))
-            symbol = Symbol("transformer", self.theme.text)
-            symbols.draw(painter, symbol, 0, 0, scene.mark_px, self.theme)
-            painter.restore()
+            turn = degrees(atan2(down, right))
+            symbols.draw(painter, symbol, x, y, scene.mark_px, self.theme, turn)
 
     def _marks(self, marks: Marks) -> None:
         if not marks.where.any():
@@ -149,7 +164,7 @@ class Painting:
 
     def _stamp(self, symbol: Symbol, points: Floats, radius_px: float) -> None:
         points = points[self.scene.contains(points)]
-        if len(points) > _MANY_MARKS and not self.scene.shows_buses:
+        if len(points) > MANY_MARKS and not self.scene.shows_buses:
             # Marks that would only hide one another, and the lines, are drawn once.
             cells = points // (5 * radius_px)
             points = points[np.unique(cells[:, 0] + 1e5 * cells[:, 1], return_index=True)[1]]

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.scenario.looks import LineLabels
 
 Kind = Literal["line", "bus"]
 Colouring = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
 Shape = Literal[
     "bus", "source", "transformer", "fault", "lock", "overload", "low", "high", "ring", "cross",
     "storm", "breaker", "breaker-open", "recloser", "recloser-open", "switch", "switch-open",
-    "fuse", "fuse-open", "tag", "bolt", "crew", "call", "site",
+    "fuse", "fuse-open", "tag", "bolt", "crew", "call", "site", "arrow", "dot",
 ]  # fmt: skip
 
 
@@ -29,6 +30,9 @@ class Style:
 
     colouring: Colouring = "switches"
     width_by_current: bool = False
+    flow_marks: bool = True
+    line_labels: LineLabels = "auto"
+    schematic: bool = False
 
 
 class Stroke(NamedTuple):
@@ -36,7 +40,7 @@ class Stroke(NamedTuple):
     weight: float = 1.0
     """A multiple of the ordinary width."""
     pattern: Literal["solid", "open", "glow"] = "solid"
-    """'open' is dashed with a gap; a 'glow' lies under a line, and is wide at any zoom."""
+    """'open' is dashed, with a raised blade. A 'glow' lies under a line, wide at any zoom."""
 
 
 class Symbol(NamedTuple):
@@ -48,6 +52,8 @@ class Symbol(NamedTuple):
 class Lines:
     stroke: Stroke
     branches: Mask
+    key: str = ""
+    """The text of its legend key, if that has another stroke."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +61,7 @@ class Marks:
     symbol: Symbol
     kind: Kind
     where: Mask
+    key: str = ""
 
 
 class DeviceSign(NamedTuple):
@@ -72,6 +79,8 @@ class LegendKey(NamedTuple):
 
     text: str
     sample: Stroke | Symbol
+    shown: bool | None = None
+    """None lists it unless the layers that are drawn like it are all empty, or out of sight."""
 
 
 class Scale(NamedTuple):
@@ -100,9 +109,13 @@ class Picture:
     devices: Sequence[DeviceSign] = ()
     """One for each of the network's devices, or none at all."""
     keys: tuple[LegendKey, ...]
-    """The same in every round, so that the legend keeps its size and nothing moves."""
+    """All that any round may need, so that the legend keeps its height and nothing moves."""
     scale: Scale | None = None
     notice: str = ""
+    power_kw: Floats | None = None
+    """For flow marks: in each branch, from its from bus."""
+    notable: Mask | None = None
+    """The lines to label at any zoom."""
 
 
 @dataclass(frozen=True, eq=False)

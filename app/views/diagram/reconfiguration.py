@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.colours import blend, colours_of
+from tieline.app.views.diagram.colours import blend, colours_of, feeder_ranks
 from tieline.app.views.diagram.picture import (
     HoverFact,
     LegendKey,
@@ -19,6 +19,7 @@ from tieline.app.views.diagram.picture import (
     lines_by_class,
 )
 from tieline.engine.core.arrays import Floats, Ints, Mask
+from tieline.engine.grid.flow.power import branch_power_kw
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.rounds import (
     NetworkConditions,
@@ -28,7 +29,7 @@ from tieline.engine.problems.reconfiguration.rounds import (
 
 GLOW_ROUNDS = 3
 """A switch that has moved glows for this many rounds, fading."""
-WEIGHTS = (0.5, 0.8, 1.15, 1.55, 2.0, 2.5, 3.0)
+WEIGHTS = (0.75, 1.1, 1.45, 1.85, 2.25, 2.7, 3.2)
 """Line widths from no current up to the greatest."""
 
 
@@ -55,6 +56,8 @@ class ReconfigurationSubject:
         marks, keys = self._marks(theme)
         overloaded = self._current_a > self.network.branches.rating_a
         edited = Stroke(blend(colours.storm, theme.panel, 0.35), 1.3, "glow")
+        power_kw = self._power_kw(style, played.flow, played.closed)
+        is_notable = ~played.closed | played.faulted | played.locked | overloaded | self._edited
         return replace(
             picture,
             lines=[
@@ -62,7 +65,7 @@ class ReconfigurationSubject:
                 *self._glows(theme),
                 Lines(_glow(theme.warning, theme), overloaded),
                 Lines(_glow(theme.danger, theme), played.faulted),
-                Lines(dead, played.closed & ~self._live),
+                Lines(dead, played.closed & ~self._live, key="Dead"),
                 Lines(opened, ~played.closed),
                 *_solid_lines(line_colours, colour_of, width_of, self._live),
             ],
@@ -71,14 +74,17 @@ class ReconfigurationSubject:
             marks=[Marks(Symbol("cross", colours.dead), "bus", ~played.energised), *marks],
             keys=(
                 *picture.keys,
-                LegendKey("Open", opened),
-                LegendKey("Just switched", Stroke(colours.switched, pattern="glow")),
+                *_flow_keys(style, power_kw, picture.keys[0].sample.colour),
                 *([_width_key(line_colours[0], "current")] if style.width_by_current else []),
+                LegendKey("Open", opened),
+                LegendKey(_JUST_SWITCHED, Stroke(colours.switched, pattern="glow")),
                 LegendKey("Dead", Symbol("cross", colours.dead)),
                 *keys,
                 *([LegendKey("New or changed", edited)] if self._edited.any() else []),
             ),
             notice="" if played.flow else "No power-flow solution in this round",
+            power_kw=power_kw,
+            notable=is_notable | (self._ages() < GLOW_ROUNDS),
         )
 
     def columns(self) -> list[HoverFact]:
@@ -112,6 +118,9 @@ class ReconfigurationSubject:
     def _currents(self, flow: Flow | None) -> Floats:
         return flow.current_a if flow else np.full(len(self.network.branches), np.nan)
 
+    def _power_kw(self, style: Style, flow: Flow | None, closed: Mask) -> Floats | None:
+        return branch_power_kw(self.network, flow, closed) if flow and style.flow_marks else None
+
     def _by_demand(self, theme: Theme, *keys: LegendKey) -> Picture:
         top_kva = self._setup.demand_scale_kva
         scale = Scale("Demand", "kVA", 0.0, top_kva, colours_of(theme).demand)
@@ -129,9 +138,11 @@ class ReconfigurationSubject:
                 alike,
             )
         if style.colouring == "feeder":
-            fill_of = self._feeder_ranks() % len(colours.groups)
+            fill_of = feeder_ranks(self.network, self._played.feeder) % len(colours.groups)
             fed = self._played.feeder[branches.to_bus] >= 0
-            key = LegendKey("Closed, a colour for each feeder", Stroke(colours.groups[0]))
+            key = LegendKey(
+                "Closed, a colour for each feeder", Stroke(colours.groups[0]), shown=True
+            )
             picture = Picture(lines=(), fills=colours.groups, fill_of=fill_of, keys=(key,))
             return (
                 picture,
@@ -149,20 +160,11 @@ class ReconfigurationSubject:
         shades = (*scale.colours, colours.neutral)
         if self._played.flow is None:
             fill_of, colour_of = np.full_like(fill_of, len(shades) - 1), alike + len(shades) - 1
-        keys = [LegendKey("Closed", Stroke(shades[len(shades) // 2]))]
+        keys = [LegendKey("Closed", Stroke(shades[len(shades) // 2]), shown=True)]
         if scale.unit == "%" and np.isnan(branches.rating_a).any():
             keys.append(LegendKey("No rating", Stroke(colours.neutral)))
         picture = Picture(lines=(), fills=shades, fill_of=fill_of, keys=tuple(keys), scale=scale)
         return picture, shades, colour_of
-
-    def _feeder_ranks(self) -> Ints:
-        """A number for each bus's feeder that stays the same when another feeder goes dead."""
-        branches, feeder = self.network.branches, self._played.feeder
-        sources = self.network.sources.bus
-        is_head = np.isin(branches.from_bus, sources) | np.isin(branches.to_bus, sources)
-        is_head[feeder[feeder >= 0]] = True
-        ranks: Ints = np.append(np.cumsum(is_head) - 1, 0)[feeder]
-        return ranks
 
     def _voltage_scale(self, theme: Theme) -> Scale:
         rules = self._loads.rules
@@ -194,12 +196,18 @@ class ReconfigurationSubject:
         share = current_pu / (current_pu.max(initial=0.0) or 1.0)
         return np.rint(share**0.7 * (len(WEIGHTS) - 1)).astype(np.intp)
 
-    def _glows(self, theme: Theme) -> list[Lines]:
+    def _ages(self) -> Ints:
         moved = self._played.switched_round
-        ages = np.where(moved > 0, np.maximum(self._loads.round - moved, 0), GLOW_ROUNDS)
-        colour = colours_of(theme).switched
+        return np.where(moved > 0, np.maximum(self._loads.round - moved, 0), GLOW_ROUNDS)
+
+    def _glows(self, theme: Theme) -> list[Lines]:
+        ages, colour = self._ages(), colours_of(theme).switched
         return [
-            Lines(Stroke(blend(colour, theme.panel, 1 - age / GLOW_ROUNDS), 1, "glow"), ages == age)
+            Lines(
+                Stroke(blend(colour, theme.panel, 1 - age / GLOW_ROUNDS), 1, "glow"),
+                ages == age,
+                _JUST_SWITCHED,
+            )
             for age in reversed(range(GLOW_ROUNDS))
         ]
 
@@ -215,13 +223,13 @@ class ReconfigurationSubject:
         named = {
             "Fault": Marks(Symbol("fault", theme.danger), "line", self._played.faulted),
             "Locked": Marks(Symbol("lock", theme.text), "line", self._played.locked),
-            "Voltage past limit": Marks(Symbol("low", theme.warning), "bus", low),
+            _PAST_LIMIT: Marks(Symbol("low", theme.warning), "bus", low),
         }
         if self._rated:
             overloaded = self._current_a > self.network.branches.rating_a
             named["Overload"] = Marks(Symbol("overload", theme.warning), "line", overloaded)
         return (
-            [*named.values(), Marks(Symbol("high", theme.warning), "bus", high)],
+            [*named.values(), Marks(Symbol("high", theme.warning), "bus", high, _PAST_LIMIT)],
             [LegendKey(text, marks.symbol) for text, marks in named.items()],
         )
 
@@ -235,11 +243,13 @@ class ReconfigurationSubject:
             colour, glows = theme.accent, []
             unavailable = played.locked | played.faulted | ~self.network.branches.switchable
             closed = played.closed | ~unavailable | (meshed_a > 0)
+            power_kw = self._power_kw(style, played.meshed_flow, closed)
             keys = [LegendKey("Every switch closed", Stroke(colour))]
+            keys += _flow_keys(style, power_kw, colour)
         else:
             colour, moving = theme.good, Stroke(colours.switched, pattern="glow")
             closed = played.closed if played.heaviest_tree is None else played.heaviest_tree
-            glows = [Lines(moving, closed != played.closed)]
+            glows, power_kw = [Lines(moving, closed != played.closed)], None
             keys = [
                 LegendKey("Heaviest tree", Stroke(colour)),
                 LegendKey("Left out", opened),
@@ -251,10 +261,13 @@ class ReconfigurationSubject:
             lines=[*glows, Lines(opened, ~closed), *solid],
             marks=[marks for marks in self._marks(theme)[0] if marks.symbol.shape in _STANDING],
             notice="" if played.meshed_flow else "The meshed flow has no solution in this round",
+            power_kw=power_kw,
+            notable=None if style.colouring == "meshed" else ~closed | ~played.closed,
         )
 
 
 _STANDING = ("fault", "lock")
+_JUST_SWITCHED, _PAST_LIMIT = "Just switched", "Voltage past limit"
 
 
 def _glow(colour: str, theme: Theme) -> Stroke:
@@ -262,7 +275,12 @@ def _glow(colour: str, theme: Theme) -> Stroke:
 
 
 def _width_key(colour: str, quantity: str) -> LegendKey:
-    return LegendKey(f"Wider: more {quantity}", Stroke(colour, WEIGHTS[-2]))
+    return LegendKey(f"Wider: more {quantity}", Stroke(colour, WEIGHTS[-2]), shown=True)
+
+
+def _flow_keys(style: Style, power_kw: Floats | None, colour: str) -> list[LegendKey]:
+    flows = power_kw is not None and bool(np.nan_to_num(power_kw).any())
+    return [LegendKey("Power", Symbol("arrow", colour), flows)] if style.flow_marks else []
 
 
 def _solid_lines(

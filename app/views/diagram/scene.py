@@ -14,6 +14,8 @@ CROWD = 1500
 FEW_BUSES = 300
 OVERSCAN_PX = 40
 REACH_PX = 9
+MANY_MARKS = 60
+BLADE_ANGLE = np.radians(38)
 
 
 class Scene:
@@ -42,7 +44,7 @@ class Scene:
         roomy = np.count_nonzero(self.bus_shown) <= FEW_BUSES
         sized_px = max(self.spacing_px, 14 * scale) if roomy else self.spacing_px
         self.line_px = float(
-            np.clip(sized_px * 0.085, (1.6 if roomy else 1.2) * scale, 3.2 * scale)
+            np.clip(sized_px * 0.085, (2.0 if roomy else 1.6) * scale, 3.2 * scale)
         )
         self.bus_px = float(min(sized_px * 0.195, 8 * scale))
         """A bus's radius."""
@@ -58,6 +60,28 @@ class Scene:
         inside = (points > -OVERSCAN_PX) & (points < self.camera.size_px + OVERSCAN_PX)
         return inside[:, 0] & inside[:, 1]
 
+    def in_sight(self, kind: Kind) -> Mask:
+        """Strictly within the panel, of each bus or each line's middle."""
+        return self._in_sight[kind]
+
+    @cached_property
+    def _in_sight(self) -> dict[Kind, Mask]:
+        def within(points: Floats) -> Mask:
+            return np.asarray(((points >= 0) & (points <= self.camera.size_px)).all(axis=1))
+
+        return {"bus": within(self.buses), "line": within(self.middles)}
+
+    @cached_property
+    def branch_in_sight(self) -> Mask:
+        _, is_seen = _clipped(self.segments, self.camera.size_px, 0)
+        seen = self.shapes.branch_of[is_seen & self.segment_shown]
+        return np.bincount(seen, minlength=len(self.middles)) > 0
+
+    @cached_property
+    def transformers_drawn(self) -> Mask:
+        shown = self.shapes.is_transformer & self.middle_shown
+        return shown & (self.shows_buses or np.count_nonzero(shown) <= MANY_MARKS)
+
     def points(self, kind: Kind) -> Floats:
         return self.middles if kind == "line" else self.buses
 
@@ -70,21 +94,32 @@ class Scene:
     def whole_lines(self, branches: Mask) -> Floats:
         return self.segments.compress(branches[self.shapes.branch_of] & self.segment_shown, axis=0)
 
-    def broken_lines(self, branches: Mask) -> tuple[Floats, Floats]:
-        """These branches with a gap in the middle, and the bars on either side of each gap."""
-        shapes = self.shapes
+    def broken_lines(self, branches: Mask) -> Floats:
+        """These branches with a gap in the middle."""
         gapped = np.flatnonzero(branches & self.middle_shown)
-        main = shapes.main_segment[gapped]
-        whole = branches[shapes.branch_of] & self.segment_shown
+        main = self.shapes.main_segment[gapped]
+        whole = branches[self.shapes.branch_of] & self.segment_shown
         whole[main] = False
-        half_gap_px = np.clip(self._main_px[gapped, None] / 4, self.line_px, 1.5 * self.line_px)
-        bar = self.across[gapped] * max(1.9 * self.line_px, (2 if self.crowded else 4) * self.scale)
-        pieces, bars = [self.segments[whole]], []
-        for end, sign in enumerate((-1, 1)):
-            edge = self._snapped(self.middles[gapped] + sign * half_gap_px * self.along[gapped])
-            pieces.append(np.stack([edge, self.segments[main, end]], axis=1))
-            bars.append(np.stack([edge - bar, edge + bar], axis=1))
-        return np.concatenate(pieces), np.concatenate(bars)
+        halves = np.stack([self.gaps[gapped], self.segments[main]], axis=2).reshape(-1, 2, 2)
+        return np.concatenate([self.segments[whole], halves])
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """The two contacts of each branch's switch."""
+        room_px = self._main_px[:, None] - 2 * (self.bus_px + self.line_px)
+        widest_px = 7 * self.scale if self.crowded else 6.5 * self.line_px
+        half = self.along * np.clip(room_px, min(9 * self.scale, widest_px), widest_px) / 2
+        return self._snapped(np.stack([self.middles - half, self.middles + half], axis=1))
+
+    @cached_property
+    def blades(self) -> Floats:
+        """Each switch's, raised. It is hinged on the left or at the foot, however its line runs."""
+        is_forward = (self.along[:, 0] > self.along[:, 1])[:, None, None]
+        hinge, contact = np.where(is_forward, self.gaps, self.gaps[:, ::-1]).transpose(1, 0, 2)
+        step = contact - hinge
+        raised = np.cos(BLADE_ANGLE) * step
+        raised += np.sin(BLADE_ANGLE) * np.hypot(*step.T)[:, None] * self.across
+        return np.stack([hinge, hinge + 1.05 * raised], axis=1)
 
     def element_at(self, x: float, y: float) -> Element | None:
         point = np.array([x, y])
@@ -121,12 +156,14 @@ def _distances(segments: Floats, point: Floats) -> Floats:
     return distances
 
 
-def _clipped(segments: Floats, size_px: Floats) -> tuple[Floats, Mask]:
+def _clipped(
+    segments: Floats, size_px: Floats, past_px: float = OVERSCAN_PX
+) -> tuple[Floats, Mask]:
     """The part of each segment that is in view, and whether there is any. Zoomed far in, a long
     dashed line would otherwise be thousands of unseen dashes."""
     start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
     safe_step = np.where(step == 0, 1e-12, step)
-    near, far = (-OVERSCAN_PX - start) / safe_step, (size_px + OVERSCAN_PX - start) / safe_step
+    near, far = (-past_px - start) / safe_step, (size_px + past_px - start) / safe_step
     enters = np.maximum(np.maximum(*np.minimum(near, far).T), 0)
     leaves = np.minimum(np.minimum(*np.maximum(near, far).T), 1)
     shares = np.clip(np.column_stack([enters, leaves]), 0, 1)

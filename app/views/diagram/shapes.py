@@ -11,8 +11,8 @@ from tieline.engine.grid.network import Network
 
 
 class Shapes:
-    def __init__(self, network: Network) -> None:
-        layout, branches = layout_of(network), network.branches
+    def __init__(self, network: Network, schematic: bool = False) -> None:
+        layout, branches = layout_of(network, schematic), network.branches
         self.network = network
         self.may_stretch = layout.may_stretch
         self.position = layout.position

@@ -17,10 +17,17 @@ _REACH = 1.5
 
 
 def draw(
-    painter: QPainter, symbol: Symbol, x: float, y: float, radius_px: float, theme: Theme
+    painter: QPainter,
+    symbol: Symbol,
+    x: float,
+    y: float,
+    radius_px: float,
+    theme: Theme,
+    degrees: float = 0,
 ) -> None:
     painter.save()
     painter.translate(x, y)
+    painter.rotate(degrees)
     painter.scale(radius_px, radius_px)
     _SHAPES[symbol.shape](painter, symbol.colour, theme)
     painter.restore()
@@ -31,18 +38,20 @@ def sprites(
     symbols: tuple[Symbol, ...], radius_px: float, theme: Theme, ratio: float
 ) -> list[QImage]:
     """A square picture of each symbol, centred on a corner between pixels."""
-    return [_sprite(symbol, radius_px, theme, ratio) for symbol in symbols]
+    return [sprite(symbol, radius_px, theme, ratio) for symbol in symbols]
 
 
-def _sprite(symbol: Symbol, radius_px: float, theme: Theme, ratio: float) -> QImage:
+def sprite(
+    symbol: Symbol, radius_px: float, theme: Theme, ratio: float, degrees: float = 0
+) -> QImage:
     side = 2 * ceil(_REACH * radius_px * ratio + 1)
-    sprite = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
-    sprite.setDevicePixelRatio(ratio)
-    sprite.fill(Qt.GlobalColor.transparent)
-    with QPainter(sprite) as painter:
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw(painter, symbol, side / ratio / 2, side / ratio / 2, radius_px, theme)
-    return sprite
+        draw(painter, symbol, side / ratio / 2, side / ratio / 2, radius_px, theme, degrees)
+    return image
 
 
 def _ink(painter: QPainter, fill: str | None, outline: str | None = None, width: float = 0) -> None:
@@ -73,6 +82,16 @@ def _cross(painter: QPainter, colour: str, theme: Theme) -> None:
     _disc(painter, colour, colour, 0.34)
     _ink(painter, None, theme.panel, 0.3)
     painter.drawLines([QLineF(-0.45, -0.45, 0.45, 0.45), QLineF(-0.45, 0.45, 0.45, -0.45)])
+
+
+def _dot(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour)
+    painter.drawEllipse(_ORIGIN, 1.0, 1.0)
+
+
+def _arrow(painter: QPainter, colour: str, theme: Theme) -> None:
+    _ink(painter, colour)
+    _polygon(painter, (1.1, 0), (-0.8, 0.9), (-0.45, 0), (-0.8, -0.9))
 
 
 def _ring(painter: QPainter, colour: str, theme: Theme) -> None:
@@ -202,6 +221,8 @@ def _site(painter: QPainter, colour: str, theme: Theme) -> None:
 _SHAPES: dict[Shape, Callable[[QPainter, str, Theme], None]] = {
     "bus": _bus,
     "cross": _cross,
+    "dot": _dot,
+    "arrow": _arrow,
     "ring": _ring,
     "source": _source,
     "transformer": _transformer,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
@@ -33,6 +33,8 @@ from tieline.engine.simulation.frame import Frame
 
 COLOURINGS: tuple[Colouring, ...] = get_args(Colouring)
 ZOOM_STEP = 1.25
+ROUNDS_A_CYCLE = 8
+"""In a still picture or a clip, the round alone says how far the flow marks have come."""
 _PANS = {
     Qt.Key.Key_Left: (1, 0),
     Qt.Key.Key_Right: (-1, 0),
@@ -46,6 +48,8 @@ class Diagram(QWidget):
     line_clicked = Signal(str)
     bus_clicked = Signal(str)
     device_clicked = Signal(str)
+    selection_changed = Signal(tuple, tuple)
+    """The ids of the marked lines, and buses."""
     context_requested = Signal(str, str, QPoint)
     """'line' or 'bus', its id, and the place on the screen for a menu."""
 
@@ -61,6 +65,7 @@ class Diagram(QWidget):
         self._pointer: QPointF | None = None
         self._pressed_at: QPointF | None = None
         self._dragging = False
+        self._phase: float | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -93,24 +98,41 @@ class Diagram(QWidget):
     def set_colouring(self, colouring: Colouring) -> None:
         if colouring not in COLOURINGS:
             raise ValueError(f"The colouring must be one of {', '.join(COLOURINGS)}.")
-        self.canvas.style = replace(self.canvas.style, colouring=colouring)
-        self.update()
+        self.restyle(colouring=colouring)
 
     def set_width_by_current(self, wanted: bool) -> None:
-        self.canvas.style = replace(self.canvas.style, width_by_current=wanted)
+        self.restyle(width_by_current=wanted)
+
+    def restyle(self, **changes: Any) -> None:
+        """Change fields of the `Style`. A region of the map is none of the schematic."""
+        before, self.canvas.style = self.canvas.style, replace(self.canvas.style, **changes)
+        if before.schematic != self.canvas.style.schematic:
+            self.fit()
         self.update()
+
+    def glide(self, phase: float | None) -> None:
+        """Move the flow marks on the screen, once round as this grows by 1. None rests them."""
+        if phase != self._phase and self.shows_flow():
+            self.update()
+        self._phase = phase
+
+    def shows_flow(self) -> bool:
+        if self._frame is None or not self.isVisible():
+            return False
+        return self.canvas.picture().power_kw is not None
 
     def select(self, lines: Iterable[str] = (), buses: Iterable[str] = ()) -> None:
         """Mark these and no others. Unknown ids are passed over."""
+        lines, buses = tuple(lines), tuple(buses)
         self.canvas.selected = _named(lines, buses)
+        self.selection_changed.emit(lines, buses)
         self.update()
 
     def look(self) -> DiagramLook:
         """All that the user has chosen, as a cue keeps it."""
         style, selected = self.canvas.style, self.canvas.selected
         return DiagramLook(
-            colouring=style.colouring,
-            width_by_current=style.width_by_current,
+            **vars(style),
             lines=tuple(name for kind, name in selected if kind == "line"),
             buses=tuple(name for kind, name in selected if kind == "bus"),
             zoom_to_marked=not selected,
@@ -119,8 +141,7 @@ class Diagram(QWidget):
 
     def set_look(self, look: DiagramLook) -> None:
         """Zooming to what is marked needs a frame, and the widget's final size."""
-        self.set_colouring(look.colouring)
-        self.set_width_by_current(look.width_by_current)
+        self.restyle(**{name: getattr(look, name) for name in vars(self.canvas.style)})
         self.select(look.lines, look.buses)
         self.set_region(look.region)
         if look.zoom_to_marked and look.region is None:
@@ -203,13 +224,16 @@ class Diagram(QWidget):
                 paint_card(painter, rows, self._pointer, QRectF(self.rect()), self.canvas.theme)
 
     def _paint(self, painter: QPainter, vector: bool) -> None:
-        painter.fillRect(self.rect(), QColor(self.canvas.theme.panel))
-        if self.canvas.subject is not None:
+        if vector or self._frame is None:
+            painter.fillRect(self.rect(), QColor(self.canvas.theme.panel))
+        if self._frame is not None:
             # An export may paint at a density other than the screen's, or have no pixels at all.
             has_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
             ratio = painter.deviceTransform().m11() if has_pixels else self.devicePixelRatioF()
             self.canvas.pixel_ratio = ratio
-            self._sized().paint(painter, None if vector else self._hovered(), vector)
+            at_rest = 0.5 + (self._frame.round - 1) / ROUNDS_A_CYCLE
+            phase = at_rest if vector or self._phase is None else self._phase
+            self._sized().paint(painter, None if vector else self._hovered(), phase % 1, vector)
 
     def _sized(self) -> DiagramCanvas:
         self.canvas.size = (self.width(), self.height())

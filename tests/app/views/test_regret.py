@@ -83,7 +83,7 @@ def test_dropping_load_earns_no_regret_of_zero_kw(plot_of):
     assert frame.live.row.unserved_kw > 0
     assert np.isnan(line(plot, "Manual")[2:]).all()
     assert "Manual 3" in plot.content.note
-    assert "best lane drawn" in plot.content.note
+    assert "best lane drawn" in plot.content.meaning
 
 
 def test_in_kw_forecast_is_ahead_of_ospgd(plot_of):
