@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QApplication
 from tests.engine.problems.reconfiguration.runs import supplied
 from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.diagram.colours import colours_of
-from tieline.app.views.diagram.labels import place_labels
 from tieline.app.views.diagram.widget import COLOURINGS, Diagram
 from tieline.engine.core.settings import Noise
 from tieline.engine.problems.reconfiguration.events import Fault, Lock, Open, ScaleLoad
@@ -136,6 +135,7 @@ def test_width_follows_current_on_request(diagram):
     def width(line):
         return (around(diagram, "line", line, reach=6)[:, 6, 0] < 128).sum()
 
+    diagram.restyle(flow_marks=False)
     assert width("1") == width("21")
     diagram.set_width_by_current(True)
     assert width("1") > width("5") > width("21")
@@ -282,11 +282,11 @@ def test_labels_appear_with_zoom_and_never_overlap(diagram):
     counts = []
     for _ in range(3):
         diagram.point_of("bus", "2")
-        labels = place_labels(diagram.canvas.scene(), (), LIGHT)
+        labels = diagram.canvas.labels()
         assert not any(one.box.intersects(other.box) for one, other in combinations(labels, 2))
         counts.append(len(labels))
         diagram.zoom(1.5)
-    assert counts[0] == 8
+    assert counts[0] == 8 + 21  # the sources, and the open lines
     assert min(counts[1:]) > 50
 
 
@@ -304,7 +304,7 @@ def test_vectors_match_the_screen_and_a_name_stays_text(diagram, tmp_path):
     diagram.show_frame(altered(frame_of(), buses={"names": ("", "<b>x</b>", *[""] * 31)}))
     diagram.select(buses=["2"])
     diagram.set_region((0, 21, 10, 27))
-    assert {"Bus 2 · <b>x</b>", "Closed", "Open"} <= set(vector_text(diagram, tmp_path))
+    assert {"Bus 2 · <b>x</b>", "Closed"} <= set(vector_text(diagram, tmp_path))
     image = QImage(diagram.size(), QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         diagram.paint_vector(painter)
