@@ -47,5 +47,13 @@ class PlotSpec:
     """Starts with the bound, on a log scale, and keeps the α-regret when the bound is hidden."""
 
 
+@dataclass(frozen=True)
+class Column:
+    name: str
+
+    def __call__(self, tracks: Mapping[str, Track], round_s: float) -> dict[str, Floats]:
+        return {lane: track[self.name] for lane, track in tracks.items()}
+
+
 def column_of(name: str) -> Values:
-    return lambda tracks, _: {lane: track[name] for lane, track in tracks.items()}
+    return Column(name)

@@ -7,7 +7,7 @@ import numpy as np
 from tieline.app.theme import LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Mark, Series, Shade
 from tieline.app.views.chart.scales import round_up
-from tieline.app.views.plot_specs import PlotSpec, Reference
+from tieline.app.views.plot_specs import Column, PlotSpec, Reference
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.events import Acknowledge, Hint
 from tieline.engine.core.problem import Algorithm
@@ -36,7 +36,7 @@ def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: 
     ]
     return Content(
         title=spec.title,
-        subtitle=spec.subtitle,
+        subtitle="; ".join(filter(None, (*_set_by(spec, frame), spec.subtitle))),
         note=_bound_note(frame) if bound else spec.note(frame),
         x_label="Round",
         y_label=spec.y_label,
@@ -130,6 +130,15 @@ def _regret_references(frame: Frame, theme: Theme, bound: bool, alpha: bool) -> 
         for is_wanted, label, column, style in wanted
         if is_wanted and column in track.columns and np.isfinite(track[column]).any()
     ]
+
+
+def _set_by(spec: PlotSpec, frame: Frame) -> Iterator[str]:
+    """The bus or line that sets the live lane's figure in this round."""
+    for key, figure in frame.problem.elements.items():
+        if spec.values == Column(figure) and np.isfinite(
+            index := getattr(frame.live.row, key, np.nan)
+        ):
+            yield f"now at {key.rpartition('_')[2]} {frame.setup.element_ids[key][int(index)]}"
 
 
 def _bound_note(frame: Frame) -> str:

@@ -152,6 +152,12 @@ def assert_all_agree(path):
             assert bool(rest) == bool(wanted["saving_rounds_left_out"])
         if wanted["saving_rounds_left_out"]:
             assert any("saving leaves out" in text and lane in text for text in ran["notes"])
+    live = [row for row in rows if row["algorithm"] == frame.live.algorithm][-1]
+    for plot, lead, column in (
+        ("high-voltage", "now at bus", "max_voltage_bus"),
+        ("loading", "now at line", "max_loading_line"),
+    ):
+        assert drawn[plot].subtitle.startswith(f"{lead} {live[column]};") == bool(live[column])
     report.verdict(comparison)
     (headline,) = (one for one in VIEWS.headlines if "Unserved" in one.captions[0])
     unserved = headline.read(frame, frame.live.row)
