@@ -130,6 +130,13 @@ class Scenario(Settings, Generic[OwnSettings]):
         return None if table is None else self.documents.get(table.key)
 
     @property
+    def has_series(self) -> bool:
+        """Whether any series sets the length of the run: also generation, or a network's own."""
+        table = problem_named(self.problem).table
+        keys = ("generation", table.key) if table else ()
+        return any(getattr(self.settings, key, None) for key in keys)
+
+    @property
     def notes(self) -> list[str]:
         """A sentence for each key that only another problem reads."""
         own = problem_named(self.problem).own_settings

@@ -151,7 +151,7 @@ class PlanForm(QWidget):
 def _usual_rounds(frame: Frame) -> int:
     scenario = frame.scenario
     is_late = any(event.round > _USUAL_ROUNDS for event in scenario.events)
-    is_whole = is_late or scenario.table is not None
+    is_whole = is_late or scenario.has_series
     return frame.setup.rounds if is_whole else min(frame.setup.rounds, _USUAL_ROUNDS)
 
 
