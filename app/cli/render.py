@@ -177,7 +177,7 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
     scenario = named.with_part(part)
     if arguments.rounds is not None:
         scenario = replace(scenario, rounds=arguments.rounds)
-    elif arguments.round and part.rounds is None and part.table is None:
+    elif arguments.round and part.rounds is None and not part.has_series:
         longer = arguments.round > Study(scenario).main.rounds
         scenario = (
             with_keys(scenario, {"rounds": arguments.round}, {"rounds": "--round"})
