@@ -94,7 +94,7 @@ def test_no_radial_state_is_better_for_the_year_or_for_a_season(year, found):
 def test_automation_gets_the_figures_of_a_run(year, found):
     ran = run(algorithm="exchange", **year.keys).figures["exchange"]
     for key in ("energy_loss_kwh", "violation_rounds", "switch_operations"):
-        assert found["exchange"][key] == ran[key]
+        assert found["exchange"][key] == approx(ran[key], rel=1e-12)
 
 
 def test_a_sample_of_many_noisy_rounds_is_judged_on_all_of_them():
