@@ -25,6 +25,7 @@ TABS = {
     "lab": ("Lab", "lab.LabPage"),
     "drills": ("Drills", "drills.page.DrillsPage"),
     "compare": ("Compare", "compare.page.ComparePage"),
+    "plan": ("Plan", "plan.page.PlanPage"),
     "talk": ("Talk", "talk.TalkPage"),
 }
 

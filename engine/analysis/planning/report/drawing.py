@@ -32,11 +32,11 @@ def drawing(network: Network, state: Switching, edited_lines: tuple[str, ...]) -
     room = np.array([WIDTH_PX, HEIGHT_PX - _LEGEND_PX]) - 2 * _MARGIN_PX
     # A map is turned on its side rather than shrunk, and then fills the width as a sketch.
     is_turned = not layout.may_stretch and span[1] > span[0]
-    order = [1, 0] if is_turned else [0, 1]
+    order, signs = ([1, 0], (1, 1)) if is_turned else ([0, 1], (1, -1))
     middle = every.min(axis=0) + np.ptp(every, axis=0) / 2
 
     def at(points: Floats) -> Floats:
-        placed: Floats = ((points - middle) / span)[..., order] * room * (1, -1)
+        placed: Floats = ((points - middle) / span)[..., order] * room * signs
         return placed + room / 2 + _MARGIN_PX
 
     def points_of(branch: int) -> Floats:
@@ -72,6 +72,11 @@ def drawing(network: Network, state: Switching, edited_lines: tuple[str, ...]) -
             f'<rect x="{x - 5:.1f}" y="{y - 5:.1f}" width="10" height="10" fill="{_TEXT}"/>'
         )
     parts.append(_text(legend_x + 16, HEIGHT_PX - 5, "Source"))
+    if not layout.may_stretch:
+        remark = "Turned, and not to scale" if is_turned else "Not to scale"
+        parts.append(
+            _text(WIDTH_PX - 4, HEIGHT_PX - 5, remark, f'fill="{_LINE}" text-anchor="end"')
+        )
     taken: list[Floats] = []
     for branch in np.flatnonzero((normal != closed) | edited)[:_MOST_LABELS]:
         points = points_of(branch)

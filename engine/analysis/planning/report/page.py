@@ -20,11 +20,11 @@ from tieline.engine.core.errors import counted, listed
 from tieline.engine.files.documents import write_atomically
 
 HTML_SUFFIXES = (".html", ".htm")
-_MOST_STEPS, _MOST_OUTAGES, _MOST_EDITS = 6, 4, 5
+_MOST_STEPS, _MOST_OUTAGES, _MOST_EDITS = 14, 4, 21
 _STYLE = """
 body { font-family: sans-serif; font-size: 11px; color: #18212e; background: #fff; }
 h1 { font-size: 19px; margin: 0 0 2px 0; }
-h2 { font-size: 12px; margin: 8px 0 1px 0; color: #154a9e; }
+h2, h4 { font-size: 12px; margin: 8px 0 1px 0; color: #154a9e; }
 p { margin: 2px 0; }
 .lead { font-size: 14px; font-weight: bold; margin: 6px 0 2px 0; }
 .caution { color: #8a4b00; }
@@ -58,15 +58,18 @@ def html_of(report: Report, diagram_source: str | None = None) -> str:
         f"data:image/svg+xml;base64,{b64encode(diagram_of(report).encode()).decode()}"
     )
     cautions = dict.fromkeys((*wording.cautions_of(answer), *wording.cautions_of(report.outages)))
-    with_edits = "With the edits made. " * bool(report.edits)
+    advice = wording.recommendation(answer, price)
+    if report.edits:
+        advice = f"Once the edits are made, {advice[:1].lower()}{advice[1:]}"
+    most_steps = max(_MOST_STEPS - 2 * len(report.edits), _MOST_STEPS // 2)
     parts = [
         _element("h1", report.title),
-        _element("p", with_edits + wording.recommendation(answer, price), "lead"),
-        _element("p", wording.automation(answer)),
+        _element("p", advice, "lead"),
+        _element("p", f"{_with_edits(report)} {wording.automation(answer)}".strip()),
         *(_element("p", f"Note: {caution}", "caution") for caution in cautions),
         f'<p><img src="{source}" width="{WIDTH_PX}" height="{HEIGHT_PX}" '
         'alt="The network, with the switches to close and to open"></p>',
-        *_table(steps_listing(answer, price), _MOST_STEPS, "pairs"),
+        *_table(steps_listing(answer, price), most_steps, "pairs"),
         *_table(_states(report)),
         *_outages(report),
         *_edits(report),
@@ -75,6 +78,8 @@ def html_of(report: Report, diagram_source: str | None = None) -> str:
     ]
     head = f'<meta charset="utf-8">{_element("title", report.title)}<style>{style}</style>'
     body = "\n".join(filter(None, parts))
+    if diagram_source is not None:  # Qt enlarges a heading whatever the style says
+        body = body.replace("h2>", "h4>")
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
 
 
@@ -107,7 +112,15 @@ def _table(
 
 def _states(report: Report) -> Listing:
     listing = states_listing(report.open_points, report.energy_price, report.open_points_before)
-    return replace(listing, title="Losses and limits, before and after")
+    return replace(listing, title="Losses and limits, with savings against the first row")
+
+
+def _with_edits(report: Report) -> str:
+    before, after = report.open_points_before, report.open_points
+    yearly_kwh = before and after.basis.in_a_year(after.best.saves_kwh(before.normal))
+    if not yearly_kwh or yearly_kwh < 0:
+        return ""
+    return f"The edits and the switching together save {wording.amount(yearly_kwh)} kWh a year."
 
 
 def _outages(report: Report) -> list[str]:
@@ -165,6 +178,8 @@ def _assumptions(report: Report) -> str:
     basis, price = report.open_points.basis, report.energy_price
     sentences = [
         f"The study covers {wording.period_of(basis)}, with voltage limits of {basis.limits}.",
+        f"A round lasts {60 * basis.round_hours:.4g} minutes, and is in violation if any voltage "
+        "or current is past its limit.",
         "No energy price was given." if price is None else f"Energy costs {price:g} a kWh.",
         "Every figure is from an AC power flow, with taps fixed and loads of constant power.",
         "The best state is the best that a search found, not a proven optimum.",
