@@ -30,6 +30,7 @@ from tieline.app.window.menus import (
     StandardKey,
     only_while,
 )
+from tieline.app.window.plugins import plugin_menu
 from tieline.app.window.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
 from tieline.app.window.study_settings import edit_settings
@@ -160,6 +161,8 @@ class MainWindow(QMainWindow):
         return {
             "&File": (
                 *self._off_stage(self.files.menu()),
+                SEPARATOR,
+                *self._off_stage(plugin_menu(self.engine)),
                 SEPARATOR,
                 Command("&Quit", self.close, "Ctrl+Q"),
             ),
