@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import cycle
+from itertools import count, cycle
 
 import numpy as np
 import pyqtgraph as pg
@@ -42,6 +42,18 @@ def diagram_frame(frames: list[Frame], zooming: bool) -> Callable[[], None]:
     return draw
 
 
+def flow_step(frame: Frame) -> Callable[[], None]:
+    diagram, steps = Diagram(LIGHT), count()
+    shown(diagram)
+    diagram.show_frame(frame)
+
+    def draw() -> None:
+        diagram.glide(next(steps) / 75)
+        diagram.repaint()
+
+    return draw
+
+
 def graph_item_frame(frames: list[Frame]) -> Callable[[], None]:
     """Straight lines in two colours and shaded buses: no dashes, marks, labels or legend."""
     network, turns = frames[0].setup.network, cycle(frames)
@@ -70,10 +82,11 @@ def graph_item_frame(frames: list[Frame]) -> Callable[[], None]:
     return draw
 
 
-def compare(name: str, source: str | Document, repeats: int) -> None:
+def compare(name: str, source: str | Document, repeats: int, least_fps: int) -> None:
     frames = [Session(Scenario(network=source, algorithm="osga", rounds=n)).run() for n in (2, 3)]
     taken = interleaved_s(
         {
+            "a step of the flow marks": flow_step(frames[1]),
             "a new round": diagram_frame(frames, zooming=False),
             "a new round and zoom": diagram_frame(frames, zooming=True),
             "GraphItem": graph_item_frame(frames),
@@ -82,6 +95,8 @@ def compare(name: str, source: str | Document, repeats: int) -> None:
     )
     for what, seconds in taken.items():
         report(f"{name}: {what}", 1000 * seconds, "ms")
+    rate = 1 / taken["a new round"]
+    report(f"{name}: new rounds a second, with flow marks", rate, "", f"at least {least_fps}")
     report(f"{name}: GraphItem over a new round", taken["GraphItem"] / taken["a new round"], "×")
 
 
@@ -89,8 +104,8 @@ def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
     large = read_document(reference_network("bus_10476_84.pos"))
-    compare("135b8f", "135b8f", repeats=41)
-    compare("bus_10476_84", large, repeats=7)
+    compare("135b8f", "135b8f", repeats=41, least_fps=60)
+    compare("bus_10476_84", large, repeats=7, least_fps=30)
     network = load_network(large)
     taken = interleaved_s({"layout": lambda: layout_of(replace(network))}, repeats=3)
     report("bus_10476_84: automatic layout", taken["layout"], "s", "under 3")

@@ -4,9 +4,10 @@ import argparse
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from tieline.app.cli.display import application
+from tieline.app.cli.look_flags import add_look_arguments, plot_look, window_look
 from tieline.app.cli.output import note
 from tieline.app.cli.paper_flags import add_paper_arguments, paper_style
 from tieline.app.cli.study_flags import (
@@ -21,7 +22,6 @@ from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.core.settings import given
 from tieline.engine.files.documents import check_writable
-from tieline.engine.scenario.cues import Colouring
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.simulation.study import Study
@@ -67,9 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fps", type=number, default=10.0, help="a video's rounds a second")
     add("--tab", type=str.lower, help="which of the window's tabs")
     add("--cue", type=whole_number, metavar="N", help="a talk's slide, from 1")
-    add("--colouring", choices=get_args(Colouring), help="of the diagram")
-    add("--bound", action="store_true", help="draw the bound on a regret plot")
-    add("--log", action="store_true", help="use a log scale on a regret plot")
+    add_look_arguments(parser)
     add("--caption", metavar="TEXT", help="under a video, as in 'Round {round}: {loss_kw} kW'")
     add_paper_arguments(parser)
     add_study_arguments(parser)
@@ -91,8 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
         theme=THEMES[arguments.theme],
         size=arguments.size,
         look=scenario.window,
-        bound=arguments.bound,
-        log=arguments.log,
+        plot=plot_look(arguments, rounds[-1]),
     )
     if _is_whole_talk(arguments, scenario):
         save_slides(study.scenario, shot, arguments.out)
@@ -174,6 +171,8 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
     part = overridden(named, arguments, problem)
     if scene is not None and scene.needs_lane is not None:
         part = part.with_lane(scene.needs_lane)
+    if scene is not None and arguments.kw:
+        part = part.with_lane(_lane_for_kw(scene.problem, arguments.view))
     scenario = named.with_part(part)
     if arguments.rounds is not None:
         scenario = replace(scenario, rounds=arguments.rounds)
@@ -185,6 +184,16 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
             else scenario
         )
     return replace(scenario, window=_look(arguments, scenario, part))
+
+
+def _lane_for_kw(problem: str, view: str) -> str | None:
+    from tieline.app.problems.registry import views_of
+    from tieline.app.views.regret import RegretSpec
+
+    spec = views_of(problem).plots.get(view)
+    if not isinstance(spec, RegretSpec) or spec.in_kw is None:
+        raise InputError(f"--kw: the view {quoted(view)} of {problem} has no regret in kW.")
+    return spec.in_kw.needs_lane
 
 
 def _look(arguments: argparse.Namespace, scenario: Scenario, part: Scenario) -> WindowState:
@@ -203,7 +212,7 @@ def _look(arguments: argparse.Namespace, scenario: Scenario, part: Scenario) -> 
     )
     if tab == "talk":
         look = replace(look, round=scenario.cues[given(arguments.cue, 1) - 1].round)
-    return replace(look, tab=tab, colouring=given(arguments.colouring, look.colouring))
+    return replace(window_look(arguments, look), tab=tab)
 
 
 def _rounds(arguments: argparse.Namespace, scenario: Scenario, total: int, is_video: bool) -> range:

@@ -1,7 +1,7 @@
 """Pictures taken with no display, from the same views as the window's."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -30,6 +30,7 @@ from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
 from tieline.engine.core.errors import InputError
 from tieline.engine.problems.registry import ALWAYS_RUN
+from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.rehearsal import Rehearsal
@@ -45,8 +46,7 @@ class Shot:
     theme: Theme
     size: tuple[int, int] = (1280, 720)
     look: WindowState | None = None
-    bound: bool = False
-    log: bool = False
+    plot: PlotLook = field(default_factory=PlotLook)
 
     def growth(self, plain: QSize) -> float:
         """How many times the picture is larger than one that has plain-sized type."""
@@ -176,10 +176,8 @@ class ViewShot(_Camera):
     def _build(self, theme: Theme) -> Picture:
         view, shot = self._scene.build(theme), self.shot
         if isinstance(view, Diagram) and shot.look is not None:
-            view.set_colouring(shot.look.colouring)
-            view.set_width_by_current(shot.look.width_by_current)
+            view.restyle(**shot.look.style())
             view.set_region(shot.look.region)
         elif isinstance(view, RoundPlot):
-            view.set_bound(shot.bound or view.spec.is_about_bound)
-            view.set_log(shot.log or view.spec.is_about_bound)
+            view.set_look(shot.plot)
         return view

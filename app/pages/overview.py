@@ -13,6 +13,7 @@ from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
 from tieline.engine.scenario.looks import PlotLook
+from tieline.engine.simulation.runner import Snapshot
 
 
 class OverviewPage(Page):
@@ -31,6 +32,8 @@ class OverviewPage(Page):
         self.controls += [*self.network.inputs, *self.fleet.inputs]
 
         self._regrets: dict[str, RoundPlot] = {}
+        self._cards: list[tuple[str, Card]] = []
+        self._clock = 0
         cards = [self._regret_card(name, theme) for name in (RECONFIGURATION, DEMAND_RESPONSE)]
         # Round 1 and the Fixed lane are thousands of times OSGA's regret, and would hide a burst.
         self._regrets[RECONFIGURATION].set_look(PlotLook(log=True, regret_from=2))
@@ -40,6 +43,23 @@ class OverviewPage(Page):
         regrets = split(True, *((card, 1) for card in cards))
         right = split(False, (self.fleet, 62), (regrets, 38))
         column(split(True, (self.network, 52), (right, 48)), parent=self)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        """While rounds go by faster than frames, the two small plots take turns."""
+        super().show_snapshot(snapshot)
+        is_racing, self._clock = (
+            snapshot.playing and snapshot.clock > self._clock + 1,
+            snapshot.clock,
+        )
+        self._cards.reverse()
+        for problem, card in self._cards[:1] if is_racing else self._cards:
+            if problem in snapshot.frames:
+                card.show_frame(snapshot.frames[problem])
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        for _, card in self._cards:
+            card.set_theme(theme)
 
     def panels(self) -> dict[str, QWidget]:
         return {
@@ -55,5 +75,5 @@ class OverviewPage(Page):
             RoundPlot(views_of(problem).plots["regret"], theme, self._link)
         )
         card.fill(column(self._regrets[problem]), margin_px=4)
-        self.follow(problem, card)
+        self._cards.append((problem, card))
         return card

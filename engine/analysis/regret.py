@@ -17,19 +17,23 @@ def each_round(regret: Floats, first: int) -> Floats:
     return counted
 
 
-def rounds_counted(regret: Floats, first: int = 1) -> Floats:
-    """So far. NaN until the first that counts."""
-    rounds = np.cumsum(~np.isnan(each_round(regret, first)), dtype=float)
-    return np.where(rounds > 0, rounds, np.nan)
-
-
 def total(regret: Floats, first: int) -> Floats:
-    sums = np.nancumsum(each_round(regret, first))
-    return np.where(np.isnan(rounds_counted(regret, first)), np.nan, sums)
+    return _so_far(regret, first)[0]
 
 
 def average(regret: Floats, first: int) -> Floats:
-    return np.nancumsum(each_round(regret, first)) / rounds_counted(regret, first)
+    sums, rounds = _so_far(regret, first)
+    return sums / rounds
+
+
+def _so_far(regret: Floats, first: int) -> tuple[Floats, Floats]:
+    """The sum, which is NaN until a round counts, and the number of rounds that have counted."""
+    counted = each_round(regret, first)
+    is_missing = np.isnan(counted)
+    counted[is_missing] = 0.0
+    sums, rounds = counted.cumsum(), (~is_missing).cumsum(dtype=float)
+    sums[: np.searchsorted(rounds, 1)] = np.nan
+    return sums, rounds
 
 
 def first_round_share(regret: Floats) -> float:
