@@ -24,6 +24,7 @@ from tieline.engine.analysis.planning.report.content import Report, make_report
 from tieline.engine.analysis.planning.report.wording import summary_of
 from tieline.engine.analysis.planning.studies import before_edits, edits_of, price_in
 from tieline.engine.core.problem import Progress
+from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.kept_plans import KeptResult, StudyName
 from tieline.engine.scenario.scenario import Scenario
@@ -35,8 +36,14 @@ _REPORT_KINDS = {"PDF": [".pdf"], "Web page": [".html", ".htm"]}
 _PROGRESS_PX = 210
 _HOW = (
     "\n\nPress Run. The study takes the open network with its profiles, edits, changes and limits, "
-    "which you set on the Network tab. With no profile, it is one round at base load."
+    "which you set on the Network tab. "
 )
+
+
+def _span_of(setup: NetworkSetup) -> str:
+    if not setup.has_profile:
+        return "With no profile, it is one round at base load."
+    return f"It covers {setup.rounds:,} rounds; for fewer, set Start under What if."
 
 
 class PlanPage(Page):
@@ -106,7 +113,7 @@ class PlanPage(Page):
         network = self._frame.setup.network
         network = network.unedited or network if is_before else network
         kept, other = self._shown(), self._kept.get((study, not is_before))
-        self.result.summary.setText(STUDIES[study][1] + _HOW)
+        self.result.summary.setText(STUDIES[study][1] + _HOW + _span_of(self._frame.setup))
         self.result.show_result(scenario, network, kept, price)
         is_beside = bool(edits_of(self._scenario)) and other is not None and not other.is_stale
         self.result.other.setVisible(is_beside)

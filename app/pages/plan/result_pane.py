@@ -123,8 +123,7 @@ class ResultPane(QWidget):
         if answer is not None and number is not None:
             with self._engine.reporting():
                 subject = self._case_subject(answer, number) or subject
-        self.pane.diagram.canvas.show(subject)
-        self.pane.diagram.update()
+        self.pane.diagram.show_subject(subject)
 
     def _case_subject(self, answer: Answer, number: int) -> Subject | None:
         assert self._studied is not None

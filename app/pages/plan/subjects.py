@@ -95,7 +95,7 @@ class ResultSubject:
         ]
         stay = (LegendKey(f"Stays {key.text.lower()}", key.sample) for key in plain.keys)
         keys = (*map(LegendKey, ("Close this", "Open this"), strokes), *stay)
-        return replace(plain, lines=lines, keys=keys)
+        return replace(plain, lines=lines, keys=keys, notable=closing | opening)
 
     def _outages(self, plain: Picture, theme: Theme) -> Picture:
         strokes = Stroke(theme.good), Stroke(theme.warning, 1.8), Stroke(theme.danger, 2.8)
@@ -172,6 +172,7 @@ class CaseSubject:
                 *(LegendKey(text, each.symbol) for text, each in marks.items() if each.where.any()),
             ),
             scale=scale,
+            notable=case.line_out | (case.closed != branches.normally_closed),
             notice="" if case.is_solved else "This state has no power-flow solution",
         )
 

@@ -91,6 +91,11 @@ class Diagram(QWidget):
         if self._frame is not None:
             self.show_frame(self._frame)
 
+    def show_subject(self, subject: subjects.Subject) -> None:
+        """For something that is no round of a run, such as a planner's result."""
+        self.canvas.show(subject)
+        self.update()
+
     def set_theme(self, theme: Theme) -> None:
         self.canvas.theme = theme
         self.update()
@@ -224,14 +229,14 @@ class Diagram(QWidget):
                 paint_card(painter, rows, self._pointer, QRectF(self.rect()), self.canvas.theme)
 
     def _paint(self, painter: QPainter, vector: bool) -> None:
-        if vector or self._frame is None:
+        if vector or self.canvas.subject is None:
             painter.fillRect(self.rect(), QColor(self.canvas.theme.panel))
-        if self._frame is not None:
+        if self.canvas.subject is not None:
             # An export may paint at a density other than the screen's, or have no pixels at all.
             has_pixels = painter.paintEngine().type() == QPaintEngine.Type.Raster
             ratio = painter.deviceTransform().m11() if has_pixels else self.devicePixelRatioF()
             self.canvas.pixel_ratio = ratio
-            at_rest = 0.5 + (self._frame.round - 1) / ROUNDS_A_CYCLE
+            at_rest = 0.5 + (self._frame.round - 1 if self._frame else 0) / ROUNDS_A_CYCLE
             phase = at_rest if vector or self._phase is None else self._phase
             self._sized().paint(painter, None if vector else self._hovered(), phase % 1, vector)
 

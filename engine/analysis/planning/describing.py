@@ -55,6 +55,11 @@ def figures_of(survey: Survey, round_hours: float) -> Figures:
 def basis_of(period: Period, cautions: Sequence[str] = (), notes: Sequence[str] = ()) -> Basis:
     network, rules = period.network, period.rules
     cautions = [*cautions, *period.setup.warnings, *period.refusals()]
+    if network.saved_profiles and not period.setup.has_profile:
+        cautions.append(
+            "The network's own profiles are not used, so load and generation both stand at their "
+            "saved power, which may never happen. Use them, with --profile network."
+        )
     is_rated = np.isfinite(network.branches.rating_a)
     if not is_rated.any():
         cautions.append("The network has no ratings, so only voltages are checked.")

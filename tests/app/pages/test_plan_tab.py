@@ -3,6 +3,7 @@ import re
 import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import QPoint
+from PySide6.QtGui import QColor
 
 from tieline.engine.grid.edits import Edit
 from tieline.engine.problems.reconfiguration.events import ScaleLoad
@@ -41,6 +42,8 @@ def test_outages_colour_the_diagram_sort_and_show_their_states(start):
         "Restored",
         "",
     ]
+    shot = page.result.pane.diagram.grab().toImage()
+    assert QColor(driver.workspace.theme.danger).rgb() in memoryview(shot.constBits()).cast("I")
     table, header = page.result.table, page.result.table.horizontalHeader()
     for _ in range(2):
         driver.click(header.viewport(), QPoint(header.sectionViewportPosition(3) + 12, 8))
