@@ -111,6 +111,7 @@ def test_the_talk_runs_offline_to_its_end_and_back_by_keys(scripts, tmp_path, pl
     with virtual_screen() as screen, screen.running(*command, cwd=tmp_path) as window:
         wait_for(slides[0])
         screen.focus()
+        screen.keys("o")  # the overlay is no part of a slide
         for slide in slides[1:]:
             screen.keys("Next", *["bracketright"] * 7)  # a cue that plays need not take its time
             wait_for(slide)

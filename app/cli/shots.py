@@ -29,7 +29,6 @@ from tieline.app.widgets.style import apply_theme
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import Workspace
 from tieline.engine.core.errors import InputError
-from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.captions import with_figures
@@ -136,7 +135,7 @@ class SlideShot(_Camera):
     def __init__(self, study: Study, shot: Shot, number: int) -> None:
         """Cues count from 0."""
         scenario = study.scenario
-        study.watch(min(cue_studies(scenario.cues[number], scenario), key=ALWAYS_RUN.__contains__))
+        study.watch(*cue_studies(scenario.cues[number], scenario))
         super().__init__(study, shot)
         slide = Slide(shot.theme)
         self._stage(slide)

@@ -43,6 +43,7 @@ def save_paper_figures(trials: Sequence[Trial], folder: Path) -> list[Path]:
 
 def _snapshot(frame: Frame) -> tuple[str, Diagram]:
     diagram = Diagram(LIGHT)
+    diagram.restyle(flow_marks=False)
     diagram.show_frame(frame)
     before, now = frame.live_track.members[frame.round - 2], frame.live_track.members[-1]
     moves = [
@@ -96,7 +97,7 @@ def _tracking(trials: Sequence[Trial]) -> Content:
         f"OSPGD {rmse_kw(trial, 'ospgd'):.2f} kW, bOGD {rmse_kw(trial, 'bogd'):.2f} kW"
     )
     # bOGD's mean follows the setpoint closely, so a line through its mean would flatter it.
-    return replace(content, note=errors)
+    return replace(content, note=errors, never_averaged=True)
 
 
 def _regret(frames: Sequence[Frame], y_label: str, *guides: Series) -> Content:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.flow_motion import FlowMotion
 from tieline.app.panels.talk.booklet import position
 from tieline.app.panels.talk.checks import flaws_of
 from tieline.app.panels.talk.cue_list import CueList
@@ -13,6 +14,7 @@ from tieline.app.panels.talk.editor import CueEditor
 from tieline.app.panels.talk.previews import Previews
 from tieline.app.panels.talk.slide import SLIDE_SIZE, Slide, filled
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.widget import Diagram
 from tieline.app.widgets.controls import ElidedLabel, button, column, holder, row
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import presenting_scale
@@ -95,6 +97,8 @@ class TalkPage(Page):
             cue = scenario.cues[number]
             self.slide.show_cue(cue, scenario, snapshot.frames, position(number, scenario))
             self.problem = self.slide.problem
+            for diagram in self.slide.findChildren(Diagram):
+                FlowMotion(self._engine, diagram)
         self.show_snapshot(snapshot)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:

@@ -183,11 +183,19 @@ class MainWindow(QMainWindow):
 
     def _edit_menu(self) -> MenuItems:
         engine, redo_keys = self.engine, ("Ctrl+Shift+Z", "Ctrl+Y")
-        return (
+        history = (
             Command(
                 "&Undo", engine.undo, StandardKey.Undo, enabled=lambda: engine.snapshot.can_undo
             ),
             Command("&Redo", engine.redo, *redo_keys, enabled=lambda: engine.snapshot.can_redo),
+        )
+
+        def may_edit() -> bool:
+            """On stage, a slip would undo the last edit of the talk itself."""
+            return not (self.presenter.is_presenting and self.presenter.is_in_talk())
+
+        return (
+            *only_while(may_edit, history),
             SEPARATOR,
             Command("&Find a line or bus", self.focus_search, StandardKey.Find),
             *self._off_stage(

@@ -12,7 +12,6 @@ from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems
 from tieline.app.window.stage import Stage
 from tieline.app.window.transport import speed_for
 from tieline.app.window.workspace import Workspace
-from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.rehearsal import take_back
@@ -150,9 +149,8 @@ class Presenter(QObject):
         with engine.reporting():
             page.show_cue(number)
             if page.slide.cue is not None:
-                engine.watch(
-                    min(cue_studies(cue, engine.snapshot.scenario), key=ALWAYS_RUN.__contains__)
-                )
+                studies = cue_studies(cue, engine.snapshot.scenario)
+                runner.call(lambda study: study.watch(*studies))
         if play_from is not None:
             runner.set_speed(speed_for((cue.round - play_from) / _LONGEST_PLAY_S))
             runner.play(until=cue.round)

@@ -24,7 +24,8 @@ PICTURES = Path(__file__).resolve().parents[1] / "pictures"
 RENDERED = {
     "overview.gif": "overview.toml --from 1 --round 90 --fps 6",
     "network-tab.png": "--tab network --algorithm exchange,osga,fixed --round 96",
-    "cue.png": "talk --cue 5",
+    "cue.png": "talk --cue 8",
+    "talk-tab.png": "talk --tab talk",
     "lab.png": "--problem islanding --round 200",
 }
 

@@ -49,8 +49,7 @@ class Rehearsal:
         """Work that `progress` cancels is kept, and the next call carries on from there."""
         if self._study is None:
             self._study = Study(self.scenario)
+            self._study.watch(*self.scenario.parts)
         self._study.set_clock(round_number)
-        for problem in self.scenario.parts:
-            self._study.watch(problem)
-            self._study.settle(progress)
+        self._study.settle(progress)
         return self._study.frames()

@@ -86,11 +86,12 @@ class Study:
             if progress is not None:
                 progress(self.clock / self.main.rounds)
 
-    def watch(self, problem: str | None) -> None:
-        """Run this problem as well as the usual ones. Others wait, and catch up when next seen."""
-        if problem is not None and problem not in self.sessions:
-            self._become(self.scenario.with_part(companion(self.scenario, problem)), self.clock)
-        self._watched = {self.scenario.problem, *ALWAYS_RUN, *filter(None, [problem])}
+    def watch(self, *problems: str | None) -> None:
+        """Run these as well as the usual ones. Others wait, and catch up when next seen."""
+        for problem in problems:
+            if problem is not None and problem not in self.sessions:
+                self._become(self.scenario.with_part(companion(self.scenario, problem)), self.clock)
+        self._watched = {self.scenario.problem, *ALWAYS_RUN, *filter(None, problems)}
 
     def frames(self) -> dict[str, AnyFrame]:
         frames = {}

@@ -186,7 +186,8 @@ class CueForm(QDialog):
             self._run.setRowVisible(ticks_row, name in plotted and bool(ticks))
         has_diagram = any(one.view == "network" for one in chosen)
         for number, applies in enumerate((has_diagram, *plotted), 2):
-            self._tabs.setTabEnabled(number, bool(applies))
+            self._tabs.setTabVisible(number, bool(applies))
+        self._tabs.tabBar().updateGeometry()
 
     def _read(self) -> Cue:
         chosen, plotted, problem = self._chosen(), self._plotted(), self._study.key()

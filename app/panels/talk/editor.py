@@ -10,10 +10,13 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.talk.checks import cautions_of
 from tieline.app.panels.talk.cue_views import cue_scenes
 from tieline.app.panels.talk.offers import Offer
+from tieline.app.theme import LIGHT
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
+from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.looks import DiagramLook
+from tieline.engine.scenario.scenario import Scenario
 
 
 class CueEditor(QObject):
@@ -89,11 +92,22 @@ class CueEditor(QObject):
         engine = self._engine
         scenario = replace(engine.snapshot.scenario, cues=tuple(cues))
         with engine.reporting():
-            for scene in filter(None, cue_scenes(new, scenario) if new else ()):
-                part = scenario.parts[scene.problem]
-                scenario = scenario.with_part(part.with_lane(scene.needs_lane))
+            scenario = _with_lanes_for(new, scenario) if new else scenario
             engine.change(scenario)
             self.edited.emit(number)
             cautions = cautions_of(new, scenario, engine.snapshot.frames) if new else ()
             if text := " ".join((news, *(f"Cue {number + 1}: {c}" for c in cautions))).strip():
                 engine.told.emit(text)
+
+
+def _with_lanes_for(cue: Cue, scenario: Scenario) -> Scenario:
+    """With any lane that one of the cue's plots means little without."""
+    for scene, look in zip(cue_scenes(cue, scenario), (cue.view_look, cue.plot_look), strict=False):
+        if scene is not None:
+            view = scene.build(LIGHT)
+            if isinstance(view, RoundPlot):
+                view.set_look(look)
+                part = scenario.parts[scene.problem].with_lane(view.needs_lane())
+                scenario = scenario.with_part(part)
+            view.deleteLater()
+    return scenario

@@ -64,7 +64,7 @@ class Arrangement:
         return frozenset(one.series for one in self.traces if self._is_noisy(one))
 
     def _is_noisy(self, one: Trace) -> bool:
-        if one.per_column < 1.5:
+        if one.per_column < 1.5 or self.content.never_averaged:
             return False
         x, y = self.pixels[one]
         runs, rises = x[1:] - x[:-1], y[1:] - y[:-1]

@@ -1,14 +1,18 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import av
+import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from tieline.app.theme import THEMES
 from tieline.app.window.workspace import TABS
+from tieline.engine.scenario.scenario_file import load_scenario
 
 pytestmark = pytest.mark.usefixtures("plain_look")
 
@@ -24,7 +28,7 @@ pytestmark = pytest.mark.usefixtures("plain_look")
         ("--view regret --problem islanding", ["Regret against bound"]),
         ("--view excess", ["Excess loss", "hindsight"]),
         ("--view network --from 2", ["Round 2", "Round 3"]),
-        ("talk --cue 4", ["Then move the switches", "292.9"]),
+        ("talk --cue 7", ["Then switch to the tree", "292.9"]),
     ],
 )
 def test_each_view_shows_what_was_asked_for(tieline, flags, texts):
@@ -62,3 +66,49 @@ def test_with_no_display_the_window_becomes_tables_and_a_picture(tmp_path):
     assert (tmp_path / "tieline.png").read_text() == "mine"
     with Image.open(tmp_path / "tieline-2.png") as image:
         assert image.size == (1280, 720)
+
+
+def test_a_talk_as_a_pdf_has_a_page_for_each_cue(tieline):
+    assert tieline("render talk --out talk.pdf") == (0, "", "")
+    pdf = Path("talk.pdf").read_bytes()
+    assert len(re.findall(rb"/Type /Page\b", pdf)) == len(load_scenario("talk").cues)
+
+
+def test_a_figure_for_a_paper_has_its_size_in_inches_its_own_labels_and_no_title(tieline):
+    line = "render --view loss --round 9 --paper 3.5x2,25 --y-label P(kW) --rename OSGA=Ours --out"
+    assert [tieline(f"{line} a.{kind}").status for kind in ("svg", "pdf", "png")] == [0] * 3
+    texts = {text.text for text in ElementTree.parse("a.svg").iterfind(".//{*}text")}
+    assert {"P(kW)", "Ours", "Round"} <= texts and not texts & {"Loss", "OSGA", "Loss (kW)"}
+    box = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", Path("a.pdf").read_bytes())
+    assert [float(points) / 72 for points in box.groups()] == [3.5, 2.25]
+    with Image.open("a.png") as image:
+        assert image.size == (2100, 1350) and round(image.info["dpi"][0]) == 600
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        ("--paper 3x2", "one view"),
+        ("--view loss --paper 300x200", "inches"),
+        ("--view loss --x-label t", "need --paper"),
+        ("--view loss --paper 3x2 --rename OSG=A", "Did you mean 'OSGA'?"),
+        ("--caption {round}", "for a video"),
+        ("--view loss --caption {los_kw} --out a.gif", "Did you mean 'loss_kw'?"),
+    ],
+)
+def test_a_mistake_in_a_figure_or_a_caption_is_explained(tieline, flags, said):
+    outcome = tieline(f"render --round 2 {flags}")
+    assert outcome.status and said in outcome.err and not list(Path().iterdir())
+
+
+def test_a_clip_keeps_its_axes_still_while_its_caption_follows_the_run(tieline):
+    line = "render --view energy --network 33b1f --round 24 --size 480x270 --caption {round}"
+    assert tieline(f"{line} --out a.gif").status == 0
+    with Image.open("a.gif") as clip:
+        frames = [np.array(frame.convert("L"), int) for frame in ImageSequence.Iterator(clip)]
+
+    def differs(part):
+        return np.abs(frames[0][part] - frames[-1][part]).max() > 60
+
+    assert not differs(np.s_[:248, :50]) and not differs(np.s_[225:248])
+    assert differs(np.s_[:225, 60:]) and differs(np.s_[248:])

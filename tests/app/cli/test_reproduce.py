@@ -40,12 +40,14 @@ def rows(path):
     return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
-def test_every_figure_is_written_three_ways(quick):
+def test_every_figure_is_written_four_ways(quick):
     folder, report = quick
     assert set(map(Path, report["files"])) == set(folder.iterdir())
     for name, words in PICTURES.items():
         assert QImage(str(folder / f"{name}.png")).width() >= 1920
         assert words in "".join(ElementTree.parse(folder / f"{name}.svg").getroot().itertext())
+        assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert "losses-detail" not in (folder / f"{name}.svg").read_text("utf-8")
         assert len(rows(folder / f"{name}.csv")) >= ROUNDS
     assert len(rows(folder / "fig3-losses.csv")[0]) == 1 + 6
     assert {row["round"] for row in rows(folder / "fig4-snapshots.csv")} == {"20", "21", "22", "23"}

@@ -87,3 +87,15 @@ def test_a_full_disk_is_reported_and_leaves_no_file(export, tmp_path, monkeypatc
     by_menu(item, name, Width=320, Height=200, **rounds)
     assert "no space left on device" in driver.message
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_paper_figure_and_a_captioned_clip_leave_the_plot_as_it_was(export):
+    driver, by_menu = export
+    plot = driver.workspace.page().panels()["Diagram"], driver.workspace.page().tracking
+    before = [(one.width(), one.look()) for one in plot], plot[1].content.title
+    assert 'width="336"' in by_menu("Figure for a paper", "a.svg", Panel="Diagram").read_text()
+    drawn = by_menu("Figure for a paper", "b.svg", Panel="Tracking", Width=7).read_text()
+    assert 'width="672"' in drawn and ">Setpoint tracking</text>" not in drawn
+    path = by_menu("Video", "a.gif", Panel="Tracking", Last_round=3, Show_a_figure="loss_kw")
+    assert QImage(str(path)).size().toTuple() == (1280, 720)
+    assert ([(one.width(), one.look()) for one in plot], plot[1].content.title) == before
