@@ -6,9 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from tieline.app.theme import LineStyle, Theme, algorithm_style
+from tieline.app.views.chart.content import Content, Series
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.engine.analysis import regret
 from tieline.engine.core.arrays import Floats
+from tieline.engine.core.events import Burst
 from tieline.engine.core.track import Track
 from tieline.engine.simulation.frame import AnyFrame
 
@@ -44,6 +47,7 @@ class RegretSpec(PlotSpec):
     kind: _Kind
     measure: Measure
     in_kw: Measure | None
+    first: int = 1
 
     def seen(self, first: int, in_kw: bool) -> "RegretSpec":
         """Counted from the round `first`. The bound is on the paper's regret, from round 1."""
@@ -56,6 +60,7 @@ class RegretSpec(PlotSpec):
             y_label=f"{'Sum' if self.kind == 'total' else 'Regret'} ({measure.unit})",
             about=measure.about,
             measure=measure,
+            first=first,
             values=lambda tracks, _: {
                 lane: combined(own, first) for lane, own in measure.each_round(tracks).items()
             },
@@ -64,6 +69,35 @@ class RegretSpec(PlotSpec):
             marks_unserved=measure.marks_unserved,
             has_bound=self.has_bound and is_papers,
         )
+
+    def explained(self, content: Content, frame: AnyFrame, theme: Theme) -> Content:
+        """With what it measures, and from when: a narrow plot has no room for its subtitle."""
+        since = "" if self.first == 1 else f"From round {self.first:,}. "
+        is_early = frame.round < self.first
+        return replace(
+            content,
+            meaning=(since + self.measure.meaning(frame)).strip(),
+            series=(*self._bursts(frame, theme), *content.series),
+            empty_text=f"Starts in round {self.first:,}" if is_early else content.empty_text,
+        )
+
+    def _bursts(self, frame: AnyFrame, theme: Theme) -> list[Series]:
+        """The live lane's own rounds during each burst, which a long average would smooth away."""
+        bursts = [event for event in frame.marks if isinstance(event, Burst)]
+        if self.kind != "average" or self.first == 1 or not bursts:
+            return []
+        own = regret.each_round(
+            next(iter(self.measure.each_round(frame.tracks).values())), self.first
+        )
+        shown = np.full(frame.round, np.nan)
+        for burst in bursts:
+            during = slice(max(burst.round - 2, 0), burst.round - 1 + burst.rounds)
+            shown[during] = own[during]
+        style = LineStyle(algorithm_style(frame.live.algorithm, theme).colour)
+        rounds = np.arange(1.0, frame.round + 1)
+        return [
+            Series("Each round of a burst", rounds, shown, style, faint=True, may_overflow=True)
+        ]
 
 
 def regret_plots(

@@ -168,12 +168,7 @@ class RoundPlot(Chart):
             frame = replace(frame, ghosts=alike)
         content = round_content(spec, frame, self.theme, _is_on(self.bound_button), log)
         if isinstance(spec, RegretSpec):
-            # A narrow plot has no room for its subtitle.
-            since = "" if self._first == 1 else f"From round {self._first:,}. "
-            meaning = since + spec.measure.meaning(frame)
-            content = replace(content, meaning=meaning.strip())
-            if frame.round < self._first:
-                content = replace(content, empty_text=f"Starts in round {self._first:,}")
+            content = spec.explained(content, frame, self.theme)
         self.set_content(content)
 
 

@@ -27,8 +27,13 @@ def distances(tree: SupplyTree) -> Distances:
     return Distances(frozen(np.array(along)), unit)
 
 
+@lru_cache(maxsize=2)
 def _lengths(network: Network) -> tuple[Floats, Literal["km", "Ω"]]:
     branches = network.branches
     is_line = np.array(branches.kinds) == "line"
+    length_km = np.array([network.length_km.get(name, np.nan) for name in branches.ids])
+    # A converter that knows no lengths gives every line 1 km.
+    if (length_km[is_line] >= 0).all() and (length_km[is_line] != 1).any():
+        return np.where(is_line, length_km, 0.0), "km"
     base_ohm = 1000 * network.buses.base_kv[branches.from_bus] ** 2 / BASE_KVA
     return np.where(is_line, np.abs(branches.impedance_pu) * base_ohm, 0.0), "Ω"

@@ -166,6 +166,8 @@ class Network(Shared):
     generators: Generators | None = field(default=None, repr=False)
     saved_profiles: dict[str, str] = field(default_factory=dict, repr=False)
     """SimBench's tables by kind, as the file has them. They are read only when they are played."""
+    length_km: dict[str, float] = field(default_factory=dict, repr=False)
+    """By line id, where the file gives one. No flow depends on it."""
     unedited: "Network | None" = field(default=None, repr=False)
     """The network as its file has it, if a study has edited it."""
     edited_branches: tuple[int, ...] = ()

@@ -28,6 +28,7 @@ def add_lines(model: Model) -> None:
     rating_a *= model.allowed_share(line)
     starts, ends = (model.buses_of(line, end).tolist() for end in ("from_bus", "to_bus"))
     names, in_service = line.texts("name"), line.in_service().tolist()
+    length_km = line.numbers("length_km").tolist()
     for row, element in enumerate(line.ids):
         start, end = starts[row], ends[row]
         if min(start, end) < 0:
@@ -38,7 +39,7 @@ def add_lines(model: Model) -> None:
             str(element), names[row], "line", "line", element, start, end, ohms[row] / base
         )
         branch.shunt_pu, branch.rating_a = siemens[row] * base, rating_a[row]
-        branch.closed = in_service[row]
+        branch.closed, branch.length_km = in_service[row], length_km[row]
         model.branches.append(branch)
 
 

@@ -56,6 +56,7 @@ class Branch:
     closed: bool = True
     opens_at_from: bool = True
     opens_at_to: bool = True
+    length_km: float = math.nan
 
 
 class Model:

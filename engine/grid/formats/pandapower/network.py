@@ -74,6 +74,7 @@ def to_network(saved: SavedNet, file_name: str) -> Network:
         numbered_loads=loads,
         generators=generating,
         saved_profiles=_saved_profiles(saved),
+        length_km={each.id: each.length_km for each in model.branches if each.table == "line"},
     )
     return validated(network, file_name)
 

@@ -1,11 +1,13 @@
 """The tables of lines and transformers."""
 
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints
+from tieline.engine.core.errors import InputError
 from tieline.engine.grid.formats.parts import switched_lines
 from tieline.engine.grid.formats.tables.headings import KM, KVA
 from tieline.engine.grid.formats.tables.switchgear import normally_open
@@ -75,6 +77,14 @@ def _whole(table: NetworkTable, key: str, values: Floats) -> Floats:
     length_km = table.numbers("length", assumed=unit if unit in KM else None)
     table.require((length_km >= 0) | ~per_length, "length", "give a length of 0 or more")
     return np.where(per_length, values * length_km, values)
+
+
+def read_lengths(table: NetworkTable, ids: tuple[str, ...]) -> dict[str, float]:
+    """They are only drawn, so a column that has no unit, or cannot be read, is no error."""
+    with suppress(InputError):
+        if "length" in table and all(table.units("length")):
+            return dict(zip(ids, table.numbers("length").tolist(), strict=False))
+    return {}
 
 
 def _rating(table: NetworkTable) -> Floats:

@@ -16,6 +16,7 @@ from tieline.engine.grid.formats.naming import naming
 from tieline.engine.grid.formats.tables.branches import (
     one_after_another,
     read_ends,
+    read_lengths,
     read_lines,
     read_transformers,
 )
@@ -110,6 +111,7 @@ def _network(
         device_table = tables.get("devices")
         devices = read_devices(device_table, buses, branches) if device_table else None
         branches = with_switches(branches, branch_tables, devices, notes)
+        length_km = read_lengths(line_table, branches.ids)
         customers, sites = read_customers(bus_table), read_critical_sites(bus_table, buses)
     for table in tables.values():
         notes += table.notes
@@ -124,5 +126,6 @@ def _network(
         devices=devices,
         customers=customers,
         critical_sites=sites,
+        length_km=length_km,
     )
     return validated(network, file_name)
