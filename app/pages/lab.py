@@ -57,7 +57,8 @@ class LabPage(Page):
 
     def _add_bench(self, problem: str, theme: Theme) -> None:
         card, side = self._card(problem, theme), Card()
-        plots = side.add(PlotStack(self._engine, theme, problem, list(views_of(problem).plots)[:2]))
+        usual = [key for key in views_of(problem).plots if not key.endswith("-regret")]
+        plots = side.add(PlotStack(self._engine, theme, problem, usual[:2]))
         side.fill(column(plots), margin_px=6)
         self.cards[problem], self.plots[problem] = card, plots
         self.follow(problem, card)

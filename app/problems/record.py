@@ -9,6 +9,7 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, column_of
+from tieline.app.views.regret import Measure, regret_plots
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.views.voltage_profile import VoltageProfile
 from tieline.engine.core.events import Burst
@@ -16,6 +17,7 @@ from tieline.engine.core.problem import Problem
 
 Picture: TypeAlias = Diagram | FleetView | RoundPlot | VoltageProfile
 _MOST_HEADLINES = 4
+_REGRET = Measure(about="How much worse each round's decision was than the best one.")
 _BURST = Burst(amplitude=0.8, rounds=40)
 
 
@@ -38,20 +40,17 @@ class ProblemViews:
 
 def plain_views(problem: Problem) -> ProblemViews:
     """A plot and a headline for the regret, and for each column of its results file."""
-    columns = {"regret": "average_regret", **{column: column for column in problem.csv_columns}}
-    plots = {
-        name: PlotSpec(
+    plots = regret_plots(problem.label("average_regret"), _REGRET) | {
+        column: PlotSpec(
             title=problem.label(column),
             y_label=problem.label(column),
             about=f"{problem.label(column)}, round by round.",
             values=column_of(column),
-            from_zero=name == "regret",
-            has_log=name == "regret",
-            has_bound=name == "regret",
+            from_zero=False,
         )
-        for name, column in columns.items()
+        for column in problem.csv_columns
     }
-    shown = list(columns.values())[:_MOST_HEADLINES]
+    shown = ["average_regret", *problem.csv_columns][:_MOST_HEADLINES]
     return ProblemViews(plots=plots, headlines=tuple(_headline(problem, each) for each in shown))
 
 

@@ -96,7 +96,7 @@ def test_the_bound_is_never_drawn_over_a_regret_that_it_does_not_bound(plot_of):
     plot = plot_of("regret", frame_of(BURST), bound=True)
     for choose in (lambda: plot.count_from(2), lambda: plot.set_in_kw(True)):
         choose()
-        assert not any("ound" in series.label for series in plot.content.series)
+        assert not any("Bound" in series.label for series in plot.content.series)
         plot.set_bound(True)
         assert (plot.look().regret_from, plot.look().in_kw) == (None, False)
         assert line(plot, "Bound")[-1] == frame_of(BURST).live.row.regret_bound

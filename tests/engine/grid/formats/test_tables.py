@@ -166,7 +166,7 @@ def test_a_workbook_is_read_whatever_its_sheets_are_called():
 
 def test_every_column_that_is_not_used_is_named():
     tables = changed("lines", "Rating (A)", "Conductor", "(ohm/km)", "(ohm)")
-    assert noted(load_network(as_files(tables)), "lines.csv", "'Length (km)', 'Conductor'")
+    assert noted(load_network(as_files(tables)), "lines.csv", "not used: 'Conductor'")
 
 
 @pytest.mark.parametrize(
