@@ -30,7 +30,7 @@ def write_class(name: str, folder: Path) -> None:
         late = tuple(replace(step, round=step.round + number // 5) for step in steps)
         attempt = replace(drill, trainee=f"Trainee {number}", events=(*drill.events, *late))
         save_scenario(attempt, folder / f"{number}.toml")
-    (folder / "damaged.toml").write_bytes((folder / "0.toml").read_bytes()[:400] + b'"')
+    (folder / "damaged.toml").write_bytes((folder / "0.toml").read_bytes()[:400] + b"\n[[")
 
 
 def command_s(words: list[str]) -> tuple[float, dict]:

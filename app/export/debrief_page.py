@@ -29,7 +29,7 @@ CHART_COUNT = 4
 _CHARTS = {
     "customers_off": ("Customers off", "Customers"),
     "unserved_kw": ("Unserved load", "Load (kW)"),
-    "max_loading_percent": ("Highest loading", "Loading (%)"),
+    "max_loading_pct": ("Highest loading", "Loading (%)"),
     "loss_kw": ("Loss", "Loss (kW)"),
     "min_voltage_pu": ("Lowest voltage", "Voltage (pu)"),
     "max_voltage_pu": ("Highest voltage", "Voltage (pu)"),
@@ -101,9 +101,9 @@ def _columns(debrief: Debrief) -> tuple[str, ...]:
     def highest(column: str) -> float:
         return float(np.fmax.reduce(idle[column])) if column in idle.columns else np.nan
 
-    is_rated = highest("max_loading_percent") > 0 and not debrief.trainee.counts_losses
+    is_rated = highest("max_loading_pct") > 0 and not debrief.trainee.counts_losses
     is_high = highest("max_voltage_pu") - 1 > 1 - np.fmin.reduce(idle["min_voltage_pu"])
-    third = "max_loading_percent" if is_rated else "loss_kw"
+    third = "max_loading_pct" if is_rated else "loss_kw"
     return "customers_off", "unserved_kw", third, "max_voltage_pu" if is_high else "min_voltage_pu"
 
 

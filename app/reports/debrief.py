@@ -8,11 +8,12 @@ from typing import NamedTuple
 from tieline.engine.core.errors import counted
 from tieline.engine.core.events import BY_HAND
 from tieline.engine.simulation.frame import AnyFrame
+from tieline.engine.training.authoring import time_text
 from tieline.engine.training.debrief import SOLUTION, Debrief
 from tieline.engine.training.findings import Finding
 from tieline.engine.training.goal import Check, unsafe_actions
-from tieline.engine.training.rules import clock, taken_events
-from tieline.engine.training.score import Mark
+from tieline.engine.training.rules import rulebook_of, taken_events
+from tieline.engine.training.score import FAILED_SHARE, LEAST_PASS, Mark
 
 _MOST_TIMELINE_ROUNDS = 150
 _MOST_MOVES_NAMED = 4
@@ -100,6 +101,10 @@ def marking_lines(mark: Mark) -> list[tuple[str, str]]:
         loss = "No fair loss" if isnan(own.final_loss_kw) else f"{own.final_loss_kw:,.1f} kW lost"
         told = f"{loss} at the end, against {best.final_loss_kw:,.1f} kW for {name}"
         lines.append(_result(told, mark.loss_points_lost))
+    if mark.score != mark.points_left and not mark.is_void:
+        rule = f"A run that does not pass keeps {100 * FAILED_SHARE:g} % of them"
+        rule = f"A pass scores at least {LEAST_PASS}" if mark.passed else rule
+        lines.append((f"That leaves {mark.points_left:.1f} points. {rule}.", "muted"))
     lines += [("Goal", "heading")] * bool(mark.checks)
     return lines + [(check_text(c), "good" if c.is_met else "danger") for c in mark.checks]
 
@@ -129,6 +134,7 @@ def timeline_rows(debrief: Debrief) -> Rows:
     """The truth: a row for each round in which something was done. Beside the trainee stands the
     solution or, if there is none, each controller."""
     frame, references = debrief.trainee.run.frame, debrief.references
+    rulebook = rulebook_of(frame.scenario)
     keys = [SOLUTION] if SOLUTION in references else [key for key in references if key != BY_HAND]
     cells: dict[int, list[list[str]]] = defaultdict(lambda: [[] for _ in range(2 + len(keys))])
     for number, text in hidden_faults(debrief.trainee):
@@ -143,7 +149,12 @@ def timeline_rows(debrief: Debrief) -> Rows:
     ranked = sorted(cells, key=lambda number: (not any(cells[number][:2]), number))
     rows = [("Time", "Events", debrief.trainee.name, *(references[key].name for key in keys))]
     for number in sorted(ranked[:_MOST_TIMELINE_ROUNDS]):
-        rows.append((clock(frame, number), *("\n".join(cell) for cell in cells[number])))
+        rows.append(
+            (
+                time_text(rulebook.seconds(frame.setup, number)),
+                *("\n".join(cell) for cell in cells[number]),
+            )
+        )
     if left_out := len(ranked[_MOST_TIMELINE_ROUNDS:]):
         rows.append(("…", f"{left_out:,} more rounds are left out", "", *[""] * len(keys)))
     return rows

@@ -1,7 +1,7 @@
 """What a problem supplies so that its runs can be drills, and be marked."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -56,6 +56,8 @@ class Conduct:
     """What is in parallel in a round, as in 'feeders 17 and 99'."""
     faults: tuple[tuple[int, str], ...]
     """The round and the line of each."""
+    task: Hashable = None
+    """Equal for two draws of a drill's faults that call for the same answer."""
     first_answer_round: int
     """The first round in which an answer to the first fault can act. 0 if none has come."""
     abnormal: Mapping[str, str]
@@ -129,6 +131,10 @@ class Rulebook(ABC):
     @abstractmethod
     def check_line(self, setup: Any, line: str) -> None:
         """Raise `Refused` if a drill cannot ask for this line to end closed."""
+
+    def placed(self, setup: Any, event: Event) -> Event:
+        """An event as a trainer typed it, with its place under the name that a file uses."""
+        return event
 
     def implied_in_release_1(self, events: Sequence[Event]) -> list[Event]:
         """Actions that an attempt saved by release 1.0.0 had no need to make, and now must."""

@@ -69,10 +69,10 @@ def make_drill(
         events=tuple(sorted(events, key=lambda event: event.round)),
         drill=replace(drill, solution=solution),
     )
-    setup = Session(made, rewindable=False).setup
+    setup, rulebook = Session(made, rewindable=False).setup, rulebook_of(made)
     for line in drill.criteria.closed_at_end:
-        rulebook_of(made).check_line(setup, line)
-    return made
+        rulebook.check_line(setup, line)
+    return replace(made, events=tuple(rulebook.placed(setup, event) for event in made.events))
 
 
 def checked(made: Scenario, progress: Progress | None = None) -> tuple[Scenario, list[str]]:

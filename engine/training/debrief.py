@@ -7,6 +7,7 @@ from tieline.engine.core.events import BY_HAND
 from tieline.engine.core.problem import Progress
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.simulation.session import Session
 from tieline.engine.training.findings import Reviewed
 from tieline.engine.training.rules import (
@@ -27,6 +28,8 @@ class Debrief:
     trainee: Mark
     references: dict[str, Mark]
     """By algorithm, after the author's solution if it is the standard."""
+    at_last_fault: AnyFrame | None = None
+    """The round of the last fault, where faults were hidden from the trainee."""
 
     @property
     def marks(self) -> tuple[Mark, ...]:
@@ -35,7 +38,7 @@ class Debrief:
 
 class Marker:
     """Marks attempts at one drill. The runs that they are measured against are made once for
-    each draw of its faults."""
+    each set of zones in which its faults are drawn."""
 
     def __init__(self, master: Scenario, last_round: int | None = None) -> None:
         """A drill is always judged to its end."""
@@ -67,7 +70,12 @@ class Marker:
         for done, (key, name) in enumerate(self._rivals.items(), 1):
             self._progress = part_of(progress, done, parts)
             references[key] = mark_of(name, self._reference(key, trainee.run), standard)
-        return Debrief(trainee, references)
+        own, faults = trainee.run.frame.scenario, trainee.run.conduct.faults
+        if not faults or not rulebook_of(own).hides_truth:
+            return Debrief(trainee, references)
+        session = Session(own, rewindable=False)
+        session.seek(faults[-1][0])
+        return Debrief(trainee, references, session.frame())
 
     def _standard(self, run: Reviewed) -> Standard:
         """A solution that fails, as it may on another draw of the faults, is no standard."""
@@ -81,7 +89,7 @@ class Marker:
         return min(rivals, key=_rank)
 
     def _reference(self, key: str, run: Reviewed) -> Reviewed:
-        known = (key, run.conduct.faults)
+        known = (key, run.conduct.task)
         if known not in self._references:
             own = run.frame.scenario
             rival = BY_HAND if key == SOLUTION else key

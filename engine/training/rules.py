@@ -96,6 +96,8 @@ def on_terms_of(master: Scenario, attempt: Scenario) -> tuple[Scenario, list[str
         raise InputError(
             f"this is a study of {attempt.problem}, and the drill is {master.problem}."
         )
+    if master.drill is None:
+        return replace(master, algorithm=attempt.lanes[0]), []
     own, wanted = _terms(attempt), _terms(master)
     actions = [event for event in attempt.events if event.by == "operator"]
     if attempt.window is not None and attempt.drill is not None and not attempt.date:

@@ -69,12 +69,15 @@ class Mark:
         return RESULT_POINTS if isnan(own_kw) else _shortfall(own_kw, best_kw)
 
     @property
-    def score(self) -> float:
+    def points_left(self) -> float:
         lost = self.supply_points_lost + self.loss_points_lost
-        points = max(0.0, 100 - lost - sum(finding.points for finding in self.findings))
+        return max(0.0, 100 - lost - sum(finding.points for finding in self.findings))
+
+    @property
+    def score(self) -> float:
         if self.passed is False:
-            return 0.0 if self.is_void else FAILED_SHARE * points
-        return max(points, LEAST_PASS) if self.passed else points
+            return 0.0 if self.is_void else FAILED_SHARE * self.points_left
+        return max(self.points_left, LEAST_PASS) if self.passed else self.points_left
 
     @property
     def restore_minutes(self) -> float | None:

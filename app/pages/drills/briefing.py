@@ -129,7 +129,9 @@ class Briefing(Card):
             return "Type your name before you start, if you will hand this attempt in."
         if all(check.is_met for check in now.checks) and not drill.exam:
             return "All is well so far. Run on to see what comes."
-        return f"A round lasts {frame.setup.round_s / 60:g} min. A lock or tag takes no time."
+        seconds = frame.setup.round_s
+        length = f"{seconds:g} s" if seconds < 60 else f"{seconds / 60:g} min"
+        return f"A round lasts {length}. A lock or tag takes no time."
 
     def _rename(self) -> None:
         if self.name.isModified():

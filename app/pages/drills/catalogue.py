@@ -51,7 +51,7 @@ class Catalogue(Group):
         """By the drill's name."""
         self.can_resume = False
         listing = QGridLayout()
-        listing.setVerticalSpacing(12)
+        listing.setVerticalSpacing(8)
         listing.setHorizontalSpacing(14)
         listing.setColumnStretch(1, 1)
         for name in built_in_scenarios():

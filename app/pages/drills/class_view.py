@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from tieline.app.pages.drills.texts import Paragraphs
 from tieline.app.panels.engine_link import EngineLink
@@ -38,7 +38,9 @@ from tieline.engine.scenario.scenario_file import SUFFIX
 from tieline.engine.training.class_results import ClassRow, attempt_files, load_drill, mark_class
 
 _PLACE = Qt.ItemDataRole.UserRole
-_WIDEST_COLUMN_CHARACTERS = 46
+_WIDEST_COLUMN_CHARACTERS = 24
+_OF_WORDS = ("trainee", "date", "result", "findings", "file")
+_FINDINGS = list(HEADINGS).index("findings")
 _HOW = "Choose the drill as you handed it out, and then the folder that holds the attempts."
 
 
@@ -49,7 +51,7 @@ class _Item(QTableWidgetItem):
         super().__init__(cell_text(key, cell))
         is_number = isinstance(cell, float | int)
         self.order = (cell if isinstance(cell, float | int) else -1.0, self.text().casefold())
-        side = Qt.AlignmentFlag.AlignRight if is_number else Qt.AlignmentFlag.AlignLeft
+        side = Qt.AlignmentFlag.AlignHCenter if is_number else Qt.AlignmentFlag.AlignLeft
         self.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
         self.setToolTip(tooltip(self.text()))
         self.setData(_PLACE, place)
@@ -91,9 +93,11 @@ class ClassView(Group):
         table.setWordWrap(False)
         table.setTabKeyNavigation(False)
         table.verticalHeader().hide()
-        table.horizontalHeader().setStretchLastSection(True)
         table.horizontalHeader().setHighlightSections(False)
-        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        table.horizontalHeader().setSectionResizeMode(_FINDINGS, QHeaderView.ResizeMode.Stretch)
+        for across, key in enumerate(HEADINGS):
+            if key in _OF_WORDS and (heading := table.horizontalHeaderItem(across)):
+                heading.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         table.itemSelectionChanged.connect(self._show_chosen)
         table.itemDoubleClicked.connect(lambda _: self._replay())
@@ -159,8 +163,8 @@ class ClassView(Group):
         table.setSortingEnabled(True)
         table.resizeColumnsToContents()
         widest_px = _WIDEST_COLUMN_CHARACTERS * self.fontMetrics().averageCharWidth()
-        for across in range(len(HEADINGS) - 1):
-            table.setColumnWidth(across, min(widest_px, table.columnWidth(across) + 8))
+        for across in set(range(len(HEADINGS))) - {_FINDINGS}:
+            table.setColumnWidth(across, min(widest_px, table.columnWidth(across) + 4))
         self.summary.setText(summary(self.rows) if self.rows else _HOW)
         self._place.setText(str(self._folder or ""))
         lines = commonest_lines(self.rows) or ["No attempt has a finding."] * bool(self.rows)

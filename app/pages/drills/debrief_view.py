@@ -1,12 +1,14 @@
 """The debrief on the screen."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLayout
+from PySide6.QtWidgets import QGridLayout, QLayout, QTabWidget
 
 from tieline.app.export.debrief_page import CHART_COUNT, chart_contents, save_debrief
 from tieline.app.pages.drills.briefing import MOST_NAME_CHARACTERS
 from tieline.app.pages.drills.texts import grid
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.problems.record import Picture
+from tieline.app.problems.registry import views_of
 from tieline.app.reports.debrief import (
     byline,
     figure_rows,
@@ -31,8 +33,9 @@ from tieline.app.widgets.controls import (
     text_field,
 )
 from tieline.app.widgets.dialogs import ask_save_path, confirmed
+from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.training.debrief import Debrief
-from tieline.engine.training.rules import depends_on_name
+from tieline.engine.training.rules import clock, depends_on_name
 from tieline.engine.training.score import FORMULA
 
 
@@ -64,36 +67,54 @@ class DebriefView(Group):
         self._link = AxisLink(self)
         self.charts = [Chart(theme, self._link) for _ in range(CHART_COUNT)]
         squares = QGridLayout()
+        squares.setContentsMargins(0, 0, 0, 0)
         for number, chart in enumerate(self.charts):
             squares.addWidget(chart, *divmod(number, 2))
         charts, timeline = Card(), Card()
-        charts.fill(column(squares), margin_px=4)
+        self.truth: Picture | None = None
+        self.tabs = QTabWidget(tabBarAutoHide=True)
+        self.tabs.tabBar().setAccessibleName("Debrief panels")
+        self.tabs.addTab(holder(squares), "Charts")
+        charts.fill(column(self.tabs), margin_px=4)
         timeline.fill(column(label("Timeline", "heading"), (self._timeline, 1)))
-        story = split(False, (charts, 62), (timeline, 38))
-        column(split(True, (marks, 47), (story, 53)), parent=self)
+        story = split(False, (charts, 66), (timeline, 34))
+        column(split(True, (marks, 48), (story, 52)), parent=self)
 
     def show_debrief(self, debrief: Debrief, is_own: bool) -> None:
         self.debrief, frame = debrief, debrief.trainee.run.frame
         is_drill = frame.scenario.drill is not None
         self.verdict.setText(verdict(debrief.trainee))
-        self._byline.setText(". ".join(filter(None, (frame.title, byline(debrief.trainee)))))
+        self._byline.setText(" · ".join(filter(None, (frame.title, byline(debrief.trainee)))))
         self.review.setVisible(is_drill)
         self.hand_in.setVisible(is_drill and is_own)
         self.retry.setVisible(is_drill and not frame.scenario.is_exam)
         self._marks.setWidget(holder(_marks(debrief)))
         self._timeline.setWidget(holder(column(grid(timeline_rows(debrief), False), STRETCH)))
         self._link.follow()
+        self._show_truth(debrief.at_last_fault)
         self.set_theme(self._theme)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
         for chart in self.charts:
             chart.set_theme(theme)
+        if self.truth is not None:
+            self.truth.set_theme(theme)
         if self.debrief is not None:
             for chart, content in zip(
                 self.charts, chart_contents(self.debrief, theme), strict=True
             ):
                 chart.set_content(content)
+
+    def _show_truth(self, frame: AnyFrame | None) -> None:
+        if self.truth is not None:
+            self.tabs.removeTab(self.tabs.indexOf(self.truth))
+            self.truth.deleteLater()
+            self.truth = None
+        if frame is not None and (make := views_of(frame.problem.id).pictures.get("truth")):
+            self.truth = make(self._theme)
+            self.truth.show_frame(frame)
+            self.tabs.addTab(self.truth, f"The truth at {clock(frame, frame.round)}")
 
     def _hand_in(self) -> None:
         assert self.frame is not None

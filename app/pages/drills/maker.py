@@ -58,8 +58,7 @@ class DrillMaker(Card):
         self.briefing = _text_box("Briefing", "What the trainee reads first")
         self.hints = _text_box(
             "Hints",
-            "One on each line. A hint that quotes steps of your solution, as they are listed here, "
-            "is given only while they are due.",
+            "One on each line. A hint that quotes a step of your solution waits until it is due.",
         )
         self.exam = QCheckBox("Exam: no undo, rewind, preview, hint or advice")
         explain(self.exam, "Exam", "It holds for the trainee, and not while you play it yourself")
@@ -92,7 +91,8 @@ class DrillMaker(Card):
         scenario, setup = frame.scenario, frame.setup
         if self._is_new("words", (scenario.title, scenario.drill, frame.subject)):
             self._fill_words(
-                scenario.title or f"Drill on {frame.subject}", scenario.drill or Drill()
+                (scenario.drill and scenario.title) or f"Drill on {frame.subject}",
+                scenario.drill or Drill(),
             )
         rulebook = rulebook_of(scenario)
         events = sorted(disturbances(scenario), key=lambda event: event.round)

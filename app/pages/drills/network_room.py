@@ -55,7 +55,10 @@ class NetworkRoom(Room):
         log = (entry for entry in frame.log(_MOST_NEWS) if entry.text not in own)
         gravest_first = sorted(log, key=lambda entry: entry.kind != "unsafe")
         news = [(entry.round, entry.text) for entry in gravest_first]
-        news += [(alarm.since_round, alarm.text) for alarm in frame.live.alarms]
+        told_in_the_log = ("trip", "fault")
+        news += [
+            (a.since_round, a.text) for a in frame.live.alarms if a.kind not in told_in_the_log
+        ]
         last = max((number for number, _ in news), default=0)
         texts = dict.fromkeys(text for number, text in news if number == last)
         told = listed(texts, _MOST_TOLD, ". ")

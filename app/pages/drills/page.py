@@ -139,7 +139,14 @@ class DrillsPage(Page):
         is_midway = frame.scenario.drill is not None and 1 < frame.reached < frame.setup.rounds
         if is_midway and self._is_own and not frame.scenario.is_exam:
             self._engine.act(self.problem, Hint(text="the drill's events and solution"))
+        if self.room.briefing.is_authoring and frame.reached > 1:
+            with self._engine.reporting():  # so that the author's figures are for the whole drill
+                self._play_to(frame.setup.rounds)
         self._show(self.maker)
+
+    def _play_to(self, last_round: int) -> None:
+        engine = self._engine
+        engine.wait_on("Playing to the end", lambda told: engine.runner.reach(last_round, told))
 
     def _play_own_drill(self) -> None:
         self._is_own, self.room.briefing.is_authoring = False, True
@@ -157,8 +164,7 @@ class DrillsPage(Page):
         self._is_own = False
         self._set_master(self.marks.master)
         with engine.reporting():
-            last = engine.snapshot.main.setup.rounds
-            engine.wait_on("Playing the attempt", lambda told: engine.runner.reach(last, told))
+            self._play_to(engine.snapshot.main.setup.rounds)
             engine.runner.seek(1)
             engine.told.emit(
                 "Press Run on, step with →, or drag the timeline to watch the attempt."
@@ -179,7 +185,7 @@ class DrillsPage(Page):
             study = frame.scenario
             last = frame.round if study.drill is None else frame.setup.rounds
             marked = wait_for(self, "Marking", lambda told: debrief(study, last, told, master))
-            engine.wait_on("Playing to the end", lambda told: engine.runner.reach(last, told))
+            self._play_to(last)
             self.debrief.show_debrief(marked, self._is_own)
             if self._is_own:
                 self.catalogue.record(marked.trainee)

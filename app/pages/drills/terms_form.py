@@ -61,10 +61,11 @@ class TermsForm(QFormLayout):
 
     def show_own_figures(self, frame: AnyFrame) -> None:
         run, totals = Reviewed.of(frame), frame.live.row
+        when = "at the end" if frame.round == frame.setup.rounds else "so far"
         figures = (run.customer_minutes, totals.unserved_kwh, totals.violation_rounds)
         others = (totals.total_switch_operations, unsafe_actions(run.conduct), totals.loss_kw)
         for (key, (_, unit, _)), figure in zip(_LIMITS.items(), (*figures, *others), strict=True):
-            self._own[key].setText(f"yours so far: {figure:,.{int(bool(unit))}f}")
+            self._own[key].setText(f"yours {when}: {figure:,.{int(bool(unit))}f}")
 
     def criteria(self) -> Criteria:
         """With any that the form does not show as they were."""

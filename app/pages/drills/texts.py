@@ -33,12 +33,14 @@ class Paragraphs(QWidget):
 def grid(rows: Rows, of_figures: bool) -> QGridLayout:
     """A table that takes the height it needs. Figures are set to the right, and words wrap."""
     layout = QGridLayout()
-    layout.setHorizontalSpacing(14)
+    layout.setHorizontalSpacing(10)
     layout.setVerticalSpacing(3)
     for number, cells in enumerate(rows):
         for place, text in enumerate(cells):
             is_strong = number == 0 or (of_figures and place == 1)
             role = "heading" if is_strong else "muted" if place == 0 else ""
+            if of_figures and place:  # words are stacked, to keep the columns narrow
+                text = text.replace(" ", "\n")
             cell = label(text, role, wrap=place > 0 and not of_figures)
             side = (
                 Qt.AlignmentFlag.AlignRight if of_figures and place else Qt.AlignmentFlag.AlignLeft

@@ -33,11 +33,13 @@ class Advice(Group):
         self.sheet: SwitchingSheet | None = None
         self._setup: Setup | None = None
         self._next = 0
+        self._done: int | None = None
         self._takes_over = False
         self._seen_round = 0
         self.summary = label(role="small", wrap=True)
         self.steps = wrapping_list("Switching sheet", _INVITATION)
         self.steps.currentRowChanged.connect(self._show_step)
+        self.steps.currentRowChanged.connect(self._word_steps)
         self._showing = label(role="small", wrap=True)
         self.carry_out = button("Do step", "Operate the next switch", self._carry_out, "primary")
         self.export = button("Export…", "Save the sheet as a page to print", self._export)
@@ -59,11 +61,8 @@ class Advice(Group):
         """Progress is read from the network, so that it follows an undo, a refusal or a fault."""
         if (sheet := self.sheet) is None or frame.setup is not self._setup:
             return
-        done = sheet.steps_done(frame.live)
-        for number, step in enumerate(sheet.steps):
-            told = " ".join((*step.preview.warnings, *step.preview.effects))
-            text = f"{number + 1}. {step.action}. {step.purpose}\n{told}"
-            self.steps.item(number).setText("✓ " * (number < (done or 0)) + text)
+        done = self._done = sheet.steps_done(frame.live)
+        self._word_steps()
         is_left = done is not None and done < len(sheet.steps)
         self._next = done or 0
         self._takes_over = ALGORITHMS[frame.live.algorithm].automatic
@@ -78,6 +77,15 @@ class Advice(Group):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.steps.setCurrentRow(-1)
+
+    def _word_steps(self) -> None:
+        steps, done = self.sheet.steps if self.sheet else (), self._done
+        for number, step in enumerate(steps[: self.steps.count()]):
+            # Only one step's figures are given, so that the steps themselves fit.
+            is_told = number == (self.steps.currentRow() if self.steps.currentRow() >= 0 else done)
+            told = " ".join((*step.preview.warnings, *step.preview.effects * is_told))
+            text = f"{number + 1}. {step.action}. {step.purpose}\n{told}".strip()
+            self.steps.item(number).setText("✓ " * (number < (done or 0)) + text)
 
     def _show_step(self, number: int) -> None:
         if self.sheet is None or number < 0:

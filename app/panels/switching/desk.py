@@ -49,7 +49,7 @@ class SwitchingDesk(Group):
             self._advise,
         )
         self.undo = button("Undo", "Go back to just before your last action (Ctrl+Z)", engine.undo)
-        panels = split(False, (self._stack, 62), (self.alarms, 38))
+        panels = split(False, (self._stack, 70), (self.alarms, 30))
         column(row(self.advise, STRETCH, self.undo), (panels, 1), parent=self)
         pane.picked.connect(self.pick)
 

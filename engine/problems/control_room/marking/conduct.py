@@ -30,6 +30,7 @@ def conduct_of(run: Run) -> Conduct:
         parallels=track["parallels"],
         paralleled=paralleled,
         faults=tuple((strike.round, strike.line) for strike in truth.strikes),
+        task=tuple(zones.zone_named(strike.line) for strike in truth.strikes),
         first_answer_round=truth.strikes[0].round if truth.strikes else 0,
         abnormal=dict(_abnormal(live)),
         was_disturbed=True,

@@ -1,6 +1,7 @@
 """What a trainee may do at the desk, and what a trainer may put in their way."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from tieline.engine.core.events import Event
 from tieline.engine.core.marking import Conduct, EventForm, Rulebook, Run, form_of
@@ -17,6 +18,8 @@ from tieline.engine.problems.control_room.marking.conduct import conduct_of
 from tieline.engine.problems.control_room.rounds import RoomRound, RoomSetup
 from tieline.engine.problems.reconfiguration.marking.forms import LOAD_FORMS
 
+_PLACE = "A line, or the device on it"
+
 
 def _outage(text: str) -> Event:
     line, _, reason = text.partition(": ")
@@ -32,11 +35,11 @@ def _outage_text(event: Event) -> str | None:
 class RoomRulebook(Rulebook):
     hides_truth = True
     forms = (
-        form_of("Fault somewhere in a zone", "Any line of the zone", Fault, "line", somewhere=True),
-        form_of("Fault", "A line", Fault, "line"),
-        form_of("Transient fault", "A line", Fault, "line", transient=True),
+        form_of("Fault somewhere in a zone", _PLACE, Fault, "line", somewhere=True),
+        form_of("Fault", _PLACE, Fault, "line"),
+        form_of("Transient fault", _PLACE, Fault, "line", transient=True),
         form_of("Message", "What the trainee is told", Message, "text"),
-        EventForm("Planned outage", "A line, as in L3: cut the trees", _outage, _outage_text),
+        EventForm("Planned outage", f"{_PLACE}, then a colon and why", _outage, _outage_text),
         form_of("Open", "A device", Open, "device"),
         form_of("Close", "A device", Close, "device"),
         *LOAD_FORMS,
@@ -67,6 +70,15 @@ class RoomRulebook(Rulebook):
 
     def fault_of(self, event: Event) -> str | None:
         return event.line if isinstance(event, Fault) else None
+
+    def placed(self, setup: RoomSetup, event: Event) -> Event:
+        """The diagram names devices, so a device stands for the line that it is on."""
+        ids = setup.network.branches.ids
+        if not isinstance(event, Fault | PlannedOutage) or event.line in ids:
+            return event
+        lines = {device.name.casefold(): ids[device.branch] for device in setup.zones.devices}
+        lines |= {line.casefold(): line for line in ids}
+        return replace(event, line=lines.get(event.line.casefold(), event.line))
 
     def varies_the_task(self, event: Event) -> bool:
         return isinstance(event, Fault) and bool(event.elsewhere)

@@ -50,7 +50,7 @@ def test_a_class_from_writing_the_exam_to_the_table_of_marks(
     trainer.enter(maker.minutes, 10)
     add_event(trainer, maker.events, "17:00", "Daily load curve")
     add_event(trainer, maker.events, "17:01", "Message", "A digger is at work")
-    fault = add_event(trainer, maker.events, "18:02", "Fault somewhere in a zone", "D3")
+    fault = add_event(trainer, maker.events, "18:02", "Fault somewhere in a zone", "s-d3")
     trainer.press(maker.play)
     assert trainer.message == "Event 3: 18:02 is outside the drill, 17:00 to 17:10."
     trainer.enter(fault.time, "17:02")
@@ -83,6 +83,7 @@ def test_a_class_from_writing_the_exam_to_the_table_of_marks(
     trainee.keys("Left")
     order(trainee, own.room, answer)
     trainee.press(briefing.finish)
+    assert own.debrief.tabs.tabText(1) == "The truth at 17:02"
     monkeypatch.setattr(
         QFileDialog,
         "getSaveFileName",
