@@ -205,7 +205,9 @@ class EngineLink(QObject):
             if earlier and earlier.setup is frame.setup and frame.refused - earlier.refused:
                 refusals = (entry for entry in reversed(frame.outcomes) if entry.kind == "refused")
                 for entry in islice(refusals, 1):
-                    self.failed.emit(f"Round {entry.round:,}. {entry.text}")
+                    self.failed.emit(
+                        f"{frame.setup.moment(entry.round).capitalize()}. {entry.text}"
+                    )
 
     def _send(
         self,

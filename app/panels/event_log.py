@@ -46,8 +46,10 @@ class _Entries(QAbstractTableModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            when = self.clock(entry.round) if self.clock else f"{entry.round:,}"
-            return (when, entry.by[:1].upper() + entry.by[1:], entry.text)[index.column()]
+            who = entry.by[:1].upper() + entry.by[1:]
+            if self.clock is not None:  # a time leaves no room for a column of names
+                return (self.clock(entry.round), "", f"{who}: {entry.text}")[index.column()]
+            return (f"{entry.round:,}", who, entry.text)[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(entry.text)
         if role == Qt.ItemDataRole.FontRole and entry.kind in ("trip", "unsafe", "refused"):
@@ -91,17 +93,14 @@ class EventLog(Group):
 
     def draw(self, frame: Frame) -> None:
         self.switching.setVisible(frame.scenario.drill is None)
-        self._model.clock = frame.setup.moment if frame.setup.keeps_time else None
+        keeps_time = frame.setup.keeps_time
+        self._model.clock = frame.setup.moment if keeps_time else None
         entries = frame.log(_MOST_SHOWN, self.switching.isChecked())[::-1]
         if entries != self.entries:
             self._model.replace(entries)
-            for number, widest in enumerate(
-                ("00:00:00" if self._model.clock else "Round", "Protection")
-            ):
-                width_px = self.fontMetrics().horizontalAdvance(widest) + (
-                    14 if self._model.clock else 22
-                )
-                self.table.setColumnWidth(number, width_px)
+            for number, widest in enumerate(("00:00:00" if keeps_time else "Round", "Protection")):
+                self.table.setColumnWidth(number, self.fontMetrics().horizontalAdvance(widest) + 22)
+            self.table.setColumnHidden(1, keeps_time)
             self._fit_rows()
         whole = "Newest first. Click an entry to find it on the diagram."
         cut = f"The newest {_MOST_SHOWN}. Results exported as xlsx hold them all."

@@ -29,6 +29,7 @@ from tieline.engine.problems.control_room.events import (
     DEVICE_ORDERS,
     ZONE_ORDERS,
     Cancel,
+    DeviceOrder,
     Order,
     Permit,
     Tag,
@@ -53,12 +54,22 @@ _INVITATION = "Click a device or a line on the diagram, or type its name in Find
 
 def give(engine: EngineLink, order: Order) -> None:
     """A stopped clock moves on to show an operation. A running one gets there by itself."""
-    engine.act(CONTROL_ROOM, order, at_once=not engine.snapshot.playing)
+    is_running = engine.snapshot.playing
+    engine.act(CONTROL_ROOM, order, at_once=not is_running)
+    if is_running and not order.is_instant:
+        engine.told.emit(f"{order.label()}: the order goes out at the clock's next tick.")
 
 
 def refusal_of(frame: RoomFrame, order: Order) -> str:
     if frame.round >= frame.setup.rounds:
         return "The shift has ended."
+    if isinstance(order, DeviceOrder):
+        for sent in frame.scenario.events:  # a running clock takes it in the next round
+            is_waiting = (
+                sent.by == "operator" and sent.round == frame.reached + 1 == frame.round + 1
+            )
+            if is_waiting and isinstance(sent, DeviceOrder) and sent.device == order.device:
+                return f"The order to {sent.kind} {sent.device} has yet to go out."
     try:
         accepted(frame.live.desk, replace(order, by="operator"), frame.round)
     except Refused as reason:

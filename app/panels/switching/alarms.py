@@ -12,7 +12,6 @@ from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.engine.core.events import Acknowledge
 from tieline.engine.problems.reconfiguration.rounds import Alarm
-from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame
 
 
@@ -71,7 +70,8 @@ class AlarmList(Group):
         self._locate(alarm.lines, alarm.buses)
 
     def _acknowledge(self) -> None:
+        assert self.frame is not None
         chosen = [self._alarms[self.list.row(item)] for item in self.list.selectedItems()]
         waiting = [alarm for alarm, seen in chosen if not seen]
         for alarm in waiting or [alarm for alarm, seen in self._alarms if not seen]:
-            self._engine.act(RECONFIGURATION, Acknowledge(alarm=alarm.key, text=alarm.text))
+            self._engine.act(self.frame.problem.id, Acknowledge(alarm=alarm.key, text=alarm.text))

@@ -134,12 +134,9 @@ class RoomLane:
             before.row.parallels if before and is_same else zones.parallels(opened, desk.lost)
         )
         record.end_round(now, desk, opened, live, parallels)
-        if before and desk is before.desk and (estimate is before.estimate or not (
-            estimate.excess or before.estimate.excess
-        )):  # fmt: skip
-            alarms = before.alarms
-        else:
-            alarms = alarms_of(desk, estimate, now, before.alarms if before else ())
+        alarms = before.alarms if before else ()
+        if not before or desk is not before.desk or estimate.excess or before.estimate.excess:
+            alarms = alarms_of(desk, estimate, now, alarms)
         has_news = has_message or any(e.kind != "switching" and e.by != _CALLER for e in shift.log)
         has_news |= any(a.since_round == now and a.kind != "parallel" for a in alarms)
         truth = Truth(
@@ -196,15 +193,10 @@ class RoomLane:
 
     def _row(self, truth: Truth, load_kw: Floats, drawn_kw: Floats, parallels: int) -> RoomRow:
         shift, zones, loading = self._shift, self._setup.zones, truth.loading
-        before = self._last[1] if self._last else None
-        last, off = before.row if before else RoomRow(0.0, 0.0), ~loading.live
+        last, off = self._last[1].row if self._last else RoomRow(0.0, 0.0), ~loading.live
         customers_off, known_off = int(zones.bus_customers[off].sum()), shift.desk.customers_off
-        regret = last.regret
-        if not before or before.desk is not shift.desk or before.truth.faulted != truth.faulted or (
-            before.truth.live != truth.live
-        ):  # fmt: skip
-            barred = shift.faulted_zones | shift.desk.earthed
-            regret = customers_off - zones.customers(zones.beyond_reach(barred) - truth.live)
+        unreachable = zones.beyond_reach(shift.faulted_zones | shift.desk.earthed) - truth.live
+        regret = customers_off - zones.customers(unreachable)
         unserved_kw = float(np.maximum(load_kw[off], 0).sum())
         sites_off = sum(bool(off[bus]) for bus in zones.network.critical_sites)
         return RoomRow(

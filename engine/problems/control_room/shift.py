@@ -11,7 +11,7 @@ from tieline.engine.problems.control_room.desk.evidence import searched, settled
 from tieline.engine.problems.control_room.desk.orders import accepted, finished, obstacle
 from tieline.engine.problems.control_room.desk.state import Desk, Job
 from tieline.engine.problems.control_room.events import Order
-from tieline.engine.problems.control_room.plant.protection import clearance, fault_path
+from tieline.engine.problems.control_room.plant.protection import clearance
 from tieline.engine.problems.control_room.plant.zones import NOTHING, Numbers
 from tieline.engine.problems.control_room.record import Record
 
@@ -62,7 +62,7 @@ class Shift:
         zone, zones = int(self.zones.of_line[line]), self.zones
         if zone not in self.live:
             return
-        devices, sources = clearance(zones, self.opened, self.desk.lost, zone)
+        devices, sources, _ = clearance(zones, self.opened, self.desk.lost, zone)
         if sources:  # nothing protects the line, so its own devices stand in
             devices = frozenset(zones.around({zone})) - self.opened
         if not devices:
@@ -147,23 +147,14 @@ class Shift:
         already_lost: Numbers = NOTHING,
     ) -> None:
         """Protection acts. `proven` zones were live just before, so hold no fault."""
-        zones, desk, opened = self.zones, self.desk, self.opened
-        seen: list[tuple[Numbers, Numbers, int]] = []
-        tripping, lost = NOTHING, NOTHING
-        for zone in shorted:
-            devices, sources = clearance(zones, opened, desk.lost, zone)
-            tripping, lost = tripping | devices, lost | sources
-            # A fuse blows too quickly for the indicators above it to latch.
-            if sources or any(zones.devices[d].kind != "fuse" or d == watched for d in devices):
-                path = fault_path(zones, opened, desk.lost, zone)
-                seen.append(
-                    (frozenset(d for d in path if zones.devices[d].is_remote), devices, zone)
-                )
-        passed = [d for path, devices, _ in seen for d in path if not self._are_fuses(devices)]
-        self.desk = replace(desk, passed={**desk.passed, **dict.fromkeys(passed, self.round)})
-        indicators = f". Fault current passed {listed(zones.names(sorted({*passed})))}" * bool(
-            passed
+        zones, desk = self.zones, self.desk
+        clearances = {zone: clearance(zones, self.opened, desk.lost, zone) for zone in shorted}
+        tripping, lost, passed = (
+            NOTHING.union(*part) for part in zip(*clearances.values(), strict=True)
         )
+        self.desk = replace(desk, passed={**desk.passed, **dict.fromkeys(passed, self.round)})
+        names = listed(zones.names(sorted(passed)))
+        indicators = f". Fault current passed {names}" if passed else ""
         reclosing = frozenset(d for d in tripping if transient and zones.devices[d].kind != "fuse")
         for device in sorted(reclosing):
             if zones.devices[device].is_remote:
@@ -177,13 +168,11 @@ class Shift:
         if transient:
             return
         self.desk = replace(self.desk, lost=desk.lost | lost)
-        for path, devices, zone in seen:
-            is_masked = any(path < other and devices == same for other, same, _ in seen)
-            if zone not in self.desk.live and not is_masked:
+        for zone, own in clearances.items():
+            # The indicators show only the further of two faults on one path.
+            others = (each for each in clearances.values() if each.devices == own.devices)
+            if zone not in self.desk.live and not any(own.passed < each.passed for each in others):
                 self.desk = suspecting(self.desk, desk.section(zone) - proven)
-
-    def _are_fuses(self, devices: Numbers) -> bool:
-        return bool(devices) and all(self.zones.devices[d].kind == "fuse" for d in devices)
 
     def _trip(self, devices: Numbers, watched: int | None = None) -> list[int]:
         """Open these devices, and return the ones that the desk hears of."""

@@ -13,6 +13,8 @@ class Clearance(NamedTuple):
     """The nearest breaker, recloser or fuse on each path to a source."""
     sources: Numbers
     """Those with no such device in the way, whose own protection must act."""
+    passed: Numbers
+    """The remote devices whose indicators latch. A fuse blows too quickly for any to."""
 
 
 def clearance(zones: Zones, opened: Numbers, lost: Numbers, zone: int) -> Clearance:
@@ -20,10 +22,13 @@ def clearance(zones: Zones, opened: Numbers, lost: Numbers, zone: int) -> Cleara
     sources = zones.sources - lost
     fed = zones.reach(sources - exposed, lambda d, far: d not in opened and far not in exposed)
     devices = [d for d in zones.around(exposed) if d not in opened and fed & {*zones.sides[d]}]
-    return Clearance(frozenset(devices), sources & exposed)
+    is_slow = sources & exposed or any(zones.devices[d].kind != "fuse" for d in devices)
+    path = _fault_path(zones, opened, lost, zone) if is_slow else ()
+    passed = frozenset(device for device in path if zones.devices[device].is_remote)
+    return Clearance(frozenset(devices), sources & exposed, passed)
 
 
-def fault_path(zones: Zones, opened: Numbers, lost: Numbers, zone: int) -> Numbers:
+def _fault_path(zones: Zones, opened: Numbers, lost: Numbers, zone: int) -> Numbers:
     """The devices that lie on some path from a source to this zone."""
     if not lost and not zones.loop_closers(opened):
         return frozenset(zones.path(zone, opened))

@@ -45,6 +45,7 @@ class Zones(Shared):
         self._named = {device.name: number for number, device in enumerate(devices)}
         self.feeds = lru_cache(maxsize=256)(self._feeds)
         self.live = lru_cache(maxsize=256)(self._live)
+        self.beyond_reach = lru_cache(maxsize=64)(self._beyond_reach)
         self.closed_lines = lru_cache(maxsize=64)(self._closed_lines)
         self.buses_in = lru_cache(maxsize=64)(self._buses_in)
 
@@ -73,7 +74,7 @@ class Zones(Shared):
         sites = self.network.critical_sites
         return [name for bus, name in sites.items() if self.of_bus[bus] in zones]
 
-    def beyond_reach(self, barred: Collection[int]) -> Numbers:
+    def _beyond_reach(self, barred: Numbers) -> Numbers:
         """These zones, and those that no switching can supply while these are isolated."""
         fed = self.reach(self.sources.difference(barred), lambda _, zone: zone not in barred)
         return frozenset(range(self.count)) - fed

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from tests.app.panels.control_room.working import Operator
 from tests.engine.problems.control_room.shifts import lapses, scenario
 from tieline.app.cli.main import main
-from tieline.engine.problems.control_room.events import PlannedOutage
+from tieline.engine.problems.control_room.events import Close, PlannedOutage
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario, save_scenario
 from tieline.engine.training.debrief import debrief
@@ -178,3 +178,15 @@ def test_the_clock_runs_in_real_time_and_is_shown_as_a_time_of_day(sit):
     assert driver.window.engine.runner.rounds_per_s == pytest.approx(1 / 30, rel=1e-4)
     driver.step(2)
     assert driver.transport.position.text().startswith("00:00:24")
+
+
+def test_while_the_clock_runs_an_order_cannot_be_sent_twice(sit):
+    operator = sit("2 fault D3")
+    driver = operator.driver
+    driver.step()
+    driver.press(operator.desk.alarms.acknowledge)
+    assert not operator.desk.alarms.acknowledge.isEnabled()
+    driver.window.engine.act("control-room", Close(device="CB-D"))  # as a running clock leaves it
+    operator.choose("close", "CB-D")
+    assert "yet to go out" in operator.orders.warnings.text()
+    assert not operator.orders.confirm.isEnabled()
