@@ -54,7 +54,10 @@ class CheckSheet(Question[CheckedSheet]):
 
     def answer(self, world: Any, revealed: RoomConditions, live: RoomRound) -> CheckedSheet:
         return checked_sheet(
-            self.allowances.desk(live), _forecast(world, revealed, live), self.steps, self.first_number
+            self.allowances.desk(live),
+            _forecast(world, revealed, live),
+            self.steps,
+            self.first_number,
         )
 
 
