@@ -11,7 +11,9 @@ from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario, save_scenario
 from tieline.engine.training.debrief import debrief
 
-DRILLS = [n for n in built_in_scenarios() if load_scenario(n).problem == "control-room"]
+DRILLS = [
+    n for n in built_in_scenarios() if (s := load_scenario(n)).problem == "control-room" and s.drill
+]
 QUICK = {"travel_minutes": 1, "switching_minutes": 1, "patrol_minutes": 1, "repair_minutes": 1}
 
 
@@ -105,8 +107,11 @@ def test_a_sheet_is_written_checked_reversed_carried_out_printed_and_saved(
     driver.press(sheet.print)
     page = (tmp_path / "sheet.html").read_text("utf-8")
     assert all(text in page for text in ("Prepared by", "Checked by", "Done by", "&lt;b&gt;pole"))
-    while sheet.carry_out.text() != "No step to do":
-        driver.press(sheet.carry_out) if sheet.carry_out.isEnabled() else operator.run_on()
+    for number in range(1, 18):
+        if not sheet.carry_out.isEnabled():
+            operator.run_on()
+        assert (sheet.carry_out.text(), driver.message[:4] != "Step") == (f"Do step {number}", True)
+        driver.press(sheet.carry_out)
     frame = operator.frame
     assert (lapses(frame), frame.live.desk.abnormal, frame.refused) == ([], [], frozenset())
     assert frame.live.desk.worked and all("✓" in line for line in operator.lines())
