@@ -11,6 +11,7 @@ from tieline.app.panels.study_card import DiagramCard
 from tieline.app.panels.switching.alarms import standing_alarms
 from tieline.app.panels.switching.desk import SwitchingDesk
 from tieline.app.panels.what_if import WhatIf
+from tieline.app.problems.reconfiguration import LATER_REGRET
 from tieline.app.theme import Theme
 from tieline.app.views.group import Card
 from tieline.app.views.voltage_profile import PROFILE, VoltageProfile
@@ -28,6 +29,7 @@ class NetworkPage(Page):
         self.pane = pane = self.network.pane
         side = Card()
         self.plots = side.add(PlotStack(engine, theme, self.problem, ["loss", "regret", "voltage"]))
+        self.plots.plots["regret"].set_look(LATER_REGRET)
         self.plots.offer(PROFILE, self._linked_profile)
         self.desk = side.add(SwitchingDesk(engine, theme, pane))
         self.what_if = side.add(WhatIf(engine))

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_card import DiagramCard, StudyCard
+from tieline.app.problems.reconfiguration import LATER_REGRET
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
@@ -12,7 +13,6 @@ from tieline.app.views.group import Card
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
-from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.simulation.runner import Snapshot
 
 
@@ -35,8 +35,7 @@ class OverviewPage(Page):
         self._cards: list[tuple[str, Card]] = []
         self._clock = 0
         cards = [self._regret_card(name, theme) for name in (RECONFIGURATION, DEMAND_RESPONSE)]
-        # Round 1 and the Fixed lane are thousands of times OSGA's regret, and would hide a burst.
-        self._regrets[RECONFIGURATION].set_look(PlotLook(log=True, regret_from=2))
+        self._regrets[RECONFIGURATION].set_look(LATER_REGRET)
         self._regrets[RECONFIGURATION].lane_wanted.connect(
             lambda lane: engine.revise(RECONFIGURATION, lambda part: part.with_lane(lane))
         )

@@ -18,6 +18,7 @@ from tieline.engine.core.errors import counted
 from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
+from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.simulation.network_frame import NetworkFrame, voltage_limit_pu
 
 _NO_SOLUTION = Readout("no solution", details=("power flow failed", "flow failed"), tone="danger")
@@ -145,7 +146,7 @@ _PAPERS_REGRET = Measure(
     about="The paper's measure: the amperes by which the state played falls short of that round's "
     "heaviest tree. That tree is not the state of least loss, so the regret can rise while the "
     "loss falls.",
-    meaning=lambda frame: "Amps the tree misses, not loss.",
+    meaning=lambda frame: "Amps off the tree, not loss.",
 )
 _REGRET_KW = Measure(
     unit="kW",
@@ -156,6 +157,9 @@ _REGRET_KW = Measure(
     needs_lane=savings.BEST_LANE,
     marks_unserved=True,
 )
+
+LATER_REGRET = PlotLook(log=True, regret_from=2)
+"""How the window first shows it. Round 1, and the Fixed lane, would dwarf the rest."""
 
 _PLOTS = {
     **regret_plots("Network regret", _PAPERS_REGRET, _REGRET_KW),

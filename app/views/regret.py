@@ -21,6 +21,7 @@ _KINDS: Mapping[_Kind, tuple[str, Callable[[Floats, int], Floats]]] = {
     "round": ("in each round", regret.each_round),
     "total": ("summed over the rounds", regret.total),
 }
+_SINCE = {"average": "Mean from", "round": "From", "total": "From"}
 _MOSTLY = 0.5
 _FEWEST_ROUNDS_TO_WARN = 10
 
@@ -54,10 +55,11 @@ class RegretSpec(PlotSpec):
         measure = self.in_kw if in_kw and self.in_kw is not None else self.measure
         how, combined = _KINDS[self.kind]
         is_papers = first == 1 and measure is self.measure
+        name = "Sum" if self.kind == "total" else "Regret"
         return replace(
             self,
             subtitle=how,
-            y_label=f"{'Sum' if self.kind == 'total' else 'Regret'} ({measure.unit})",
+            y_label=f"{name} ({measure.unit})",
             about=measure.about,
             measure=measure,
             first=first,
@@ -72,7 +74,7 @@ class RegretSpec(PlotSpec):
 
     def explained(self, content: Content, frame: AnyFrame, theme: Theme) -> Content:
         """With what it measures, and from when: a narrow plot has no room for its subtitle."""
-        since = "" if self.first == 1 else f"From round {self.first:,}. "
+        since = "" if self.first == 1 else f"{_SINCE[self.kind]} round {self.first:,}. "
         is_early = frame.round < self.first
         return replace(
             content,

@@ -55,7 +55,8 @@ class FlowMarks:
         branches = np.concatenate(
             [np.flatnonzero(is_marked & ~is_short), _strongest(scene, is_marked & is_short, share)]
         )
-        room_px = np.maximum(room_px[branches], LEAST_TRAVEL_PX * scene.scale)
+        room_px = room_px[branches] - 3 * scene.line_px  # so that no mark rests behind a bus
+        room_px = np.maximum(room_px, LEAST_TRAVEL_PX * scene.scale)
         counts = np.maximum(np.rint(room_px / (APART_PX * scene.scale)), 1).astype(np.intp)
         place = np.repeat(np.arange(len(branches)), counts)
         number = np.arange(len(place)) - (np.cumsum(counts) - counts)[place]
@@ -68,7 +69,7 @@ class FlowMarks:
         self.radius_px: Floats = np.take(SIZES, steps.astype(np.intp)) * scene.line_px
         self._colours = [theme.text] * len(place)
         solid = [layer for layer in picture.lines if layer.stroke.pattern == "solid"]
-        for layer in () if scene.crowded else solid:
+        for layer in solid:
             for mark in np.flatnonzero(layer.branches[self.branch]).tolist():
                 self._colours[mark] = layer.stroke.colour
                 # On a wide line, a small arrow would be lost.

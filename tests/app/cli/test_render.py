@@ -26,6 +26,10 @@ pytestmark = pytest.mark.usefixtures("plain_look")
         ("--view regret --bound --log", ["Network regret", "OSGA"]),
         ("--view regret --problem demand-response", ["Demand-response regret"]),
         ("--view regret --problem islanding", ["Regret against bound"]),
+        ("--view round-regret --kw", ["Regret by round", "Regret (kW)", "best state found"]),
+        ("--view total-regret --regret-from 2", ["Total regret", "From round 2"]),
+        ("--view voltage-profile", ["Voltage profile", "Feeder 17", "from the source"]),
+        ("--view network --schematic --line-labels all", ["L144", "L18", "Power"]),
         ("--view excess", ["Excess loss", "hindsight"]),
         ("--view network --from 2", ["Round 2", "Round 3"]),
         ("talk --cue 7", ["Then switch to the tree", "292.9"]),
@@ -35,6 +39,20 @@ def test_each_view_shows_what_was_asked_for(tieline, flags, texts):
     assert tieline(f"render {flags} --round 3 --out a.svg").status == 0
     drawn = Path("a.svg").read_text()
     assert [text for text in texts if text not in drawn] == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        ("--view regret --regret-from 4", "from 1 to 3"),
+        ("--view loss --regret-from 2", "--view regret"),
+        ("--view regret --bound --regret-from 2", "Leave out --bound"),
+        ("--view regret --kw --problem islanding", "no regret in kW"),
+    ],
+)
+def test_a_regret_that_cannot_be_drawn_is_refused(tieline, flags, advice):
+    outcome = tieline(f"render {flags} --round 3 --out a.svg")
+    assert outcome.status != 0 and advice in outcome.err
 
 
 @pytest.mark.parametrize("tab", TABS)

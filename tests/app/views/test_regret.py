@@ -52,7 +52,7 @@ def test_the_three_plots_agree_with_the_runs_own_figures(plot_of):
     np.testing.assert_array_equal(line(plot_of("round-regret", frame), "OSGA"), each)
     later = plot_of("regret", frame, regret_from=40)
     assert line(later, "OSGA")[-1] == pytest.approx(each[39:].mean())
-    assert any("From round 40" in text for text in texts_on(later))
+    assert any("Mean from round 40" in text for text in texts_on(later))
 
 
 def test_an_average_that_is_mostly_the_starting_state_says_so(plot_of):
