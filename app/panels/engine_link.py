@@ -21,8 +21,9 @@ from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Results, Study
 
 _Result = TypeVar("_Result")
-_POLL_MS = 8
+_POLL_MS = 4
 _SHORTEST_FRAME_S = 1 / 40
+_SMOOTH_FRAME_S = 1 / 36
 _WAITING = "Waiting for the round to end"
 _NO_HINT = "No hint applies just now, and asking has cost you nothing."
 _log = logging.getLogger(__name__)
@@ -39,6 +40,12 @@ def explained(error: BaseException) -> str:
         f"Something went wrong inside tieline ({type(error).__name__}: {error}). "
         "The study is still open, and can be saved."
     )
+
+
+def _frame_s(drawing_s: float) -> float:
+    """The engine gets half of the time, or down to a quarter if that keeps the motion smooth."""
+    smooth_s = min(2 * drawing_s, _SMOOTH_FRAME_S)
+    return max(_SHORTEST_FRAME_S, smooth_s, drawing_s / 0.75)
 
 
 class EngineLink(QObject):
@@ -229,8 +236,7 @@ class EngineLink(QObject):
                 self.refresh()
                 for kind in (QEvent.Type.MetaCall, QEvent.Type.UpdateRequest):
                     QApplication.sendPostedEvents(None, kind)
-            # Leave the engine at least as much time as drawing takes.
-            self._draw_at = started + max(_SHORTEST_FRAME_S, 2 * (monotonic() - started))
+            self._draw_at = started + _frame_s(monotonic() - started)
         while self._asked and self._asked[0][0].done():
             future, then = self._asked.pop(0)
             with self.reporting():
