@@ -9,6 +9,7 @@ from tieline.engine.core.problem import Problem
 RECONFIGURATION = "reconfiguration"
 DEMAND_RESPONSE = "demand-response"
 CONTROL_ROOM = "control-room"
+GRID_FLEET = "grid-fleet"
 ALWAYS_RUN = (RECONFIGURATION, DEMAND_RESPONSE)
 """The window keeps a study of each open, for its first tab."""
 
@@ -18,6 +19,7 @@ PROBLEM_MODULES = {
     "islanding": "tieline.engine.problems.lab.islanding",
     "crew-tree": "tieline.engine.problems.lab.crew_tree",
     CONTROL_ROOM: "tieline.engine.problems.control_room.problem",
+    GRID_FLEET: "tieline.engine.problems.grid_fleet.problem",
 }
 
 

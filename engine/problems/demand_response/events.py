@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from tieline.engine.core.events import Event
 from tieline.engine.core.fields import NotNegative
+from tieline.engine.problems.demand_response.settings import Outdoors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,4 +27,14 @@ class SetSwitchPrice(Event):
         return f"Switching price {self.kw:g} kW"
 
 
-FLEET_EVENTS: tuple[type[Event], ...] = (SetLockout, SetSwitchPrice)
+@dataclass(frozen=True, kw_only=True)
+class SetOutdoor(Event):
+    kind = "outdoor"
+    is_setting = True
+    celsius: Outdoors
+
+    def label(self) -> str:
+        return f"Outdoors {self.celsius:g} °C"
+
+
+FLEET_EVENTS: tuple[type[Event], ...] = (SetLockout, SetSwitchPrice, SetOutdoor)

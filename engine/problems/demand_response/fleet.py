@@ -32,43 +32,55 @@ class Fleet(Shared):
     baseline_kw: float
     """The mean power that holds every load at its setting."""
     total_kw: float
+    outdoor_c: float
+    """That for which `warming_c` and `baseline_kw` hold."""
 
     def __len__(self) -> int:
         return len(self.power_kw)
 
-    def offset_after_rest_c(self, offset_c: Floats, seconds: float) -> Floats:
+    def offset_after_rest_c(
+        self, offset_c: Floats, seconds: float, outdoor_c: float = OUTDOOR_C
+    ) -> Floats:
         """Where each load would be after standing still for so long."""
-        outdoor_c = OUTDOOR_C - self.setting_c
-        return outdoor_c + (offset_c - outdoor_c) * self.retention ** (seconds / ROUND_S)
+        settled_c = outdoor_c - self.setting_c
+        return settled_c + (offset_c - settled_c) * self.retention ** (seconds / ROUND_S)
+
+    def warming_at_c(self, outdoor_c: float) -> Floats:
+        return frozen((1 - self.retention) * (outdoor_c - self.setting_c))
+
+    def holding_kw(self, outdoor_c: float) -> Floats:
+        """Each load's part of the baseline. One that cannot keep up runs all the time."""
+        return frozen(self.power_kw * np.minimum(self.warming_at_c(outdoor_c) / self.cooling_c, 1))
 
 
-def draw_fleet(seed: int, loads: int) -> Fleet:
+def draw_fleet(seed: int, loads: int, outdoor_c: float = OUTDOOR_C) -> Fleet:
     random = generator(seed, "fleet")
     resistance_c_per_kw, capacity_kwh_per_c = random.uniform(1.5, 2.5, (2, loads))
     cooling_kw = random.uniform(10.0, 18.0, loads)
     setting_c = random.uniform(20.0, 25.0, loads)
     retention = np.exp(-(ROUND_S / 3600) / (resistance_c_per_kw * capacity_kwh_per_c))
     power_kw = cooling_kw / _COEFFICIENT_OF_PERFORMANCE
-    duty = (OUTDOOR_C - setting_c) / (resistance_c_per_kw * cooling_kw)
+    duty = np.minimum((outdoor_c - setting_c) / (resistance_c_per_kw * cooling_kw), 1)
     return Fleet(
         power_kw=frozen(power_kw),
         setting_c=frozen(setting_c),
         retention=frozen(retention),
-        warming_c=frozen((1 - retention) * (OUTDOOR_C - setting_c)),
+        warming_c=frozen((1 - retention) * (outdoor_c - setting_c)),
         cooling_c=frozen((1 - retention) * resistance_c_per_kw * cooling_kw),
         first_offset_c=frozen(random.uniform(-DEADBAND_C, DEADBAND_C, loads)),
         first_running=frozen(random.random(loads) < duty),
         baseline_kw=float(duty @ power_kw),
         total_kw=float(power_kw.sum()),
+        outdoor_c=outdoor_c,
     )
 
 
 class Warming(Shared):
     """What the outdoors and chance add to each load's temperature in a round."""
 
-    def __init__(self, seed: int, fleet: Fleet) -> None:
-        self._seed, self._mean_c = seed, fleet.warming_c
-        self._rounds_per_block = max(1, _DRAWS_PER_BLOCK // len(fleet))
+    def __init__(self, seed: int, mean_c: Floats) -> None:
+        self._seed, self._mean_c = seed, mean_c
+        self._rounds_per_block = max(1, _DRAWS_PER_BLOCK // len(mean_c))
         self._block: tuple[int, Floats] = (-1, np.empty(0))
 
     def at(self, round_number: int) -> Floats:
@@ -97,6 +109,8 @@ class Telemetry:
     held_on: Mask
     """Forced on, and free to run."""
     lockout_s: float
+    holdable: Mask | None = None
+    """Those of `held_on` that a controller may yet keep off, for the network's sake."""
 
     def permitted(self, wanted: Mask) -> Mask:
         """These loads, but with backup control and the lockout having their way."""
@@ -104,6 +118,8 @@ class Telemetry:
 
     def check(self, running: Mask) -> None:
         permitted = self.permitted(running)
+        if self.holdable is not None:
+            permitted &= running | ~self.holdable
         if running.tobytes() != permitted.tobytes():
             overridden = int(np.count_nonzero(running != permitted))
             loads = counted(overridden, "load that is", "loads that are")
@@ -120,9 +136,11 @@ class FleetPlant:
         self._last_ran = np.where(fleet.first_running, 0.0, -np.inf)
         self.running = fleet.first_running
 
-    def report(self, round_number: int, lockout_s: float) -> Telemetry:
+    def report(
+        self, round_number: int, lockout_s: float, supplied: Mask | None = None
+    ) -> Telemetry:
         """Backup control takes a load that leaves its deadband, and keeps it until it is back at
-        its setting. The lockout overrules even that."""
+        its setting. The lockout overrules even that, and so does having no supply."""
         offset_c = self._offset_c
         self._too_warm = offset_c > np.where(self._too_warm, 0.0, DEADBAND_C)
         self._too_cold = offset_c < np.where(self._too_cold, 0.0, -DEADBAND_C)
@@ -132,6 +150,8 @@ class FleetPlant:
             rested = self._last_ran <= round_number - 1 - lockout_s / ROUND_S
             free = rested | self.running
             locked_out, held_on, flexible = ~free, held_on & free, flexible & free
+        if supplied is not None:
+            forced, held_on, flexible = forced & supplied, held_on & supplied, flexible & supplied
         return Telemetry(
             offset_c=frozen(offset_c),
             running=self.running,

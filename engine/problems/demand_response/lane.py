@@ -1,7 +1,7 @@
 """One controller with its own copy of the loads, and the account of how it has done."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,12 @@ from tieline.engine.core.errors import Refused
 from tieline.engine.core.events import ChangeAlgorithm, Event
 from tieline.engine.core.problem import LogEntry
 from tieline.engine.online.ledger import Ledger
-from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
+from tieline.engine.problems.demand_response.control.protocol import (
+    Feedback,
+    FleetAlgorithm,
+    FleetSituation,
+    Start,
+)
 from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
 from tieline.engine.problems.demand_response.fleet import (
     DEADBAND_C,
@@ -37,6 +42,10 @@ class _Totals:
 
 
 class FleetLane:
+    """Another problem may derive its own, with more `algorithms`, and tell them more."""
+
+    algorithms: Mapping[str, FleetAlgorithm] = ALGORITHMS
+
     def __init__(self, algorithm: str, fleet: Fleet, seed: int, rounds: int) -> None:
         self._fleet, self._seed, self._rounds = fleet, seed, rounds
         self._plant = FleetPlant(fleet)
@@ -46,13 +55,19 @@ class FleetLane:
         self._hand_over(algorithm, 1)
 
     def play(self, demand: Demand, events: Sequence[Event]) -> FleetRound:
+        loads = self._plant.report(demand.round, demand.lockout_s)
+        now = FleetSituation(demand.round, loads, demand.switch_price_kw, demand.outdoor_c)
+        return self._play_from(now, demand, events)
+
+    def _play_from(
+        self, now: FleetSituation, demand: Demand, events: Sequence[Event]
+    ) -> FleetRound:
         for event in events:
             if isinstance(event, ChangeAlgorithm) and event.algorithm != self._algorithm.id:
                 self._hand_over(event.algorithm, demand.round)
-        loads = self._plant.report(demand.round, demand.lockout_s)
+        loads = now.loads
         objective = Tracking.of(self._fleet, loads, demand.setpoint_kw)
         feedback = Feedback(objective, frozen(objective.minimiser()))
-        now = FleetSituation(demand.round, loads, demand.switch_price_kw)
         running, log = self._decide(now, feedback)
         self._plant.advance(demand.round, running, demand.warming_c)
         return FleetRound(
@@ -69,7 +84,7 @@ class FleetLane:
         )
 
     def _hand_over(self, algorithm: str, round_number: int) -> None:
-        self._algorithm = ALGORITHMS[algorithm]
+        self._algorithm = self.algorithms[algorithm]
         self._caveat = self._algorithm.caveat(len(self._fleet))
         start = Start(self._fleet, self._plant.running, self._seed, round_number, self._rounds)
         self._controller = self._algorithm.build(start)
@@ -94,9 +109,12 @@ class FleetLane:
     def _row(self, demand: Demand, loads: Telemetry, running: Mask, feedback: Feedback) -> FleetRow:
         objective, best = feedback
         power_kw, best_kw = objective.power_kw(running), objective.power_kw(best)
-        figures = self._ledger.record(
-            objective.value_at(power_kw), objective.value_at(best_kw), best
-        )
+        value, least_value = objective.value_at(power_kw), objective.value_at(best_kw)
+        if loads.holdable is not None and (held_off := loads.held_on & ~running).any():
+            power_kw -= float(self._fleet.power_kw.dot(held_off))
+            # The best set obeys every thermostat, and overriding them earns no negative regret.
+            value = max(objective.value_at(power_kw), least_value)
+        figures = self._ledger.record(value, least_value, best)
         totals, rounds = self._totals, demand.round
         totals.squared_error_kw2 += (power_kw - demand.setpoint_kw) ** 2
         totals.setpoint_kw += demand.setpoint_kw

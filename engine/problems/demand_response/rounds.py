@@ -17,7 +17,7 @@ class FleetSetup(Setup):
 
     @property
     def subject(self) -> str:
-        return counted(self.size, "load", "loads")
+        return counted(len(self.power_kw), "load", "loads")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,6 +25,7 @@ class Demand(Revealed):
     setpoint_kw: float
     lockout_s: float
     switch_price_kw: float
+    outdoor_c: float
     warming_c: Floats
     """What the outdoors and chance add to each load's temperature."""
 

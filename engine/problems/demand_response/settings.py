@@ -1,20 +1,23 @@
 """What a study of demand response is built from."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 from tieline.engine.core.fields import Between, Id, NotNegative
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import ColumnChoice, Peak
+from tieline.engine.problems.demand_response.fleet import OUTDOOR_C
+
+FleetSize: TypeAlias = Annotated[int, Between(1, MAX_LOADS)]
+Outdoors: TypeAlias = Annotated[float, Between(25, 55)]
+"""No thermostat is set above 25 °C, and the units cannot heat."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FleetSettings(Settings):
-    loads: Annotated[int, Between(1, MAX_LOADS)] = setting(
-        15, "the size of the fleet", in_form=False
-    )
+    loads: FleetSize = setting(15, "the size of the fleet", in_form=False)
     lockout_s: NotNegative = setting(
         0.0,
         "a compressor's rest after a stop",
@@ -35,4 +38,12 @@ class FleetSettings(Settings):
     )
     switch_price_kw: NotNegative = setting(
         1.0, "for each switching", flag="--switch-price", unit="kW", in_form=False
+    )
+    outdoor_c: Outdoors = setting(
+        OUTDOOR_C,
+        "the outdoor temperature at the start",
+        label="Outdoor temperature",
+        flag="--outdoor",
+        unit="°C",
+        placeholder="CELSIUS",
     )

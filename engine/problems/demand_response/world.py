@@ -8,7 +8,7 @@ from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.core.settings import given
 from tieline.engine.files.tables.choices import choices_in
-from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
+from tieline.engine.problems.demand_response.events import SetLockout, SetOutdoor, SetSwitchPrice
 from tieline.engine.problems.demand_response.fleet import (
     DEADBAND_C,
     ROUND_S,
@@ -30,9 +30,10 @@ _NOISE_PERIOD_ROUNDS = 50.0
 class FleetWorld:
     def __init__(self, settings: FleetSettings) -> None:
         self._seed = seed = settings.seed
-        self._fleet = fleet = draw_fleet(seed, settings.loads)
+        self.fleet = fleet = draw_fleet(seed, settings.loads, settings.outdoor_c)
         self._signal = _signal(settings, fleet)
-        self._warming = Warming(seed, fleet)
+        self._warming = Warming(seed, fleet.warming_c)
+        self._outdoor_c, self._baseline_kw = fleet.outdoor_c, fleet.baseline_kw
         self._noise = NoiseLevel(given(settings.noise.amplitude, self._signal.noise_amplitude))
         period = given(settings.noise.period, _NOISE_PERIOD_ROUNDS)
         self._perlin = Perlin(seed, "fleet/signal", 1, period)
@@ -51,7 +52,7 @@ class FleetWorld:
         )
 
     def lane(self, algorithm: str) -> FleetLane:
-        return FleetLane(algorithm, self._fleet, self._seed, self.setup.rounds)
+        return FleetLane(algorithm, self.fleet, self._seed, self.setup.rounds)
 
     def apply(self, event: Event) -> None:
         match event:
@@ -67,18 +68,25 @@ class FleetWorld:
                 self._lockout_s = event.seconds
             case SetSwitchPrice():
                 self._switch_price_kw = event.kw
+            case SetOutdoor():
+                self._outdoor_c = event.celsius
+                self._warming = Warming(self._seed, self.fleet.warming_at_c(event.celsius))
+                self._baseline_kw = float(self.fleet.holding_kw(event.celsius).sum())
+                if isinstance(self._signal, FadingSine):
+                    self._signal = FadingSine(self._baseline_kw)
 
     def reveal(self, round_number: int) -> Demand:
         setpoint_kw = self._signal.at_kw(round_number)
         if amplitude := float(self._noise.at(round_number)):
             noise = float(self._perlin.at(round_number)[0])
-            setpoint_kw += self._fleet.baseline_kw * amplitude * noise
+            setpoint_kw += self._baseline_kw * amplitude * noise
         return Demand(
             round=round_number,
             noise_amplitude=self._noise.amplitude,
             setpoint_kw=setpoint_kw,
             lockout_s=self._lockout_s,
             switch_price_kw=self._switch_price_kw,
+            outdoor_c=self._outdoor_c,
             warming_c=self._warming.at(round_number),
         )
 
@@ -96,4 +104,5 @@ def previewer(settings: FleetSettings) -> "Previewer":
     from tieline.engine.problems.demand_response.signal_file import signal_previewer
 
     assert settings.signal is not None
-    return signal_previewer(settings.signal, draw_fleet(settings.seed, settings.loads))
+    fleet = draw_fleet(settings.seed, settings.loads, settings.outdoor_c)
+    return signal_previewer(settings.signal, fleet)

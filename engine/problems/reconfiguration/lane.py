@@ -36,6 +36,7 @@ from tieline.engine.problems.reconfiguration.plant.interlocks import check_switc
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
+from tieline.engine.problems.reconfiguration.plant.supply import Supply
 from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkRound
 
 
@@ -61,8 +62,18 @@ class NetworkLane:
         self._panel = AlarmPanel()
 
     def play(self, loads: NetworkConditions, events: Sequence[Event]) -> NetworkRound:
-        """A change of algorithm or a lock counts for its own round's decision. A fault is met
-        only in the next, and so is whatever is listed after it."""
+        self.switch(loads, events)
+        # 4. The round's loads flow through the state that is left.
+        return self.measure(loads)
+
+    def switch(
+        self, loads: NetworkConditions, events: Sequence[Event], is_due: bool = True
+    ) -> Supply:
+        """The first three phases of a round. The controller is asked only if a decision `is_due`.
+
+        A change of algorithm or a lock counts for its own round's decision. A fault is met
+        only in the next, and so is whatever is listed after it.
+        """
         waiting = deque(events)
         # 1. What is known beforehand: changes of algorithm, locks, outages and the rules.
         while waiting and not self._strikes(waiting[0]):
@@ -71,15 +82,15 @@ class NetworkLane:
             self._movable = loads.rules.movable
             self._change(self._plant)
         # 2. The controller decides, from the round before.
-        self._decide(loads)
+        if is_due:
+            self._decide(loads)
         # 3. Faults, repairs and the operator's switching, each answered by protection.
         for number, event in enumerate(waiting):
             algorithm = self._algorithm
             self._take(event, loads.round, is_judged=number == 0)
             if self._algorithm is not algorithm:
                 self._regret.suspend("the algorithm changed")
-        # 4. The round's loads flow through the state that is left.
-        return self._measure(loads)
+        return self._plant.supply
 
     def _strikes(self, event: Event) -> bool:
         """Whether this is a fault, a repair or a switching that the plant would take as it is."""
@@ -166,11 +177,12 @@ class NetworkLane:
             self._checked = (*asked, self._choices.trees.contains(closed))
         return self._checked[2]
 
-    def _measure(self, loads: NetworkConditions) -> NetworkRound:
+    def measure(self, loads: NetworkConditions, with_regret: bool = True) -> NetworkRound:
+        """The last phase. Without the regret, it is spared the meshed flow."""
         plant, choices, seen = self._plant, self._choices, self._observer.shared(loads)
         is_a_choice = self._is_a_choice(plant.closed)
         reading = read(plant.supply, seen, loads.rules)
-        objective, credited = seen.objective(choices), plant.closed
+        objective, credited = seen.objective(choices) if with_regret else None, plant.closed
         if objective is not None and not is_a_choice:
             credited = objective.charged_for(plant.closed, reading.energised)
             self._regret.suspend("the state played was not a tree that supplies every bus")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
 from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
+from tieline.engine.grid.series.gradual import Tables
 from tieline.engine.problems.reconfiguration.events import (
     AddLoad,
     AddSolar,
@@ -25,9 +25,6 @@ from tieline.engine.problems.reconfiguration.plant.lookup import (
     normal_feeder,
 )
 from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
-
-if TYPE_CHECKING:
-    from tieline.engine.grid.series.demand import Demand
 
 _CHARGING_PEAK_HOUR = 19.0
 _CHARGING_SPREAD_HOURS = 2.0
@@ -62,7 +59,7 @@ class _Addition(Shared):
 
 class LoadModel:
     def __init__(
-        self, setup: NetworkSetup, tables: "Demand | None", perlin: Perlin, amplitude: float
+        self, setup: NetworkSetup, tables: Tables | None, perlin: Perlin, amplitude: float
     ) -> None:
         self._setup, self._tables, self._perlin = setup, tables, perlin
         self.noise = NoiseLevel(amplitude)

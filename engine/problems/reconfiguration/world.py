@@ -15,6 +15,7 @@ from tieline.engine.grid.edits import with_edits
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
+from tieline.engine.grid.series.gradual import Gradual, Tables
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.control.protocol import Context
 from tieline.engine.problems.reconfiguration.events import ScaleGeneration
@@ -37,7 +38,10 @@ DEFAULT_NOISE_PERIOD_ROUNDS = 30.0
 
 
 class NetworkWorld:
-    def __init__(self, settings: NetworkSettings, planned: tuple[Event, ...]) -> None:
+    def __init__(
+        self, settings: NetworkSettings, planned: tuple[Event, ...], round_s: float | None = None
+    ) -> None:
+        """With `round_s`, the rounds are that long, whatever the step of the tables."""
         network = network_of(settings)
         tables = _tables(settings, network)
         amplitude = given(settings.noise.amplitude, 0.0 if tables else DEFAULT_NOISE_AMPLITUDE)
@@ -46,10 +50,14 @@ class NetworkWorld:
         self.setup = _setup(settings, network, tables, amplitude)
         if _has_no_generation(planned):
             self.setup = replace(self.setup, warnings=())
-        self._rules = first_rules(network, settings)
-        solver = solver_for(network, settings.solver)
+        played: Tables | None = tables
+        if round_s is not None:
+            played = tables and Gradual(tables, round_s / self.setup.round_s)
+            self.step_s, self.setup = self.setup.round_s, replace(self.setup, round_s=round_s)
+        self.rules = first_rules(network, settings)
+        self.solver = solver = solver_for(network, settings.solver)
         self.observer = Observer(solver)
-        self._loads = LoadModel(self.setup, tables, perlin, amplitude)
+        self._loads = LoadModel(self.setup, played, perlin, amplitude)
         self.context = Context(
             network=network,
             seed=settings.seed,
@@ -60,11 +68,11 @@ class NetworkWorld:
         )
 
     def lane(self, algorithm: str) -> NetworkLane:
-        return NetworkLane(self.context, self.observer, algorithm, self._rules.movable)
+        return NetworkLane(self.context, self.observer, algorithm, self.rules.movable)
 
     def apply(self, event: Event) -> None:
         self._loads.apply(event)
-        self._rules = rules_after(event, self._rules, self.setup.network)
+        self.rules = rules_after(event, self.rules, self.setup.network)
 
     def reveal(self, round_number: int) -> NetworkConditions:
         load_kva, demand_kva = self._loads.at(round_number)
@@ -73,7 +81,7 @@ class NetworkWorld:
             noise_amplitude=self._loads.noise.amplitude,
             load_kva=load_kva,
             demand_kva=demand_kva,
-            rules=self._rules,
+            rules=self.rules,
         )
 
 

@@ -4,15 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.engine.core.arrays import Ints, Mask
+from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
-from tieline.engine.problems.demand_response.fleet import DEADBAND_C
+from tieline.engine.problems.demand_response.fleet import DEADBAND_C, Telemetry
 from tieline.engine.problems.demand_response.subset_sum import subsets
 
 _FORGETTING = 0.99
 _HEAD_START_C = 1.5 * DEADBAND_C
 """How much warmer a resting load must be to take a running one's place."""
 _LOADS_SEARCHED = 10
+
+
+def urgency_c(loads: Telemetry) -> Floats:
+    """The higher, the better a load's claim to run."""
+    urgency: Floats = loads.offset_c + _HEAD_START_C * loads.running
+    return urgency
 
 
 @dataclass
@@ -45,22 +51,23 @@ class Forecast:
 
     def __init__(self, start: Start) -> None:
         self._fleet = start.fleet
-        self._trend = Trend()
+        self.trend = Trend()
 
     def decide(self, now: FleetSituation) -> Mask:
         loads, power_kw = now.loads, self._fleet.power_kw
-        target_kw = self._trend.next_kw()
+        target_kw = self.trend.next_kw()
         if target_kw is None:
             return loads.permitted(loads.running)
         chosen, free = loads.held_on.copy(), loads.flexible
         if loads.lockout_s:
-            rested_c = self._fleet.offset_after_rest_c(loads.offset_c, loads.lockout_s)
+            rested_c = self._fleet.offset_after_rest_c(
+                loads.offset_c, loads.lockout_s, now.outdoor_c
+            )
             would_overheat = free & loads.running & (rested_c > DEADBAND_C)
             chosen, free = chosen | would_overheat, free & ~would_overheat
 
         candidates = free.nonzero()[0]
-        urgency_c = (loads.offset_c + _HEAD_START_C * loads.running)[candidates]
-        queue = candidates[(-urgency_c).argsort()]
+        queue = candidates[(-urgency_c(loads)[candidates]).argsort()]
         cut = int(power_kw[queue].cumsum().searchsorted(target_kw - power_kw.dot(chosen)))
         first = max(0, min(cut - _LOADS_SEARCHED // 2, len(queue) - _LOADS_SEARCHED))
         chosen[queue[:first]] = True
@@ -69,7 +76,7 @@ class Forecast:
         return chosen
 
     def observe(self, feedback: Feedback) -> None:
-        self._trend.add(feedback.objective.setpoint_kw)
+        self.trend.add(feedback.objective.setpoint_kw)
 
     def _cheapest(self, searched: Ints, wanted_kw: float, now: FleetSituation) -> Mask:
         options = subsets(len(searched))

@@ -20,12 +20,14 @@ class Start(NamedTuple):
     rounds: int
 
 
-class FleetSituation(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class FleetSituation:
     """All that is known before deciding. The round's setpoint is not."""
 
     round: int
     loads: Telemetry
     switch_price_kw: float
+    outdoor_c: float
 
 
 class Feedback(NamedTuple):

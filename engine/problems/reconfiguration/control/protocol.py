@@ -27,6 +27,8 @@ class Context(Shared):
     """The controller's own random stream: `generator(seed, stream, situation.round)`."""
     rounds: int
     round_s: float
+    rounds_per_decision: int = 1
+    """More than 1 where another problem's rounds are shorter than the network's."""
     foresight: Foresight | None = None
     """Given to hindsight controllers alone."""
 

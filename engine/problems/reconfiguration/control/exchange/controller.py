@@ -28,8 +28,9 @@ _ROUNDS_BETWEEN_REVIEWS = 4
 class BranchExchange:
     def __init__(self, context: Context) -> None:
         self._round_hours = context.round_s / 3600
+        self._decision_hours = self._round_hours * context.rounds_per_decision
         self._explorer = Explorer(context.seed, context.stream)
-        self._usual = UsualDemand(self._round_hours)
+        self._usual = UsualDemand(self._decision_hours)
         self._meter = PaceMeter()
         self._close_call: tuple[int, Pace] | None = None
         self._quiet_rounds = 0
@@ -51,7 +52,7 @@ class BranchExchange:
         usual_kva = self._usual.including(search.seen.demand_kva)
         if search.rules.switch_cost_kwh == 0:
             return self._explorer.best(search, present)
-        ledger = ChangeWeigher(search, closed, present, usual_kva, self._round_hours)
+        ledger = ChangeWeigher(search, closed, present, usual_kva, self._decision_hours)
         if not (self._review_is_due() or ledger.is_pressing(self._known_breaches)):
             return present
         chosen = ledger.worth_playing(self._explorer.best(search, present))

@@ -1,0 +1,1 @@
+"""The controller that knows the network, beside those of demand response, which do not."""

@@ -1,0 +1,24 @@
+"""What a study of a fleet on a network is built from."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from tieline.engine.core.settings import setting
+from tieline.engine.problems.demand_response.settings import FleetSettings, FleetSize
+from tieline.engine.problems.reconfiguration.settings import NetworkSettings
+
+Switching: TypeAlias = Literal["fixed", "osga", "exchange"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridFleetSettings(FleetSettings, NetworkSettings):
+    loads: FleetSize | None = setting(  # type: ignore[assignment]
+        None, "the size of the fleet", in_form=False
+    )
+    """None is as many as draw about a quarter of the network's load."""
+    switching: Switching = setting(
+        "fixed",
+        "what moves the switches under a fleet: fixed, osga or exchange",
+        placeholder="ID",
+        in_form=False,
+    )
