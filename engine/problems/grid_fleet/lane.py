@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -108,8 +109,8 @@ class GridFleetLane(FleetLane):
         controller = self._controller
         restraint = controller.restraint if isinstance(controller, GridSafe) else _NO_RESTRAINT
         joint = self._joint_row(rooms, restraint, held_off, supplied)
-        joined = {
-            "row": GridFleetRow(*rooms.row, *grid.row[FIRST_NETWORK_COLUMN:], *joint),
+        joined: dict[str, Any] = {
+            "row": GridFleetRow._make((*rooms.row, *grid.row[FIRST_NETWORK_COLUMN:], *joint)),
             "members": grid.members,
             "log": (*grid.log, *rooms.log, *self._remarks(number, joint, restraint)),
             "refusals": grid.refusals,

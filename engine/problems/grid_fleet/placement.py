@@ -14,9 +14,12 @@ from tieline.engine.problems.demand_response.fleet import OUTDOOR_C, Fleet
 
 POWER_FACTOR = 0.97
 KVAR_PER_KW = math.tan(math.acos(POWER_FACTOR))
-KVA_PER_KW = complex(1.0, KVAR_PER_KW)
 _BASE_KW_PER_UNIT = 7.33
 """A unit's mean draw is 1.94 kW, which is about a quarter of this."""
+
+
+def with_reactive_kva(power_kw: Floats) -> Complexes:
+    return np.asarray(power_kw * complex(1.0, KVAR_PER_KW), dtype=complex)
 
 
 def usual_size(network: Network) -> int:
@@ -51,12 +54,11 @@ class Placement(Shared):
         return np.bincount(self.bus, each_unit, len(self.units_at)).astype(float, copy=False)
 
     def draw_kva(self, running: Mask) -> Complexes:
-        return self.at_buses(self.power_kw * running) * KVA_PER_KW
+        return with_reactive_kva(self.at_buses(self.power_kw * running))
 
     def replaced_kva(self, load_kva: Complexes) -> Complexes:
         """Never more than the bus has."""
-        replaced: Complexes = np.clip(load_kva.real, 0.0, self.replaced_kw) * KVA_PER_KW
-        return replaced
+        return with_reactive_kva(np.clip(load_kva.real, 0.0, self.replaced_kw))
 
 
 def _base_kw(network: Network) -> Floats:

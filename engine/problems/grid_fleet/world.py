@@ -49,7 +49,7 @@ class GridFleetWorld:
             rounds=rooms.setup.rounds,
             rounds_per_decision=max(1, round(review_s / ROUND_S)),
         )
-        joined = {
+        joined: dict[str, Any] = {
             "size": grid.setup.size + rooms.setup.size,
             "notes": (*grid.setup.notes, *self._table_notes(), *rooms.setup.notes),
             "warnings": (*grid.setup.warnings, *self._warnings()),

@@ -14,7 +14,7 @@ from tieline.engine.problems.grid_fleet.control.bounds import ACT_WITHIN, AIM_FO
 from tieline.engine.problems.grid_fleet.control.protocol import GridSituation, Restraint
 from tieline.engine.problems.grid_fleet.control.revision import Revision
 from tieline.engine.problems.grid_fleet.control.zones import Zones
-from tieline.engine.problems.grid_fleet.placement import KVA_PER_KW
+from tieline.engine.problems.grid_fleet.placement import with_reactive_kva
 
 _PASSES_THAT_MAKE_UP, _MOST_PASSES = 5, 9
 _RETURN_ROUNDS = 30
@@ -76,7 +76,7 @@ class GridSafe:
             return wanted, True
         if is_beyond_help := bool((lost := bounds.lost_feeders(bare, other_kva)).any()):
             usual_kw = _USUAL_DRAW * now.placement.at_buses(self._fleet.holding_kw(now.outdoor_c))
-            usual = _solved(now, other_kva + usual_kw * lost * KVA_PER_KW)
+            usual = _solved(now, other_kva + with_reactive_kva(usual_kw * lost))
             bounds = bounds.eased(lost, usual or bare)
         if self._zones is None or self._zones.tree is not tree:
             self._zones = Zones.of(tree, now.placement)
