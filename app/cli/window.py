@@ -67,11 +67,12 @@ def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
     signal.signal(signal.SIGINT, lambda *_: app.exit(1))
     if arguments.display is not None:
         window.presenter.stage.displays.chosen = screens[arguments.display - 1]
-    window.show()
     if arguments.present or arguments.display or (arguments.full_screen and scenario.cues):
-        window.presenter.start()
+        window.presenter.start()  # first, so that the audience never sees the notes
     elif arguments.full_screen:
         window.showFullScreen()
+    if not window.isVisible():
+        window.show()
     if arguments.loop:
         window.menus.actions["Loop unattended"].trigger()
     if not arguments.paused and scenario.plays_when_opened:

@@ -17,6 +17,7 @@ from tieline.engine.core.errors import InputError, unknown
 SIDES_IN = (1.5, 12.0)
 COLUMN_IN = (3.5, 2.5)
 _DOTS_AN_INCH = 600
+_FOR_DIAGRAMS = LIGHT.scaled(0.7)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +31,12 @@ class PaperStyle:
 
 
 def save_for_paper(view: QWidget, theme: Theme, style: PaperStyle, path: Path) -> None:
-    """Black on white, in type of about 8 points. The view is left as it was, in `theme`."""
+    """On white, and a plot in type of about 8 points. The view is left as it was, in `theme`."""
     with ExitStack() as undo:
         undo.callback(view.set_theme, theme)  # type: ignore[attr-defined]
         undo.callback(view.resize, view.size())
         undo.callback(view.setMinimumSize, view.minimumSize())
-        view.set_theme(LIGHT)  # type: ignore[attr-defined]
+        view.set_theme(LIGHT if isinstance(view, Canvas) else _FOR_DIAGRAMS)  # type: ignore[attr-defined]
         view.setMinimumSize(1, 1)
         view.resize(*(round(side * PX_AN_INCH) for side in style.inches))
         if isinstance(view, Canvas):
@@ -74,4 +75,4 @@ def _reworded(view: Canvas, style: PaperStyle) -> Content:
     }
     labels = {"x_label": style.x_label, "y_label": style.y_label}
     changes |= {key: text for key, text in labels.items() if text is not None}
-    return replace(content, title="", subtitle="", **changes)
+    return replace(content, title="", subtitle="", meaning="", centred_x_label=True, **changes)

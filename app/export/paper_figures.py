@@ -136,7 +136,9 @@ def _losses(trials: Sequence[Trial]) -> Content:
     content = _by_round(
         frame, "Cumulative losses", f"seed {trials[0].seed}", "Energy lost (kWh)", *lines
     )
-    note = "Curves that are too close to tell apart lie on each other."
+    ends = [frame.tracks[lane]["energy_loss_kwh"][-1] for lane in CURVES if lane != "random"]
+    spread = np.ceil(1000 * (max(ends) / min(ends) - 1)) / 10
+    note = f"Apart from Random, the curves end within {spread:.1f} % of each other."
     return replace(content, y_reaches=(0.0,), note=note)
 
 

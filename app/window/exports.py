@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from tieline.app.export.clips import Clip
 from tieline.app.export.for_papers import save_for_paper
@@ -18,14 +17,13 @@ from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
 from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.export_form import ExportRequest, ask_export
 from tieline.app.panels.paper_form import ask_paper_style
 from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.widgets.controls import Chooser, explain, label, row
-from tieline.app.widgets.dialogs import FileKinds, ask_save_path, confirmed, may_replace
-from tieline.app.widgets.number_box import NumberBox
+from tieline.app.widgets.dialogs import FileKinds, ask_save_path, may_replace
 from tieline.app.widgets.tasks import Waiting, wait_for
 from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.workspace import Workspace
@@ -34,7 +32,7 @@ from tieline.engine.files.documents import write_atomically
 from tieline.engine.files.overwrites import objection
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.problems.registry import RECONFIGURATION
-from tieline.engine.simulation.captions import figure_names, with_figures
+from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.rehearsal import Rehearsal
@@ -45,23 +43,11 @@ _VIDEOS = {"MP4 video": [".mp4"], "Animated GIF": [".gif"]}
 _TABLES = {"CSV table": [".csv"], "Excel workbook": [".xlsx"]}
 _NETWORK_TABLES = {"Excel workbook": [".xlsx"], "CSV files, one for each table": [".csv"]}
 _PANEL_LAID_OUT_AT = QSize(960, 540)
-_LARGEST_SIDE = 8192
 
 
 @runtime_checkable
 class _Tabled(Protocol):
     def table(self) -> tuple[list[str], list[list[object]]]: ...
-
-
-@dataclass(frozen=True)
-class _Request:
-    name: str
-    widget: QWidget
-    pixels: QSize
-    rounds: range
-    fps: float
-    caption: str
-    """Under each frame of a video, with figures in braces."""
 
 
 class Exports:
@@ -228,13 +214,13 @@ class Exports:
         shown = {name: panel for name, panel in panels if panel.isVisibleTo(self._workspace)}
         return {**shown, WHOLE_WINDOW: self._workspace}
 
-    def _zoom(self, request: _Request) -> float:
+    def _zoom(self, request: ExportRequest) -> float:
         """A large picture has larger type, not just more room."""
         natural = self._workspace.size() if request.name == WHOLE_WINDOW else _PANEL_LAID_OUT_AT
         pixels = request.pixels
         return max(1.0, min(pixels.width() / natural.width(), pixels.height() / natural.height()))
 
-    def _image(self, request: _Request) -> QImage:
+    def _image(self, request: ExportRequest) -> QImage:
         with sized(request.widget, request.pixels, self._zoom(request)) as ratio:
             return picture(request.widget, ratio)
 
@@ -260,51 +246,13 @@ class Exports:
         pixels: QSize | None = None,
         verb: str = "Export…",
         span: int = 0,
-    ) -> _Request | None:
+    ) -> ExportRequest | None:
         """A form with the fields that apply: a panel, a size, and `span` rounds up to this one."""
         self._workspace.banner.hide()
         self._engine.runner.pause()
         self._engine.catch_up()
-        snapshot, size = self._engine.snapshot, pixels or QSize()
-        total = snapshot.main.setup.rounds
-        start = max(1, snapshot.clock - span + 1)
-        panel = Chooser("Panel", "What to export. Others are on their own tabs.")
-        panel.offer({name: name for name in panels})
-        width, height = (
-            NumberBox(name, name, (100, _LARGEST_SIDE), step=10, unit="px", value=value)
-            for name, value in (("Width", size.width()), ("Height", size.height()))
-        )
-        first, last = (
-            NumberBox(name, name, (1, total), value=value)
-            for name, value in (("First round", start), ("Last round", start + span - 1))
-        )
-        fps = NumberBox("Pace", "Each round is one frame", (1, 50), unit="rounds/s", value=10)
-        has_round = QCheckBox("The round")
-        explain(has_round, "Show the round", "Write the round under each frame")
-        figure = Chooser("Show a figure", "Write one of the live lane's figures under each frame")
-        frame = snapshot.frames.get(self._workspace.page().problem, snapshot.main)
-        names = {key: name for key, name in figure_names(frame).items() if key != "round"}
-        figure.offer({"": "No figure", **names})
-        form = QFormLayout()
-        if panels:
-            form.addRow("Panel", panel)
-        if pixels is not None:
-            form.addRow("Size", row((width, 1), label("×"), (height, 1)))
-        if span:
-            form.addRow("Rounds", row((first, 1), label("to"), (last, 1)))
-        if span and panels:
-            form.addRow("Pace", fps)
-            form.addRow("Caption", row(has_round, (figure, 1)))
-        if not confirmed(self._workspace, title, form, verb):
-            return None
-        low, high = sorted((first.whole(), last.whole()))
-        widget = panels.get(panel.key(), self._workspace)
-        chosen = QSize(width.whole(), height.whole())
-        parts = ["Round {round}"] * has_round.isChecked()
-        if key := figure.key():
-            parts.append(f"{names[key]}: {{{key}{':3' * key.endswith('_pu')}}}")
-        rounds = range(low, high + 1)
-        return _Request(panel.key(), widget, chosen, rounds, fps.value(), "  ·  ".join(parts))
+        snapshot, problem = self._engine.snapshot, self._workspace.page().problem
+        return ask_export(self._workspace, snapshot, problem, title, panels, pixels, verb, span)
 
     def _ask_path(self, stem: str, kinds: FileKinds) -> Path | None:
         chosen = ask_save_path(self._workspace, "Export", stem, kinds)

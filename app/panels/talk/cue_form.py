@@ -36,6 +36,7 @@ from tieline.engine.scenario.looks import DiagramLook, PlotLook
 from tieline.engine.simulation.runner import Snapshot
 
 _Button = QDialogButtonBox.StandardButton
+_MARKED_VIEWS = ("network", "voltage-profile")
 
 
 @guarded
@@ -173,6 +174,8 @@ class CueForm(QDialog):
             self._diagram.show(panel.look())
         elif isinstance(panel, Chart):
             self._plots[place].show(panel.look())
+            if hasattr(panel, "select") and not any(one.view == "network" for one in chosen):
+                self._mark_as_on_screen()
         elif self.isVisible():
             self._plots[place].show(PlotLook())
         problems = [one.problem for one in chosen if one.problem]
@@ -184,10 +187,16 @@ class CueForm(QDialog):
         plotted = self._plotted()
         for name, (ticks_row, ticks) in self._lanes.items():
             self._run.setRowVisible(ticks_row, name in plotted and bool(ticks))
-        has_diagram = any(one.view == "network" for one in chosen)
+        has_diagram = any(one.view in _MARKED_VIEWS for one in chosen)
         for number, applies in enumerate((has_diagram, *plotted), 2):
             self._tabs.setTabVisible(number, bool(applies))
         self._tabs.tabBar().updateGeometry()
+
+    def _mark_as_on_screen(self) -> None:
+        """For a plot that shows the diagram's selection."""
+        for offer in self._offers.values():
+            if isinstance(offer.panel, Diagram) and not offer.is_still:
+                self._diagram.show(offer.panel.look())
 
     def _read(self) -> Cue:
         chosen, plotted, problem = self._chosen(), self._plotted(), self._study.key()

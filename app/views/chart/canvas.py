@@ -253,7 +253,8 @@ def _x_ticks(content: Content, span: Range, sizes: Sizes, width: float, area_px:
 
 def _is_in_corner(content: Content, sizes: Sizes) -> bool:
     """In a small chart, a short label for the x axis stands before the ticks, to save a row."""
-    return not sizes.is_roomy and sizes.text.width(content.x_name) <= 4 * sizes.text.px
+    is_short = sizes.text.width(content.x_name) <= 4 * sizes.text.px
+    return is_short and not (sizes.is_roomy or content.centred_x_label)
 
 
 def _name_axes(painter: QPainter, chart: Arrangement) -> None:

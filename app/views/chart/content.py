@@ -133,6 +133,8 @@ class Content:
     whole_y: bool = False
     log_y: bool = False
     """Linear next to zero, if any value is zero or less."""
+    centred_x_label: bool = False
+    """Whether it stays under the middle of the axis even in a small chart."""
     never_averaged: bool = False
     """Whether even a series too noisy to follow is drawn sample by sample."""
     empty_text: str = "No values"

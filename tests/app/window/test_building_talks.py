@@ -194,3 +194,23 @@ def test_a_cue_can_be_dragged(start, start_row, before, order):
     model = driver.workspace.page().cues.list.model()
     model.moveRow(model.index(0).parent(), start_row, model.index(0).parent(), before)
     driver.until(lambda: "".join(titles(driver)) == order)
+
+
+@pytest.mark.parametrize("tab", ["overview", "network", "demand-response", "lab"])
+def test_every_panel_that_follows_the_run_becomes_a_live_cue_of_the_same_view(start, tab):
+    driver = start(network="33b1f", rounds=5)
+    driver.step(2)
+    panels = driver.tab(tab).panels()
+    for name in panels:
+
+        def choose(form, named, ok, name=name):
+            named["View"].setCurrentIndex(named["View"].findText(f"{name}, as on screen"))
+            ok.click()
+
+        in_the_form(choose)
+        driver.keys("Ctrl+K")
+    slide = driver.tab("talk").slide
+    for number, panel in enumerate(panels.values()):
+        driver.window.presenter.go_to(number)
+        driver.settle()
+        assert repr(slide.views[0].table()) == repr(panel.table())  # NaN is not equal to itself
