@@ -96,15 +96,20 @@ def run(arguments: argparse.Namespace) -> None:
     for text in comparison.notes:
         if arguments.json or not _goes_under_table(comparison, text):
             note(text)
-    with then_writing(arguments.csv, lambda path: save_comparison(path, comparison)):
+    with (
+        then_writing(arguments.plot, lambda path: _plot(path, comparison, arguments.plot_figure)),
+        then_writing(arguments.csv, lambda path: save_comparison(path, comparison)),
+    ):
         if arguments.json:
             print_json(as_json(comparison))
         else:
             _print(comparison)
-    if arguments.plot is not None:
-        from tieline.app.cli.comparison_plot import save_plot
 
-        save_plot(arguments.plot, comparison, arguments.plot_figure)
+
+def _plot(path: Path, comparison: Comparison, key: str | None) -> None:
+    from tieline.app.cli.comparison_plot import save_plot  # and so Qt
+
+    save_plot(path, comparison, key)
 
 
 def _at_least(least: int, text: str) -> int:

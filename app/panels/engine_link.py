@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from tieline.app.widgets.tasks import Waiting
 from tieline.engine.core.errors import Cancelled, InputError
 from tieline.engine.core.events import Event
+from tieline.engine.core.outside.instance import with_innermost_call
 from tieline.engine.core.problem import Progress
 from tieline.engine.core.question import Answer, Question
 from tieline.engine.scenario.scenario import Scenario
@@ -32,7 +33,9 @@ _log = logging.getLogger(__name__)
 def explained(error: BaseException) -> str:
     """An error in words for the user. One that is not theirs also goes to the log."""
     if isinstance(error, InputError):
-        text = str(error)
+        text = with_innermost_call(str(error))
+        if text != str(error):
+            _log.error("%s", error)
         starts_with_file = any(sign in text.split(" ")[0] for sign in ":.")
         return text if starts_with_file else text[:1].upper() + text[1:]
     _log.error("unexpected error", exc_info=error)

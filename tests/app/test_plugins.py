@@ -147,7 +147,8 @@ def test_in_the_window_it_is_loaded_tuned_broken_and_mended(mine, start, pick_fi
     reload(EXAMPLE.replace('"smoothed"', '"renamed"'))
     assert "no longer has smoothed" in user.message
     reload(EXAMPLE.replace("return seen", "assert seen.round < 9\n        return seen"))
-    assert "failed in round 9" in user.message and "mine.py" in user.message
+    assert "failed in round 9" in user.message and "assert seen.round < 9" in user.message
+    assert "mine.py" in user.message and user.message.count("\n") == 1
     assert user.network.round == 8 and user.snapshot.scenario == scenario
     reload(EXAMPLE.replace("seen.heaviest_tree(self.weights)", "seen.closed"))
     play_to(20)

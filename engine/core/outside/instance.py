@@ -15,6 +15,7 @@ _ENGINE = Path(__file__).parents[2]
 _MOST_BYTES_COPIED = 1_000_000
 """A run keeps some hundreds of checkpoints."""
 _MOST_CHARACTERS_OF_REASON = 300
+_TRACEBACK = "\nTraceback (most recent call last):\n"
 
 
 class NotCopyable(Exception):
@@ -66,7 +67,14 @@ def with_their_traceback(failed: str, error: BaseException) -> str:
     if isinstance(error, SyntaxError) or not theirs:
         return f"{failed}:\n{cause}"
     lines = "".join(traceback.format_list(theirs)).rstrip()
-    return f"{failed}: {cause}\nTraceback (most recent call last):\n{lines}"
+    return f"{failed}: {cause}{_TRACEBACK}{lines}"
+
+
+def with_innermost_call(text: str) -> str:
+    """A message with its traceback, if it has one, cut to the line that failed."""
+    sentence, _, calls = text.partition(_TRACEBACK)
+    place = [line.strip() for line in calls.rpartition('  File "')[2].split("\n")[:2]]
+    return f'{sentence}\nFile "{":  ".join(place)}' if calls else text
 
 
 def _size_bytes(part: object) -> int:
