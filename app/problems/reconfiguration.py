@@ -223,7 +223,7 @@ _PLOTS = {
     "loading": PlotSpec(
         title="Highest loading",
         subtitle="of the rated lines and transformers",
-        y_label="Loading (% of rating)",
+        y_label="Loading (%)",
         about="The current of the most heavily loaded line or transformer, as a share of its "
         "rating. Branches with no rating are left out.",
         values=column_of("max_loading_pct"),

@@ -1,16 +1,16 @@
 """Ids beside the buses and lines: as many as there is room for, and none on top of another."""
 
 from collections.abc import Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetricsF
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.devices import DevicePlaces
+from tieline.app.views.diagram.label_room import LabelRoom
 from tieline.app.views.diagram.picture import Element
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.subjects import elements_of
@@ -41,55 +41,6 @@ class Label(NamedTuple):
     """Whether it blanks out a line behind it."""
 
 
-class _Room:
-    """Which pixels are taken."""
-
-    def __init__(self, scene: Scene) -> None:
-        width, height = scene.camera.size_px.astype(int).tolist()
-        self._drawn = np.zeros((width, height), bool)
-        self._written = np.zeros((width, height), bool)
-        if not scene.crowded:
-            self._take_network(scene)
-
-    def _take_network(self, scene: Scene) -> None:
-        start, end = scene.segments[scene.segment_shown].transpose(1, 0, 2)
-        counts = (np.linalg.norm(end - start, axis=1) / 3).astype(int) + 1
-        segment = np.repeat(np.arange(len(counts)), counts)
-        share = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]) / counts[segment]
-        points = (start[segment] + share[:, None] * (end - start)[segment]).astype(int)
-        inside = ((points >= 0) & (points < self._drawn.shape)).all(axis=1)
-        self._drawn[tuple(points[inside].T)] = True
-        reach = scene.bus_px * 0.75
-        for x, y in scene.buses[scene.bus_shown].tolist():
-            self._drawn[_cells(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))] = True
-
-    def is_free(self, box: QRectF, over_lines: bool) -> bool:
-        if not QRectF(0, 0, *self._drawn.shape).contains(box):
-            return False
-        cells = _cells(box)
-        return not (self._written[cells].any() or (not over_lines and self._drawn[cells].any()))
-
-    def clutter(self, box: QRectF) -> int:
-        return int(np.count_nonzero(self._drawn[_cells(box)]))
-
-    def copied(self) -> "_Room":
-        other = copy(self)
-        other._written = self._written.copy()
-        return other
-
-    def release(self, box: QRectF) -> None:
-        self._written[_cells(box)] = False
-
-    def take(self, box: QRectF) -> None:
-        self._written[_cells(box.adjusted(-2, -1, 2, 1))] = True
-
-
-def _cells(box: QRectF) -> tuple[slice, slice]:
-    edges = (box.left(), box.top(), box.right(), box.bottom())
-    left, top, right, bottom = (max(0, int(edge)) for edge in edges)
-    return slice(left, right + 1), slice(top, bottom + 1)
-
-
 @dataclass(frozen=True, eq=False)
 class StandingLabels:
     """Those that are the same in every round, and the room that they leave."""
@@ -98,7 +49,9 @@ class StandingLabels:
     theme: Theme
     labels: tuple[Label, ...]
     of_line: dict[int, Label]
-    room: _Room
+    room: LabelRoom
+    _of_bus: list[QRectF]
+    _lifted: dict[int, dict[object, QRectF]] = field(default_factory=dict)
     _choices: dict[tuple[int, bool], list[Label]] = field(default_factory=dict)
 
     def with_notable(self, lines: tuple[int, ...], signed: tuple[int, ...]) -> tuple[Label, ...]:
@@ -109,6 +62,10 @@ class StandingLabels:
         signed = tuple(n for n in signed if n not in self.of_line or not self.of_line[n].plated)
         moved = [self.of_line[line] for line in signed if line in self.of_line]
         room, labels = self.room.copied(), [each for each in self.labels if each not in moved]
+        lifted = {at: box for line in lines for at, box in self._clear_of_blade(line).items()}
+        labels = [each._replace(box=lifted.get(each.box.getRect(), each.box)) for each in labels]
+        for box in lifted.values():
+            room.take(box)
         for label in moved:
             room.release(label.box)
         for line in dict.fromkeys((*signed[:MOST_NOTABLE_LINES], *lines)):
@@ -119,6 +76,22 @@ class StandingLabels:
                     labels.append(label)
                     break
         return tuple(labels)
+
+    def _clear_of_blade(self, line: int) -> dict[object, QRectF]:
+        """New places, by their old ones, for the buses' labels that this line's blade would cross."""
+        if line not in self._lifted:
+            scene, pad = self.scene, self.scene.line_px
+            hinge, tip = (QPointF(*point) for point in scene.blades[line])
+            blade = QRectF(hinge, tip).normalized().adjusted(0, -pad, pad, 0)
+            is_level = abs(scene.along[line, 0]) >= abs(scene.along[line, 1])
+            self._lifted[line] = {
+                box.getRect(): box.translated(0, max(blade.top() - box.bottom(), -box.top()))
+                if is_level
+                else box.translated(blade.right() - box.left(), 0)
+                for box in self._of_bus
+                if box.intersects(blade)
+            }
+        return self._lifted[line]
 
     def _choices_for(self, line: int, is_signed: bool) -> list[Label]:
         if (line, is_signed) not in self._choices:
@@ -140,7 +113,7 @@ def place_labels(
     devices: DevicePlaces | None,
     line_labels: LineLabels,
 ) -> StandingLabels:
-    room, labels = _Room(scene), []
+    room, labels = LabelRoom(scene), []
     sources = [bus for bus in scene.shapes.network.sources.bus.tolist() if scene.bus_shown[bus]]
     outside = []
     for bus in sources[:MOST_LABELS]:
@@ -165,7 +138,7 @@ def place_labels(
         if element not in done:
             ink = (plain, theme.text) if element.kind == "bus" else (slanted, theme.muted)
             wanted.append((element, *ink, False))
-    of_line = {}
+    of_line, of_bus = {}, []
     for element, type_face, colour, on_plate in wanted:
         text = _text(scene, element, spelt_out=on_plate)
         for box in _places(scene, element, _size(text, type_face, on_plate), element in done):
@@ -174,8 +147,10 @@ def place_labels(
                 labels.append(Label(text, box, type_face, colour, on_plate))
                 if element.kind == "line":
                     of_line[element.number] = labels[-1]
+                elif element not in done:
+                    of_bus.append(box)
                 break
-    return StandingLabels(scene, theme, tuple(labels), of_line, room)
+    return StandingLabels(scene, theme, tuple(labels), of_line, room, of_bus)
 
 
 def _line_font(theme: Theme) -> QFont:
@@ -184,7 +159,7 @@ def _line_font(theme: Theme) -> QFont:
     return slanted
 
 
-def _device_names(scene: Scene, places: DevicePlaces, room: _Room, theme: Theme) -> list[Label]:
+def _device_names(scene: Scene, places: DevicePlaces, room: LabelRoom, theme: Theme) -> list[Label]:
     """Above a device or to its right, and in bold where it is worked from the desk."""
     devices, labels = scene.shapes.network.devices, []
     assert devices is not None
