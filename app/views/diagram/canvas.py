@@ -79,7 +79,11 @@ class DiagramCanvas:
         scene, notable, wanted = self.scene(), self.picture().notable, self.style.line_labels
         selected, places = self.known(self.selected), self.device_places()
         standing = self._latest(place_labels, scene, selected, self.theme, places, wanted)
-        if notable is None or wanted == "none":
+        if notable is None:
+            layers = self.picture().lines
+            opened = [layer.branches for layer in layers if layer.stroke.pattern == "open"]
+            notable = np.asarray(np.any(opened, axis=0))
+        if wanted == "none" or not notable.any():
             return standing.labels
         signs = [marks.where for marks in self.picture().marks if marks.kind == "line"]
         lines, signed = (

@@ -78,7 +78,7 @@ class StandingLabels:
         return tuple(labels)
 
     def _clear_of_blade(self, line: int) -> dict[object, QRectF]:
-        """New places, by their old ones, for the buses' labels that this line's blade would cross."""
+        """New places, by their old ones, for the buses' labels that this blade would cross."""
         if line not in self._lifted:
             scene, pad = self.scene, self.scene.line_px
             hinge, tip = (QPointF(*point) for point in scene.blades[line])

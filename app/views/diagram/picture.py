@@ -115,7 +115,7 @@ class Picture:
     power_kw: Floats | None = None
     """For flow marks: in each branch, from its from bus."""
     notable: Mask | None = None
-    """The lines to label at any zoom."""
+    """The lines to label at any zoom. None means the open ones."""
 
 
 @dataclass(frozen=True, eq=False)
