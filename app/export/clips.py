@@ -13,6 +13,7 @@ from tieline.app.export.sizing import sized
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Range
+from tieline.app.views.chart.scales import LogScale
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.drawing import CENTRE, Type
 
@@ -49,23 +50,25 @@ class Clip:
         charts += [self.widget] if isinstance(self.widget, Chart) else []
         is_history = all(isinstance(chart, RoundPlot) for chart in charts)
         held: dict[Chart, tuple[Range, Range, int]] = {}
+        logs: dict[Chart, LogScale | None] = {}
         for _ in self.visit(rounds[-1:] if is_history else rounds) if charts else ():
             with sized(self.widget, self._room, self.zoom):
                 for chart in charts:
                     now = chart.arrangement()
                     if now.has_values:
                         x, y, top = held.get(chart, (now.x_range, now.y_range, 0))
+                        logs[chart] = now.log
                         top = max(top, round(now.area.top()))
                         held[chart] = _both(x, now.x_range), _both(y, now.y_range), top
         views = {chart: chart.view() for chart in held}
         try:
             for chart, (x, y, top) in held.items():
-                chart.least_top = top
+                chart.least_top, chart.held_log = top, logs[chart]
                 chart.set_view(replace(views[chart], x_range=x, y_range=y))
             yield
         finally:
             for chart, view in views.items():
-                chart.least_top = 0
+                chart.least_top, chart.held_log = 0, None
                 chart.set_view(view)
 
     def _captioned(self, image: QImage, text: str) -> QImage:

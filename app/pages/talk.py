@@ -57,6 +57,8 @@ class TalkPage(Page):
         self._engine, self._theme = engine, theme
         self._number, self._is_presenting = 0, False
         self._scenario: Scenario | None = None
+        self._left_behind: Snapshot | None = None
+        """Of another round, from before the engine heard of this cue."""
         self._faults: dict[int, str] = {}
         self.slide = Slide(theme)
         self._mount = _Mount(self.slide)
@@ -95,6 +97,7 @@ class TalkPage(Page):
             self.slide.clear("" if self._is_presenting else self._faults[number])
         else:
             cue = scenario.cues[number]
+            self._left_behind = snapshot if snapshot.clock != cue.round else None
             self.slide.show_cue(cue, scenario, snapshot.frames, position(number, scenario))
             self.problem = self.slide.problem
             for diagram in self.slide.findChildren(Diagram):
@@ -103,7 +106,8 @@ class TalkPage(Page):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._follow(snapshot)
-        is_on_its_way = snapshot.lagging_round is not None and not snapshot.playing
+        is_seeking = snapshot.lagging_round is not None and not snapshot.playing
+        is_on_its_way = is_seeking or snapshot is self._left_behind
         self.slide.show_frames(snapshot.frames, is_on_its_way)
         notes = self.slide.cue.notes if self.slide.cue else ""
         frames = {} if is_on_its_way else snapshot.frames

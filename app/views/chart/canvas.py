@@ -54,6 +54,8 @@ class Canvas(pg.GraphicsView):
         """The corner that buttons take from the title. New content does not repaint them."""
         self.least_top = 0
         """For a clip, in which the data must not move down as the legend and the marks grow."""
+        self.held_log: LogScale | None = None
+        """For a clip too. Where the scale turns linear would otherwise follow the values."""
         self.box = GestureBox()
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         self._plot = pg.PlotItem(viewBox=self.box, axisItems=self._axes, enableMenu=False)
@@ -92,7 +94,15 @@ class Canvas(pg.GraphicsView):
 
     def arrangement(self, controls_width: float = 0) -> Arrangement:
         view = self.view()
-        asked = (self.content, view, self.theme, self.size(), controls_width, self.least_top)
+        asked = (
+            self.content,
+            view,
+            self.theme,
+            self.size(),
+            controls_width,
+            self.least_top,
+            self.held_log,
+        )
         if self._arranged is None or self._arranged[0] != asked:
             self._arranged = asked, self._arrange(view, controls_width)
         return self._arranged[1]
@@ -107,7 +117,7 @@ class Canvas(pg.GraphicsView):
         name_points(painter, chart)
         if not chart.has_values:
             text, (x, y) = chart.sizes.text, (chart.area.center().x(), chart.area.center().y())
-            is_ours = self.view().hidden or self.view().x_range
+            is_ours = self.view().hidden or (self.view().x_range and not self.least_top)
             message = "No curve is shown here" if is_ours else self.content.empty_text
             text.draw(
                 painter, x, y, text.elided(message, chart.area.width()), self.theme.muted, CENTRE
@@ -184,7 +194,7 @@ class Canvas(pg.GraphicsView):
         traces = [trace(one, x_range, width / (_COLUMN_PX * theme.scale)) for one in content.series]
         values = heights_shown(content, traces, x_range)
         rows = max(2, min(height / (1.55 * text.px), 5 + height / (9 * text.px)))
-        y_range, log, ticks = _y_axis(content, view, values, rows)
+        y_range, log, ticks = _y_axis(content, view, values, rows, self.held_log)
         self._axes["left"].dress(theme, text, ticks if len(values) or view.y_range else [])
 
         # Stacked plots line up, because the usual labels all fit the least width.
@@ -218,11 +228,13 @@ class Canvas(pg.GraphicsView):
 
 
 def _y_axis(
-    content: Content, view: ChartView, values: Floats, rows: float
+    content: Content, view: ChartView, values: Floats, rows: float, held: LogScale | None
 ) -> tuple[Range, LogScale | None, Ticks]:
     fixed = view.y_range
     if content.log_y:
-        log = LogScale.of(np.append(values if not fixed or fixed[0] <= 0 else [], fixed or []))
+        log = held or LogScale.of(
+            np.append(values if not fixed or fixed[0] <= 0 else [], fixed or [])
+        )
         low, high = span = fixed or log.span
         ticks = log.ticks(log.height(low), log.height(high), rows)
         if len(ticks) < 2:

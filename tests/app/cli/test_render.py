@@ -119,8 +119,9 @@ def test_a_mistake_in_a_figure_or_a_caption_is_explained(tieline, flags, said):
     assert outcome.status and said in outcome.err and not list(Path().iterdir())
 
 
-def test_a_clip_keeps_its_axes_still_while_its_caption_follows_the_run(tieline):
-    line = "render --view energy --network 33b1f --round 24 --size 480x270 --caption {round}"
+@pytest.mark.parametrize("view", ["energy", "round-regret --log"])
+def test_a_clip_keeps_its_axes_still_while_its_caption_follows_the_run(tieline, view):
+    line = f"render --view {view} --network 33b1f --round 24 --size 480x270 --caption {{round}}"
     assert tieline(f"{line} --out a.gif").status == 0
     with Image.open("a.gif") as clip:
         frames = [np.array(frame.convert("L"), int) for frame in ImageSequence.Iterator(clip)]
