@@ -63,7 +63,7 @@ def _lanes(
 ) -> Iterator[Series]:
     """From the back to the front, which is the live lane's present algorithm."""
     live, *others = frame.tracks
-    for lane in (*reversed(others), live):
+    for lane in (*(other for other in reversed(others) if other in values), live):
         track = frame.tracks[lane]
         unserved = unserved_rounds(track) if spec.marks_unserved else None
         for algorithm, within in _stretches(track).items():

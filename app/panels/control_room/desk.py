@@ -17,6 +17,7 @@ from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import column, label, split
 from tieline.engine.core.errors import listed
+from tieline.engine.core.events import Remark
 from tieline.engine.core.problem import Setup
 from tieline.engine.problems.registry import CONTROL_ROOM
 from tieline.engine.simulation.room_frame import RoomFrame
@@ -79,7 +80,8 @@ class RoomDesk(Group):
         super().show_frame(frame)
 
     def draw(self, frame: RoomFrame) -> None:
-        told = [entry for entry in frame.log(_MOST_NEWS) if not entry.text.startswith("Hint: ")]
+        asides = {e.label() for e in frame.marks if isinstance(e, Remark) or e.is_what_if}
+        told = [entry for entry in frame.log(_MOST_NEWS) if entry.text not in asides]
         last = [entry for entry in told if entry.round == told[-1].round]
         # What the network and the crews say matters more than the order that has just been given.
         texts = [e.text.rstrip(".") for e in last if e.by != "operator"] or [

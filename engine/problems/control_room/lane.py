@@ -24,6 +24,7 @@ from tieline.engine.problems.control_room.plant.pickup import Pickup
 from tieline.engine.problems.control_room.plant.protection import OVERLOAD_MINUTES, OVERLOAD_SHARE
 from tieline.engine.problems.control_room.plant.zones import Numbers
 from tieline.engine.problems.control_room.rounds import (
+    CALLER,
     RoomConditions,
     RoomRound,
     RoomRow,
@@ -35,7 +36,6 @@ from tieline.engine.problems.control_room.settings import ROUND_MINUTES, RoomSet
 from tieline.engine.problems.control_room.shift import Shift
 
 _FIRST_CALL_MINUTES = (1.0, 5.0)
-_CALLER = "customer"
 
 
 class RoomLane:
@@ -137,7 +137,7 @@ class RoomLane:
         alarms = before.alarms if before else ()
         if not before or desk is not before.desk or estimate.excess or before.estimate.excess:
             alarms = alarms_of(desk, estimate, now, alarms)
-        has_news = has_message or any(e.kind != "switching" and e.by != _CALLER for e in shift.log)
+        has_news = has_message or any(e.kind != "switching" and e.by != CALLER for e in shift.log)
         has_news |= any(a.since_round == now and a.kind != "parallel" for a in alarms)
         truth = Truth(
             opened=opened,
@@ -178,7 +178,7 @@ class RoomLane:
         for bus in sorted(calls.keys() - desk.calls.keys()):
             customers = counted(int(zones.bus_customers[bus]), "customer", "customers")
             text = f"No supply at {zones.bus_name(bus)}, which has {customers}"
-            shift.log.append(LogEntry(shift.round, _CALLER, text))
+            shift.log.append(LogEntry(shift.round, CALLER, text))
         if calls != desk.calls:
             shift.desk = replace(desk, calls=calls)
 

@@ -13,6 +13,9 @@ from tieline.engine.problems.control_room.plant.zones import Numbers, Zones
 from tieline.engine.problems.reconfiguration.events import LoadCurve
 from tieline.engine.problems.reconfiguration.rounds import Alarm, NetworkSetup
 
+CALLER = "customer"
+"""Who a call of no supply is by, in the log."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RoomSetup(NetworkSetup):

@@ -73,7 +73,7 @@ def test_two_spans_of_a_zone_look_the_same_until_a_patrol_reports(sit):
 def test_only_the_truth_view_shows_a_fault_that_nobody_has_found(tmp_path, plain_look):
     def drawn(view, *steps):
         path = tmp_path / "shift.toml"
-        save_scenario(scenario(*steps, network="town", rounds=4), path)
+        save_scenario(scenario(*steps, network="town", rounds=4, compare=("flisr",)), path)
         assert main(["render", str(path), "--view", view, "--out", f"{path}.png"]) == 0
         with Image.open(f"{path}.png") as picture:
             return picture.convert("RGB")
@@ -84,10 +84,11 @@ def test_only_the_truth_view_shows_a_fault_that_nobody_has_found(tmp_path, plain
     assert not differ("window", ["3 fault D3"], ["3 fault D4"])
     assert not differ("network", ["3 fault D11"], [])
     assert differ("truth", ["3 fault D3"], ["3 fault D4"])
+    assert differ("customers", ["3 fault D3"], [])
 
 
 def test_a_sheet_is_written_checked_reversed_carried_out_printed_and_saved(
-    sit, pick_file, tmp_path
+    sit, start, pick_file, tmp_path
 ):
     operator = sit(PlannedOutage(line="B3"))
     driver, sheet = operator.driver, operator.sheet
@@ -119,9 +120,9 @@ def test_a_sheet_is_written_checked_reversed_carried_out_printed_and_saved(
     driver.settle()
     assert sheet.carry_out.text() == "Do step 17"
     save_scenario(operator.frame.scenario, tmp_path / "saved.toml")
+    assert Operator(start(str(tmp_path / "saved.toml"))).sheet.steps == sheet.steps
     driver.press(sheet.new)
-    driver.window.engine.open_asked.emit(tmp_path / "saved.toml")
-    driver.until(lambda: len(sheet.steps) == 17)
+    assert operator.lines() == []
 
 
 def test_a_double_click_gives_one_order(sit):
