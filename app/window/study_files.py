@@ -197,9 +197,10 @@ class StudyFiles(QObject):
             show_report(self._workspace, setup.network.name, report_rows(found), notes, _AS_SAVED)
 
     def save(self) -> bool:
-        """A study that has been made into a drill is not written over its own file."""
-        is_drill = self._engine.snapshot.scenario.drill is not None
-        if self.path is None or (is_drill and self._saved and self._saved.drill is None):
+        """A study that has become a drill, or another problem, is not written over its file."""
+        now = self._engine.snapshot.scenario
+        saved = self._saved or now
+        if self.path is None or now.problem != saved.problem or (now.drill and not saved.drill):
             return self.save_as()
         return self._write_back(self.path)
 

@@ -9,15 +9,17 @@ import shlex
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image
 
 from tests.app.driving import Driver, pump
+from tests.engine.training.attempts import played
 from tieline.app.cli.display import application
 from tieline.app.cli.main import main
 from tieline.app.window.main_window import MainWindow
-from tieline.engine.scenario.scenario_file import load_scenario
+from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
 
 PICTURES = Path(__file__).resolve().parents[1] / "pictures"
 
@@ -46,6 +48,30 @@ def _solved(driver: Driver) -> None:
     driver.press(room.briefing.finish)
 
 
+def _class_marked(driver: Driver) -> None:
+    """The trainees are invented."""
+    page, name = driver.workspace.page(), "drill-2-back-feed"
+    textbook = "4 open 25, 4 lock 25, 5 close 17, 6 close 140"
+    attempts = {
+        "A": textbook,
+        "B": "5 open 25, 6 close 17, 7 close 139",
+        "C": "4 close 17, 5 open 25, 6 close 17, 7 close 140",
+        "D": f"{textbook}, 8 close 139",
+        "E": "4 open 25, 5 close 140, 6 close 17",
+    }
+    driver.press(page.room.briefing.all_drills)
+    driver.press(page.catalogue.mark_class)
+    driver.choose(page.marks.drill, name)
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        (folder := Path("attempts")).mkdir()
+        for letter, steps in attempts.items():
+            attempt = played(name, steps, trainee=f"Trainee {letter}", date="2026-03-31")
+            save_scenario(attempt, folder / f"trainee-{letter.lower()}.toml")
+        (folder / "trainee-f.toml").write_text("format = ", "utf-8")
+        page.marks.mark_folder(folder)
+    page.marks.table.selectRow(4)
+
+
 def _what_if(driver: Driver) -> None:
     page = driver.tab("network")
     driver.side_tab(page.tabs, page.what_if)
@@ -61,6 +87,7 @@ def _compared(driver: Driver) -> None:
 DRIVEN: dict[str, tuple[str, Callable[[Driver], None]]] = {
     "drill.png": ("drill-2-back-feed", _after_the_fault),
     "debrief.png": ("drill-2-back-feed", _solved),
+    "class.png": ("drill-2-back-feed", _class_marked),
     "what-if.png": ("charging.toml", _what_if),
     "compare.png": ("one-day.toml", _compared),
 }

@@ -17,6 +17,8 @@ from tieline.app.widgets.controls import (
     split,
 )
 from tieline.app.widgets.dialogs import ask_open_path
+from tieline.engine.problems.registry import CONTROL_ROOM
+from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.training.score import Mark
@@ -79,6 +81,11 @@ class Catalogue(Group):
             "The control room with no goal, which is also where a drill for it begins",
             lambda: engine.open_asked.emit(_FREE_PLAY),
         )
+        self.own_desk = button(
+            "Free play on this network",
+            "The control room, on the network that is open. Undo brings the study back.",
+            self._open_desk,
+        )
         self.mark_class = button(
             "Mark a class…", "A folder of attempts, in one table", self.class_asked.emit
         )
@@ -90,6 +97,7 @@ class Catalogue(Group):
             label("For trainers", "title"),
             label(_FOR_TRAINERS, wrap=True),
             self.free_play,
+            self.own_desk,
             self.make,
             self.mark_class,
             self.debrief,
@@ -100,6 +108,7 @@ class Catalogue(Group):
 
     def draw(self, frame: Frame) -> None:
         self.resume.setVisible(self.can_resume)
+        self.own_desk.setEnabled(frame.scenario.drill is None)
         self.make.setEnabled(not frame.scenario.is_exam or frame.reached == 1)
 
     def record(self, mark: Mark) -> None:
@@ -118,6 +127,14 @@ class Catalogue(Group):
         listing.addWidget(start, place, 0)
         listing.addLayout(words, place, 1)
         listing.addWidget(self.results[title], place, 2)
+
+    def _open_desk(self) -> None:
+        assert self.frame is not None
+        network = self.frame.scenario.settings.network or self.frame.setup.network.name
+        with self._engine.reporting():
+            self._engine.runner.seek(1)
+            self._engine.change(Scenario(problem=CONTROL_ROOM, network=network))
+            self.resume_asked.emit()
 
     def _open(self) -> None:
         if (path := ask_open_path(self, "Open a drill", {"Drills": [SUFFIX]})) is not None:

@@ -126,6 +126,10 @@ class ClassView(Group):
         items = self.table.selectedItems()
         return self.rows[items[0].data(_PLACE)] if items else None
 
+    def mark_folder(self, folder: Path) -> None:
+        self._folder = folder
+        self._mark()
+
     def _ask_drill(self) -> None:
         if path := ask_open_path(self, "The drill as you handed it out", {"Drills": [SUFFIX]}):
             with self._engine.reporting():
@@ -137,8 +141,7 @@ class ClassView(Group):
 
     def _ask_folder(self) -> None:
         if folder := ask_folder(self, "The folder of attempts"):
-            self._folder = folder
-            self._mark()
+            self.mark_folder(folder)
 
     def _mark(self) -> None:
         """Should it fail, no marks are left standing under the name of another drill."""

@@ -32,7 +32,11 @@ def run_on(driver, room):
 
 
 def words_in(widget):
-    return [label.text() for label in widget.findChildren(QLabel) if label.isVisible()]
+    return [
+        label.text().replace("\n", " ")
+        for label in widget.findChildren(QLabel)
+        if label.isVisible()
+    ]
 
 
 @pytest.mark.parametrize("name", SOLUTIONS)
@@ -182,3 +186,16 @@ def test_a_trainer_is_told_that_their_own_switching_would_fail(start, pick_file,
     pick_file(tmp_path / "mine.toml")
     driver.press(page.maker.save)
     assert "Your own switching would not pass" in driver.message
+
+
+def test_a_trainer_takes_their_own_network_to_the_control_room_and_back(start):
+    driver = start(network="33b1f")
+    page = driver.tab("drills")
+    driver.press(page.catalogue.own_desk)
+    main = driver.snapshot.main
+    assert (main.problem.id, main.subject) == ("control-room", "33b1f") and page.room.isVisible()
+    driver.press(page.room.briefing.edit)
+    assert page.maker.title.text() == "Drill on 33b1f"
+    driver.menu("Undo")
+    driver.settle()
+    assert driver.snapshot.scenario.problem == "reconfiguration" and page.catalogue.isVisible()
