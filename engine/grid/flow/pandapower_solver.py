@@ -1,4 +1,4 @@
-"""The second back end: slower, but it holds PV buses, and it checks the first."""
+"""The second back end: slower, but it checks the first, and takes the PV flows that it leaves."""
 
 import warnings
 

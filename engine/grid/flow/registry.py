@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.grid.flow.grid_model import GridModelSolver
+from tieline.engine.grid.flow.held_voltage import HeldVoltageSolver
 from tieline.engine.grid.flow.result import Solver
+from tieline.engine.grid.flow.sweep import SweepSolver
 from tieline.engine.grid.network import Network
 
 SolverName: TypeAlias = Literal["power-grid-model", "pandapower"]
@@ -18,14 +19,21 @@ def _pandapower_solver(network: Network) -> Solver:
     return PandapowerSolver(network)
 
 
+def _default_solver(network: Network) -> Solver:
+    solver = SweepSolver(network)
+    if network.has_pv_buses:
+        return HeldVoltageSolver(network, solver, _pandapower_solver)
+    return solver
+
+
 SOLVERS: dict[str, Callable[[Network], Solver]] = {
-    DEFAULT_SOLVER: GridModelSolver,
+    DEFAULT_SOLVER: _default_solver,
     "pandapower": _pandapower_solver,
 }
 
 
 def solver_for(network: Network, name: str = DEFAULT_SOLVER) -> Solver:
-    """A solver for one thread. A network with PV buses gets pandapower, whatever is asked."""
+    """A solver for one thread."""
     if name not in SOLVERS:
         raise InputError(unknown("power-flow solver", name, SOLVERS))
-    return SOLVERS["pandapower" if network.has_pv_buses else name](network)
+    return SOLVERS[name](network)

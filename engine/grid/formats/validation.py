@@ -138,10 +138,7 @@ def _notes(network: Network) -> Iterable[str]:
         )
     if network.has_pv_buses:
         held = chosen(buses.ids, np.isfinite(buses.held_voltage_pu))
-        yield (
-            f"Generators hold the voltage at PV buses ({held}), with no reactive limits, so flows "
-            "are solved by pandapower, which is slower."
-        )
+        yield f"Generators hold the voltage at PV buses ({held}), with no reactive limits."
     is_coupler = np.array(branches.kinds) == "coupler"
     if (links := (np.abs(branches.impedance_pu) < LINK_REACTANCE_PU) & ~is_coupler).any():
         yield f"Branches with no impedance are lossless links: {chosen(branches.ids, links)}."

@@ -2,6 +2,7 @@ import gc
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandapower as pp
@@ -82,17 +83,17 @@ def test_back_ends_agree_on_awkward_networks_in_any_state(seed):
         assert fast.loss_kw == pytest.approx(plain.loss_kw, abs=1e-3)
 
 
-@given(seeds, st.sampled_from([2, 48]))
-def test_a_result_depends_on_its_arguments_alone(seed, models_kept):
+@given(seeds, st.sampled_from([partial(GridModelSolver, most_models=2), solver_for]))
+def test_a_result_depends_on_its_arguments_alone(seed, build):
     network = awkward_network(seed) if seed % 3 else load_network("33b1f")
     rng = np.random.default_rng(seed)
     states = [any_state(network, rng) for _ in range(4)]
-    used = GridModelSolver(network, models_kept)
+    used = build(network)
     kept = []
     for _ in range(12):
         closed = states[rng.integers(4)]
         demand_kva = network.buses.load_kva * rng.choice([0, 0.5, 1, 3.6, 20, 1e4, np.nan])
-        kept.append((used.solve(closed, demand_kva), solver_for(network).solve(closed, demand_kva)))
+        kept.append((used.solve(closed, demand_kva), build(network).solve(closed, demand_kva)))
     assert all(bits(old) == bits(fresh) for old, fresh in kept)
 
 
