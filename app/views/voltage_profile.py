@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tieline.app.theme import LineStyle, Theme
+from tieline.app.views.chart.arrangement import Arrangement
+from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Points, Segments, Series
 from tieline.app.views.chart.scales import round_up
@@ -62,6 +64,10 @@ class VoltageProfile(Chart):
         if bus is None or self._profile is None:
             return super().explanation(position)
         return tooltip(self._profile.named(bus))
+
+    def draw_on_screen(self, painter: QPainter, chart: Arrangement) -> None:
+        """With no cursor, which could read only the limit. The tooltip names the nearest bus."""
+        Canvas.draw_on_screen(self, painter, chart)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at = event.position()
