@@ -48,15 +48,16 @@ class Clip:
         """At ranges that take in the whole clip. A plot against the round holds all at the end."""
         charts = [one for one in self.widget.findChildren(Chart) if one.isVisibleTo(self.widget)]
         charts += [self.widget] if isinstance(self.widget, Chart) else []
-        is_history = all(isinstance(chart, RoundPlot) for chart in charts)
         held: dict[Chart, tuple[Range, Range, int]] = {}
         logs: dict[Chart, LogScale | None] = {}
-        for _ in self.visit(rounds[-1:] if is_history else rounds) if charts else ():
+        for _ in self.visit(rounds) if charts else ():
             with sized(self.widget, self._room, self.zoom):
                 for chart in charts:
                     now = chart.arrangement()
                     if now.has_values:
                         x, y, top = held.get(chart, (now.x_range, now.y_range, 0))
+                        if isinstance(chart, RoundPlot):
+                            x, y = now.x_range, now.y_range
                         logs[chart] = now.log
                         top = max(top, round(now.area.top()))
                         held[chart] = _both(x, now.x_range), _both(y, now.y_range), top
