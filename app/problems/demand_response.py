@@ -2,7 +2,7 @@
 
 from tieline.app.problems.record import ProblemViews
 from tieline.app.theme import LineStyle, Theme
-from tieline.app.views.fleet import FleetView
+from tieline.app.views.fleet import FleetFrame, FleetView
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
 from tieline.app.views.regret import Measure, regret_plots
@@ -21,8 +21,8 @@ def _error(frame: Frame, row: FleetRow) -> Readout:
     return Readout(decimals(row.rmse_kw, 2), "kW", details)
 
 
-def _loads_on(frame: Frame, row: FleetRow) -> Readout:
-    return Readout(f"{row.loads_on:,}", details=(f"of {frame.setup.size:,}",))
+def _loads_on(frame: FleetFrame, row: FleetRow) -> Readout:
+    return Readout(f"{row.loads_on:,}", details=(f"of {len(frame.live.running):,}",))
 
 
 def _forced(frame: Frame, row: FleetRow) -> Readout:

@@ -6,6 +6,7 @@ from tieline.app.problems.record import ProblemViews, plain_views
 from tieline.engine.problems.registry import (
     CONTROL_ROOM,
     DEMAND_RESPONSE,
+    GRID_FLEET,
     RECONFIGURATION,
     problem_named,
 )
@@ -14,6 +15,7 @@ _RECORDS = {
     RECONFIGURATION: "reconfiguration:VIEWS",
     DEMAND_RESPONSE: "demand_response:VIEWS",
     CONTROL_ROOM: "control_room:VIEWS",
+    GRID_FLEET: "grid_fleet:VIEWS",
     "islanding": "lab:ISLANDING",
     "crew-tree": "lab:CREW_TREE",
 }

@@ -23,6 +23,7 @@ class Colours:
     voltage: tuple[str, ...]
     loading: tuple[str, ...]
     hazard: tuple[str, ...]
+    share: tuple[str, ...]
     groups: tuple[str, ...]
     """For feeders and crews. None is red or grey, which mean open and dead."""
 
@@ -60,6 +61,7 @@ _LIGHT = Colours(
     voltage=_ramp("#b3300b #e89a1a #8fb53a #35a56a #1b9a9a #2b8fd1 #2f63c9 #5a3fc0 #7a1f9e"),
     loading=_ramp("#6db7d6 #3f7fcf #7a4fc0 #c43c8a #e8590c"),
     hazard=_ramp("#ffffff #d9c2f5 #9a63dd #4d1a96"),
+    share=_ramp("#ffffff #a9cdf5 #2f74d0 #071d4d"),
     groups=_listed(
         "#0072b2 #e69f00 #009e73 #b5519c #3fb0e6 #8c5a2b #6a4fd0 #8a9a00 #0b6b6b #f08bb4 #1c2f80 "
         "#5fc46a"
@@ -75,6 +77,7 @@ _DARK = Colours(
     voltage=_ramp("#ff6a3d #ffb43d #c3dc5a #5fd68f #3fd0c8 #58bcff #6f95ff #a08cff #d98cff"),
     loading=_ramp("#3d7fa6 #5b9bf0 #a583f2 #f06bb5 #ffa04d"),
     hazard=_ramp("#19202a #5f32a8 #a875e8 #f1e6ff"),
+    share=_ramp("#19202a #1f4585 #5f9fee #f4f9ff"),
     groups=_listed(
         "#4aa3f0 #f5b52e #2fcf9f #e083cc #9be0ff #c9925e #9d8bff #c5d63c #2ba3a3 #ffc2da #5a72e6 "
         "#a3f0a8"

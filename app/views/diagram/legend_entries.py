@@ -15,7 +15,7 @@ def every_entry(picture: Picture, shapes: Shapes, theme: Theme) -> Entries:
     if shapes.is_transformer.any():
         keys.append(LegendKey(_TRANSFORMER, Symbol("transformer", theme.text)))
     keys += [key._replace(shown=None) for key in picture.keys]
-    return (*filter(None, [picture.scale]), *keys)
+    return (*filter(None, [picture.scale, picture.line_scale]), *keys)
 
 
 def entries_in_view(picture: Picture, scene: Scene, theme: Theme) -> Entries:

@@ -111,6 +111,8 @@ class Picture:
     keys: tuple[LegendKey, ...]
     """All that any round may need, so that the legend keeps its height and nothing moves."""
     scale: Scale | None = None
+    line_scale: Scale | None = None
+    """Where the lines show something other than the buses do."""
     notice: str = ""
     power_kw: Floats | None = None
     """For flow marks: in each branch, from its from bus."""

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.grid_fleet import GridFleetSubject
 from tieline.app.views.diagram.lab import lab_subject
 from tieline.app.views.diagram.picture import Element, HoverFact, Kind, Picture, Style
 from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
 from tieline.engine.core.problem import LaneRound
 from tieline.engine.grid.network import Branches, Buses, Network
+from tieline.engine.problems.grid_fleet.rounds import GridFleetRound
 from tieline.engine.problems.lab.rounds import LabRound
 from tieline.engine.problems.reconfiguration.rounds import NetworkRound
 from tieline.engine.simulation.frame import Frame
@@ -27,6 +29,7 @@ class Subject(Protocol):
 MakeSubject: TypeAlias = Callable[[Any, Any, Any], Subject]
 SUBJECTS: dict[type[LaneRound], MakeSubject] = {
     NetworkRound: ReconfigurationSubject,
+    GridFleetRound: GridFleetSubject,
     LabRound: lab_subject,
 }
 """By the type of round; each is built from the setup, what was revealed, and the round."""

@@ -53,6 +53,10 @@ class Placement(Shared):
     def at_buses(self, each_unit: Floats | Mask) -> Floats:
         return np.bincount(self.bus, each_unit, len(self.units_at)).astype(float, copy=False)
 
+    def mean_at_buses(self, each_unit: Floats | Mask) -> Floats:
+        """NaN at a bus with no unit."""
+        return self.at_buses(each_unit) / np.where(self.units_at, self.units_at, np.nan)
+
     def draw_kva(self, running: Mask) -> Complexes:
         return with_reactive_kva(self.at_buses(self.power_kw * running))
 

@@ -23,7 +23,7 @@ PROBLEM = Problem(
     members_column=NETWORK.members_column,
     later_columns=(
         *NETWORK.later_columns,
-        *("shortfall_kw", "loads_held", "loads_unsupplied", "discomfort_c"),
+        *("shortfall_kw", "loads_held", "loads_unsupplied", "discomfort_c", "surge"),
     ),
     elements=NETWORK.elements,
     labels={
@@ -33,13 +33,14 @@ PROBLEM = Problem(
         "shortfall_rounds": "Rounds with a shortfall",
         "discomfort_degree_hours": "Discomfort of all rooms, °C·h",
         "held_load_hours": "Held off against thermostats, load-hours",
+        "peak_surge": "Peak after an outage, × baseline",
         **NETWORK.labels,
     },
     cautions={**NETWORK.cautions, "shortfall_rounds": "The setpoint could not be met safely"},
     from_history=NETWORK.from_history,
     left_out=NETWORK.left_out,
     quote=NETWORK.quote,
-    occasional=NETWORK.occasional,
+    occasional=(*NETWORK.occasional, "peak_surge"),
     audit=NETWORK.audit,
     build=GridFleetWorld,
 )

@@ -20,6 +20,8 @@ from tieline.engine.problems.reconfiguration.rounds import (
 @dataclass(frozen=True, kw_only=True, eq=False)
 class GridFleetSetup(NetworkSetup, FleetSetup):
     placement: Placement
+    decision_s: float
+    """The time between the network controller's decisions."""
 
     @property
     def subject(self) -> str:
@@ -39,12 +41,15 @@ class JointRow(NamedTuple):
     loads_unsupplied: int
     discomfort_c: float
     """The furthest that any room is outside its deadband."""
+    surge: float
+    """What the units that have been through an outage draw, over their baseline. NaN with none."""
     # The rest are for the run so far.
     shortfall_kwh: float
     shortfall_rounds: int
     held_load_hours: float
     discomfort_degree_hours: float
     """Summed over the rooms."""
+    peak_surge: float
 
 
 FIRST_NETWORK_COLUMN = NetworkRow._fields.index("load_kw")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from tieline.engine.core.fields import Minutes
 from tieline.engine.core.settings import setting
 from tieline.engine.problems.demand_response.settings import FleetSettings, FleetSize
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
@@ -16,6 +17,13 @@ class GridFleetSettings(FleetSettings, NetworkSettings):
         None, "the size of the fleet", in_form=False
     )
     """None is as many as draw about a quarter of the network's load."""
+    round_minutes: Minutes | None = setting(
+        None,
+        "the time between the network controller's decisions",
+        label="Network round",
+        unit="min",
+        in_force=lambda setup: setup.decision_s / 60,
+    )
     switching: Switching = setting(
         "fixed",
         "what moves the switches under a fleet: fixed, osga or exchange",

@@ -55,6 +55,7 @@ class GridFleetWorld:
             "warnings": (*grid.setup.warnings, *self._warnings()),
             "rounds": rooms.setup.rounds,
             "placement": placement,
+            "decision_s": grid.context.rounds_per_decision * ROUND_S,
         }
         self.setup = GridFleetSetup(**(_values(rooms.setup) | _values(grid.setup) | joined))
 

@@ -60,7 +60,8 @@ class Bounds:
             feeds_from, feeds_to = (self.tree.parent_branch[end] == over for end in ends)
             is_lower = voltage_pu[ends[0]] < voltage_pu[ends[1]]
             fed = np.where(feeds_from | (is_lower & ~feeds_to), *ends)
-            np.fmax.at(flow_kva, fed, BASE_KVA * over_a[over] / network.base_current_a[over])
+            over_pu = voltage_pu[fed] * over_a[over] / network.base_current_a[over]
+            np.fmax.at(flow_kva, fed, BASE_KVA * over_pu)
         return Excess(
             self.low_pu + margin.voltage_pu - voltage_pu,
             voltage_pu + margin.voltage_pu - self.high_pu,

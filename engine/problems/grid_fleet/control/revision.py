@@ -10,6 +10,7 @@ from tieline.engine.problems.grid_fleet.control.zones import Zone
 
 STOP, START = -1, 1
 _MOST_LIMITS_A_PASS = 40
+_GAINS = (1.0, 3.0)
 _LEAST_COST_C = 0.1
 _OVERRIDE_COST = 100.0
 """Overriding a thermostat comes after stopping any unit that is a hundredth as sensitive."""
@@ -31,16 +32,22 @@ class Revision:
         self._exposure = {way: np.zeros(len(chosen)) for way in (STOP, START)}
         """How much of a correction each unit would undo by moving the other way, kW for kW."""
 
-    def relieve(self, zone: Zone, excess: Excess, demand_kva: Complexes) -> bool:
-        """Bring the zone within its bounds, by the linear model. Returns whether any unit moved."""
+    def relieve(self, zone: Zone, excess: Excess, demand_kva: Complexes, sag_pu: Floats) -> bool:
+        """Bring the zone within its bounds, by the linear model. Returns whether any unit moved.
+
+        `sag_pu` is what the chosen units really take off each voltage. Losses make that more than
+        the model says, and without it too many units would be stopped.
+        """
         low_pu, high_pu, flow_kva = (each[zone.buses] for each in excess)
         is_importing = zone.below(demand_kva.real[zone.buses]) >= 0
         before = self.chosen[zone.units]
+        modelled_pu = zone.sag_pu(zone.passing_kw(self._power_kw[zone.units] * before))
+        gain = np.clip(sag_pu[zone.buses] / np.maximum(modelled_pu, 1e-9), *_GAINS)
         for way, off_pu, over_kw in (
             (START, high_pu, np.where(is_importing, 0.0, flow_kva)),
             (STOP, low_pu, np.where(is_importing, flow_kva, 0.0)),
         ):
-            self._correct(zone, way, np.fmax(off_pu, 0.0), np.fmax(over_kw, 0.0))
+            self._correct(zone, way, np.fmax(off_pu / gain, 0.0), np.fmax(over_kw, 0.0))
         return bool((before != self.chosen[zone.units]).any())
 
     def make_up(self, target_kw: float) -> None:
@@ -66,12 +73,9 @@ class Revision:
                 return
             moved = self._move(zone, way, sensitivity[zone.unit_place], left[place])
             left[place] = 0.0
-            at_places = np.bincount(
-                zone.unit_place[moved], self._power_kw[zone.units[moved]], len(zone.buses)
-            )
-            moved_kw = zone.below(at_places.astype(float))
+            moved_kw = zone.passing_kw(self._power_kw[zone.units[moved]], moved)
             over_kw -= moved_kw
-            off_pu -= zone.along_paths(zone.drop_pu_per_kw * moved_kw)
+            off_pu -= zone.sag_pu(moved_kw)
             if not len(moved) and left is off_pu:
                 return
 

@@ -41,8 +41,8 @@ class GridSafe:
         if target_kw is None:
             target_kw = float(power_kw.dot(wanted))
         chosen, is_beyond_help = self._within_limits(now, wanted, target_kw)
-        is_restrained = chosen is not wanted or bool((self._waiting & now.supplied).any())
-        withheld_kw = target_kw - float(power_kw.dot(chosen)) if is_restrained else 0.0
+        but_for_limits = wanted | (self._waiting & now.supplied)
+        withheld_kw = float(power_kw.dot(but_for_limits) - power_kw.dot(chosen))
         self.restraint = Restraint(withheld_kw, is_beyond_help)
         return chosen
 
@@ -87,9 +87,9 @@ class GridSafe:
             strained = np.unique(zones.of_bus[bounds.excess(flow, ACT_WITHIN).buses()])
             if not len(strained):
                 break
-            excess = bounds.excess(flow, AIM_FOR)
+            excess, sag_pu = bounds.excess(flow, AIM_FOR), bare.voltage_pu - flow.voltage_pu
             own = (zones.each[zone] for zone in strained.tolist() if zone != NONE)
-            if not sum(revision.relieve(zone, excess, demand_kva) for zone in own):
+            if not sum(revision.relieve(zone, excess, demand_kva, sag_pu) for zone in own):
                 break
             if number < _PASSES_THAT_MAKE_UP:
                 revision.make_up(target_kw)

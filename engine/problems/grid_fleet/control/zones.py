@@ -38,6 +38,13 @@ class Zone(Shared):
         summed: Floats = (of_branches - ending).cumsum()
         return summed
 
+    def passing_kw(self, power_kw: Floats, units: Ints | slice = slice(None)) -> Floats:
+        """What these of its units, drawing so much, put through the branch that feeds each bus."""
+        return self.below(np.bincount(self.unit_place[units], power_kw, len(self.end)) + 0.0)
+
+    def sag_pu(self, passing_kw: Floats) -> Floats:
+        return self.along_paths(self.drop_pu_per_kw * passing_kw)
+
     def voltage_sensitivity(self, place: int) -> Floats:
         """What 1 kW at each bus takes off this one's voltage: the drop on the path they share."""
         shared = self.drop_pu_per_kw * (self.end > place)

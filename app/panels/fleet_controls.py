@@ -1,0 +1,76 @@
+"""A fleet's settings, in one row: its network, size, lockout, price and signal."""
+
+from collections.abc import Callable
+
+from tieline.app.panels.engine_link import EngineLink
+from tieline.app.panels.table_choice import TableChoice
+from tieline.app.views.fleet import FleetFrame
+from tieline.app.views.group import Group
+from tieline.app.widgets.controls import Chooser, label, row
+from tieline.app.widgets.number_box import NumberBox
+from tieline.engine.core.limits import MAX_LOADS
+from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
+from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
+
+NO_NETWORK, OWN_NETWORK = "", "own"
+
+
+class FleetControls(Group):
+    def __init__(self, engine: EngineLink, problem: str, moved: Callable[[str], object]) -> None:
+        super().__init__()
+        self._engine, self._problem = engine, problem
+        self.network = Chooser("Fleet's network", "Put the air conditioners on a network", moved)
+        self.network.offer(
+            {NO_NETWORK: "None", **{n: n for n in BUILT_IN_NETWORKS}, OWN_NETWORK: "Network tab's"}
+        )
+        self.loads = NumberBox(
+            "Loads",
+            "The size of the fleet. Changing it starts the run again.",
+            (1, MAX_LOADS),
+            step=5,
+            changed=self._resize,
+        )
+        self.lockout = NumberBox(
+            "Lockout",
+            "How long a compressor must rest after it stops. 300 s is usual.",
+            (0, 9999),
+            step=300,
+            unit="s",
+            changed=lambda seconds: engine.act(problem, SetLockout(seconds=seconds)),
+        )
+        self.lockout.setSpecialValueText("Off")
+        self.price = NumberBox(
+            "Switching price",
+            "The tracking error that Forecast accepts to save one switching",
+            (0, 99),
+            step=0.1,
+            decimals=2,
+            unit="kW",
+            changed=lambda kw: engine.act(problem, SetSwitchPrice(kw=kw)),
+        )
+        self.signal = self.add(TableChoice(engine, problem))
+        layout = row(parent=self)
+        for name, field in (
+            ("Network", self.network),
+            ("Loads", self.loads),
+            ("Lockout", self.lockout),
+            ("Price", self.price),
+        ):
+            layout.addWidget(label(name, "muted"))
+            layout.addWidget(field)
+        layout.addWidget(label("Signal:", "muted"))
+        layout.addWidget(self.signal, 1)
+
+    def draw(self, frame: FleetFrame) -> None:
+        lockout, price = frame.upcoming(SetLockout), frame.upcoming(SetSwitchPrice)
+        self.loads.show_value(len(frame.setup.power_kw))
+        network = getattr(frame.setup, "network", None)
+        name = NO_NETWORK if network is None else network.name
+        self.network.show_key(name if self.network.findData(name) >= 0 else OWN_NETWORK)
+        self.lockout.show_value(lockout.seconds if lockout else frame.revealed.lockout_s)
+        self.price.show_value(price.kw if price else frame.revealed.switch_price_kw)
+
+    def _resize(self, loads: float) -> None:
+        self._engine.revise(
+            self._problem, lambda part: part.with_settings(loads=round(loads)), from_start=True
+        )
