@@ -93,7 +93,7 @@ _ALGORITHM_STYLES = {
     "ospgd": (_VERMILION, _SOLID),
     "exchange": (_GREEN, _SOLID),
     "forecast": (_GREEN, _SOLID),
-    "grid-safe": (_OLIVE, _SOLID),
+    "grid-safe": (_BLUE, _LONG),
     "manual": (_INK, _SOLID),
     "osgga": (_INDIGO, _LONG),
     "bogd": (_PINK, _DASH_DOT),

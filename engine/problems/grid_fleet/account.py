@@ -4,7 +4,7 @@ from math import nan
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.arrays import Mask
 from tieline.engine.core.problem import LogEntry
 from tieline.engine.problems.demand_response.fleet import DEADBAND_C, ROUND_S, Fleet
 from tieline.engine.problems.demand_response.rounds import FleetRound
@@ -22,7 +22,7 @@ class JointAccount:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet, self._one_unit_kw = fleet, float(fleet.power_kw.max())
         self._row = JointRow(0.0, 0, 0, 0.0, nan, 0.0, 0, 0.0, 0.0, nan)
-        self._dead_rounds: Floats | float = 0.0
+        self._last_supplied = np.zeros(len(fleet), dtype=np.int32)
         self._cut_off: Mask | None = None
         """The units that have been through an outage."""
         self._last_said: dict[str, int] = {}
@@ -36,8 +36,8 @@ class JointAccount:
         outside_c = np.maximum(np.abs(rooms.offset_c) - DEADBAND_C, 0.0)
         held, before = int(np.count_nonzero(held_off)), self._row
         unsupplied = len(held_off) - int(np.count_nonzero(now.supplied))
-        self._dead_rounds = (self._dead_rounds + 1.0) * ~now.supplied if unsupplied else 0.0
-        if unsupplied and (cut_off := np.greater(self._dead_rounds, _OUTAGE_ROUNDS - 1)).any():
+        self._last_supplied[now.supplied] = now.round
+        if unsupplied and (cut_off := self._last_supplied <= now.round - _OUTAGE_ROUNDS).any():
             self._cut_off = cut_off if self._cut_off is None else cut_off | self._cut_off
         surge = self._surge(now, rooms.running)
         self._row = JointRow(

@@ -40,7 +40,8 @@ class Zone(Shared):
 
     def passing_kw(self, power_kw: Floats, units: Ints | slice = slice(None)) -> Floats:
         """What these of its units, drawing so much, put through the branch that feeds each bus."""
-        return self.below(np.bincount(self.unit_place[units], power_kw, len(self.end)) + 0.0)
+        at_places = np.bincount(self.unit_place[units], power_kw, len(self.end))
+        return self.below(at_places.astype(float))
 
     def sag_pu(self, passing_kw: Floats) -> Floats:
         return self.along_paths(self.drop_pu_per_kw * passing_kw)
