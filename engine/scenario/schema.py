@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import cache
 from itertools import chain
 from keyword import iskeyword
@@ -221,6 +222,8 @@ def _marked(kind: type, mark: object, value: Any, place: tuple[str, ...]) -> Any
 def _scalar(kind: type, value: Any, place: tuple[str, ...]) -> Any:
     if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
         value = value.item()
+    if kind is str and isinstance(value, date):  # TOML's own, written without quotes
+        return value.isoformat()
     if kind in (str, bool):
         if isinstance(value, kind):
             return value

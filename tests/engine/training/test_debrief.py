@@ -108,6 +108,11 @@ def test_an_attempt_that_meets_the_goal_by_other_means_does_not_pass(name, actio
     assert marked.score == 0
 
 
+def test_a_date_may_be_written_without_quotes(tmp_path):
+    (path := tmp_path / "attempt.toml").write_text("format = 1\ndate = 2026-03-31\n")
+    assert load_scenario(path).date == "2026-03-31"
+
+
 def test_a_trainee_may_use_locks_of_their_own():
     name = "drill-4-planned-outage"
     locks = (events.Lock, 4), (events.Unlock, 5), (events.Lock, 18), (events.Unlock, 19)

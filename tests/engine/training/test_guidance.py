@@ -91,6 +91,13 @@ def test_three_steps_restore_everyone_in_the_storm_even_with_no_solution_to_foll
         assert len(sheet.steps) == 3 and sheet.after.row.unserved_kw == 0
 
 
+def test_advice_carries_on_from_another_good_route():
+    study = Study(played(BACK_FEED, "4 open 25, 5 close 139"))
+    study.set_clock(5)
+    study.settle()
+    assert [step.action for step in advice(study).steps] == ["Close line 17"]
+
+
 def test_a_lock_takes_no_time_and_abandons_no_run():
     study = Study(load_scenario(BACK_FEED))
     study.run_on()

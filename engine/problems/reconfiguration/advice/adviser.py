@@ -55,9 +55,13 @@ class Advise(Question[SwitchingSheet]):
         sheet = self._as_aimed(aim, revealed, live, seen)
         if sheet is None or len(sheet.steps) > most:
             sheet = _by_exchange(world, revealed, live, seen) if aim.is_for_losses else None
-        if sheet is None or len(sheet.steps) > most:
+        is_too_long = sheet is None or len(sheet.steps) > most
+        # A trainee who is restoring by another good route is not sent back to the author's.
+        if sheet is None or is_too_long or (live.row.unserved_kw and _transfers_load(sheet)):
             rules = replace(revealed.rules, switch_cost_kwh=_FORBIDDING_COST_KWH)
-            sheet = _by_exchange(world, replace(revealed, rules=rules), live, seen)
+            frugal = _by_exchange(world, replace(revealed, rules=rules), live, seen)
+            if sheet is None or is_too_long or _does_as_well(frugal, sheet):
+                sheet = frugal
         notes = sheet.notes
         if len(sheet.steps) > most:
             left = counted(int(most), "more operation", "more operations")
@@ -91,6 +95,17 @@ class Advise(Question[SwitchingSheet]):
             unlocks=bool(live.locked[live.supply.network.branches.index[line]]),
             locks=not step.preview.closes and (step.purpose == ISOLATE or is_for_crew),
         )
+
+
+def _transfers_load(sheet: SwitchingSheet) -> bool:
+    return any(step.preview.loop for step in sheet.steps)
+
+
+def _does_as_well(sheet: SwitchingSheet, other: SwitchingSheet) -> bool:
+    row = sheet.after.row
+    is_sound = sheet.after.flow is not None and not row.violation
+    is_shorter = len(sheet.steps) < len(other.steps)
+    return is_sound and is_shorter and row.unserved_kw <= other.after.row.unserved_kw
 
 
 def _by_exchange(
