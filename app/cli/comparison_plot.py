@@ -15,7 +15,7 @@ from tieline.app.widgets.style import apply_theme
 from tieline.engine.analysis.compare.comparison import Comparison
 from tieline.engine.core.errors import InputError, unknown
 
-_SIZE, _ZOOM = QSize(1280, 720), 1.6
+_SIZE, _ZOOM = QSize(1280, 720), 1.35
 
 
 def save_plot(path: Path, comparison: Comparison, key: str | None) -> None:

@@ -68,11 +68,12 @@ class Type(NamedTuple):
     def width(self, text: str) -> float:
         return _width(self, text)
 
-    def elided(self, text: str, width: float) -> str:
+    def elided(self, text: str, width: float, keep_end: bool = False) -> str:
         text = " ".join(text.split())
         if self.width(text) <= width:
             return text
-        return _metrics(self).elidedText(text, Qt.TextElideMode.ElideRight, width)
+        mode = Qt.TextElideMode.ElideMiddle if keep_end else Qt.TextElideMode.ElideRight
+        return _metrics(self).elidedText(text, mode, width)
 
     def shrunk(self, text: str, width: float, least_px: int) -> "Type":
         """The largest size, down to `least_px`, at which the text fits."""

@@ -36,7 +36,9 @@ def category_ticks(names: tuple[str, ...], text: Type, each_px: float) -> Ticks:
     needed = min(max(map(text.width, names)), 4 * text.px) + 0.4 * text.px
     stride = math.ceil(needed / each_px)
     room = stride * each_px - 0.4 * text.px
-    return [(place, text.elided(names[place], room)) for place in range(0, len(names), stride)]
+    # Settings of one algorithm differ only at the end.
+    places = range(0, len(names), stride)
+    return [(place, text.elided(names[place], room, keep_end=True)) for place in places]
 
 
 def _multiples(span: Range, step: float) -> list[float]:
