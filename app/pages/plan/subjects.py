@@ -66,7 +66,8 @@ class ResultSubject:
                 facts.append(HoverFact("line", "If it fails", verdicts))
                 facts.append(HoverFact("line", "Left off", values, "kW", 0))
             case Hosting():
-                for title, is_best in (("Room, normal state", False), ("Room, best state", True)):
+                titles = ("Room, normal state", "Room, best state")[: 1 + self._answer.is_searched]
+                for title, is_best in zip(titles, (False, True), strict=False):
                     facts.append(
                         HoverFact("bus", title, self._room_kw(self._answer, is_best), "kW")
                     )

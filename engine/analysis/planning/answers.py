@@ -179,6 +179,8 @@ class Hosting:
     basis: Basis
     kind: HostedKind
     shape: HostedShape
+    is_searched: bool
+    """False if only the normal state was studied."""
     normal: Figures
     """With nothing added."""
     buses: tuple[BusCapacity, ...] = ()

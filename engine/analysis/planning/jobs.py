@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from time import monotonic
 from typing import Any, TypeAlias
 
 from tieline.engine.analysis.compare.processes import cores, run_on_processes
@@ -32,6 +33,7 @@ Workers: TypeAlias = Callable[[Scenario, Sequence[Any], Progress], list[Any]]
 
 # Less work than this is done before other processes could have started.
 _LEAST_SHARED_S = 4.0
+_TRIAL_S = 1.0
 _TICKS_TO_HALF_WAY = 150
 
 
@@ -120,16 +122,27 @@ def on_cores(count: int | None = None) -> Workers:
 
 
 def run_jobs(
-    bench: Bench, jobs: Sequence[Job], rough_s: float, workers: Workers | None, progress: Progress
+    bench: Bench, jobs: Sequence[Job], workers: Workers | None, progress: Progress
 ) -> list[Any]:
-    """With no `workers`, on every core if the work, about `rough_s` of it, is worth sharing."""
-    if workers is None and len(jobs) > 1 and cores() > 1 and rough_s > _LEAST_SHARED_S:
-        workers = on_cores()
+    """With no `workers`, it begins here, and shares out the rest once that looks long."""
+    scenario, started_s = bench.period.scenario, monotonic()
     if workers is not None and jobs:
-        return workers(bench.period.scenario, jobs, progress)
-    return [job.run(bench, part_of(progress, n, len(jobs))) for n, job in enumerate(jobs)]
+        return workers(scenario, jobs, progress)
+    done: list[Any] = []
+    for number, job in enumerate(jobs):
+        spent_s, rest = monotonic() - started_s, jobs[number:]
+        if spent_s > _TRIAL_S and is_worth_sharing(len(rest), spent_s * len(rest) / max(1, number)):
+            return done + on_cores()(
+                scenario, rest, part_of(progress, number, len(jobs), len(rest))
+            )
+        done.append(job.run(bench, part_of(progress, number, len(jobs))))
+    return done
 
 
-def part_of(progress: Progress, number: int, count: float) -> Progress:
-    """The progress of one of `count` equal parts."""
-    return lambda share: progress((number + share) / count)
+def is_worth_sharing(job_count: int, rough_s: float) -> bool:
+    return job_count > 1 and cores() > 1 and rough_s > _LEAST_SHARED_S
+
+
+def part_of(progress: Progress, first: int, count: int, length: int = 1) -> Progress:
+    """The progress of `length` of `count` equal parts."""
+    return lambda share: progress((first + share * length) / count)

@@ -112,9 +112,10 @@ def _hosting(answer: Hosting) -> Record:
             "normal_kw": each.normal.kw,
             "limit": each.normal.limit,
             "round": each.normal.round,
-            "reconfigured_kw": each.reconfigured.kw,
-            "reconfigured_limit": each.reconfigured.limit,
-            "reconfigured_round": each.reconfigured.round,
+            **{
+                f"reconfigured_{key}": value if answer.is_searched else None
+                for key, value in vars(each.reconfigured).items()
+            },
             "open": answer.basis.open_in(each.state),
             "switch_operations": each.state.operations,
         }

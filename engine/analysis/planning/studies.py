@@ -23,6 +23,8 @@ from tieline.engine.analysis.planning.jobs import (
     Job,
     OutageJob,
     Workers,
+    is_worth_sharing,
+    on_cores,
     run_jobs,
 )
 from tieline.engine.analysis.planning.outages import (
@@ -38,8 +40,8 @@ from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario
 
 _MOST_JOBS = 96
-# Only to judge whether work is worth sharing: the seconds of one flow, for each bus in it.
-_FLOW_S_A_BUS = 4e-7
+# Only to judge whether the study is worth sharing: its seconds for each round and bus.
+_OPEN_POINTS_S = 2e-5
 
 
 def unheard(share: float) -> None:
@@ -81,8 +83,11 @@ def plan_open_points(
     varies = alternatives and basis.has_ties and period.rounds > 1
     seasons = [BestJob(name, False) for name in seasons_of(period)] if varies else []
     jobs: list[Job] = [*[AutomationJob()] * varies, BestJob(None, alternatives), *seasons]
-    rough_s = 50 * _flow_s(period) * period.rounds
-    results = run_jobs(Bench(period), jobs, rough_s, workers, progress)
+    if workers is None and is_worth_sharing(
+        len(jobs), _OPEN_POINTS_S * period.rounds * period.setup.size
+    ):
+        workers = on_cores()
+    results = run_jobs(Bench(period), jobs, workers, progress)
     exchange = results.pop(0) if varies else None
     (normal, best, steps), *others = results
     found, seasonal = (
@@ -127,8 +132,7 @@ def plan_outages(
         )
     branches = failing_branches(period)
     jobs = [OutageJob(round_number, part) for part in _parts(branches)]
-    rough_s = len(branches) * _flow_s(period) * (2000 if intact.excess else 60)
-    found = chain.from_iterable(run_jobs(Bench(period), jobs, rough_s, workers, progress))
+    found = chain.from_iterable(run_jobs(Bench(period), jobs, workers, progress))
     return Outages(
         basis=basis_of(period, cautions, left_out(scenario)),
         round=round_number,
@@ -167,14 +171,16 @@ def plan_hosting(
     study.tick = lambda: progress(0.0)
     normal = figures_of(study.normal, period.round_hours)
     jobs = [HostingJob(kind, shape, part, reconfigure) for part in _parts(buses)]
-    rough_s = len(buses) * ((0.2 if reconfigure else 0.0) + (20 + period.rounds) * _flow_s(period))
-    found = chain.from_iterable(run_jobs(bench, jobs, rough_s, workers, progress))
+    found = chain.from_iterable(run_jobs(bench, jobs, workers, progress))
     basis = basis_of(period, notes=notes)
-    return Hosting(basis=basis, kind=kind, shape=shape, normal=normal, buses=tuple(found))
-
-
-def _flow_s(period: Period) -> float:
-    return _FLOW_S_A_BUS * period.setup.size * (100 if period.network.has_pv_buses else 1)
+    return Hosting(
+        basis=basis,
+        kind=kind,
+        shape=shape,
+        is_searched=reconfigure,
+        normal=normal,
+        buses=tuple(found),
+    )
 
 
 def _parts(numbers: list[int]) -> list[tuple[int, ...]]:

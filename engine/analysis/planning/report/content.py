@@ -62,9 +62,7 @@ def make_report(
     edits = edits_of(scenario)
     count = 3 + (2 + len(edits) * (len(edits) > 1)) * bool(edits)
     parts = (part_of(progress, number, count) for number in range(2, count))
-    open_points = open_points or plan_open_points(
-        scenario, workers, part_of(progress, 0, count / 2)
-    )
+    open_points = open_points or plan_open_points(scenario, workers, part_of(progress, 0, count, 2))
     outages = plan_outages(scenario, None, workers, next(parts))
     before = outages_before = None
     worths = []

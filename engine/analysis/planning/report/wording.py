@@ -181,6 +181,8 @@ def _hosting_summary(answer: Hosting) -> str:
         fault = "has no solution" if normal.failed_rounds else "is already past a limit"
         count = normal.failed_rounds or normal.violation_rounds
         text = f"The normal state {fault} {_when(basis, count)}, so it has no room for more."
+        if not answer.is_searched:
+            return text
         if not any(after):
             return f"{text} No state within limits was found."
         return f"{text} With other open points, {where.lower()} can add {_span(after)} of {what}."

@@ -63,6 +63,8 @@ def test_a_network_past_a_limit_has_room_only_in_another_state(baran_wu):
         0.93, 1e-5
     )
     assert source["normal_kw"] is None
+    quick = hosting("33b1f", buses=18, normal_only=True, voltage_limits=(0.93, 1.05))
+    assert quick["buses"][0]["reconfigured_kw"] is None and "No state" not in quick["summary"]
 
 
 def test_an_unknown_bus_and_a_night_without_sun_are_refused():
