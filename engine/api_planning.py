@@ -13,13 +13,11 @@ from tieline.engine.analysis.planning.answers import HostedKind, HostedShape
 from tieline.engine.analysis.planning.records import as_record, report_record
 from tieline.engine.analysis.planning.report.content import make_report
 from tieline.engine.analysis.planning.report.page import HTML_SUFFIXES, save_html
-from tieline.engine.api import Network, _as_in_a_file, _name_or_path
+from tieline.engine.api import Network, study_named
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import Id, NotNegative, Round
 from tieline.engine.files.documents import check_writable
-from tieline.engine.scenario.opening import scenario_from
 from tieline.engine.scenario.scenario import Scenario
-from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.scenario.schema import read_value
 
 _Source: TypeAlias = str | os.PathLike[str] | Network | None
@@ -29,7 +27,7 @@ def open_points(
     scenario: _Source = None, *, energy_price: float | None = None, **keys: Any
 ) -> dict[str, Any]:
     """The best fixed radial state, the pairs that lead to it, and what more switching adds."""
-    study = study_of(scenario, keys)
+    study = study_named(scenario, keys)
     price = _price(study, energy_price)
     return as_record(studies.plan_open_points(study), price)
 
@@ -37,7 +35,7 @@ def open_points(
 def outages(scenario: _Source = None, *, round: int | None = None, **keys: Any) -> dict[str, Any]:
     """The restoration of each line and transformer, in this round or that of the highest load."""
     round_number = read_value(Round | None, round, "round")
-    return as_record(studies.plan_outages(study_of(scenario, keys), round_number))
+    return as_record(studies.plan_outages(study_named(scenario, keys), round_number))
 
 
 def hosting(
@@ -53,7 +51,7 @@ def hosting(
     added = read_value(HostedKind, kind, "kind"), read_value(HostedShape, shape, "shape")
     several = list(buses) if isinstance(buses, Iterable) and not isinstance(buses, str) else buses
     bus_ids = read_value(tuple[Id, ...] | None, several, "buses")
-    study = study_of(scenario, keys)
+    study = study_named(scenario, keys)
     return as_record(studies.plan_hosting(study, *added, bus_ids, not normal_only))
 
 
@@ -65,7 +63,7 @@ def report(
     **keys: Any,
 ) -> dict[str, Any]:
     """The one-page report's figures. With `out`, it also writes the page as HTML."""
-    study = study_of(scenario, keys)
+    study = study_named(scenario, keys)
     price = _price(study, energy_price)
     if out is not None:
         if Path(out).suffix.lower() not in HTML_SUFFIXES:
@@ -78,15 +76,6 @@ def report(
     if out is not None:
         save_html(made, Path(out))
     return report_record(made)
-
-
-def study_of(scenario: _Source, keys: dict[str, Any]) -> Scenario:
-    if isinstance(scenario, Network):
-        scenario, keys = None, {"network": scenario, **keys}
-    named = Scenario() if scenario is None else scenario_from(_name_or_path(scenario), Scenario())
-    keys = {key: _as_in_a_file(value) for key, value in keys.items()}
-    problem = with_keys(Scenario(), {"problem": keys.pop("problem", named.problem)}).problem
-    return with_keys(named.part(problem), keys)
 
 
 def _price(study: Scenario, energy_price: float | None) -> float | None:

@@ -188,7 +188,7 @@ class Study:
             (int(run.title) for run in part.pinned if run.title.isdecimal()), default=0
         )
         run = replace(part, title=str(number), window=WindowState(round=frame.round))
-        run = replace(run, pinned=(), cues=(), drill=None)
+        run = replace(run, pinned=(), cues=(), drill=None, plan=None)
         self._pinned[run] = _ghost(run, frame)
         pinned = (*part.pinned, run)[-_MOST_PINNED_RUNS:]
         self.change(self.scenario.with_part(replace(part, pinned=pinned)), self.clock)

@@ -112,15 +112,23 @@ def _table(
 
 def _states(report: Report) -> Listing:
     listing = states_listing(report.open_points, report.energy_price, report.open_points_before)
+    for row in listing.rows:
+        row[0] = str(row[0]).replace(" ", "\N{NO-BREAK SPACE}")
     return replace(listing, title="Losses and limits, with savings against the first row")
 
 
 def _with_edits(report: Report) -> str:
     before, after = report.open_points_before, report.open_points
-    yearly_kwh = before and after.basis.in_a_year(after.best.saves_kwh(before.normal))
-    if not yearly_kwh or yearly_kwh < 0:
+    if before is None:
         return ""
-    return f"The edits and the switching together save {wording.amount(yearly_kwh)} kWh a year."
+    alone_kwh = before.basis.in_a_year(before.best.saves_kwh(before.normal))
+    more_kwh = after.basis.in_a_year(after.best.saves_kwh(before.best))
+    if alone_kwh is None or more_kwh is None:
+        return ""
+    return (
+        f"With no edits, the best open points save {wording.amount(alone_kwh)} kWh a year, and the "
+        f"edits add {wording.amount(more_kwh)} kWh to that."
+    )
 
 
 def _outages(report: Report) -> list[str]:

@@ -11,7 +11,7 @@ from tests.engine.analysis.planning.judging import village
 from tests.engine.grid.made_networks import awkward_network
 from tieline.engine import hosting, open_points, outages, report
 from tieline.engine.analysis.planning.period import Period
-from tieline.engine.api_planning import study_of
+from tieline.engine.api import study_named
 from tieline.engine.grid.flow.batch import solve_many
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.tables.writer import save_network_tables
@@ -25,7 +25,7 @@ def test_every_state_is_legal_and_pandapower_confirms_it(seed, tmp_path):
     network = replace(network, branches=replace(network.branches, rating_a=rating_a))
     (path, *_) = save_network_tables(network, tmp_path / "made.csv")
     keys = {"network": path, "voltage_limits": (0.96, 1.08)}
-    period = Period(study_of(None, keys))
+    period = Period(study_named(None, keys))
     network, demand_kva = period.network, period.at(1).demand_kva
     judge, ids = solver_for(network, "pandapower"), network.branches.ids
 

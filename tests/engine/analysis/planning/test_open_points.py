@@ -5,7 +5,7 @@ from pytest import approx
 from tests.engine.analysis.planning.judging import ROUND_HOURS, ROUNDS, radial_states, solved
 from tieline.engine import open_points, run
 from tieline.engine.analysis.planning.period import Period
-from tieline.engine.api_planning import study_of
+from tieline.engine.api import study_named
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +64,7 @@ def test_pandapower_confirms_every_state_over_a_year_of_load_and_wind(year, foun
 
 
 def test_no_radial_state_is_better_for_the_year_or_for_a_season(year, found):
-    period = Period(study_of(None, year.keys))
+    period = Period(study_named(None, year.keys))
     rounds = list(period.revealed(range(1, ROUNDS + 1)))
 
     def rank(closed, rows):

@@ -7,7 +7,7 @@ from pytest import approx
 from tests.engine.analysis.planning.judging import solved
 from tieline.engine import InputError, outages
 from tieline.engine.analysis.planning.period import Period
-from tieline.engine.api_planning import study_of
+from tieline.engine.api import study_named
 from tieline.engine.grid.topology import loop_count
 
 
@@ -32,7 +32,7 @@ def test_verdicts_are_those_of_all_radial_states_and_pandapower_agrees(baran_wu,
 
 def test_no_state_leaves_less_off_or_restores_with_fewer_operations(year):
     keys = year.keys | {"events": [{"round": 1, "kind": "scale", "factor": 1.25}]}
-    period, found = Period(study_of(None, keys)), outages(**keys)
+    period, found = Period(study_named(None, keys)), outages(**keys)
     network, loads = period.network, period.at(found["round"])
     assert found["round"] == 1 + year.load.argmax()
     within = []
