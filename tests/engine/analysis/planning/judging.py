@@ -31,7 +31,7 @@ class Verdict:
 def solved(net, open_lines, first_id=0, bus=0, added_kw=0.0):
     """With exactly these lines open. tieline's ids count from `first_id`."""
     net.line["in_service"] = ~net.line.index.isin([int(line) - first_id for line in open_lines])
-    extra = pp.create_load(net, int(bus) - first_id if added_kw else 0, added_kw / 1000)
+    extra = [pp.create_load(net, int(bus) - first_id, added_kw / 1000)] if added_kw else []
     pp.runpp(net, numba=False, tolerance_mva=1e-9, max_iteration=40)
     net.load = net.load.drop(extra)
     voltage_pu = net.res_bus.vm_pu

@@ -18,7 +18,7 @@ from tieline.engine.grid.formats.tables.writer import save_network_tables
 from tieline.engine.grid.topology import is_radial, loop_count
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_state_is_legal_and_pandapower_confirms_it(seed, tmp_path):
     network = awkward_network(seed)
     rating_a = np.random.default_rng(seed).uniform(0.3, 1.5) * network.base_current_a

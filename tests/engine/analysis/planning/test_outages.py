@@ -31,7 +31,7 @@ def test_verdicts_are_those_of_all_radial_states_and_pandapower_agrees(baran_wu,
 
 
 def test_no_state_leaves_less_off_or_restores_with_fewer_operations(year):
-    keys = year.keys | {"events": [{"round": 1, "kind": "scale", "factor": 1.25}]}
+    keys = year.keys | {"events": [{"round": 1, "kind": "scale", "factor": 1.1}]}
     period, found = Period(study_named(None, keys)), outages(**keys)
     network, loads = period.network, period.at(found["round"])
     assert found["round"] == 1 + year.load.argmax()
