@@ -59,6 +59,8 @@ def responsiveness(screen: Screen, network: str) -> None:
     with screen.running(*open_study(screen, network, 1_000_000)) as window:
         screen.until(lambda: screen.shows(LIGHT.good))
         screen.focus()
+        screen.keys("F5")  # B blanks the screen only in presenter mode
+        time.sleep(2)
         paused = answers_ms(screen)
         screen.keys(*FULL_SPEED, "space")
         time.sleep(10)

@@ -53,7 +53,7 @@ class Stage(QObject):
             Command("Fa&ult or repair on stage", self.bar.toggle_fault, "F", enabled=is_open),
             Command("&Overlay on stage", self._toggle_bar, "O", checked=lambda: self._has_bar),
             Command("S&wap the displays", self.swap, "X", enabled=is_open),
-            Command("&Blank the screen", self.toggle_blank, "B", "."),
+            Command("&Blank the screen", self.toggle_blank, "B", ".", enabled=is_open),
         )
 
     def open(self) -> None:

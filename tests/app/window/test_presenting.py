@@ -35,6 +35,10 @@ def test_the_talk_runs_to_its_end_and_back_by_keys_alone(start):
 def test_b_blanks_the_screen_and_a_cue_key_only_brings_it_back(start):
     driver = start("talk")
     driver.keys("B")
+    assert driver.window.presenter.stage.blank.isHidden()  # only on stage
+    driver.keys("F5")
+    driver.settle()
+    driver.keys("B")
     assert driver.window.grab().toImage().pixelColor(300, 300).name() == "#000000"
     driver.keys("PgDown")
     assert driver.window.presenter.stage.blank.isHidden()
