@@ -15,6 +15,10 @@ from tieline.engine.grid.network import Branches, Devices, Network
 MOST_EDITS = 1_000
 _SAME_VOLTAGE = 0.01
 """Two base voltages within this share of each other are one level."""
+_UNBALANCED = (
+    "{} is an unbalanced feeder, whose lines one resistance and reactance cannot describe. Make "
+    "the change in its OpenDSS script."
+)
 
 Ohms = Annotated[float, Between(0, 1e6)]
 _Table = TypeVar("_Table", Branches, Devices)
@@ -82,6 +86,8 @@ def with_edits(network: Network, edits: tuple[Edit, ...]) -> Network:
     edited = network
     for row, edit in enumerate(edits, start=1):
         try:
+            if network.phases is not None:
+                raise BadEdit("line", _UNBALANCED.format(network.name))
             edited = _added(edited, edit) if edit.adds else _changed(edited, edit)
         except BadEdit as bad:
             raise BadEdit(bad.key, bad.reason, row) from None

@@ -12,7 +12,8 @@ from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU, extremes_of
 from tieline.engine.grid.flow.registry import DEFAULT_SOLVER, solver_for
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.topology import energised, is_radial, loop_count
+from tieline.engine.grid.topology import energised, is_radial, loop_count, supply_tree
+from tieline.engine.grid.tracing import backward_regulators, part_fed_buses, unfed_share
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def inspect_network(
     closed = branches.normally_closed if open_ids is None else _state(network, open_ids)
     flow = solver_for(network, solver).solve(closed, buses.load_kva - buses.generation_kva)
     dead = ~energised(network, closed)
+    unfed = unfed_share(network, closed, ~dead)
     notes = list(network.notes)
     if loops := loop_count(network, closed):
         notes.append(
@@ -60,6 +62,7 @@ def inspect_network(
         )
     if dead.any():
         notes.append(f"{dead.sum():,} of the {len(buses):,} buses have no supply in this state.")
+    notes += _phase_notes(network, closed)
     if flow is None:
         notes.append(
             "The power flow has no solution: the load is more than the network can carry in this "
@@ -81,9 +84,18 @@ def inspect_network(
         loss_kw=None if flow is None else flow.loss_kw,
         **worst,
         broken_limits=tuple(_broken_limits(network, flow)),
-        unserved_kw=float(np.maximum(buses.load_kva.real[dead], 0.0).sum()),
+        unserved_kw=float((np.maximum(buses.load_kva.real, 0.0) * unfed)[unfed > 0].sum()),
         notes=tuple(notes),
     )
+
+
+def _phase_notes(network: Network, closed: Mask) -> Iterator[str]:
+    if network.phases is None:
+        return
+    if buses := [network.buses.ids[bus] for bus in part_fed_buses(network, closed)]:
+        yield f"A loaded phase has no supply at these live buses: {listed(buses)}."
+    for branch in backward_regulators(supply_tree(network, closed)):
+        yield f"Regulator {network.branches.ids[branch]} is fed backwards, with its taps unchanged."
 
 
 def _broken_limits(network: Network, flow: Flow | None) -> Iterator[str]:
@@ -91,8 +103,8 @@ def _broken_limits(network: Network, flow: Flow | None) -> Iterator[str]:
         yield "No solution: the network cannot carry this load."
         return
     buses, branches = network.buses, network.branches
-    low = flow.voltage_pu + VOLTAGE_TOLERANCE_PU < buses.min_voltage_pu
-    high = flow.voltage_pu - VOLTAGE_TOLERANCE_PU > buses.max_voltage_pu
+    low = flow.lowest_pu + VOLTAGE_TOLERANCE_PU < buses.min_voltage_pu
+    high = flow.highest_pu - VOLTAGE_TOLERANCE_PU > buses.max_voltage_pu
     for what, broken, ids, nouns in (
         ("Low voltage at", low, buses.ids, ("bus", "buses")),
         ("High voltage at", high, buses.ids, ("bus", "buses")),

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared, frozen
+from tieline.engine.core.errors import Refused
+from tieline.engine.grid.phases import Phases
 
 BASE_KVA = 1000.0
 """The power base of every per-unit value."""
@@ -171,6 +173,8 @@ class Network(Shared):
     unedited: "Network | None" = field(default=None, repr=False)
     """The network as its file has it, if a study has edited it."""
     edited_branches: tuple[int, ...] = ()
+    phases: Phases | None = field(default=None, repr=False)
+    """Of an unbalanced feeder, whose impedances and shunts above are then only for estimates."""
 
     @cached_property
     def base_current_a(self) -> Floats:
@@ -180,6 +184,14 @@ class Network(Shared):
     def impedance_ohm(self, branch: int) -> complex:
         base_kv = float(self.buses.base_kv[self.branches.from_bus[branch]])
         return complex(self.branches.impedance_pu[branch]) * base_kv**2 * 1000.0 / BASE_KVA
+
+    def check_balanced(self, what: str) -> None:
+        """Refuse work that knows of only one impedance for each branch."""
+        if self.phases is not None:
+            raise Refused(
+                f"{self.name} is an unbalanced feeder, and {what} works only on a balanced "
+                "network. Use a balanced network for that, such as the built-in town."
+            )
 
     def open_ids(self, closed: Mask) -> list[str]:
         return [self.branches.ids[branch] for branch in np.flatnonzero(~closed)]

@@ -15,7 +15,10 @@ _FEWEST_FOR_A_BATCH = 12
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """A row for each demand. One with no solution is NaN throughout, and so is a dead bus."""
+    """A row for each demand. One with no solution is NaN throughout, and so is a dead bus.
+
+    A state that leaves a live bus without a loaded phase counts as having none.
+    """
 
     lowest_pu: Floats
     """Each bus's voltage, on its lowest phase."""
@@ -47,8 +50,10 @@ def solve_many(solver: Solver, closed: Mask, demand_kva: Complexes) -> Flows:
 def stacked(flows: Sequence[Flow | None], bus_count: int, branch_count: int) -> Flows:
     voltage_pu = np.full((len(flows), bus_count), np.nan)
     current_a, loss_kw = np.full((len(flows), branch_count), np.nan), np.full(len(flows), np.nan)
+    is_unbalanced = any(flow is not None and flow.phases is not None for flow in flows)
+    highest_pu = voltage_pu.copy() if is_unbalanced else voltage_pu
     for row, flow in enumerate(flows):
-        if flow is not None:
-            voltage_pu[row], current_a[row] = flow.voltage_pu, flow.current_a
-            loss_kw[row] = flow.loss_kw
-    return Flows(voltage_pu, voltage_pu, current_a, loss_kw)
+        if flow is not None and not flow.is_part_fed:
+            voltage_pu[row], highest_pu[row] = flow.lowest_pu, flow.highest_pu
+            current_a[row], loss_kw[row] = flow.current_a, flow.loss_kw
+    return Flows(voltage_pu, highest_pu, current_a, loss_kw)

@@ -13,6 +13,9 @@ _LEAST_IMPEDANCE_PU = 1e-7
 def branch_power_kw(network: Network, flow: Flow, closed: Mask) -> Floats:
     """Half way along each branch, positive from its from bus. NaN where it is open or dead, and in
     a link with no impedance."""
+    if flow.phases is not None:
+        is_live = closed & flow.energised[network.branches.from_bus]
+        return np.where(is_live, flow.phases.power_kw, np.nan)
     branches, impedance = network.branches, network.solved_impedance_pu
     voltage = np.nan_to_num(flow.voltage_pu) * np.exp(1j * flow.angle_rad)
     near, far = voltage[branches.from_bus] / branches.ratio, voltage[branches.to_bus]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
+from tieline.engine.grid.phases import PhaseFlow
 
 ROUNDING_NOISE_KW = 1e-6
 
@@ -21,6 +22,22 @@ class Flow(Shared):
     """At each branch's from end, or the to end's in the same terms if that is larger."""
     loss_kw: float
     """Lines plus transformers."""
+    phases: PhaseFlow | None = None
+    """On an unbalanced feeder. A voltage above is then that of the phase furthest from 1 pu, and
+    a current is the largest phase's."""
+
+    @property
+    def lowest_pu(self) -> Floats:
+        """Each bus's voltage on its lowest phase, which is what a lower limit applies to."""
+        return self.voltage_pu if self.phases is None else self.phases.lowest_pu
+
+    @property
+    def highest_pu(self) -> Floats:
+        return self.voltage_pu if self.phases is None else self.phases.highest_pu
+
+    @property
+    def is_part_fed(self) -> bool:
+        return self.phases is not None and self.phases.is_part_fed
 
 
 def without_rounding_noise(loss_kw: float) -> float:

@@ -31,7 +31,8 @@ def with_parallels_held(network: Network, transformers: Mask | None = None) -> N
     held = np.zeros(len(branches), dtype=bool)
     for loop in _loops(network, is_gear | _station_lines(network, is_unit)):
         held[loop] = is_unit[loop].any() or is_gear[loop].all()
-    return replace(network, branches=replace(branches, paralleled=held & branches.switchable))
+    held = branches.paralleled | (held & branches.switchable)
+    return replace(network, branches=replace(branches, paralleled=held))
 
 
 def _station_lines(network: Network, is_unit: Mask) -> Mask:

@@ -20,11 +20,15 @@ _READERS = {
     ".m": "matpower.reader.read_matpower",
     ".mat": "matpower.reader.read_matpower",
     ".pos": "reds.read_reds",
+    ".dss": "opendss.reader.read_opendss",
     ".json": "pandapower.json_file.read_pandapower_json",
     ".xlsx": "workbooks.read_workbook",
     **dict.fromkeys(_TEXT_TABLES, "tables.reader.read_text_tables"),
 }
-_COMPANION_FINDERS = dict.fromkeys(_TEXT_TABLES, "tables.finding.other_tables")
+_COMPANION_FINDERS = {
+    ".dss": "opendss.script.other_files",
+    **dict.fromkeys(_TEXT_TABLES, "tables.finding.other_tables"),
+}
 """For a network of several files: from the one that was opened to the others, read from disk."""
 NETWORK_SUFFIXES = tuple(_READERS)
 _PICKLE_SUFFIXES = (".p", ".pkl", ".pickle")
@@ -77,7 +81,8 @@ def _reader_for(file_name: str) -> str:
     if suffix not in _READERS:
         raise InputError(
             f"{file_name}: this is not a kind of network file that tieline reads. Use MATPOWER "
-            "(.m, .mat), REDS (.pos), pandapower (.json, .xlsx), or tables (.xlsx, .csv)."
+            "(.m, .mat), REDS (.pos), pandapower (.json, .xlsx), OpenDSS (.dss), or tables "
+            "(.xlsx, .csv)."
         )
     return _READERS[suffix]
 

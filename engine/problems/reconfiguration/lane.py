@@ -32,7 +32,10 @@ from tieline.engine.problems.reconfiguration.events import (
 )
 from tieline.engine.problems.reconfiguration.observer import Observer
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
-from tieline.engine.problems.reconfiguration.plant.interlocks import check_switching
+from tieline.engine.problems.reconfiguration.plant.interlocks import (
+    check_phases,
+    check_switching,
+)
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.reading import read
 from tieline.engine.problems.reconfiguration.plant.state import Plant
@@ -167,8 +170,10 @@ class NetworkLane:
             raise Refused(f"It is of type {type(decision).__name__}, and must be a Decision.")
         plant = self._plant
         closed = own_mask(decision.closed, len(plant.closed), "line")
-        if closed.tobytes() != plant.closed.tobytes() and not self._is_a_choice(closed):
-            check_switching(plant, closed, self._choices, self._movable)
+        if closed.tobytes() != plant.closed.tobytes():
+            if not self._is_a_choice(closed):
+                check_switching(plant, closed, self._choices, self._movable)
+            check_phases(plant, closed, self._choices)
         return closed
 
     def _is_a_choice(self, closed: Mask) -> bool:

@@ -110,7 +110,7 @@ class NetworkRow(NamedTuple):
 
 
 AlarmKind: TypeAlias = Literal[
-    "trip", "fault", "unserved", "voltage", "overload", "parallel", "no-solution"
+    "trip", "fault", "unserved", "voltage", "overload", "parallel", "no-solution", "regulator"
 ]
 
 

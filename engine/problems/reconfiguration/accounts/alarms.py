@@ -9,6 +9,7 @@ import numpy as np
 from tieline.engine.core.errors import counted, listed
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE
+from tieline.engine.grid.tracing import backward_regulators
 from tieline.engine.problems.reconfiguration.plant.lookup import end_left_joined, ids_of
 from tieline.engine.problems.reconfiguration.plant.reading import Reading
 from tieline.engine.problems.reconfiguration.plant.state import Plant
@@ -71,20 +72,29 @@ def _plant_conditions(plant: Plant, known_radial: bool) -> Iterator[Condition]:
         yield Condition(f"fault {line}", "fault", text, (line,))
     if not known_radial and len(supply.loop_switches):
         yield _parallel(supply)
+    if plant.network.phases is not None and plant.network.phases.regulated_bus:
+        for line in (ids[branch] for branch in backward_regulators(supply.tree)):
+            text = f"Regulator {line} is fed backwards, with its taps unchanged"
+            yield Condition(f"backwards {line}", "regulator", text, (line,))
 
 
 def _flow_conditions(network: Network, reading: Reading) -> Iterator[Condition]:
     bus_ids = network.buses.ids
     if len(reading.dead_buses):
-        buses = ids_of(bus_ids, (~reading.energised).nonzero()[0])
+        dead = np.union1d((~reading.energised).nonzero()[0], reading.dead_buses)
+        buses = ids_of(bus_ids, dead)
         text = f"{reading.unserved_kw:,.1f} kW unserved at {counted(len(buses), 'bus', 'buses')}"
+        if part_fed := np.count_nonzero(reading.energised[dead]):
+            text += f", {part_fed:,} of them still live on another phase"
         yield Condition("unserved", "unserved", text, buses=buses)
     if reading.flow is None:
         text = "The power flow has no solution: the network cannot carry this load in this state"
         yield Condition("no-solution", "no-solution", text)
         return
-    voltage_pu = reading.flow.voltage_pu
-    for side, outside, sign in (("Low", reading.low_buses, 1), ("High", reading.high_buses, -1)):
+    for side, outside, voltage_pu, sign in (
+        ("Low", reading.low_buses, reading.flow.lowest_pu, 1),
+        ("High", reading.high_buses, reading.flow.highest_pu, -1),
+    ):
         if len(outside):
             worst = outside[(sign * voltage_pu[outside]).argmin()]
             text = f"{side} voltage: {voltage_pu[worst]:.4f} pu at bus {bus_ids[worst]}"

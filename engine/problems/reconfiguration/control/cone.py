@@ -22,6 +22,7 @@ _FLOW_HEADROOM = 2.0
 
 
 def check_cone_solver(network: Network) -> None:
+    network.check_balanced("the cone model")
     if find_spec("pyscipopt") is None:
         raise Refused(
             "The cone model needs PySCIPOpt. Choose 'socr', which needs no solver, or install it "

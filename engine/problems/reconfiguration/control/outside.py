@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tieline.engine.core.arrays import Floats, Mask, frozen
 from tieline.engine.core.outside.instance import Instance
 from tieline.engine.core.randomness import generator
+from tieline.engine.grid.tracing import unfed_share
 from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.greedy import Greedy
 from tieline.engine.problems.reconfiguration.control.protocol import (
@@ -75,7 +76,8 @@ class OutsideController(Greedy):
             solved = last.solver.solve(state, last.demand_kva)
             if solved is None:
                 return None
-            unserved_kw = float(last.load_kva.real[~solved.energised].clip(min=0).sum())
+            unfed = unfed_share(network, state, solved.energised)
+            unserved_kw = float((last.load_kva.real * unfed)[unfed > 0].clip(min=0).sum())
             arrays = solved.voltage_pu.copy(), solved.current_a.copy()
             return SeenFlow(solved.loss_kw, unserved_kw, *arrays)
 

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
+from tieline.engine.core.arrays import Floats, Ints, Mask, Shared, frozen
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.topology import energised, loop_count
+from tieline.engine.grid.topology import energised, loop_count, supply_tree
+from tieline.engine.grid.tracing import Tiers, part_fed_buses, tiers_of
 from tieline.engine.online.trees import SpanningTrees
 
 
@@ -38,11 +39,21 @@ class Choices(Shared):
 
     @cached_property
     def trees(self) -> SpanningTrees:
+        edges = self._ends() if self.tiers is None else self.tiers.ends
+        return SpanningTrees(edges, forced=self.must_close, banned=~self.available)
+
+    @cached_property
+    def tiers(self) -> Tiers | None:
+        """On an unbalanced feeder, a switch is exchanged only for one with as many phases."""
+        if self.network.phases is None:
+            return None
+        return tiers_of(self.network, self._ends(), self.must_close, self.free)
+
+    def _ends(self) -> Ints:
         node = np.arange(len(self.network.buses))
         node[self.network.sources.bus] = self.network.sources.bus[0]
         branches = self.network.branches
-        edges = np.column_stack([node[branches.from_bus], node[branches.to_bus]])
-        return SpanningTrees(edges, forced=self.must_close, banned=~self.available)
+        return np.column_stack([node[branches.from_bus], node[branches.to_bus]])
 
     @cached_property
     def are_radial(self) -> bool:
@@ -56,3 +67,19 @@ class Choices(Shared):
     def nearest(self, closed: Mask) -> Mask:
         """A choice that the fewest operations reach."""
         return self.heaviest(closed.astype(float))
+
+
+def without_part_feeds(network: Network, must_close: Mask, free: Mask) -> Mask:
+    """The free switches, less those that would bring a section only some of its loaded phases."""
+    while network.phases is not None:
+        closed = Choices.of(network, must_close, free).nearest(network.branches.normally_closed)
+        if not len(buses := part_fed_buses(network, closed)):
+            break
+        count, tree = network.phases.count, supply_tree(network, closed)
+        paths = map(tree.path, buses.tolist())
+        narrow = ([each for each in path if free[each] and count[each] < 3] for path in paths)
+        if (found := next(filter(None, narrow), None)) is None:
+            break
+        free = free.copy()
+        free[min(found, key=count.__getitem__)] = False
+    return free

@@ -1,9 +1,12 @@
 """Which states a controller may switch the plant to."""
 
+import numpy as np
+
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.errors import Refused
+from tieline.engine.core.errors import Refused, listed
 from tieline.engine.grid.formats.validation import chosen
 from tieline.engine.grid.topology import loop_count
+from tieline.engine.grid.tracing import fed_legs, part_fed_buses
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.state import Plant
 
@@ -31,3 +34,21 @@ def check_switching(plant: Plant, closed: Mask, choices: Choices, movable: Mask)
         if all(loop_count(network, closed & state) < loops for state in tolerated):
             closing = chosen(branches.ids, moved & closed)
             raise Refused(f"It closes line {closing}, and the network would not be radial.")
+
+
+def check_phases(plant: Plant, closed: Mask, choices: Choices) -> None:
+    """On an unbalanced feeder, raise `Refused` if the state cuts off a loaded phase that need not
+    be, or makes a bus live on only some of its loaded phases."""
+    network = plant.network
+    if (phases := network.phases) is None:
+        return
+    legs, is_unfed = phases.legs, ~fed_legs(phases, closed)
+    if not is_unfed.any():
+        return
+    whole = choices.nearest(network.branches.normally_closed)
+    is_needless = fed_legs(phases, plant.closed) & fed_legs(phases, whole)
+    buses = np.setdiff1d(part_fed_buses(network, closed), part_fed_buses(network, whole))
+    buses = np.setdiff1d(buses, part_fed_buses(network, plant.closed))
+    if len(buses := np.union1d(buses, legs.bus[is_unfed & is_needless])):
+        named = listed(network.buses.ids[bus] for bus in buses.tolist())
+        raise Refused(f"It leaves a loaded phase with no supply at bus {named}.")

@@ -23,7 +23,7 @@ class Reading:
     energised: Mask
     unserved_kw: float = 0.0
     dead_buses: Ints = field(default_factory=lambda: _NOTHING)
-    """Those with load."""
+    """Those with load that has no supply, on one phase or on all."""
     loss_kw: float = nan
     extremes: Extremes = _NO_EXTREMES
     low_buses: Ints = field(default_factory=lambda: _NOTHING)
@@ -71,20 +71,24 @@ def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
     flow = seen.flow(supply.closed)
     energised = supply.energised if flow is None else flow.energised
     reading = Reading(flow, energised)
-    if np.count_nonzero(energised) < len(energised):
+    if supply.network.phases is not None:
+        unfed_kw = seen.load_kva.real * supply.unfed_share
+        reading.dead_buses = (unfed_kw > 0).nonzero()[0]
+        reading.unserved_kw = float(unfed_kw[reading.dead_buses].sum())
+    elif np.count_nonzero(energised) < len(energised):
         load_kw = seen.load_kva.real
         reading.dead_buses = (~energised & (load_kw > 0)).nonzero()[0]
         reading.unserved_kw = float(load_kw[reading.dead_buses].sum())
     if flow is None:
         return reading
-    voltage_pu = flow.voltage_pu
+    lowest_pu, highest_pu = flow.lowest_pu, flow.highest_pu
     reading.loss_kw = flow.loss_kw
     reading.extremes = extremes_of(supply.network, flow)
     floor_pu, ceiling_pu = rules.band_of_all_pu
     if reading.min_voltage_pu < floor_pu:
-        reading.low_buses = (voltage_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
+        reading.low_buses = (lowest_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
     if reading.max_voltage_pu > ceiling_pu:
-        reading.high_buses = (voltage_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
+        reading.high_buses = (highest_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
     if reading.max_loading_pct >= 100:
         reading.overloaded = (flow.current_a > supply.network.branches.rating_a).nonzero()[0]
     return reading

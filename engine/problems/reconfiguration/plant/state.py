@@ -9,7 +9,7 @@ from tieline.engine.core.arrays import Mask, Shared, frozen
 from tieline.engine.core.errors import Refused
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import components, section_around, tripped_breakers
-from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.choices import Choices, without_part_feeds
 from tieline.engine.problems.reconfiguration.plant.lookup import branch_named, switch_named
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
@@ -109,6 +109,7 @@ class Plant(Shared):
         usable = operable & ~self.next_to_faults(held_closed)
         free = usable & movable & ~self.network.branches.paralleled
         must_close = held_closed | (usable & ~free)
+        free = without_part_feeds(self.network, must_close, free)
         # Nothing is gained by moving a switch that no source can reach.
         reached = Supply(self.network, must_close | free).energised[self.network.branches.from_bus]
         return Choices.of(

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tieline.engine.core.arrays import Ints, Mask, Shared, frozen
+from tieline.engine.core.arrays import Floats, Ints, Mask, Shared, frozen
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE, SupplyTree, energised, supply_tree
+from tieline.engine.grid.tracing import unfed_share
 from tieline.engine.problems.reconfiguration.plant.lookup import ids_of
 
 # Half the smallest step between transformer vector groups.
@@ -26,6 +27,11 @@ class Supply(Shared):
     @cached_property
     def energised(self) -> Mask:
         return frozen(energised(self.network, self.closed))
+
+    @cached_property
+    def unfed_share(self) -> Floats:
+        """Of each bus's load."""
+        return frozen(unfed_share(self.network, self.closed, self.energised))
 
     @cached_property
     def tree(self) -> SupplyTree:

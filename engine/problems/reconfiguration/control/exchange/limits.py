@@ -54,9 +54,8 @@ class LimitModel:
         self._branch = np.array(tree.branch)
         self._current_pu = tree.branch_currents(bus_current_pu)
         self._bus_voltage_pu = state.flow.voltage_pu
-        voltage = state.flow.voltage_pu[tree.bus]
-        self._most_fall = rules.min_voltage_pu[tree.bus] - voltage
-        self._most_rise = rules.max_voltage_pu[tree.bus] - voltage
+        self._most_fall = rules.min_voltage_pu[tree.bus] - state.flow.lowest_pu[tree.bus]
+        self._most_rise = rules.max_voltage_pu[tree.bus] - state.flow.highest_pu[tree.bus]
         rating_a = graph.choices.network.branches.rating_a
         self._loading = np.nan_to_num(state.flow.current_a / rating_a)[self._branch]
         if margins is not None:
@@ -99,6 +98,8 @@ class LimitModel:
             + self._graph.loss_kw_at_1_pu[closing] * np.abs(current) ** 2
             + (self._price_kw[branches] - self._price_kw[closing])
         )
+        if (count := self._graph.phase_count) is not None:
+            change_kw[count[branches] != count[closing]] = np.inf
         excess_change = self._voltage_change(closing, nodes, sign, reach)
         excess_change += OVERLOAD_WEIGHT * self._overload_change(closing, nodes, after)
         excess_change = np.where(np.isinf(change_kw), np.inf, excess_change.round(EXCESS_DIGITS))

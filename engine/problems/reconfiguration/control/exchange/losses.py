@@ -83,6 +83,8 @@ class LossModel:
         resistance = self._graph.loss_kw_at_1_pu
         left, right = self.sides(tie)
         closing = self.ties[tie][0]
+        if among is None and self._graph.phase_count is not None:
+            among = self._openable(tie, left + right)
         loop_resistance, drop = resistance[closing], 0j
         for node in left:
             own = resistance[branch[node]]
@@ -102,6 +104,14 @@ class LossModel:
                     least, best = cost, node
         saved_kw = loop_resistance * abs(ideal) ** 2 + self._refund_kw(closing)
         return Exchange(least - saved_kw, tie, best)
+
+    def _openable(self, tie: int, nodes: list[int]) -> list[int]:
+        """Those whose branches may open in place of this tie."""
+        branch, count = self.branch, self._graph.phase_count
+        nodes = [node for node in nodes if self.price_kw[branch[node]] < inf]
+        if count is None:
+            return nodes
+        return [node for node in nodes if count[branch[node]] == count[self.ties[tie][0]]]
 
     def apply(self, exchange: Exchange) -> int:
         """Returns the ties whose loops share a branch with this one, so whose estimates change."""
@@ -146,8 +156,7 @@ class LossModel:
             ties = list(members(touched & ~jolted)) or range(len(self.ties))
             tie = ties[int(which_tie * len(ties))]
             left, right = self.sides(tie)
-            nodes = [node for node in left + right if self.price_kw[self.branch[node]] < inf]
-            if nodes:
+            if nodes := self._openable(tie, left + right):
                 exchange = self.best_exchange(tie, [nodes[int(which_node * len(nodes))]])
                 change_kw += exchange.change_kw
                 touched |= self.apply(exchange)

@@ -63,10 +63,10 @@ class State:
 
 def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> State:
     flow = seen.flow(closed)
-    if flow is None:
+    if flow is None or flow.is_part_fed:
         return State(closed, None, inf)
-    voltage = flow.voltage_pu
-    outside = np.maximum(rules.min_voltage_pu - voltage, voltage - rules.max_voltage_pu)
+    low, high = flow.lowest_pu, flow.highest_pu
+    outside = np.maximum(rules.min_voltage_pu - low, high - rules.max_voltage_pu)
     outside = outside[outside > VOLTAGE_TOLERANCE_PU]
     overload = flow.current_a / choices.network.branches.rating_a - 1
     overload = overload[overload > 0]
@@ -76,8 +76,8 @@ def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> S
 
 def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules) -> State:
     assert state.flow is not None
-    voltage = state.flow.voltage_pu
-    voltage_room = np.minimum(voltage - rules.min_voltage_pu, rules.max_voltage_pu - voltage)
+    low, high = state.flow.lowest_pu, state.flow.highest_pu
+    voltage_room = np.minimum(low - rules.min_voltage_pu, rules.max_voltage_pu - high)
     loading_room = 1 - state.flow.current_a / choices.network.branches.rating_a
     room = np.concatenate((voltage_room + VOLTAGE_TOLERANCE_PU, OVERLOAD_WEIGHT * loading_room))
     margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))

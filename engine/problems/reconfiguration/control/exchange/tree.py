@@ -53,7 +53,11 @@ class Graph(Shared):
         )
         own = network.branches.impedance_pu
         own = np.maximum(np.abs(own.real), _LEAST_RESISTANCE_PU) + 1j * own.imag
-        kept, self.impedance_pu = _without_loops(self._ends, own, choices.must_close)
+        held = choices.must_close
+        held = held if choices.tiers is None else held & ~choices.tiers.bypassed
+        kept, self.impedance_pu = _without_loops(self._ends, own, held)
+        self.phase_count = None if network.phases is None else network.phases.count
+        """A tie is exchanged only for a switch with as many phases."""
         self.loss_kw_at_1_pu: list[float] = (self.impedance_pu.real * BASE_KVA).tolist()
         share = np.abs(self.impedance_pu / own)
         self.loading_at_1_pu: Floats = np.nan_to_num(

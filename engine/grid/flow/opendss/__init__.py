@@ -1,0 +1,1 @@
+"""The back end for unbalanced feeders, on the OpenDSS engine."""

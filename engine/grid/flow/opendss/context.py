@@ -1,0 +1,56 @@
+"""The OpenDSS engine, with all that it lets us switch off switched off."""
+
+import faulthandler
+import sys
+import threading
+from importlib.util import find_spec
+from typing import Any
+
+from tieline.engine.core.errors import InputError
+
+CONTROLS_DID_NOT_SETTLE = 485
+"""The engine's number for that error, after which the last solution stands."""
+_STARTING = threading.Lock()
+
+
+def check_engine(name: str) -> None:
+    if find_spec("dss") is None:
+        raise InputError(
+            f"{name}: an unbalanced feeder needs the OpenDSS engine, and dss-python is not "
+            "installed. It is made for Linux, macOS and 64-bit Intel or AMD Windows. On Windows on "
+            "ARM, run tieline with an x64 Python."
+        )
+
+
+def new_context() -> Any:
+    """It serves the thread that made it, and `ClearAll` frees its memory."""
+    with _STARTING:
+        # On Windows, the engine raises and catches an exception as it starts, which faulthandler
+        # takes for a crash.
+        is_paused = sys.platform == "win32" and faulthandler.is_enabled()
+        if is_paused:
+            faulthandler.disable()
+        try:
+            from dss import DSS
+
+            DSS.AllowChangeDir = False
+            context = DSS.NewContext()
+        finally:
+            if is_paused and sys.__stderr__ is not None:
+                faulthandler.enable(sys.__stderr__)
+        context.AllowChangeDir = context.AllowDOScmd = False
+        context.AllowEditor = context.AllowForms = False
+        return context
+
+
+def run(context: Any, command: str) -> bool:
+    """False if it was a solve whose controls never settled. Any other failure is raised."""
+    from dss import DSSException
+
+    try:
+        context.Text.Command = command
+    except DSSException as error:
+        if error.args[0] != CONTROLS_DID_NOT_SETTLE:
+            raise
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""OpenDSS scripts: expanded and filtered here, then compiled by the OpenDSS engine."""
