@@ -190,7 +190,7 @@ class Network(Shared):
         if self.phases is not None:
             raise Refused(
                 f"{self.name} is an unbalanced feeder, and {what} works only on a balanced "
-                "network. Use a balanced network for that, such as the built-in town."
+                "network. Open a balanced one for that, such as the built-in town."
             )
 
     def open_ids(self, closed: Mask) -> list[str]:

@@ -1,4 +1,4 @@
-"""The networks that ship with tieline, each a TOML table in `assets/networks`."""
+"""The networks that ship with tieline, each a table or an OpenDSS script in `assets/networks`."""
 
 import tomllib
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats.parts import base_ohm, load_buses, switched_lines
 from tieline.engine.grid.formats.validation import validated
 from tieline.engine.grid.network import Devices, Network, Sources
@@ -15,13 +16,17 @@ BUILT_IN_NETWORKS = {
     "135b8f": "135 buses on 8 feeders at 13.8 kV, with 21 ties (Mantovani, Casari and Romero 2000)",
     "33b1f": "33 buses on 1 feeder at 12.66 kV, with 5 ties (Baran and Wu 1989)",
     "town": "120 buses on 6 feeders at 11 kV, with devices and customers (invented, for training)",
+    "ieee123": "130 buses on 1 unbalanced feeder at 4.16 kV, with 2 ties (IEEE test feeder)",
 }
 
 
 def built_in_network(name: str) -> Network:
-    table = tomllib.loads(
-        (files("tieline.assets") / "networks" / f"{name}.toml").read_text("utf-8")
-    )
+    folder = files("tieline.assets") / "networks"
+    if (script := folder / f"{name}.dss").is_file():
+        from tieline.engine.grid.formats.opendss.reader import read_opendss
+
+        return read_opendss(Document(script.name, script.read_bytes()), is_ours=True)
+    table = tomllib.loads((folder / f"{name}.toml").read_text("utf-8"))
     bus_ids, kw, kvar, *bus_extras = zip(*table["buses"], strict=True)
     line_ids, from_ids, to_ids, r_ohm, x_ohm, *line_extras = zip(*table["lines"], strict=True)
     buses = load_buses(

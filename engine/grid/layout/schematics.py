@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from tieline.engine.grid.formats.built_in import BUILT_IN_NETWORKS, built_in_network
+from tieline.engine.grid.formats.built_in import built_in_network
 from tieline.engine.grid.layout.layout import Layout
 from tieline.engine.grid.network import Network
+
+DRAWN_NETWORKS = ("135b8f", "33b1f", "town")
 
 
 def schematic_of(network: Network) -> Layout | None:
     """The drawing of the built-in network that has these same buses and lines, if one does."""
-    for name in BUILT_IN_NETWORKS:
+    for name in DRAWN_NETWORKS:
         table = _table(name)
         buses, bends = table["buses"], table["bends"]
         same_size = len(buses) == len(network.buses)

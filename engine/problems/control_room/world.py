@@ -25,6 +25,7 @@ _NOISE_PERIOD_ROUNDS = 60.0
 class RoomWorld:
     def __init__(self, settings: RoomSettings, planned: tuple[Event, ...]) -> None:
         network = load_network(given(settings.network, DEFAULT_NETWORK))
+        network.check_balanced("the control room")
         network, devices = equipped(network, settings.devices or ())
         self._settings = settings
         self.setup = RoomSetup(

@@ -18,7 +18,7 @@ def check_engine(name: str) -> None:
         raise InputError(
             f"{name}: an unbalanced feeder needs the OpenDSS engine, and dss-python is not "
             "installed. It is made for Linux, macOS and 64-bit Intel or AMD Windows. On Windows on "
-            "ARM, run tieline with an x64 Python."
+            "ARM, use an x64 Python, and install dss-python in it."
         )
 
 

@@ -13,7 +13,7 @@ from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.formats.opendss.vocabulary import OPTIONS, PROPERTIES
 from tieline.engine.grid.formats.opendss.words import Word, is_yes, spelled_out
 
-_BARE_COMMANDS = {"calcvoltagebases", "makebuslist", "setloadandgenkv", "allocateloads"}
+BARE_COMMANDS = {"calcvoltagebases", "makebuslist", "setloadandgenkv", "allocateloads"}
 _REFUSED_COMMANDS = {
     *("makeposseq", "reduce", "remove", "reconductor", "rephase", "distribute", "estimate"),
     *("obfuscate", "capacity"),
@@ -85,7 +85,7 @@ class Filter:
             case "setkvbase":
                 names = ("bus", "kvll", "kvln")
                 texts = [" ".join([command, *map(_assignment, _named(words, names, command))])]
-            case _ if command in _BARE_COMMANDS:
+            case _ if command in BARE_COMMANDS:
                 texts = [command]
             case _ if command in _REFUSED_COMMANDS:
                 raise _would_change(f"the command {quoted(command)}")

@@ -14,7 +14,7 @@ from tieline.engine.grid.formats.opendss.coordinates import (
     places_in,
     swapped,
 )
-from tieline.engine.grid.formats.opendss.filtering import Filter
+from tieline.engine.grid.formats.opendss.filtering import BARE_COMMANDS, Filter
 from tieline.engine.grid.formats.opendss.folders import DiskFiles, Files, find, joined
 from tieline.engine.grid.formats.opendss.vocabulary import COMMANDS, OPTIONS
 from tieline.engine.grid.formats.opendss.words import Word, spelled_out, statement_lines, words_of
@@ -129,7 +129,7 @@ class Script:
             self._placings += 1
             self.places |= place_of([word.value.lower() for word in words], self.filter.bus_names)
         elif self._solved_at:
-            if command not in (*_CHANGES, "set", "more", "m", "~", "clear"):
+            if command not in (*_CHANGES, "set", "more", "m", "~", "clear", *BARE_COMMANDS):
                 self.filter.skipped[command] = None
         elif command != "cd":
             if not self.filter.take(command, words, place):

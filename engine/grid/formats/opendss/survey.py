@@ -127,7 +127,8 @@ class _Surveyor:
     def _list_shunts(self) -> None:
         found = self._found
         for _ in self._each("capacitor", "reactor"):
-            if len({terminal.bus for terminal in (terminals := self._terminals())}) == 1:
+            terminals = self._terminals()
+            if len({terminal.bus for terminal in terminals}) == 1:
                 found.shunts_kva.append((terminals[0].bus, self._drawn_kva()))
         for _ in self._each("vsource"):
             found.sources.append((self._terminals()[0], float(self._text("pu"))))

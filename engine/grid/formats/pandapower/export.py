@@ -37,6 +37,7 @@ def state_as_json(
 
     `demand_kva` is `load_kva` less generation.
     """
+    network.check_balanced("the export to pandapower")
     generation_kva = load_kva - demand_kva
     saved = _saved_net(source)
     if saved is None:

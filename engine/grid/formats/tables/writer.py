@@ -30,6 +30,7 @@ def save_network_tables(network: Network, path: Path) -> list[Path]:
 
     A table with no rows is written too: it is a template, and replaces one from an earlier save.
     """
+    network.check_balanced("saving as tables")
     paths = table_paths(path)
     transforms = _transforms(network)
     tables = {

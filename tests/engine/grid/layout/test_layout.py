@@ -17,7 +17,8 @@ from tests.engine.grid.layout.drawings import (
     route,
     segments_of,
 )
-from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, load_network
+from tieline.engine.grid.layout.schematics import DRAWN_NETWORKS
+from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.layout import automatic
 from tieline.engine.grid.layout.choice import layout_of
 from tieline.engine.grid.layout.layout import Layout
@@ -41,7 +42,7 @@ def test_the_geometry_finds_crossings_overlaps_and_lines_through_buses():
     assert clearance(network_of(5, [(0, 1)]), square) == 0
 
 
-@pytest.mark.parametrize("name", BUILT_IN_NETWORKS)
+@pytest.mark.parametrize("name", DRAWN_NETWORKS)
 def test_a_built_in_network_is_an_octilinear_schematic_with_no_crossings(name):
     network = load_network(name)
     layout = layout_of(network)
