@@ -61,8 +61,8 @@ def extremes_of(network: Network, flow: Flow | None) -> Extremes:
     if flow is None:
         return Extremes()
     return Extremes(
-        _extreme(np.fmin.reduce, flow.voltage_pu),
-        _extreme(np.fmax.reduce, flow.voltage_pu),
+        _extreme(np.fmin.reduce, flow.lowest_pu),
+        _extreme(np.fmax.reduce, flow.highest_pu),
         _extreme(np.fmax.reduce, loading_pct(network, flow)),
     )
 

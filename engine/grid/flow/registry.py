@@ -33,7 +33,13 @@ SOLVERS: dict[str, Callable[[Network], Solver]] = {
 
 
 def solver_for(network: Network, name: str = DEFAULT_SOLVER) -> Solver:
-    """A solver for one thread."""
+    """A solver for one thread. An unbalanced feeder always gets OpenDSS."""
     if name not in SOLVERS:
         raise InputError(unknown("power-flow solver", name, SOLVERS))
+    if network.phases is not None:
+        if name != DEFAULT_SOLVER:
+            network.check_balanced(f"the solver {name}")
+        from tieline.engine.grid.flow.opendss.solver import OpenDssSolver
+
+        return OpenDssSolver(network)
     return SOLVERS[name](network)
