@@ -40,8 +40,7 @@ class OpenDssSolver(Shared):
 
 
 class _Compiled:
-    """The matrix always holds the loads as the file has them, and the iteration makes up the
-    difference. That, and a fresh start for each solve, keep history out of the result."""
+    """Frozen controls, a new matrix and a fresh start keep history out of each result."""
 
     def __init__(self, network: Network) -> None:
         assert network.phases is not None
@@ -67,12 +66,13 @@ class _Compiled:
         solution = self._circuit.Solution
         drawn_kva, extra_kva = self._sharing.shared(demand_kva)
         extra = np.flatnonzero(extra_kva).tolist()
-        if self._switch(closed) | self._connect(set(extra)):
-            solution.BuildYMatrix(_WHOLE_MATRIX, True)
+        self._switch(closed)
+        self._connect(set(extra))
         changed = np.flatnonzero(drawn_kva != self._drawn_kva)
         self._draw([self._load_numbers[each] for each in changed.tolist()], drawn_kva[changed])
         self._drawn_kva = drawn_kva
         self._draw([self._extra_numbers[bus] for bus in extra], extra_kva[extra])
+        solution.BuildYMatrix(_WHOLE_MATRIX, True)
         solution.SolveDirect()
         solution.Solve()
         return self._readings.flow(closed) if solution.Converged else None
@@ -84,7 +84,7 @@ class _Compiled:
             loads.kW = kw
             loads.kvar = kvar
 
-    def _switch(self, closed: Mask) -> bool:
+    def _switch(self, closed: Mask) -> None:
         branches, element = self._network.branches, self._circuit.ActiveCktElement
         moved = np.flatnonzero((closed != self._closed) & branches.switchable).tolist()
         for branch in moved:
@@ -95,9 +95,8 @@ class _Compiled:
                 for conductor in conductors if parts[branch] else ():
                     operate(terminal, conductor + 1)
         self._closed = closed.copy()
-        return bool(moved)
 
-    def _connect(self, buses: set[int]) -> bool:
+    def _connect(self, buses: set[int]) -> None:
         """A constant-power load on all the phases of each of these buses, and of no other."""
         changed, self._extra_buses = buses ^ self._extra_buses, buses
         for bus in sorted(changed):
@@ -106,7 +105,6 @@ class _Compiled:
                 self._extra_numbers[bus] = self._circuit.Loads.Count
             else:
                 run(self._context, f"edit load.~extra{bus} kw=0 kvar=0 enabled={bus in buses}")
-        return bool(changed)
 
     def _connection(self, bus: int) -> str:
         nodes = (np.flatnonzero(self._phases.at_bus[bus]) + 1).tolist() or [0]

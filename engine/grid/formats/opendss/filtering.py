@@ -40,7 +40,9 @@ _REFUSED_PROPERTIES = {"usermodel", "csvfile", "sngfile", "dblfile", "controlsig
 _SWITCHGEAR = {"swtcontrol", "fuse", "recloser", "relay"}
 _COUNTS = {
     **dict.fromkeys(("phases", "nphases", "nconds", "windings", "numsteps", "seasons"), 100),
-    **{"npts": 10_000, "shots": 100, "numallociterations": 100},
+    "npts": 10_000,
+    "shots": 100,
+    "numallociterations": 100,
 }
 # An array reads a file if it holds "file=", and "@" begins one of the engine's variables.
 _UNSAFE_VALUE = re.compile(r"[=@\x00-\x08\x0a-\x1f]")
@@ -212,7 +214,7 @@ class Filter:
             elif (
                 (name == "year" and value not in ("0", "1"))
                 or (name == "cktmodel" and value.startswith("p"))
-                or (name == "loadmodel" and value.startswith("a"))
+                or (name == "loadmodel" and not value.startswith("p"))
                 or (name == "allowduplicates" and is_yes(value))
             ):
                 raise _would_change(f"the option {quoted(f'{name}={value}')}")

@@ -64,7 +64,9 @@ def find(files: Files, written: str, *folders: str) -> Document | None:
 def joined(folder: str, written: str) -> str:
     """A network share is never asked for a file, since asking tells it who we are."""
     path = written.strip().replace("\\", "/")
-    return posixpath.normpath(posixpath.join(folder, path.lstrip("/") if path[:2] == "//" else path))
+    return posixpath.normpath(
+        posixpath.join(folder, path.lstrip("/") if path[:2] == "//" else path)
+    )
 
 
 def _candidates(written: str, folders: tuple[str, ...]) -> Iterator[str]:

@@ -234,7 +234,9 @@ class _Surveyor:
         return opened
 
     def _describe_transformer(self, part: Part, tapped: int | None) -> None:
-        is_delta = [each.startswith(("d", "ll")) for each in re.findall(r"\w+", self._text("conns"))]
+        is_delta = [
+            each.startswith(("d", "ll")) for each in re.findall(r"\w+", self._text("conns"))
+        ]
         columns = self._numbers("kvs"), self._numbers("kvas"), self._numbers("%rs"), is_delta
         part.windings = tuple(map(Winding, *columns))
         part.reactance_pct = float(self._text("xhl" if part.kind == "transformer" else "xhx"))

@@ -193,7 +193,9 @@ class _Wiring:
     def _high_leg_zones(self) -> Mask:
         """A delta that is earthed at the middle of one side has one phase far from the ground."""
         found = np.zeros(len(self._index), dtype=bool)
-        for terminal in (at for part in self._found.parts if part.windings for at in part.terminals):
+        for terminal in (
+            at for part in self._found.parts if part.windings for at in part.terminals
+        ):
             volts = [self._found.settled_v.get(f"{terminal.bus}.{node}") for node in _PHASE_NODES]
             if None not in volts:
                 to_ground = np.array(volts)

@@ -17,11 +17,11 @@ from tests.engine.grid.layout.drawings import (
     route,
     segments_of,
 )
-from tieline.engine.grid.layout.schematics import DRAWN_NETWORKS
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.layout import automatic
 from tieline.engine.grid.layout.choice import layout_of
 from tieline.engine.grid.layout.layout import Layout
+from tieline.engine.grid.layout.schematics import DRAWN_NETWORKS
 
 NOWHERE = (np.nan, np.nan)
 

@@ -16,7 +16,7 @@ new line.head s h switch=y
 new line.a h a three 3
 new load.a bus1=a kv=12.47 kw=900 kvar=300
 """
-BASES = "set voltagebases=[12.47 4.8 0.48 0.208]\ncalcv\n"
+BASES = "set voltagebases=[12.47 4.8 0.48 0.207846]\ncalcv\n"
 # A three-phase loop, and a loop of laterals that passes through the three-phase switch `main`.
 LOOPS = (
     TRUNK

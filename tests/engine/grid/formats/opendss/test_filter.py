@@ -147,7 +147,7 @@ def test_every_way_of_writing_a_value_means_what_it_does_to_opendss():
         batchedit load..* vminpu=0.8
         select line.b
         ~ length=5
-        set loadm=1.2
+        set loadmu=1.2
         {BASES}"""
     assert answer_of(flow_of(network_of(text))) == own_answer(text)
 
@@ -155,7 +155,15 @@ def test_every_way_of_writing_a_value_means_what_it_does_to_opendss():
 def test_fuzzed_scripts_give_only_listed_words_as_the_engine_itself_splits_them():
     chance, parser = random.Random(17), new_context().Parser
     lines = (LOOPS + HARMLESS_TO_SKIP.format(out="out", folder="folder")).splitlines()
-    pieces = [*"=\"'[](){}!,~@. \t\n\x0b\x85\u2028", "//", "/*", "*/", " file=x", " userm=x", " act"]
+    pieces = [
+        *"=\"'[](){}!,~@. \t\n\x0b\x85\u2028",
+        "//",
+        "/*",
+        "*/",
+        " file=x",
+        " userm=x",
+        " act",
+    ]
     commands = {"new", "edit", "batchedit", "set", "open", "close", "enable", "disable"}
     commands |= {"calcvoltagebases", "makebuslist", "setloadandgenkv", "allocateloads", "setkvbase"}
     banned = re.compile("usermodel|shaftmodel|.*file|action|debugtrace|datapath|editor|log|trace.*")

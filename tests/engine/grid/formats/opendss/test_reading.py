@@ -38,7 +38,9 @@ def test_the_public_feeders(reference_networks, name, load_kw, loss_kw, low_pu, 
     network = read_opendss(with_companions(read_document(path)), is_ours=True)
     found = inspect_network(network)
     assert (found.load_kw, found.loss_kw) == pytest.approx((load_kw, loss_kw), rel=2e-5)
-    assert (found.min_voltage_pu, found.max_voltage_pu) == pytest.approx((low_pu, high_pu), abs=1e-4)
+    assert (found.min_voltage_pu, found.max_voltage_pu) == pytest.approx(
+        (low_pu, high_pu), abs=1e-4
+    )
     assert found.radial and not found.unserved_kw and np.isfinite(network.buses.position).all()
 
 
@@ -52,7 +54,7 @@ def test_files_from_windows_open_and_travel_in_a_study(tmp_path):
         b"\xef\xbb\xbfClear\r\nRedirect (C:\\My Models\\parts\\TOP.dss)\r\nBusCoords gone.csv\r\n"
     )
     saving = Folder(tmp_path, pack_all=True)
-    name = saving.write(saving.read("feeder/Master.dss", True))
+    name = saving.write(Folder(tmp_path).read("feeder/Master.dss", True))
     shutil.rmtree(parts.parent)
     network = load_network(Folder(tmp_path, saving.packed).read(name, True))
     assert answer_of(flow_of(network)) == own_answer(LOOPS)

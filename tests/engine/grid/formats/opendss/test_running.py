@@ -88,7 +88,9 @@ def test_a_dead_phase_is_unserved_load_and_no_answer_for_a_search(ieee123):
     rows = np.tile(ieee123.buses.load_kva, (13, 1))
     assert np.isnan(solve_many(solver_for(ieee123), closed, rows).loss_kw).all()
     flows = solve_many(solver_for(ieee123), ieee123.branches.normally_closed, rows)
-    assert (flows.lowest_pu.min(), flows.highest_pu.max()) == pytest.approx((0.9792, 1.05), abs=1e-4)
+    assert (flows.lowest_pu.min(), flows.highest_pu.max()) == pytest.approx(
+        (0.9792, 1.05), abs=1e-4
+    )
 
 
 def test_the_choices_are_just_the_radial_states_that_feed_every_phase():
@@ -150,3 +152,10 @@ def test_what_needs_a_balanced_network_says_so(ieee123, tmp_path):
     ):
         with pytest.raises(InputError, match="ieee123 is an unbalanced feeder"):
             work()
+
+
+def test_a_run_rewinds_to_the_last_bit():
+    session = Session(study_named("ieee123", {"algorithm": "random", "rounds": 30}))
+    first = session.run().tracks["random"]["loss_kw"].tobytes()
+    session.seek(7)
+    assert session.run().tracks["random"]["loss_kw"].tobytes() == first
