@@ -62,7 +62,7 @@ class Readings:
         live_buses, live_voltage, live_current, first, is_part_fed = self._state(closed)
         # Arrays have a row for each phase here, since numpy is slow across short rows.
         by_phase: Complexes = volts[:-1].reshape(-1, 3).T
-        voltage_pu = np.abs(by_phase, order="C")
+        voltage_pu: Floats = np.abs(by_phase, order="C")
         delta = by_phase[:, self._delta]
         voltage_pu[:, self._delta] = np.abs(delta - np.roll(delta, -1, axis=0)) / 3**0.5
         voltage_pu *= live_voltage
@@ -71,9 +71,9 @@ class Readings:
             np.bincount(self._slot, part, 6 * count) for part in (amperes.real, amperes.imag)
         )
         squared = (real * real + imaginary * imaginary).reshape(2, 3, count)
-        current_a = np.sqrt(squared.max(axis=0)) * live_current
+        current_a: Floats = np.sqrt(squared.max(axis=0)) * live_current
         watts = (volts[self._near_node] * amperes[self._is_near].conj()).real
-        power_kw = np.bincount(self._near_branch, watts, count) / 1000
+        power_kw: Floats = np.bincount(self._near_branch, watts, count) / 1000
         return Flow(
             energised=live_buses,
             voltage_pu=frozen(np.where(highest - 1 > 1 - lowest, highest, lowest)),

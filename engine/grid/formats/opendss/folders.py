@@ -36,7 +36,7 @@ class DiskFiles:
     def get(self, name: str) -> Document | None:
         if name not in self._read:
             path = self._path(name)
-            self._read[name] = None if path is None else replace(read_document(path), name=name)
+            self._read[name] = None if path is None else replace(_content(path), name=name)
         return self._read[name]
 
     def _path(self, name: str) -> Path | None:
@@ -49,6 +49,11 @@ class DiskFiles:
                 path /= part
             return Path(os.path.normpath(path)) if path.is_file() else None
         return None
+
+
+def _content(path: Path) -> Document:
+    """The system's own files, of which some never end, claim to be empty."""
+    return read_document(path) if path.stat().st_size else Document(path.name, b"", path.absolute())
 
 
 def _same(one: str, other: str) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from tieline.engine.core.errors import InputError
+from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.flow.opendss.context import new_context, run
 from tieline.engine.grid.formats.opendss.filtering import Statement
 from tieline.engine.grid.formats.opendss.parts import Injection, Part, Survey, Terminal, Winding
@@ -61,6 +61,8 @@ class _Surveyor:
     def survey(self, name: str) -> Survey:
         found, circuit = self._found, self._circuit
         self.run("makebuslist")
+        if odd := [bus for bus in circuit.AllBusNames if '"' in bus]:
+            raise InputError(f"{name}: {quoted(odd[0])} cannot be the name of a bus. Rename it.")
         if not any(self._bases_kv().values()):
             self._assume_bases()
         found.has_settled = self.run(*_SETTLING)
@@ -150,7 +152,7 @@ class _Surveyor:
 
     def _generators(self) -> list[str]:
         """The commands that turn each into a constant power, at the output it has settled on."""
-        commands = []
+        commands: list[str] = []
         for full_name in self._each(*_GENERATORS):
             element, kva = self._element, self._drawn_kva()
             name, is_delta = f"~{len(commands)}", self._text("conn").startswith(("d", "ll"))

@@ -82,7 +82,7 @@ def phases_of(found: Survey, banks: list[Bank], index: dict[str, int], switchabl
         at_bus=uses[:-1].reshape(-1, 3) > 0,
         of_branch=wiring.branch_phases(meters, conductors, uses, switchable, fed_from),
         is_delta=wiring.delta_buses(),
-        is_split=fed_from.any(axis=1),
+        is_split=fed_from.sum(axis=1) > 0,
         regulated_bus={
             number: index[part.terminals[part.tapped_winding].bus]
             for number, bank in enumerate(banks)

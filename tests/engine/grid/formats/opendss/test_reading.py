@@ -38,7 +38,8 @@ def test_the_public_feeders(reference_networks, name, load_kw, loss_kw, low_pu, 
     network = read_opendss(with_companions(read_document(path)), is_ours=True)
     found = inspect_network(network)
     assert (found.load_kw, found.loss_kw) == pytest.approx((load_kw, loss_kw), rel=2e-5)
-    assert (found.min_voltage_pu, found.max_voltage_pu) == pytest.approx(
+    range_pu = found.min_voltage_pu, found.max_voltage_pu
+    assert range_pu == pytest.approx(
         (low_pu, high_pu), abs=1e-4
     )
     assert found.radial and not found.unserved_kw and np.isfinite(network.buses.position).all()

@@ -88,7 +88,8 @@ def test_a_dead_phase_is_unserved_load_and_no_answer_for_a_search(ieee123):
     rows = np.tile(ieee123.buses.load_kva, (13, 1))
     assert np.isnan(solve_many(solver_for(ieee123), closed, rows).loss_kw).all()
     flows = solve_many(solver_for(ieee123), ieee123.branches.normally_closed, rows)
-    assert (flows.lowest_pu.min(), flows.highest_pu.max()) == pytest.approx(
+    range_pu = flows.lowest_pu.min(), flows.highest_pu.max()
+    assert range_pu == pytest.approx(
         (0.9792, 1.05), abs=1e-4
     )
 
