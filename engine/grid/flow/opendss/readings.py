@@ -73,10 +73,11 @@ class Readings:
         squared = (real * real + imaginary * imaginary).reshape(2, 3, count)
         current_a: Floats = np.sqrt(squared.max(axis=0)) * live_current
         watts = (volts[self._near_node] * amperes[self._is_near].conj()).real
-        power_kw: Floats = np.bincount(self._near_branch, watts, count) / 1000
+        power_kw = np.bincount(self._near_branch, watts, count) / 1000
+        worst_pu: Floats = np.where(highest - 1 > 1 - lowest, highest, lowest)
         return Flow(
             energised=live_buses,
-            voltage_pu=frozen(np.where(highest - 1 > 1 - lowest, highest, lowest)),
+            voltage_pu=frozen(worst_pu),
             angle_rad=frozen(np.angle(volts[first] * _TO_PHASE_A[first % 3]) * live_buses),
             current_a=frozen(np.fmax.reduce(current_a, initial=0.0)),
             loss_kw=without_rounding_noise(loss_kw),

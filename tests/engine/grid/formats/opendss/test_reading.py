@@ -39,9 +39,7 @@ def test_the_public_feeders(reference_networks, name, load_kw, loss_kw, low_pu, 
     found = inspect_network(network)
     assert (found.load_kw, found.loss_kw) == pytest.approx((load_kw, loss_kw), rel=2e-5)
     range_pu = found.min_voltage_pu, found.max_voltage_pu
-    assert range_pu == pytest.approx(
-        (low_pu, high_pu), abs=1e-4
-    )
+    assert range_pu == pytest.approx((low_pu, high_pu), abs=1e-4)
     assert found.radial and not found.unserved_kw and np.isfinite(network.buses.position).all()
 
 

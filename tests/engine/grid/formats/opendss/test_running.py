@@ -89,9 +89,7 @@ def test_a_dead_phase_is_unserved_load_and_no_answer_for_a_search(ieee123):
     assert np.isnan(solve_many(solver_for(ieee123), closed, rows).loss_kw).all()
     flows = solve_many(solver_for(ieee123), ieee123.branches.normally_closed, rows)
     range_pu = flows.lowest_pu.min(), flows.highest_pu.max()
-    assert range_pu == pytest.approx(
-        (0.9792, 1.05), abs=1e-4
-    )
+    assert range_pu == pytest.approx((0.9792, 1.05), abs=1e-4)
 
 
 def test_the_choices_are_just_the_radial_states_that_feed_every_phase():
