@@ -66,7 +66,8 @@ class Readings:
         delta = by_phase[:, self._delta]
         voltage_pu[:, self._delta] = np.abs(delta - np.roll(delta, -1, axis=0)) / 3**0.5
         voltage_pu *= live_voltage
-        lowest, highest = np.fmin.reduce(voltage_pu), np.fmax.reduce(voltage_pu)
+        lowest: Floats = np.fmin.reduce(voltage_pu)
+        highest: Floats = np.fmax.reduce(voltage_pu)
         real, imaginary = (
             np.bincount(self._slot, part, 6 * count) for part in (amperes.real, amperes.imag)
         )
@@ -74,7 +75,7 @@ class Readings:
         current_a: Floats = np.sqrt(squared.max(axis=0)) * live_current
         watts = (volts[self._near_node] * amperes[self._is_near].conj()).real
         power_kw = np.bincount(self._near_branch, watts, count) / 1000
-        worst_pu: Floats = np.where(highest - 1 > 1 - lowest, highest, lowest)
+        worst_pu = np.where(np.greater(highest + lowest, 2), highest, lowest)
         return Flow(
             energised=live_buses,
             voltage_pu=frozen(worst_pu),
