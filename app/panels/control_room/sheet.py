@@ -38,6 +38,7 @@ from tieline.engine.problems.control_room.advice.sheet import (
 )
 from tieline.engine.problems.control_room.desk.orders import step_text
 from tieline.engine.problems.control_room.events import Order, WriteSheet
+from tieline.engine.problems.control_room.rounds import CALLER
 from tieline.engine.problems.registry import CONTROL_ROOM
 from tieline.engine.simulation.room_frame import RoomFrame
 
@@ -47,6 +48,7 @@ _GOALS: dict[_Goal, str] = {
     "release": "Release the selected zone",
     "normal": "Return to normal",
 }
+_STALE = "Something has happened since the sheet was checked. Check it again."
 _INVITATION = "Type each step below, or choose it on the Orders tab and press Add to sheet."
 
 
@@ -62,6 +64,7 @@ class SheetPanel(Group):
         self._engine, self._theme, self._selected_zone = engine, theme, zone
         self.steps: list[Order] = []
         self.checked: CheckedSheet | None = None
+        self._checked_on: tuple[int, int] | None = None
         self._begun_round = 1
         self._saved: WriteSheet | None = None
         self.list = wrapping_list("Steps", "The steps of the sheet, in order")
@@ -114,10 +117,13 @@ class SheetPanel(Group):
                 steps.append(typed_step(frame.setup.zones, line))
         self._begun_round = saved.begun if saved else 1
         if written(steps) != written(self.steps):
-            self.steps, self.checked = steps, None
+            self.steps, self.checked, self._checked_on = steps, None, None
 
     def draw(self, frame: RoomFrame) -> None:
         desk, done = frame.live.desk, self._done(frame)
+        is_stale = self._checked_on not in (None, self._surprises(frame))
+        if is_stale:
+            self.checked = None
         while self.list.count() > len(self.steps):
             self.list.takeItem(self.list.count() - 1)
         self.list.addItems([""] * (len(self.steps) - self.list.count()))
@@ -136,7 +142,7 @@ class SheetPanel(Group):
             item = self.list.item(number)
             item.setText("\n".join(lines))
             item.setData(Qt.ItemDataRole.ForegroundRole, QColor(colour))
-        said = (self.checked.summary, *self.checked.notes) if self.checked else ()
+        said = (self.checked.summary, *self.checked.notes) if self.checked else [_STALE] * is_stale
         self.summary.setText(" ".join(said) or _INVITATION * (not self.steps))
         self.summary.setVisible(bool(self.summary.text()))
         self._offer(frame, len(done))
@@ -160,6 +166,16 @@ class SheetPanel(Group):
         given = [event for event in frame.marks if event.round >= self._begun_round]
         return done_rounds(frame.setup.zones, self.steps, given)
 
+    def _surprises(self, frame: RoomFrame) -> tuple[int, int]:
+        """How many trips and calls there have been, and how many orders from off the sheet."""
+        news = sum(entry.kind == "trip" or entry.by == CALLER for entry in frame.outcomes)
+        return news, sum(isinstance(e, Order) for e in frame.marks) - len(self._done(frame))
+
+    def _show_check(self, checked: CheckedSheet) -> None:
+        frame = self._engine.snapshot.frames[CONTROL_ROOM]
+        self.checked, self._checked_on = checked, self._surprises(frame)
+        self._redraw()
+
     def _redraw(self) -> None:
         if self.frame is not None:
             self.draw(self.frame)
@@ -171,7 +187,7 @@ class SheetPanel(Group):
             return
         if is_new or not self.steps:
             self._begun_round = self.frame.round
-        self.steps, self.checked = list(steps), None
+        self.steps, self.checked, self._checked_on = list(steps), None, None
         self._engine.act(CONTROL_ROOM, WriteSheet(text=written(steps), begun=self._begun_round))
         self._redraw()
 
@@ -201,8 +217,7 @@ class SheetPanel(Group):
         done = len(self._done(self.frame))
         question = CheckSheet(tuple(self.steps[done:]), done + 1, _allowances(self.frame))
         with self._engine.reporting():
-            self.checked = self._engine.wait_for_answer("Checking", CONTROL_ROOM, question)
-        self._redraw()
+            self._show_check(self._engine.wait_for_answer("Checking", CONTROL_ROOM, question))
 
     def _advise(self, goal: _Goal) -> None:
         assert self.frame is not None
@@ -216,8 +231,7 @@ class SheetPanel(Group):
             advised = self._engine.wait_for_answer("Working out a sheet", CONTROL_ROOM, question)
             if advised.steps:
                 self._write([step.order for step in advised.steps], is_new=True)
-            self.checked = advised
-        self._redraw()
+            self._show_check(advised)
 
     def _carry_out(self) -> None:
         frame = self._engine.snapshot.frames[CONTROL_ROOM]

@@ -57,7 +57,8 @@ class DeskSubject:
             # A source's own zone has no line, and no colour of its own.
             lines = self._zones.lines[near if far not in self._live or scale is None else far]
             like = lines[0] if lines else device.branch
-            stubs.append(strokes[ink_of[like]] if near in self._live else dead)
+            stroke = strokes[ink_of[like]] if lines or far in self._live else Stroke(theme.text)
+            stubs.append(stroke if near in self._live else dead)
         off, call = Symbol("cross", colours.dead), Symbol("call", theme.danger)
         fault, site = Symbol("fault", theme.danger), Symbol("site", theme.text)
         buses = np.arange(len(self.network.buses))
@@ -65,6 +66,8 @@ class DeskSubject:
         signs = [self._sign(number, stub, theme) for number, stub in enumerate(stubs)]
         badges = {badge for sign in signs for badge in sign.badges}
         inks_used = {sign.symbol.colour for sign in signs}
+        # The last line of a zone, since its first has a device on it.
+        at_work = [self._zones.lines[job.target][-1] for job in desk.jobs if not job.is_switching]
         kinds = dict.fromkeys(device.kind for device in self._zones.devices)
         return Picture(
             lines=[
@@ -81,6 +84,7 @@ class DeskSubject:
                 Marks(site, "bus", np.isin(buses, list(self.network.critical_sites))),
                 Marks(call, "bus", np.isin(buses, list(desk.calls))),
                 Marks(Symbol("overload", theme.danger), "line", loading.share > 1),
+                Marks(crew, "line", np.isin(np.arange(len(live)), at_work)),
                 Marks(fault, "line", np.isin(np.arange(len(live)), list(self._faulted))),
             ],
             devices=signs,
@@ -93,7 +97,7 @@ class DeskSubject:
                 LegendKey("Grey: manual", Symbol("switch", theme.muted), theme.muted in inks_used),
                 LegendKey("Fault current", passed, passed in badges),
                 LegendKey("Tag", tag, tag in badges),
-                LegendKey("Crew", crew, crew in badges),
+                LegendKey("Crew", crew, bool(desk.jobs)),
                 LegendKey("Off", off),
                 LegendKey("Call", call),
                 LegendKey("Fault", fault),

@@ -125,6 +125,16 @@ def test_a_sheet_is_written_checked_reversed_carried_out_printed_and_saved(
     assert operator.lines() == []
 
 
+def test_a_check_does_not_outlast_a_trip(sit):
+    operator = sit("3 fault D3")
+    operator.write("close T-AB", "open R-A5")
+    operator.driver.press(operator.sheet.check)
+    operator.driver.press(operator.sheet.carry_out)
+    assert operator.sheet.summary.text().startswith("No step is at fault")
+    operator.driver.step()
+    assert operator.sheet.summary.text().endswith("Check it again.")
+
+
 def test_a_double_click_gives_one_order(sit):
     operator = sit()
     operator.write("close T-AD", "open T-AD")
