@@ -28,6 +28,7 @@ RENDERED = {
     "network-tab.png": "--tab network --algorithm exchange,osga,fixed --round 96",
     "cue.png": "talk --cue 8",
     "talk-tab.png": "talk --tab talk",
+    "control-room.png": "drill-13-town-storm --round 40",
     "lab.png": "--problem islanding --round 200",
 }
 
