@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import (
+    QEvent,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QRect,
+    QSignalBlocker,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -17,6 +26,8 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
     QVBoxLayout,
     QWidget,
 )
@@ -25,6 +36,7 @@ from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
 
 GAP_PX = 6
+_ROW_PADDING_PX = (12, 6)
 STRETCH = None
 """In a row or column, the place that takes the spare room."""
 _Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
@@ -96,9 +108,24 @@ def text_field(name: str, tip: str, placeholder: str = "") -> QLineEdit:
     return widget
 
 
+class _RoomyRows(QStyledItemDelegate):
+    """Qt wraps a row for its whole width, and then draws it inside the style sheet's padding."""
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        size, view = super().sizeHint(option, index), self.parent()
+        assert isinstance(view, QListWidget)
+        width_px = view.viewport().width()
+        room = QRect(0, 0, max(1, width_px - _ROW_PADDING_PX[0]), 0)
+        text = view.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, index.data() or "")
+        return QSize(size.width(), max(size.height(), text.height() + _ROW_PADDING_PX[1]))
+
+
 def wrapping_list(name: str, tip: str) -> QListWidget:
     widget = QListWidget()
     widget.setWordWrap(True)
+    widget.setItemDelegate(_RoomyRows(widget))
     widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     widget.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -55,7 +55,7 @@ class DeskSubject:
         stubs = []
         for device, (near, far) in zip(self._zones.devices, self._zones.sides, strict=True):
             # A source's own zone has no line, and no colour of its own.
-            lines = self._zones.lines[near if far not in self._live or scale is None else far]
+            lines = self._zones.lines[near] if scale is None else [device.branch]
             like = lines[0] if lines else device.branch
             stroke = strokes[ink_of[like]] if lines or far in self._live else Stroke(theme.text)
             stubs.append(stroke if near in self._live else dead)

@@ -6,7 +6,7 @@ It sees the desk and nothing else. Like an operator, it makes one remote operati
 from dataclasses import replace
 
 from tieline.engine.problems.control_room.advice.forecast import Forecast
-from tieline.engine.problems.control_room.advice.restoration import Move, Restoration
+from tieline.engine.problems.control_room.advice.restoration import Move, Restoration, worth
 from tieline.engine.problems.control_room.desk.state import Desk
 from tieline.engine.problems.control_room.events import Cancel, Close, Open, Order, Patrol
 from tieline.engine.problems.control_room.plant.zones import Numbers
@@ -81,10 +81,10 @@ def _by_crew(desk: Desk, forecast: Forecast) -> list[Order]:
             if not zones.devices[device].is_remote and device not in busy:
                 orders.setdefault(device, _order(desk, move, device))
     patrolled = {job.target for job in jobs if job.kind == "patrol"}
-    # The outage that has most customers waiting on it comes first, and in it the longest zone.
+    # The outage that matters most comes first, and in it the longest zone.
     unsearched = sorted(
         desk.suspects - patrolled,
-        key=lambda z: (-zones.customers(desk.section(z)), -len(zones.lines[z]), z),
+        key=lambda z: (-worth(zones, desk.section(z)), -len(zones.lines[z]), z),
     )
     return [*orders.values(), *(Patrol(line=zones.line_id(zone)) for zone in unsearched)][:free]
 

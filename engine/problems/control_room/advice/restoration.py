@@ -16,6 +16,10 @@ _SITE_CUSTOMERS = 1000
 """A critical site counts for as much as this many customers."""
 
 
+def worth(zones: Zones, restored: Numbers) -> int:
+    return zones.customers(restored) + _SITE_CUSTOMERS * len(zones.sites(restored))
+
+
 class Move(NamedTuple):
     """Open some dead devices, and then close one."""
 
@@ -63,19 +67,16 @@ class Restoration:
             opened, lost, left = move.after(opened), lost - move.restores, left - len(move.devices)
             move = next(self._moves(opened, lost, left), None)
         # A move that reaches nobody is worth making only on the way to somebody.
-        while plan and not self._worth(plan[-1].restores):
+        while plan and not worth(self.zones, plan[-1].restores):
             plan.pop()
         return plan
-
-    def _worth(self, zones: Numbers) -> int:
-        return self.zones.customers(zones) + _SITE_CUSTOMERS * len(self.zones.sites(zones))
 
     def _merit(self, plan: list[Move], opened: Numbers) -> tuple[float, ...]:
         devices = [device for move in plan for device in move.devices]
         for move in plan:
             opened = move.after(opened)
         return (
-            sum(self._worth(move.restores) for move in plan),
+            sum(worth(self.zones, move.restores) for move in plan),
             -len(devices),
             -sum(not self.zones.devices[device].is_remote for device in devices),
             -len(opened ^ self.zones.normally_open),
@@ -87,7 +88,7 @@ class Restoration:
         ties = self.zones.normally_open
         moves = sorted(
             (m for m in self._candidates(opened, lost) if len(m.devices) <= most_operations),
-            key=lambda m: (-self._worth(m.restores), len(m.opens), m.close in ties),
+            key=lambda m: (-worth(self.zones, m.restores), len(m.opens), m.close in ties),
         )
         # Where there are too many to solve, the small ones must not all be passed over.
         stride = max(1, len(moves) // (_MOST_FLOWS_A_MOVE // 2))
