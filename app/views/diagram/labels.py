@@ -181,6 +181,9 @@ def _device_names(scene: Scene, places: DevicePlaces, room: LabelRoom, theme: Th
                 room.take(box)
                 labels.append(Label(text, box, type_face, theme.text if is_remote else theme.muted))
                 break
+    reach_px = 2 * places.radius_px
+    for number in shown:  # other labels keep clear of where its badges may stand
+        room.take(places.box(number).adjusted(0, -reach_px, 0, reach_px))
     return labels
 
 

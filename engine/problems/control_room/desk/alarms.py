@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from tieline.engine.core.errors import counted, listed
+from tieline.engine.core.errors import listed
 from tieline.engine.problems.control_room.desk.state import Desk
 from tieline.engine.problems.control_room.plant.loading import Loading
 from tieline.engine.problems.reconfiguration.rounds import Alarm, AlarmKind
@@ -39,9 +39,6 @@ def _standing(desk: Desk, loading: Loading) -> Iterator[tuple[str, AlarmKind, st
     if desk.calls:
         text = f"Calls of no supply from {listed(map(zones.bus_name, desk.calls), 3)}"
         yield "calls", "unserved", text, []
-    if desk.customers_off:
-        text = f"{counted(desk.customers_off, 'customer is', 'customers are')} known to be off"
-        yield "off", "unserved", text, []
     for bus, site in network.critical_sites.items():
         if desk.off[bus]:
             yield f"site {bus}", "unserved", f"Critical site off supply: {site}", []
