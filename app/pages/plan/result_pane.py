@@ -37,6 +37,7 @@ from tieline.engine.grid.network import Network
 from tieline.engine.scenario.scenario import Scenario
 
 _STALE = "Stale: the study has changed since this was made. Press Run to bring it up to date."
+_MOST_WORDS_PX = 230
 _CHOOSE = "Choose a row to see that state on the diagram."
 
 
@@ -65,19 +66,20 @@ class ResultPane(QWidget):
         self.whole = button(
             "Whole result", "Colour the diagram by every row", self.table.clearSelection
         )
-        picture, words, self._tables = Card(), Card(), Card()
+        picture, self._words, self._tables = Card(), Card(), Card()
         picture.fill(column(self.pane, self.caption, row(self.state, STRETCH, self.whole)), 4)
         texts = (self.stale, self.summary, self.other, self.caution, self.heading, STRETCH)
-        words.fill(column(scrolling(column(*texts))))
+        self._words.fill(column(scrolling(column(*texts))))
         self.tools = row(self.titles, STRETCH)
         """The page adds its own controls for the tables here."""
         self._tables.fill(column(self.tools, (self.table, 1)), 4)
-        beside = split(False, (words, 34), (self._tables, 66))
+        beside = split(False, (self._words, 34), (self._tables, 66))
         column(split(True, (picture, 42), (beside, 58)), parent=self)
 
     def set_theme(self, theme: Theme) -> None:
         self.pane.set_theme(theme)
         self.table.set_theme(theme)
+        self._words.setMaximumHeight(theme.px(_MOST_WORDS_PX))
 
     def show_result(
         self, scenario: Scenario, network: Network, kept: Kept | None, energy_price: float | None
@@ -103,7 +105,7 @@ class ResultPane(QWidget):
         self.state.setVisible(searched)
         if isinstance(answer, Hosting) and answer.normal.violation_rounds:
             self.state.show_key("best" if searched else "normal")
-        self._tables.setVisible(bool(titles))
+        self.table.setEnabled(bool(titles))
         self._show_listing()
 
     def _show_listing(self, *_: object) -> None:

@@ -7,6 +7,7 @@ from hashlib import sha256
 
 from tieline.engine.analysis.planning.answers import Answer, Hosting, OpenPoints, Outages
 from tieline.engine.analysis.planning.period import as_planned
+from tieline.engine.analysis.planning.report.wording import time_of
 from tieline.engine.analysis.planning.studies import before_edits
 from tieline.engine.files.documents import Document
 from tieline.engine.scenario.kept_plans import KeptPlans, KeptResult, StudyName
@@ -74,7 +75,8 @@ def kept_in(scenario: Scenario) -> dict[tuple[StudyName, bool], Kept]:
     for result in results:
         try:
             answer = read_value(_KINDS[result.study], json.loads(result.answer), "answer")
-        except (ValueError, RecursionError):
+            time_of(answer.basis, answer.basis.rounds)
+        except (ValueError, OverflowError, RecursionError):
             continue
         is_stale = result.made_for != digests[result.before_edits]
         kept[result.study, result.before_edits] = Kept(answer, is_stale)
