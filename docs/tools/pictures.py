@@ -85,11 +85,20 @@ def _compared(driver: Driver) -> None:
     driver.until(lambda: not page.work.is_busy)
 
 
+def _planned(driver: Driver) -> None:
+    page = driver.tab("plan")
+    driver.enter(page.questions.price, 0.1)
+    driver.settle()
+    driver.click(page.start)
+    driver.until(lambda: not page.work.is_busy)
+
+
 DRIVEN: dict[str, tuple[str, Callable[[Driver], None]]] = {
     "drill.png": ("drill-2-back-feed", _after_the_fault),
     "debrief.png": ("drill-2-back-feed", _solved),
     "class.png": ("drill-2-back-feed", _class_marked),
     "what-if.png": ("charging.toml", _what_if),
+    "plan.png": ("one-day.toml", _planned),
     "compare.png": ("one-day.toml", _compared),
 }
 """The scenario to open, and what to do in the window."""
