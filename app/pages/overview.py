@@ -1,5 +1,7 @@
 """The first tab: both of the paper's studies at a glance."""
 
+from itertools import chain
+
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.pages.page import Page
@@ -9,7 +11,7 @@ from tieline.app.problems.reconfiguration import LATER_REGRET
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.link import AxisLink
-from tieline.app.views.group import Card
+from tieline.app.views.group import Card, Group
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split
 from tieline.engine.problems.registry import DEMAND_RESPONSE, RECONFIGURATION
@@ -27,12 +29,14 @@ class OverviewPage(Page):
         self.follow(RECONFIGURATION, self.network)
         self.fleet = StudyCard(engine, theme, DEMAND_RESPONSE)
         self.tracking = RoundPlot(views_of(DEMAND_RESPONSE).plots["tracking"], theme, self._link)
-        self.fleet.body.addWidget(self.fleet.add(self.tracking), 1)
+        slot = Group()
+        column(slot.add(self.tracking), parent=slot)
+        self.fleet.body.addWidget(slot, 1)
         self.follow(DEMAND_RESPONSE, self.fleet)
         self.controls += [*self.network.inputs, *self.fleet.inputs]
 
         self._regrets: dict[str, RoundPlot] = {}
-        self._cards: list[tuple[str, Card]] = []
+        self._turns: list[list[tuple[str, Group]]] = [[], [(DEMAND_RESPONSE, slot)]]
         self._clock = 0
         cards = [self._regret_card(name, theme) for name in (RECONFIGURATION, DEMAND_RESPONSE)]
         self._regrets[RECONFIGURATION].set_look(LATER_REGRET)
@@ -44,20 +48,20 @@ class OverviewPage(Page):
         column(split(True, (self.network, 52), (right, 48)), parent=self)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        """While rounds go by faster than frames, the two small plots take turns."""
+        """While rounds go by faster than frames, the large plot and the small take turns."""
         super().show_snapshot(snapshot)
         is_racing, self._clock = (
             snapshot.playing and snapshot.clock > self._clock + 1,
             snapshot.clock,
         )
-        self._cards.reverse()
-        for problem, card in self._cards[:1] if is_racing else self._cards:
+        self._turns.reverse()
+        for problem, card in self._turns[0] if is_racing else chain(*self._turns):
             if problem in snapshot.frames:
                 card.show_frame(snapshot.frames[problem])
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
-        for _, card in self._cards:
+        for _, card in chain(*self._turns):
             card.set_theme(theme)
 
     def panels(self) -> dict[str, QWidget]:
@@ -74,5 +78,5 @@ class OverviewPage(Page):
             RoundPlot(views_of(problem).plots["regret"], theme, self._link)
         )
         card.fill(column(self._regrets[problem]), margin_px=4)
-        self._cards.append((problem, card))
+        self._turns[0].append((problem, card))
         return card
