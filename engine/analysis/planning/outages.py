@@ -13,7 +13,7 @@ from tieline.engine.analysis.planning.search.trial import Trial, tried
 from tieline.engine.core.arrays import Mask
 from tieline.engine.grid.topology import energised, section_around
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
-from tieline.engine.problems.reconfiguration.plant.choices import Choices
+from tieline.engine.problems.reconfiguration.plant.choices import Choices, without_part_feeds
 
 _MOST_TIES_TRIED = 12
 
@@ -62,6 +62,7 @@ class OutageStudy:
         must_close, free = (
             m & ~section.switches for m in (period.choices.must_close, period.choices.free)
         )
+        free = without_part_feeds(network, must_close, free)
         reached = energised(network, must_close | free)[network.branches.from_bus]
         choices = Choices.of(network, must_close | (free & ~reached & isolated), free & reached)
         interrupted, beyond_reach = lost(isolated), lost(choices.available)

@@ -68,12 +68,12 @@ class Loads:
 
 def as_planned(scenario: Scenario) -> Scenario[NetworkSettings]:
     """All that a planner's figures depend on: the network, its loads, changes and limits."""
-    if RECONFIGURATION not in scenario.parts:
+    if (study := scenario.parts.get(RECONFIGURATION)) is None:
         raise InputError(
             f"this is a study of {scenario.problem}, and planning needs one of {RECONFIGURATION}. "
             "Name a network or a study of one."
         )
-    study = scenario.part(RECONFIGURATION).with_files(Document.without_paths)
+    study = study.with_files(Document.without_paths)
     ignored = Remark | ChangeAlgorithm | LineEvent
     return Scenario(
         study.problem_keys,

@@ -101,7 +101,11 @@ class Paths:
         tie, cut = ((on_first ^ self.is_above(other)) & self.can_open).nonzero()
         first = on_first[tie, cut]
         relieved, burdened = (np.where(side, one[tie], other[tie]) for side in (first, ~first))
-        return Moves(self.ties[is_live][tie], self.branch[cut], relieved, burdened, cut)
+        moves = Moves(self.ties[is_live][tie], self.branch[cut], relieved, burdened, cut)
+        if self.graph.phase_count is None:
+            return moves
+        phases = np.asarray(self.graph.phase_count)
+        return moves[phases[moves.closing] == phases[moves.opening]]
 
     def cuts(self) -> Moves:
         cut = np.flatnonzero(self.can_open)

@@ -95,3 +95,13 @@ def test_no_solution_is_said_plainly_and_gives_no_saving():
     assert "cannot carry this load" in result["summary"] and result["steps"] == []
     assert result["best"]["energy_loss_kwh"] is result["saving_per_year"] is None
     assert "has no solution" in hosting(buses=18, **keys)["summary"]
+
+
+def test_an_unbalanced_feeder_gets_only_states_that_feed_every_phase():
+    pytest.importorskip("dss")
+    keys = {"network": "ieee123", "voltage_limits": (0.95, 1.06)}
+    best = open_points(**keys)["best"]
+    assert (best["open"], 4 * best["energy_loss_kwh"]) == (["sw5", "sw8"], approx(94.161, abs=0.01))
+    assert open_points("ieee123")["best"]["open"] == ["sw7", "sw8"]
+    for each in outages(**keys)["outages"]:
+        assert each["within_limits"] and "collapse" not in each["limit"]
