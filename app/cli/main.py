@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from tieline.app.cli.output import note
 from tieline.engine.core.errors import InputError, unknown
+from tieline.engine.core.memory import building_to_last
 from tieline.engine.files.overwrites import guarding_files
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -86,14 +87,16 @@ def _dispatch(words: list[str]) -> None:
         module, parser = "window", _window_parser()
     if module not in _WITHOUT_PLUGINS:
         _load_plugins(parser, words)
-    command = import_module(f"tieline.app.cli.{module}")
+    with building_to_last():
+        command = import_module(f"tieline.app.cli.{module}")
     command.add_arguments(parser)
     command.run(parser.parse_strictly(words))
 
 
 def _load_plugins(parser: _Parser, words: list[str]) -> None:
     """Before the other flags are known, since a plug-in's problem brings its own."""
-    from tieline.engine.problems.plugins import load_installed, load_plugin
+    with building_to_last():
+        from tieline.engine.problems.plugins import load_installed, load_plugin
 
     early = _Parser(parser.prog, add_help=False, allow_abbrev=False)
     for each in (early, parser):

@@ -13,6 +13,7 @@ from tieline.app.cli.output import note, progress_bar
 from tieline.app.cli.study_flags import whole_number
 from tieline.app.theme import LIGHT, THEMES
 from tieline.engine.core.errors import InputError
+from tieline.engine.core.memory import building_to_last
 from tieline.engine.scenario.opening import OVERVIEW, scenario_from
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario
@@ -41,7 +42,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.version:
         print(f"tieline {version('tieline')}")
         return
-    scenario = load_scenario(OVERVIEW)
+    with building_to_last():
+        scenario = load_scenario(OVERVIEW)
     reason = why_no_window()
     if reason is not None:
         scenario = replace(scenario, rounds=_ROUNDS_WITHOUT_DISPLAY)
@@ -54,9 +56,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
-    app = application(offscreen=False)
-    from tieline.app.panels.engine_link import explained
-    from tieline.app.window.main_window import MainWindow
+    with building_to_last():
+        app = application(offscreen=False)
+        from tieline.app.panels.engine_link import explained
+        from tieline.app.window.main_window import MainWindow
 
     screens = app.screens()
     if arguments.display is not None and not 1 <= arguments.display <= len(screens):

@@ -42,7 +42,7 @@ def loop_count(network: Network, closed: Mask) -> int:
     """How many switches must open before no live loop, or path between sources, has one."""
     branches = network.branches
     live = energised(network, closed)
-    nodes = np.unique(_groups(network, closed & ~branches.reconfigurable)[live])
+    nodes = np.bincount(_groups(network, closed & ~branches.reconfigurable)[live]).nonzero()[0]
     switches = closed & branches.reconfigurable & live[branches.from_bus]
     return int(switches.sum()) - (len(nodes) - 1)
 

@@ -1,9 +1,11 @@
+import gc
 import platform
+import weakref
 
 import psutil
 import pytest
 
-from tieline.engine.core.memory import release_freed_memory
+from tieline.engine.core.memory import building_to_last, release_freed_memory
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc keeps it")
@@ -13,3 +15,18 @@ def test_memory_freed_between_live_blocks_goes_back_to_the_system():
     before = psutil.Process().memory_info().rss
     release_freed_memory()
     assert before - psutil.Process().memory_info().rss > 30e6
+
+
+def test_garbage_made_while_building_is_still_collected_later():
+    class Ring:
+        pass
+
+    with pytest.raises(KeyError), building_to_last():
+        assert not gc.isenabled()
+        ring = Ring()
+        ring.next, watched = ring, weakref.ref(ring)
+        del ring
+        raise KeyError
+    assert gc.isenabled()
+    gc.collect()
+    assert watched() is None

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.files.documents import Document
-from tieline.engine.grid.formats.pandapower.json_file import read_pandapower_json
 from tieline.engine.grid.network import Network
 
 _Builders: TypeAlias = dict[str, tuple[str, dict[str, Any]]]
@@ -61,6 +60,9 @@ def bundled_names() -> tuple[str, ...]:
 
 
 def bundled_network(name: str) -> Network:
+    # Here, since the window's menu needs only the names.
+    from tieline.engine.grid.formats.pandapower.json_file import read_pandapower_json
+
     return read_pandapower_json(bundled_document(name))
 
 

@@ -1,0 +1,38 @@
+"""What the first frame does not need is not loaded for it."""
+
+import subprocess
+import sys
+
+FIRST_FRAME = """
+import sys
+from tieline.app.cli.display import application
+from tieline.app.cli.window import OVERVIEW, load_scenario
+app = application(offscreen=True)
+from tieline.app.window.main_window import MainWindow
+window = MainWindow(load_scenario(OVERVIEW))
+window.show()
+app.processEvents()
+window.grab()
+print(*sys.modules)
+window.shut_down()
+"""
+LIBRARIES = """
+    av distributed gymnasium matplotlib networkx openpyxl pandapower pandas PIL pyscipopt scipy
+    tomlkit tqdm ziamath
+"""
+OWN = """
+    app.pages.compare app.pages.drills app.pages.lab app.pages.network app.pages.plan app.pages.talk
+    app.panels.control_room app.views.slides
+    engine.analysis.compare engine.analysis.planning engine.paper engine.training
+    engine.problems.control_room.world engine.problems.grid_fleet.world
+    engine.problems.lab.islanding
+    engine.grid.formats.matpower engine.grid.formats.opendss engine.grid.formats.tables
+    engine.grid.formats.pandapower.network engine.grid.profiles engine.grid.series.demand
+"""
+
+
+def test_the_first_frame_loads_no_other_page_reader_or_heavy_library():
+    loaded = set(subprocess.check_output([sys.executable, "-c", FIRST_FRAME], text=True).split())
+    assert {"pyqtgraph", "tieline.app.pages.overview"} <= loaded
+    unwanted = {*LIBRARIES.split(), *(f"tieline.{name}" for name in OWN.split())}
+    assert sorted(loaded & unwanted) == [], "Import it inside the function that needs it."
