@@ -163,7 +163,7 @@ def outage_summary(answer: Outages) -> str:
     if not basis.has_ties and not counts["restored"]:
         text = f"{_NO_TIES}, so the load beyond any outage stays off until it is repaired."
     if worst.unserved_kw:
-        text += f" The worst is that of {worst.line}, with {amount(worst.unserved_kw)} kW left off."
+        text += f" The worst, of line {worst.line}, leaves {amount(worst.unserved_kw)} kW off."
     if past := sum(not outage.within_limits for outage in outages):
         text += f" For {past:,}, no state within limits was found even with load left off."
     return text
