@@ -9,6 +9,7 @@ from tieline.app.panels.diagram_options import DiagramOptions
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.flow_motion import FlowMotion
 from tieline.app.theme import Theme
+from tieline.app.views.diagram.phases import PHASE_COLOURINGS
 from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
 from tieline.app.views.group import Group
@@ -24,6 +25,7 @@ from tieline.app.widgets.controls import (
 from tieline.engine.core.errors import quoted
 from tieline.engine.scenario.cues import Colouring
 from tieline.engine.scenario.scenario import WindowState
+from tieline.engine.simulation.frame import AnyFrame
 
 _COLOURINGS = {
     "switches": "Switch states",
@@ -36,6 +38,8 @@ _COLOURINGS = {
 _COLOURING_TIPS = {
     "meshed": "The flow with every switch closed, which is what OSGA looks at",
     "tree": "The tree that carries most of the meshed flow, which is what OSGA plays next",
+    "phase": "The phases that each line carries",
+    "unbalance": "How far the three voltages at each bus are from their mean",
 }
 
 
@@ -63,6 +67,9 @@ class DiagramPane(Group):
             lambda _: diagram.set_colouring(self.colouring_shown()),
         )
         self.colouring.offer(_COLOURINGS, _COLOURING_TIPS)
+        self._may_show_phases = has_flow and subject is None
+        self._awaited = ""
+        """A colouring that a study asked for before its network was drawn."""
         FlowMotion(engine, diagram)
         self.options = DiagramOptions(diagram, has_flow, self)
         show = button("Show", "Choose what the diagram draws", lambda: None, role="menu")
@@ -83,6 +90,17 @@ class DiagramPane(Group):
         self.tools = holder(row(*flow_tools, STRETCH, self.search, zoom_out, zoom_in, fit))
         column((diagram, 1), self.tools, parent=self).setSpacing(3)
 
+    def draw(self, frame: AnyFrame) -> None:
+        if not self._may_show_phases:
+            return
+        has_phases = frame.setup.network.phases is not None
+        wanted, self._awaited = self._awaited or self.colouring.key(), ""
+        if has_phases != (self.colouring.findData("phase") >= 0):
+            offered = _COLOURINGS | (PHASE_COLOURINGS if has_phases else {})
+            self.colouring.offer(offered, _COLOURING_TIPS)
+            self.colouring.show_key(wanted if wanted in offered else "switches")
+            self.diagram.set_colouring(self.colouring_shown())
+
     def pick(self, kind: str, name: str) -> None:
         self.diagram.select(**{"lines" if kind == "line" else "buses": [name]})
         self.picked.emit(kind, name)
@@ -102,6 +120,7 @@ class DiagramPane(Group):
 
     def set_look(self, look: WindowState) -> None:
         is_offered = self.colouring.findData(look.colouring) >= 0
+        self._awaited = "" if is_offered else look.colouring
         self.colouring.choose(look.colouring if is_offered else "switches")
         self.diagram.restyle(**{**look.style(), "colouring": self.colouring_shown()})
         self.diagram.set_region(look.region)

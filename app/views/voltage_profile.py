@@ -15,10 +15,12 @@ from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Points, Segments, Series
 from tieline.app.views.chart.scales import round_up
 from tieline.app.views.diagram.colours import colours_of, feeder_ranks
+from tieline.app.views.diagram.phases import phase_colour
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.grid.distance import distances
+from tieline.engine.grid.phases import PHASE_NAMES, Phases
 from tieline.engine.simulation.network_frame import NetworkFrame
 
 PROFILE = "Voltage profile"
@@ -142,7 +144,8 @@ class _Profile:
         )
 
     def named(self, bus: int) -> str:
-        return f"Bus {self.network.buses.ids[bus]}: {self.voltage_pu[bus]:.4f} pu"
+        worst = " on its worst phase" * (self.network.phases is not None)
+        return f"Bus {self.network.buses.ids[bus]}: {self.voltage_pu[bus]:.4f} pu{worst}"
 
     def on_feeders(self, labels: frozenset[str]) -> Mask:
         heads = [head for head in self._heads if self._label(head) in labels]
@@ -173,6 +176,9 @@ class _Profile:
         """In the diagram's colours. Too many to name are drawn a colour at a time."""
         played, colours = self._played, colours_of(theme)
         live = np.flatnonzero(played.closed & played.energised[self._ends[:, 0]])
+        if (phases := self.network.phases) and played.flow and played.flow.phases:
+            yield from self._by_phase(live, phases, played.flow.phases.voltage_pu, theme)
+            return
         start, end = self._ends[live].T
         bus = np.where(played.feeder[end] >= 0, end, start)
         head, shade = played.feeder[bus], feeder_ranks(self.network, played.feeder)[bus]
@@ -186,6 +192,17 @@ class _Profile:
         for label, among in groups:
             if among.any():
                 yield self._segments(label, live[among], colours.groups[shade[among][0]])
+
+    def _by_phase(
+        self, live: Ints, phases: Phases, voltage_pu: Floats, theme: Theme
+    ) -> Iterator[Segments]:
+        """A split-phase service is drawn at its worse leg, in the colour of its supply."""
+        ends = self._ends[live]
+        for phase, name in enumerate(PHASE_NAMES):
+            at_buses = np.where(phases.is_split, self.voltage_pu, voltage_pu[:, phase])
+            own = ends[phases.of_branch[live, phase] & np.isfinite(at_buses[ends]).all(axis=1)]
+            style = LineStyle(phase_colour(name, theme))
+            yield Segments(f"Phase {name}", self.distance[own], at_buses[own], style, 2)
 
     def _limits(self, span: tuple[float, float], theme: Theme) -> Iterator[Series]:
         """The axis always reaches the nearer of the two."""

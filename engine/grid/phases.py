@@ -30,6 +30,9 @@ class Coils:
 
     nodes: Ints
     """A row of four for each: the ends of one winding, and then the other's."""
+    bank: Ints
+    """A number for each bank with a winding between phases, and 0 for the others. Such a bank
+    passes supply one way only: what a delta induces in a lost phase is no supply."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +97,6 @@ class Phases(Shared):
     def count(self) -> Ints:
         """Of each branch."""
         return frozen(self.of_branch.sum(axis=1))
-
-    def voltage_names(self, bus: int) -> tuple[str, str, str]:
-        if self.is_delta[bus]:
-            return "AB", "BC", "CA"
-        return ("leg 1", "leg 2", "leg 3") if self.is_split[bus] else PHASE_NAMES
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,14 +22,18 @@ def _live_nodes(phases: Phases, state: bytes) -> Mask:
     group = components(phases.ground + 1, *phases.conductors.nodes[joined].T)
     is_live = np.zeros(len(group), dtype=bool)
     is_live[group[phases.source_nodes]] = is_live[phases.ground] = True
-    ends = group[phases.coils.nodes]
+    ends, bank = group[phases.coils.nodes], phases.coils.bank
+    is_fed_at = np.zeros((2, bank.max(initial=0) + 1), dtype=bool)
     while len(ends):
         live = is_live[ends]
-        is_fed = (live[:, 0] & live[:, 1]) | (live[:, 2] & live[:, 3])
-        if not is_fed.any():
+        forward = live[:, 0] & live[:, 1] & ~is_fed_at[1, bank]
+        backward = live[:, 2] & live[:, 3] & ~is_fed_at[0, bank]
+        if not (is_fed := forward | backward).any():
             break
+        is_fed_at[0, bank[forward]] = is_fed_at[1, bank[backward]] = True
+        is_fed_at[:, 0] = False
         is_live[ends[is_fed]] = True
-        ends = ends[~is_fed]
+        ends, bank = ends[~is_fed], bank[~is_fed]
     return frozen(is_live[group])
 
 

@@ -8,7 +8,9 @@ from typing import Any, Literal, TypeAlias
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.fields import Id, Round
 
-Colouring: TypeAlias = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
+Colouring: TypeAlias = Literal[
+    "switches", "feeder", "voltage", "loading", "meshed", "tree", "phase", "unbalance"
+]
 LineLabels: TypeAlias = Literal["auto", "all", "none"]
 Region: TypeAlias = tuple[float, float, float, float]
 """A part of the diagram: left, bottom, right, top."""

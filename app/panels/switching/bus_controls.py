@@ -46,6 +46,9 @@ class BusControls(Group):
             supply = (
                 "no solution" if live.flow is None else f"{live.flow.voltage_pu[number]:.4f} pu"
             )
+            if setup.network.phases is not None and live.flow is not None:
+                is_part_fed = live.supply.unfed_share[number] > 0
+                supply = "a phase is dead" if is_part_fed else f"{supply} (worst phase)"
         self.heading.setText(
             f"Bus {self.bus}{name}: {loads.demand_kva[number].real:,.1f} kW, {supply}"
         )

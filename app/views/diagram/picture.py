@@ -11,7 +11,9 @@ from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.scenario.looks import LineLabels
 
 Kind = Literal["line", "bus"]
-Colouring = Literal["switches", "feeder", "voltage", "loading", "meshed", "tree"]
+Colouring = Literal[
+    "switches", "feeder", "voltage", "loading", "meshed", "tree", "phase", "unbalance"
+]
 Shape = Literal[
     "bus", "source", "transformer", "fault", "lock", "overload", "low", "high", "ring", "cross",
     "storm", "breaker", "breaker-open", "recloser", "recloser-open", "switch", "switch-open",

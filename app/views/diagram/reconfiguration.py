@@ -6,6 +6,13 @@ import numpy as np
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of, feeder_ranks
+from tieline.app.views.diagram.phases import (
+    PHASE_WEIGHTS,
+    by_phase,
+    by_unbalance,
+    count_keys,
+    phase_facts,
+)
 from tieline.app.views.diagram.picture import (
     HoverFact,
     LegendKey,
@@ -29,7 +36,7 @@ from tieline.engine.problems.reconfiguration.rounds import (
 
 GLOW_ROUNDS = 3
 """A switch that has moved glows for this many rounds, fading."""
-WEIGHTS = (0.75, 1.1, 1.45, 1.85, 2.25, 2.7, 3.2)
+WEIGHTS: tuple[float, ...] = (0.75, 1.1, 1.45, 1.85, 2.25, 2.7, 3.2)
 """Line widths from no current up to the greatest."""
 
 
@@ -54,6 +61,14 @@ class ReconfigurationSubject:
         dead, opened = Stroke(colours.dead), Stroke(theme.danger, pattern="open")
         width_of = self._width_classes(self._current_a) if style.width_by_current else None
         marks, keys = self._marks(theme)
+        weights, phases = WEIGHTS, self.network.phases
+        if phases is not None and width_of is None:
+            weights, width_of = PHASE_WEIGHTS, np.maximum(phases.count - 1, 0)
+            if style.colouring != "phase":
+                first, *others = picture.keys
+                counts = count_keys(phases, first.sample.colour)
+                kept = [] if first.text == "Closed" else [first]
+                picture = replace(picture, keys=(*kept, *counts, *others))
         overloaded = self._current_a > self.network.branches.rating_a
         edited = Stroke(blend(colours.storm, theme.panel, 0.35), 1.3, "glow")
         power_kw = self._power_kw(style, played.flow, played.closed)
@@ -67,7 +82,7 @@ class ReconfigurationSubject:
                 Lines(_glow(theme.danger, theme), played.faulted),
                 Lines(dead, played.closed & ~self._live, key="Dead"),
                 Lines(opened, ~played.closed),
-                *_solid_lines(line_colours, colour_of, width_of, self._live),
+                *_solid_lines(line_colours, colour_of, width_of, self._live, weights),
             ],
             fills=(*picture.fills, colours.dead),
             fill_of=np.where(played.energised, picture.fill_of, len(picture.fills)),
@@ -98,11 +113,11 @@ class ReconfigurationSubject:
         ):
             state = np.char.add(state, np.where(where, note, ""))
         supply = np.select(
-            [~played.energised, *self._out_of_limits()],
-            ["dead", "under its voltage limit", "over its voltage limit"],
+            [~played.energised, self._part_fed(), *self._out_of_limits()],
+            ["dead", "a loaded phase is dead", "under its voltage limit", "over its voltage limit"],
             "supplied",
         )
-        demand_kva = self._loads.demand_kva
+        demand_kva, phases = self._loads.demand_kva, self.network.phases
         return [
             HoverFact("line", "State", state),
             HoverFact("line", "Current", self._current_a, "A"),
@@ -113,7 +128,13 @@ class ReconfigurationSubject:
             HoverFact("bus", "Demand", np.abs(demand_kva), "kVA"),
             HoverFact("bus", "Active demand", demand_kva.real, "kW"),
             HoverFact("bus", "Feeder head", np.array([*branches.ids, ""])[played.feeder]),
+            *(phase_facts(self.network, phases, played.flow) if phases else ()),
         ]
+
+    def _part_fed(self) -> Mask:
+        if self.network.phases is None:
+            return np.zeros(len(self.network.buses), dtype=bool)
+        return self._played.energised & (self._played.supply.unfed_share > 0)
 
     def _currents(self, flow: Flow | None) -> Floats:
         return flow.current_a if flow else np.full(len(self.network.branches), np.nan)
@@ -131,7 +152,11 @@ class ReconfigurationSubject:
         """The buses and their scale, the colours of live lines, and each line's among them."""
         colours, branches = colours_of(theme), self.network.branches
         alike = np.zeros(len(branches), np.intp)
-        if style.colouring == "switches":
+        if (phases := self.network.phases) and style.colouring == "phase":
+            return by_phase(self.network, phases, theme)
+        if phases and style.colouring == "unbalance":
+            return by_unbalance(self.network, self._played.flow, theme)
+        if style.colouring in ("switches", "phase", "unbalance"):
             return (
                 self._by_demand(theme, LegendKey("Closed", Stroke(theme.good))),
                 (theme.good,),
@@ -212,10 +237,10 @@ class ReconfigurationSubject:
         ]
 
     def _out_of_limits(self) -> tuple[Mask, Mask]:
-        rules, slack_pu = self._loads.rules, 1e-9
+        rules, slack_pu, flow = self._loads.rules, 1e-9, self._played.flow
         return (
-            self._voltage_pu < rules.min_voltage_pu - slack_pu,
-            self._voltage_pu > rules.max_voltage_pu + slack_pu,
+            (flow.lowest_pu if flow else self._voltage_pu) < rules.min_voltage_pu - slack_pu,
+            (flow.highest_pu if flow else self._voltage_pu) > rules.max_voltage_pu + slack_pu,
         )
 
     def _marks(self, theme: Theme) -> tuple[list[Marks], list[LegendKey]]:
@@ -225,6 +250,8 @@ class ReconfigurationSubject:
             "Locked": Marks(Symbol("lock", theme.text), "line", self._played.locked),
             _PAST_LIMIT: Marks(Symbol("low", theme.warning), "bus", low),
         }
+        if self.network.phases is not None:
+            named["A phase is dead"] = Marks(Symbol("ring", theme.danger), "bus", self._part_fed())
         if self._rated:
             overloaded = self._current_a > self.network.branches.rating_a
             named["Overload"] = Marks(Symbol("overload", theme.warning), "line", overloaded)
@@ -284,9 +311,13 @@ def _flow_keys(style: Style, power_kw: Floats | None, colour: str) -> list[Legen
 
 
 def _solid_lines(
-    colours: tuple[str, ...], colour_of: Ints, width_of: Ints | None, among: Mask
+    colours: tuple[str, ...],
+    colour_of: Ints,
+    width_of: Ints | None,
+    among: Mask,
+    weights: tuple[float, ...] = WEIGHTS,
 ) -> list[Lines]:
     if width_of is None:
         return lines_by_class([Stroke(colour) for colour in colours], colour_of, among)
-    strokes = [Stroke(colour, weight) for colour in colours for weight in WEIGHTS]
-    return lines_by_class(strokes, colour_of * len(WEIGHTS) + width_of, among)
+    strokes = [Stroke(colour, weight) for colour in colours for weight in weights]
+    return lines_by_class(strokes, colour_of * len(weights) + width_of, among)

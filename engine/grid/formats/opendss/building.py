@@ -30,13 +30,13 @@ def network_from(
     banks = banks_of(found.parts)
     check_size(name, len(index), len(banks))
     buses = _buses(found, index, places)
-    source_bus = np.array([index[terminal.bus] for terminal, _ in found.sources], dtype=np.intp)
+    source_pu = {index[terminal.bus]: pu for terminal, pu in found.sources}
     branches = _branches(banks, buses, rated)
     network = Network(
         name,
         buses,
         branches,
-        Sources(source_bus, np.array([pu for _, pu in found.sources], dtype=complex)),
+        Sources(np.array([*source_pu], np.intp), np.array([*source_pu.values()], complex)),
         generators=_generators(found, index),
         phases=phases_of(found, banks, index, branches.switchable),
     )

@@ -65,6 +65,7 @@ class Filter:
     """The objects, as `class.name`, that are given a rating in so many words."""
     bus_names: set[str] = field(default_factory=lambda: {"sourcebus"})
     has_circuit: bool = False
+    _allows_duplicates: bool = False
     _defined: set[str] = field(default_factory=set)
     _active: tuple[str, str] = ("", "")
     _shapes_in_kw: dict[str, bool] = field(default_factory=dict)
@@ -154,6 +155,8 @@ class Filter:
         elif command in ("new", "edit", "batchedit"):
             is_new = f"{kind}.{name}" not in self._defined
             if command == "new":
+                if self._allows_duplicates and not is_new and kind in ("line", "load"):
+                    raise InputError(f"there are two {kind}s named {quoted(name)}. Rename one.")
                 self._defined.add(f"{kind}.{name}")
             yield from self._edit("edit" if command == "new" and not is_new else command, rest)
         elif command != "select" and kind not in _SKIPPED_CLASSES:
@@ -195,7 +198,7 @@ class Filter:
         if is_action or word.name in _SKIPPED_PROPERTIES or word.name in _REFUSED_PROPERTIES:
             self.skipped[f"{word.name}="] = None
             return False
-        if word.name in ("normamps", "ratings"):
+        if word.name == "normamps":
             self.rated.add(f"{kind}.{name}")
         elif word.name.startswith("bus"):
             buses = re.findall(r"""[^\s,"']+""", word.value.lower())
@@ -209,13 +212,14 @@ class Filter:
                 yield f"set {_assignment(word)}"
             elif name == "controlmode":
                 yield f"set controlmode={'off' if value.startswith('o') else 'static'}"
+            elif name == "allowduplicates":
+                self._allows_duplicates = is_yes(value)
             elif name in ("object", "element"):
                 self._select(value)
             elif (
                 (name == "year" and value not in ("0", "1"))
                 or (name == "cktmodel" and value.startswith("p"))
                 or (name == "loadmodel" and not value.startswith("p"))
-                or (name == "allowduplicates" and is_yes(value))
             ):
                 raise _would_change(f"the option {quoted(f'{name}={value}')}")
             elif name not in _SILENT_OPTIONS:

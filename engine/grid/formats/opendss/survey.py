@@ -20,7 +20,8 @@ from tieline.engine.grid.formats.opendss.filtering import Statement
 from tieline.engine.grid.formats.opendss.parts import Injection, Part, Survey, Terminal, Winding
 
 _SETTLING = ("set maxiterations=200", "set maxcontroliter=300", "solve")
-_FREEZING = ("set controlmode=off", "set algorithm=normal", "set tolerance=1e-6")
+_FREEZING = ("set controlmode=off", "set algorithm=normal")
+_TOLERANCES_PU = (1e-6, 1e-5, 1e-4)
 _GENERATORS = ("generator", "pvsystem", "storage", "indmach012")
 _SWITCHGEAR = ("swtcontrol", "fuse", "recloser", "relay")
 _DUMMY_BUS = re.compile(r"(.+?)[_-]?open|open[_-](.+)")
@@ -74,6 +75,7 @@ class _Surveyor:
         volts = circuit.AllBusVolts.view(complex).tolist()
         found.settled_v = dict(zip(circuit.AllNodeNames, volts, strict=True))
         self.run(*_FREEZING)
+        self._tighten()
         self._list_shunts()
         generators = self._generators()
         self._list_loads()
@@ -81,6 +83,15 @@ class _Surveyor:
         self._list_parts()
         found.base_kv = self._bases_kv()
         return replace(found, commands=tuple(self._commands))
+
+    def _tighten(self) -> None:
+        """To the finest tolerance that the feeder reaches. A floating neutral may not allow all."""
+        solution = self._circuit.Solution
+        for tolerance in _TOLERANCES_PU:
+            self.run(f"set tolerance={tolerance}")
+            solution.Solve()
+            if solution.Converged:
+                break
 
     def _each(self, *kinds: str, disabled_too: bool = False) -> Iterator[str]:
         """Each element's full name, while it is the active one."""

@@ -123,19 +123,24 @@ class _Wiring:
 
     def coils(self) -> Coils:
         rows = []
+        banks: dict[tuple[str, ...], int] = {}
         for part in self._found.parts:
             sides = [
                 self._coil_ends(terminal, part.phases, winding.is_delta)
                 for terminal, winding in zip(part.terminals, part.windings, strict=False)
             ]
+            bank, buses = 0, tuple(terminal.bus for terminal in part.terminals)
+            if any(self.ground not in coil for side in sides for coil in side):
+                bank = banks.setdefault(buses, len(banks) + 1)
             for one, other in combinations(sides, 2):
                 rows += [
-                    one[phase] + other[phase]
+                    [*one[phase], *other[phase], bank]
                     for phase in range(part.phases)
                     if phase not in part.open_conductors
                     and self.ground not in (min(one[phase]), min(other[phase]))
                 ]
-        return Coils(_table(rows, 4))
+        table = _table(rows, 5)
+        return Coils(table[:, :4], table[:, 4])
 
     def legs(self) -> Legs:
         loads = [load for load in self._found.loads if load.drawn_kva]

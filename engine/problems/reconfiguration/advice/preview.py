@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import isnan, nan
 
-from tieline.engine.core.arrays import Mask
+from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.errors import Refused, counted, listed
 from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
@@ -133,7 +133,8 @@ def preview(
         )
     protected, trips = (operated.with_lock(line_id) if locks else operated).protected()
     after = _shown(protected, seen, rules, before)
-    dropped, restored = before.energised & ~after.energised, after.energised & ~before.energised
+    change = after.supply.unfed_share - before.supply.unfed_share
+    dropped, restored = change > 0, change < 0
     makes_loop = closes and not trips and plant.supply.live_ends(switch) == 2
     loop = (switch, *plant.supply.tree.loop(switch)) if makes_loop else ()
     return Preview(
@@ -141,12 +142,12 @@ def preview(
         closes=closes,
         before=before,
         after=after,
-        dropped_kw=load_kw_at(seen, dropped),
+        dropped_kw=load_kw_at(seen, dropped, change),
         dropped_buses=ids_of(network.buses.ids, dropped.nonzero()[0]),
-        restored_kw=load_kw_at(seen, restored),
+        restored_kw=load_kw_at(seen, restored, -change),
         restored_buses=ids_of(network.buses.ids, restored.nonzero()[0]),
         loop=tuple(network.branches.ids[branch] for branch in loop),
-        ends_loop=not closes and operated.supply.live_ends(switch) == 2,
+        ends_loop=not closes and operated.supply.live_ends(switch) == 2 and not dropped.any(),
         tripped=tuple(network.branches.ids[breaker] for breaker, _ in trips),
         locks=locks,
     )
@@ -174,8 +175,8 @@ def _shown(plant: Plant, seen: Observation, rules: Rules, before: NetworkRound) 
     )
 
 
-def load_kw_at(seen: Observation, buses: Mask) -> float:
-    return float(seen.load_kva.real[buses].clip(min=0.0).sum())
+def load_kw_at(seen: Observation, buses: Mask, share: Floats | float = 1.0) -> float:
+    return float((seen.load_kva.real * share)[buses].clip(min=0.0).sum())
 
 
 def _load(load_kw: float, buses: tuple[str, ...]) -> str:

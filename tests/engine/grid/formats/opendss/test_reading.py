@@ -15,6 +15,7 @@ from tests.engine.grid.formats.opendss.feeders import (
 )
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import read_document
+from tieline.engine.grid.flow.opendss.context import new_context
 from tieline.engine.grid.formats.opendss.reader import read_opendss
 from tieline.engine.grid.formats.registry import load_network, with_companions
 from tieline.engine.grid.inspection import inspect_network
@@ -134,3 +135,34 @@ def test_single_phase_switches_side_by_side_make_no_loop():
 def test_a_script_that_is_no_feeder_gets_a_message(text, cause):
     with pytest.raises(InputError, match=cause):
         network_of(text)
+
+
+def test_what_a_delta_winding_induces_in_a_lost_phase_is_no_supply():
+    switches = "".join(f"new line.s{n} a.{n} b.{n} phases=1 switch=y\n" for n in (1, 2, 3))
+    network = network_of(
+        f"{TRUNK}{switches}new load.b bus1=b.2 phases=1 kv=7.2 kw=30\n"
+        f"new transformer.t buses=[b c] conns=[wye delta] kvs=[12.47 0.48]\n{BASES}"
+    )
+    assert inspect_network(network, ["s2"]).unserved_kw == 30
+
+
+def test_a_circuit_that_opendss_saved_with_four_wire_lines_opens(tmp_path):
+    text = f"""{TRUNK}
+        new wiredata.w runits=mi rac=0.306 gmrunits=ft gmrac=0.0244 radunits=in diam=0.721
+        new linegeometry.g nconds=4 nphases=3 reduce=no
+        ~ cond=1 wire=w units=ft x=-4 h=28
+        ~ cond=2 wire=w units=ft x=-1.5 h=28
+        ~ cond=3 wire=w units=ft x=3 h=28
+        ~ cond=4 wire=w units=ft x=0 h=24
+        new line.b geometry=g length=2000 units=ft bus1=a.1.2.3.0 bus2=b.1.2.3.0
+        new autotrans.t buses=[b c] conns=[s w] kvs=[12.47 4.8] kvas=[900 900] xhx=4
+        new load.c bus1=c.1 phases=1 kv=2.77 xfkva=100 allocationfactor=0.7 pf=0.9 model=4
+        new storage.c bus1=c kv=4.8 kwrated=50 state=charging
+        new capacitor.c c kv=4.8 kvar=60 conn=delta
+        new fuse.f line.b 1 ratedcurrent=100
+        {BASES}"""
+    context = new_context()
+    context.Text.Commands([*text.splitlines(), f'save circuit dir="{tmp_path}"'])
+    network = read_opendss(with_companions(read_document(tmp_path / "Master.dss")), is_ours=True)
+    assert answer_of(flow_of(network)) == own_answer(text)
+    assert network.branches.switchable[network.branches.index["b"]]
