@@ -34,6 +34,7 @@ class GridFleetWorld:
             replace(settings, noise=load_noise, rounds=None), planned, ROUND_S
         )
         network = grid.setup.network
+        network.check_balanced("a fleet of air conditioners")
         self._rooms = rooms = fleet_world.FleetWorld(
             replace(
                 settings,

@@ -75,8 +75,10 @@ class Bounds:
         if not broken.any():
             return broken
         # Where the feeder exports, more load is the cure.
-        is_importing = np.bincount(heads + 1, other_kva.real)[heads + 1] >= 0
-        return np.isin(heads, heads[broken & is_importing])
+        feeder = heads - NONE
+        is_lost = (np.bincount(feeder, broken) > 0) & (np.bincount(feeder, other_kva.real) >= 0)
+        lost: Mask = is_lost[feeder]
+        return lost
 
     def eased(self, buses: Mask, usual: Flow) -> "Bounds":
         """At these buses, no stricter than this flow."""
