@@ -106,12 +106,17 @@ class StudyFiles(QObject):
             SEPARATOR,
             Command("Use a &load profile…", partial(use, RECONFIGURATION)),
             Command("Use a gen&eration profile…", partial(ask_for_generation, self._engine)),
-            Command("Use a regulation si&gnal…", partial(use, DEMAND_RESPONSE)),
+            Command("Use a regulation si&gnal…", self._ask_for_signal),
             Command("&What was read from the network", self.report_network),
             SEPARATOR,
             Command("&Save", self.save, StandardKey.Save),
             Command("Save &as…", self.save_as, "Ctrl+Shift+S"),
         )
+
+    def _ask_for_signal(self) -> None:
+        """For the fleet that is on the screen, if one is."""
+        shown = problem_named(self._workspace.page().problem)
+        ask_for_table(self._engine, shown.id if "signal" in shown.own_settings else DEMAND_RESPONSE)
 
     def ask_to_open(self) -> None:
         kinds = {"Studies": (SUFFIX,), "Networks": NETWORK_SUFFIXES, "Loads": TABLE_SUFFIXES}

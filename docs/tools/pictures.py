@@ -29,6 +29,7 @@ RENDERED = {
     "cue.png": "talk --cue 8",
     "talk-tab.png": "talk --tab talk",
     "control-room.png": "drill-13-town-storm --round 40",
+    "grid-fleet.png": "--problem grid-fleet --voltage-limits 0.924,1.05 --round 300",
     "lab.png": "--problem islanding --round 200",
 }
 
