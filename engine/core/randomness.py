@@ -4,7 +4,9 @@ import zlib
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Shared
+from tieline.engine.core.arrays import Floats, Ints, Shared, frozen
+
+_MOST_ROUNDS_AHEAD, _MOST_VALUES_AHEAD = 32, 5000
 
 
 def generator(seed: int, stream: str, round_number: int = 0) -> np.random.Generator:
@@ -29,14 +31,25 @@ class Perlin(Shared):
         self._seed, self._stream, self._period_rounds = seed, stream, period_rounds
         self._phase = generator(seed, f"{stream}/phase").random(size)
         self._slopes: tuple[int, Floats] = (-1, np.empty(0))
+        self._ahead: tuple[int, Floats] = (0, np.empty((0, size)))
+        """A round, and a row for each from it on: a few rounds take little longer than one."""
 
     def at(self, round_number: int) -> Floats:
-        cell, into_cell = divmod(round_number / self._period_rounds, 1.0)
-        slopes = self._slopes_from(int(cell))
-        position = self._phase + into_cell
+        first, rows = self._ahead
+        if not 0 <= round_number - first < len(rows):
+            first, rows = self._ahead = round_number, frozen(self._rows_from(round_number))
+        noise: Floats = rows[round_number - first]
+        return noise
+
+    def _rows_from(self, round_number: int) -> Floats:
+        """Up to the next lattice point, at most."""
+        count = max(1, min(_MOST_ROUNDS_AHEAD, _MOST_VALUES_AHEAD // max(1, len(self._phase))))
+        cells, into_cell = np.divmod((round_number + np.arange(count)) / self._period_rounds, 1.0)
+        slopes = self._slopes_from(int(cells[0]))
+        position = self._phase + into_cell[cells == cells[0], None]
         crossed = position >= 1.0
         position -= crossed
-        left, right = np.where(crossed, slopes[1:], slopes[:2])
+        left, right = np.where(crossed, slopes[1:, None], slopes[:2, None])
         fade = position * position * position * (position * (6.0 * position - 15.0) + 10.0)
         rising = left * position
         # With slopes in [−1, 1] the raw noise peaks at ½.

@@ -48,7 +48,8 @@ class Variation:
 
     def add(self, members: Mask) -> int:
         """Returns how many elements changed."""
-        changed = 0 if self.last is None else int(np.count_nonzero(members != self.last))
+        is_same = self.last is None or members.tobytes() == self.last.tobytes()
+        changed = 0 if is_same else int(np.count_nonzero(members != self.last))
         self.total += math.sqrt(changed)
         self.last = members
         return changed
@@ -83,7 +84,8 @@ def greedy_step(
     else:
         steepest = np.abs(extreme_marginals(function)).max(axis=0)
         excess = float(steepest @ wrong)
-    return GreedyStep(approximation.beta, excess, minimiser, float(steepest.max(initial=0.0)))
+    lipschitz = float(steepest[steepest.argmax()]) if len(steepest) else 0.0
+    return GreedyStep(approximation.beta, excess, minimiser, lipschitz)
 
 
 def generic_step(

@@ -42,7 +42,7 @@ class Modular(Shared):
         return len(self.weights)
 
     def value(self, members: Mask) -> float:
-        return self.constant + float(self.weights @ members)
+        return self.constant + float(self.weights.dot(members))
 
     def chain(self, order: Ints) -> Floats:
         return self.constant + running_sums(self.weights[order])

@@ -15,6 +15,7 @@ from tieline.engine.online.wolfe import nearest_point
 
 _MOST_WOLFE_STEPS = 16
 _MOST_TREES_MIXED = 48
+_TREES_KNOWN = 16
 
 
 class SpanningTrees(Shared):
@@ -42,9 +43,16 @@ class SpanningTrees(Shared):
         )
         self.loops = len(self._paths.closing_loops(range(len(self._paths.ends))))
         self.largest = int(self._allowed.sum()) - self.loops
+        self._known: tuple[bytes, ...] = ()
+        """The last few that were checked, since a controller keeps coming back to them."""
 
     def contains(self, members: Mask) -> bool:
-        return bool((self.heaviest(members.astype(float)) == members).all())
+        key = members.tobytes()
+        if key not in self._known:
+            if not (self.heaviest(members.astype(float)) == members).all():
+                return False
+            self._known = (key, *self._known[: _TREES_KNOWN - 1])
+        return True
 
     def lightest(self, weights: Floats) -> Mask:
         """Kruskal's tree. Of equal edges, the one with the lower number is preferred."""

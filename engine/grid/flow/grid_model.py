@@ -50,8 +50,9 @@ class GridModelSolver(Shared):
             ComponentType.generic_branch, from_status=self._from_status, to_status=self._to_status
         )
         self._demand = np.zeros((2, bus_count))
+        self._demand_w, self._demand_var = self._demand
         self._loading = calls.update(
-            ComponentType.sym_load, p_specified=self._demand[0], q_specified=self._demand[1]
+            ComponentType.sym_load, p_specified=self._demand_w, q_specified=self._demand_var
         )
         self._voltage_pu, self._angle_rad = np.zeros((2, bus_count))
         self._i_from, self._i_to, self._p_from, self._p_to = np.zeros((4, branch_count))
@@ -73,10 +74,10 @@ class GridModelSolver(Shared):
         )
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
-        np.multiply(demand_kva.real, 1000.0, out=self._demand[0])
-        np.multiply(demand_kva.imag, 1000.0, out=self._demand[1])
+        np.multiply(demand_kva.real, 1000.0, self._demand_w)
+        np.multiply(demand_kva.imag, 1000.0, self._demand_var)
         # To the library, NaN means "as before", which would let the last call leak into this one.
-        if not np.isfinite(self._demand).all():
+        if np.count_nonzero(np.isfinite(self._demand)) < self._demand.size:
             return None
         state = closed.tobytes()
         model = self._models.pop(state, None) or self._switched_to(closed)
@@ -125,8 +126,8 @@ class GridModelSolver(Shared):
         return model
 
     def _flow(self) -> Flow | None:
-        loss_kw = float((self._p_from + self._p_to).sum(where=self._lossy)) / 1000.0
-        if not math.isfinite(loss_kw + self._voltage_pu.sum()):
+        loss_kw = float(np.add.reduce(self._p_from + self._p_to, where=self._lossy)) / 1000.0
+        if not math.isfinite(loss_kw + np.add.reduce(self._voltage_pu)):
             return None
         energised = self._voltage_pu > 0
         current_a = np.maximum(self._i_from, self._i_to)

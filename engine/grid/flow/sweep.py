@@ -5,6 +5,8 @@ bus's voltage is taken relative to what it would be with no load, so that taps, 
 the sources' own voltages drop out.
 """
 
+from cmath import isfinite
+
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, frozen
@@ -72,6 +74,7 @@ class _Feeders:
             self._to_amperes /= np.minimum(level_pu[tour.parent_bus], level_pu[tour.bus])
         self._impedance = impedance_pu / BASE_KVA
         """Like the currents, on a base of 1 kVA, so that the demand needs no scaling."""
+        self._resistance = self._impedance.real.copy()
         self._node_of_step = np.empty(2 * len(tour.bus), dtype=np.intp)
         self._node_of_step[tour.down] = self._node_of_step[tour.up] = np.arange(len(tour.bus))
         self._rise_of_step = np.empty(2 * len(tour.bus), dtype=complex)
@@ -104,16 +107,18 @@ class _Feeders:
             # One bus is much quicker to ask than all, and is seldom the first to settle.
             if (
                 abs((voltage.item(farthest) - before.item(farthest)).real) < TOLERANCE_PU
-                and np.maximum.reduce(np.abs(voltage - before)) < TOLERANCE_PU
+                and (moved := np.abs(voltage - before))[moved.argmax()] < TOLERANCE_PU
             ):
-                return self._result(voltage, current) if np.isfinite(demand_kva.sum()) else None
+                return (
+                    self._result(voltage, current) if isfinite(np.add.reduce(demand_kva)) else None
+                )
         return None
 
     def _result(self, voltage: Complexes, current: Complexes) -> Flow:
         tour, voltage_pu = self._tour, self._unloaded_pu.copy()
         voltage_pu[tour.bus] = voltage if self._is_level else voltage * voltage_pu[tour.bus]
         size = np.abs(current)
-        loss_kw = float(np.add.reduce(size * size * self._impedance.real))
+        loss_kw = float(np.add.reduce(size * size * self._resistance))
         current_a = np.zeros(len(self._network.branches))
         if self._shunts:
             loss_kw += self._shunts.charge(voltage_pu, current, current_a)

@@ -56,6 +56,7 @@ class RegretAccount:
         )
         f, best = objective.function, objective.heaviest_tree
         least_value = f.value(best)
-        value = max(least_value, f.value(played))
+        is_best = played.tobytes() == best.tobytes()
+        value = least_value if is_best else max(least_value, f.value(played))
         self._figures = self._ledger.record(value, least_value, best, step)
         return self._figures

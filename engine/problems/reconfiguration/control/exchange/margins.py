@@ -1,7 +1,6 @@
 """The room to keep from the limits, so that they still hold on the next rounds' loads."""
 
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,12 +55,12 @@ class Pace(Shared):
         # the change in each current if the buses move independently.
         spread_pu = response.spread_pu(self._squared_change_kva)
         current_pu = np.vstack((current_pu, spread_pu * np.exp(1j * np.angle(current_pu[0]))))
-        return response.margins(current_pu, _margin)
+        return response.margins(current_pu)
 
     def widest_margins(self, graph: Graph, closed: Mask, flow: Flow) -> Margins:
         """What no pace exceeds, in a tenth of the time."""
         response = _Response(graph, closed, flow)
-        return response.margins(response.current_pu(self.demand_kva[None]), _widest)
+        return response.widest_margins(self.demand_kva)
 
 
 class _Response:
@@ -70,8 +69,11 @@ class _Response:
 
     def __init__(self, graph: Graph, closed: Mask, flow: Flow) -> None:
         tree = graph.tree(closed)
-        self._graph, self._bus, self._end = graph, tree.bus, tree.subtree_end[1:]
-        self._branch = np.array(tree.branch[1:], dtype=np.intp)
+        self._graph, self._bus = graph, tree.bus
+        self._branch, self._last = (
+            np.array(tree.branch[1:], dtype=np.intp),
+            tree.subtree_end[1:] - 1,
+        )
         self._kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
 
     def current_pu(self, demand_kva: Complexes) -> Complexes:
@@ -80,25 +82,40 @@ class _Response:
     def spread_pu(self, squared_kva: Floats) -> Floats:
         return np.sqrt(self._below(squared_kva[self._bus] / self._kva_at_1_pu**2).clip(min=0))
 
-    def margins(self, current_pu: Complexes, of_cases: Callable[[Floats], Floats]) -> Margins:
+    def widest_margins(self, demand_kva: Complexes) -> Margins:
+        """`margins` for one case, which is asked for in every round."""
+        graph, branch = self._graph, self._branch
+        drawn = np.add.accumulate(demand_kva[self._bus].conj() / self._kva_at_1_pu)
+        current_pu = drawn[self._last] - drawn[:-1]
+        drop_pu = (current_pu * graph.impedance_pu[branch]).real
+        fall_pu = np.add.accumulate(drop_pu - np.bincount(self._last, drop_pu, len(drawn))[:-1])
+        return self._placed(_WIDEST_SHARE * np.abs(fall_pu), _WIDEST_SHARE * np.abs(current_pu))
+
+    def margins(self, current_pu: Complexes) -> Margins:
         graph, branch = self._graph, self._branch
         # A branch's drop is felt by the run of nodes below it.
         drop_pu = (current_pu * graph.impedance_pu[branch]).real
-        ended_pu = np.array([np.bincount(self._end - 1, row, len(row) + 1)[:-1] for row in drop_pu])
+        ended_pu = np.array([np.bincount(self._last, row, len(row) + 1)[:-1] for row in drop_pu])
+        fall_pu = (drop_pu - ended_pu).cumsum(axis=1)
+        return self._placed(_margin(np.abs(fall_pu)), _margin(np.abs(current_pu)))
+
+    def _placed(self, voltage_pu: Floats, current_pu: Floats) -> Margins:
+        graph, branch = self._graph, self._branch
         margins = Margins(np.zeros(len(graph.choices.reachable)), np.zeros(len(graph.impedance_pu)))
-        margins.voltage_pu[self._bus[1:]] = of_cases(np.abs((drop_pu - ended_pu).cumsum(axis=1)))
-        margins.loading[branch] = of_cases(np.abs(current_pu)) * graph.loading_at_1_pu[branch]
+        margins.voltage_pu[self._bus[1:]] = voltage_pu
+        margins.loading[branch] = current_pu * graph.loading_at_1_pu[branch]
         return margins
 
     def _below(self, by_node: NDArray[Any]) -> NDArray[Any]:
         drawn = by_node.cumsum(axis=-1)
-        return drawn[..., self._end - 1] - drawn[..., :-1]
+        return drawn[..., self._last] - drawn[..., :-1]
 
 
 class PaceMeter:
     def __init__(self) -> None:
         self._last_kva: Complexes | None = None
         self._changes_kva: deque[Complexes] = deque(maxlen=_CHANGES_KEPT)
+        self._moved: deque[bool] = deque(maxlen=_CHANGES_KEPT)
 
     @property
     def has_seen_a_change(self) -> bool:
@@ -109,21 +126,16 @@ class PaceMeter:
         """None while the loads stand still in most rounds."""
         if self._last_kva is not None:
             self._changes_kva.append((demand_kva - self._last_kva).astype(np.complex64))
+            self._moved.append(bool(np.count_nonzero(self._changes_kva[-1])))
         self._last_kva = demand_kva
-        moved = sum(change_kva.any() for change_kva in self._changes_kva)
-        is_moving = 2 * moved > len(self._changes_kva)
+        is_moving = 2 * sum(self._moved) > len(self._changes_kva)
         return Pace(demand_kva, tuple(self._changes_kva)) if is_moving else None
 
 
 def _margin(sizes: Floats) -> Floats:
     """The rows are the present level, the recent changes, and the independent change."""
     usual = np.maximum(_median(sizes[1:-1]), sizes[-1])
-    margin: Floats = np.minimum(_USUAL_CHANGES * usual, _widest(sizes))
-    return margin
-
-
-def _widest(sizes: Floats) -> Floats:
-    margin: Floats = _WIDEST_SHARE * sizes[0]
+    margin: Floats = np.minimum(_USUAL_CHANGES * usual, _WIDEST_SHARE * sizes[0])
     return margin
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,10 +38,15 @@ class Search:
     graph: Graph
     rules: Rules
     seen: Observation
-    random: np.random.Generator
+    new_random: Callable[[], np.random.Generator]
     pace: Pace | None = None
     """With none, a state may go right up to the limits."""
     _assessed: dict[bytes, State] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        """Most rounds draw nothing, and making one is slow."""
+        return self.new_random()
 
     def assess(self, closed: Mask) -> State:
         key, choices = closed.tobytes(), self.graph.choices
@@ -134,7 +140,7 @@ class Explorer:
         if self._graph is None or self._graph.choices is not choices:
             self._graph, self._searches = Graph(choices), 0
             self._best = None if self._best is None else choices.nearest(self._best)
-        random = generator(self._seed, f"{self._stream}/{self._searches}", seen.round)
+        random = partial(generator, self._seed, f"{self._stream}/{self._searches}", seen.round)
         return Search(self._graph, rules, seen, random, pace)
 
     @property
