@@ -86,7 +86,11 @@ def beside_the_plain_way(name: str, source: str, rounds: int, plain_rounds: int,
     )
     ours_ms, plain_ms = 1000 * times_s["ours"] / rounds, 1000 * times_s["plain"] / plain_rounds
     report(f"{name}: an OSGA round", ours_ms, "ms")
-    report(f"{name}: pandapower and networkx", plain_ms, "ms")
+    report(
+        f"{name}: pandapower {'with' if HAS_NUMBA else 'without'} numba, and networkx",
+        plain_ms,
+        "ms",
+    )
     report(f"{name}: times as fast", plain_ms / ours_ms, "×", f"at least {goal}")
 
 
@@ -112,8 +116,8 @@ def _peak_bytes(session: Session) -> int:
 
 def main() -> None:
     small, large = (str(reference_network(name)) for name in ("bus_873_7.pos", "bus_10476_84.pos"))
-    beside_the_plain_way("135b8f", "135b8f", rounds=400, plain_rounds=10, goal=50)
-    beside_the_plain_way("bus_10476_84", large, rounds=15, plain_rounds=1, goal=15)
+    beside_the_plain_way("135b8f", "135b8f", rounds=400, plain_rounds=10, goal=180)
+    beside_the_plain_way("bus_10476_84", large, rounds=15, plain_rounds=1, goal=40)
     growth_with_buses(small, large)
 
 

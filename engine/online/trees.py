@@ -44,15 +44,12 @@ class SpanningTrees(Shared):
         self.loops = len(self._paths.closing_loops(range(len(self._paths.ends))))
         self.largest = int(self._allowed.sum()) - self.loops
         self._known: tuple[bytes, ...] = ()
-        """The last few that were checked, since a controller keeps coming back to them."""
+        """The last few that were found, since those are what `contains` is asked about."""
 
     def contains(self, members: Mask) -> bool:
-        key = members.tobytes()
-        if key not in self._known:
-            if not (self.heaviest(members.astype(float)) == members).all():
-                return False
-            self._known = (key, *self._known[: _TREES_KNOWN - 1])
-        return True
+        if members.tobytes() in self._known:
+            return True
+        return bool((self.heaviest(members.astype(float)) == members).all())
 
     def lightest(self, weights: Floats) -> Mask:
         """Kruskal's tree. Of equal edges, the one with the lower number is preferred."""
@@ -64,6 +61,10 @@ class SpanningTrees(Shared):
             worst_edge = np.maximum.reduceat(paths.edges * is_worst, paths.starts)
             order = np.lexsort((worst_edge, worst_weight)).tolist()
             tree[worst_edge[paths.closing_loops(order)]] = False
+            if (key := tree.tobytes()) not in self._known and not math.isnan(
+                worst_weight[order[-1]]
+            ):
+                self._known = (key, *self._known[: _TREES_KNOWN - 1])
         return tree
 
     def heaviest(self, weights: Floats) -> Mask:

@@ -23,6 +23,9 @@ class Extreme(NamedTuple):
         return None if isnan(self.element) else ids[int(self.element)]
 
 
+_NONE = Extreme()
+
+
 class Extremes(NamedTuple):
     """All NaN where there is no solution, and the loading also where no branch has a rating."""
 
@@ -61,13 +64,18 @@ def extremes_of(network: Network, flow: Flow | None) -> Extremes:
     if flow is None:
         return Extremes()
     return Extremes(
-        _extreme(np.fmin.reduce, flow.lowest_pu),
-        _extreme(np.fmax.reduce, flow.highest_pu),
-        _extreme(np.fmax.reduce, loading_pct(network, flow)),
+        _extreme(np.ndarray.argmin, np.fmin, flow.lowest_pu),
+        _extreme(np.ndarray.argmax, np.fmax, flow.highest_pu),
+        _extreme(np.ndarray.argmax, np.fmax, loading_pct(network, flow)),
     )
 
 
-def _extreme(pick: Callable[[Floats], float], values: Floats) -> Extreme:
+def _extreme(find: Callable[[Floats], np.intp], pick: np.ufunc, values: Floats) -> Extreme:
     """Several times as quick as `nanargmax`, and silent where all are NaN."""
-    value = float(pick(values)) if len(values) else nan
-    return Extreme() if isnan(value) else Extreme(value, int((values == value).argmax()))
+    if not len(values):
+        return _NONE
+    at = int(find(values))  # the first NaN, if there is one
+    if not isnan(value := values.item(at)):
+        return Extreme(value, at)
+    value = float(pick.reduce(values))
+    return _NONE if isnan(value) else Extreme(value, int((values == value).argmax()))

@@ -29,7 +29,7 @@ class Objective(Shared):
         current_a = np.rint(meshed.current_a * _STEPS_PER_AMPERE)
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
-        function = Modular(frozen(-current_a), float(current_a.sum()))
+        function = Modular(frozen(-current_a), float(np.add.reduce(current_a)))
         return cls(choices, meshed, frozen(current_a), function, choices.heaviest(current_a))
 
     @property
