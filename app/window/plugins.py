@@ -38,6 +38,8 @@ def _load(engine: EngineLink, paths: list[Path]) -> None:
                 "Loading",
                 lambda _: [name for path in paths for name in load_plugin(path, in_use)],
             )
+            # Now, so that the news cannot cover an error of the new code.
+            engine.told.emit(f"Loaded {listed(names)}. Look in Algorithm, and in Compare with.")
         finally:
             engine.change(scenario)
-        engine.told.emit(f"Loaded {listed(names)}. Look in Algorithm, and in Compare with.")
+            engine.runner.seek(engine.snapshot.clock)  # the old code may have stopped the run
