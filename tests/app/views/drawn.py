@@ -31,6 +31,8 @@ SCENARIOS = {
     "demand-response": Scenario(problem="demand-response", rounds=600, lockout_s=300),
     "islanding": Scenario(problem="islanding", network="33b1f", rounds=30),
     "crew-tree": Scenario(problem="crew-tree", rounds=8, algorithm="osga"),
+    "control-room": Scenario(problem="control-room", rounds=8),
+    "grid-fleet": Scenario(problem="grid-fleet", network="33b1f", loads=100, rounds=20),
 }
 
 

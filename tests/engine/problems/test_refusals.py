@@ -35,7 +35,8 @@ def played(monkeypatch):
     def play(problem, build, events=(), rounds=ROUNDS):
         algorithms = problem_named(problem).algorithms
         if build is not None:
-            monkeypatch.setitem(algorithms, "osga", replace(algorithms["osga"], build=build))
+            lines = getattr(algorithms, "built_in", algorithms)
+            monkeypatch.setitem(lines, "osga", replace(algorithms["osga"], build=build))
         place = {} if problem == "demand-response" else {"network": NETWORK}
         scenario = Scenario(
             problem=problem, algorithm="osga", rounds=rounds, events=events, **place

@@ -35,7 +35,9 @@ FAULT = {"events": [{"round": 3, "kind": "fault", "line": 7}]}
 CHANGES = {
     "settings": lambda study: replace(study, seed=7, title="α # β", window=WindowState(round=2)),
     "fewer events": lambda study: replace(study, events=study.events[1:]),
-    "more events": lambda s: replace(s, events=(*with_keys(Scenario(), FAULT).events, *s.events)),
+    "more events": lambda s: replace(
+        s, events=(*with_keys(Scenario(problem=s.problem), FAULT).events, *s.events)
+    ),
     "pinned": lambda study: replace(study, pinned=(Scenario(seed=1),)),
     "all": lambda study: Scenario(),
 }

@@ -21,7 +21,7 @@ from tieline.engine.simulation.session import Session
 
 FORMAT_1 = Path(__file__).with_name("format-1.toml")
 FORMAT_1_EVENT_KINDS, FORMAT_1_SETTINGS = 23, 13
-LATER_KEYS = ("trainee", "date")
+LATER_KEYS = ("trainee", "date", "plan")
 CLEAN = """format = 1
 title = "Défaut"
 network = "33b1f"
