@@ -36,6 +36,7 @@ _ADVICE = {
     _ADD: "Click two buses on the diagram. The new line has a switch, and is normally open.",
     _CHANGE: "Click a line on the diagram, then give its new impedance or rating.",
 }
+_UNBALANCED = "An unbalanced feeder cannot be edited here. Make the change in its OpenDSS script."
 _OHM_DECIMALS = 4
 
 
@@ -87,7 +88,7 @@ class EditPanel(Group):
         column(scrolling(column(*top, heading, (self.list, 1), self.before)), parent=self)
 
     def draw(self, frame: NetworkFrame) -> None:
-        self.setEnabled(frame.scenario.drill is None)
+        self.setEnabled(frame.scenario.drill is None and frame.setup.network.phases is None)
         if frame.setup.network is self._network:
             return
         self._network, self._edits = frame.setup.network, frame.scenario.settings.edits
@@ -126,7 +127,7 @@ class EditPanel(Group):
     def _begin(self) -> None:
         assert self._network is not None
         adds, taken = self.kind.key() == _ADD, self._network.branches.index
-        self._advice.setText(_ADVICE[self.kind.key()])
+        self._advice.setText(_UNBALANCED if self._network.phases else _ADVICE[self.kind.key()])
         self._form.setRowVisible(self._ends, adds)
         self.apply.setText("Add the line" if adds else "Change the line")
         self.apply.setAccessibleName(self.apply.text())

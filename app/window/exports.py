@@ -31,6 +31,7 @@ from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
 from tieline.engine.files.overwrites import objection
 from tieline.engine.files.spreadsheets import save_table
+from tieline.engine.grid.network import Network
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.frame import Frame
@@ -185,6 +186,8 @@ class Exports:
         self._engine.runner.pause()
         self._engine.catch_up()
         frame = self._engine.snapshot.frames[RECONFIGURATION]
+        if not self._is_balanced(frame.setup.network, "the export to pandapower"):
+            return
         stem = f"{Path(frame.subject).stem} round {frame.round}"
         if path := self._ask_path(stem, {"pandapower network": [".json"]}):
             with self._engine.reporting():
@@ -192,10 +195,18 @@ class Exports:
                 write_atomically(path, text)
                 self._saved(path)
 
+    def _is_balanced(self, network: Network, what: str) -> bool:
+        """If not, the user is told so before being asked for a file's name."""
+        with self._engine.reporting():
+            network.check_balanced(what)
+        return network.phases is None
+
     def network_tables(self) -> None:
         from tieline.engine.grid.formats.tables.writer import save_network_tables, table_paths
 
         network = self._engine.snapshot.frames[RECONFIGURATION].setup.network
+        if not self._is_balanced(network, "saving as tables"):
+            return
         if (path := self._ask_path(f"{Path(network.name).stem} tables", _NETWORK_TABLES)) is None:
             return
         # The file dialog asked only about the name as typed, and CSV files get names of their own.

@@ -36,4 +36,10 @@ def _lengths(network: Network) -> tuple[Floats, Literal["km", "Ω"]]:
     if (length_km[is_line] >= 0).all() and (length_km[is_line] != 1).any():
         return np.where(is_line, length_km, 0.0), "km"
     base_ohm = 1000 * network.buses.base_kv[branches.from_bus] ** 2 / BASE_KVA
+    if network.phases is not None:  # one conductor's own, and not the balanced equivalent's
+        base_ohm = (
+            base_ohm
+            * np.where(network.phases.is_split[branches.from_bus], 2, network.phases.count)
+            / 3
+        )
     return np.where(is_line, np.abs(branches.impedance_pu) * base_ohm, 0.0), "Ω"

@@ -94,7 +94,7 @@ def _phase_notes(network: Network, closed: Mask) -> Iterator[str]:
         return
     if buses := [network.buses.ids[bus] for bus in part_fed_buses(network, closed)]:
         yield f"A loaded phase has no supply at these live buses: {listed(buses)}."
-    for branch in backward_regulators(supply_tree(network, closed)):
+    for branch in backward_regulators(supply_tree(network, closed), closed):
         yield f"Regulator {network.branches.ids[branch]} is fed backwards, with its taps unchanged."
 
 

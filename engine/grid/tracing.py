@@ -90,12 +90,14 @@ def tiers_of(network: Network, ends: Ints, must_close: Mask, free: Mask) -> Tier
     return Tiers(tiered, bypassed)
 
 
-def backward_regulators(tree: SupplyTree) -> list[int]:
-    """The regulators that are fed from the side whose voltage they are meant to hold."""
+def backward_regulators(tree: SupplyTree, closed: Mask) -> list[int]:
+    """The regulators that are fed only from the side whose voltage they are meant to hold."""
     phases, branches = tree.network.phases, tree.network.branches
     found = []
     for branch, bus in phases.regulated_bus.items() if phases else ():
         other = branches.from_bus[branch] + branches.to_bus[branch] - bus
         if tree.parent_bus[other] == bus != NONE:
-            found.append(branch)
+            others = closed & ((branches.from_bus != other) | (branches.to_bus != bus))
+            others &= (branches.from_bus != bus) | (branches.to_bus != other)
+            found += [] if energised(tree.network, others)[other] else [branch]
     return found

@@ -37,6 +37,7 @@ def network_from(
         buses,
         branches,
         Sources(np.array([*source_pu], np.intp), np.array([*source_pu.values()], complex)),
+        length_km=dict(zip(branches.ids, (bank.parts[0].length_km for bank in banks), strict=True)),
         generators=_generators(found, index),
         phases=phases_of(found, banks, index, branches.switchable),
     )

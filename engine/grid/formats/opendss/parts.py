@@ -45,6 +45,8 @@ class Part:
     normal_a: float
     impedance_ohm: complex = 0j
     code: str = ""
+    length_km: float = 0.0
+    """NaN for a line whose length has no unit."""
     is_switch: bool = False
     open_ends: tuple[int, ...] = ()
     """Where a normally open line is parted."""

@@ -25,6 +25,7 @@ _TOLERANCES_PU = (1e-6, 1e-5, 1e-4)
 _GENERATORS = ("generator", "pvsystem", "storage", "indmach012")
 _SWITCHGEAR = ("swtcontrol", "fuse", "recloser", "relay")
 _DUMMY_BUS = re.compile(r"(.+?)[_-]?open|open[_-](.+)")
+_KM = {"mi": 1.609344, "kft": 0.3048, "km": 1.0, "m": 1e-3, "ft": 3.048e-4}
 _MOST_BYTES = 8 << 30
 
 
@@ -211,6 +212,8 @@ class _Surveyor:
                 part.open_ends = opened.get(full_name, ())
                 is_marked = self._text("switch")[0] in "yt" or full_name in switched
                 part.is_switch = is_marked or bool(part.open_ends)
+                unit_km = 0.0 if is_marked else np.nan
+                part.length_km = float(self._text("length")) * _KM.get(self._text("units"), unit_km)
                 part.code = self._text("linecode")
             self._found.parts.append(part)
 

@@ -73,7 +73,7 @@ def _plant_conditions(plant: Plant, known_radial: bool) -> Iterator[Condition]:
     if not known_radial and len(supply.loop_switches):
         yield _parallel(supply)
     if plant.network.phases is not None and plant.network.phases.regulated_bus:
-        for line in (ids[branch] for branch in backward_regulators(supply.tree)):
+        for line in (ids[branch] for branch in backward_regulators(supply.tree, supply.closed)):
             text = f"Regulator {line} is fed backwards, with its taps unchanged"
             yield Condition(f"backwards {line}", "regulator", text, (line,))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.engine.core.arrays import Complexes, Floats, Ints
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.problems.reconfiguration.control.exchange.losses import NEGLIGIBLE_KW, LossModel
 from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins
@@ -100,7 +100,10 @@ class LimitModel:
         )
         if (count := self._graph.phase_count) is not None:
             change_kw[count[branches] != count[closing]] = np.inf
-        excess_change = self._voltage_change(closing, nodes, sign, reach)
+        if not (may_open := np.isfinite(change_kw)).any():
+            return
+        excess_change = np.zeros(len(nodes))
+        excess_change[may_open] = self._voltage_change(closing, nodes, sign, reach, may_open)
         excess_change += OVERLOAD_WEIGHT * self._overload_change(closing, nodes, after)
         excess_change = np.where(np.isinf(change_kw), np.inf, excess_change.round(EXCESS_DIGITS))
         for best in np.lexsort((change_kw, excess_change))[:_OFFERS_A_LOOP].tolist():
@@ -109,14 +112,16 @@ class LimitModel:
                 yield Offer(excess_change[best], change_kw[best], closing, opening, reach)
 
     def _voltage_change(
-        self, closing: int, nodes: Ints, sign: Floats, reach: tuple[range, ...]
+        self, closing: int, nodes: Ints, sign: Floats, reach: tuple[range, ...], among: Mask
     ) -> Floats:
-        """In the sum of voltages outside their limits, were each node's branch to open."""
+        """In the sum of voltages outside their limits, were each of these branches to open."""
         impedance = self._graph.impedance_pu[self._branch[nodes]]
         current = sign * self._current_pu[nodes]
         buses = np.concatenate([np.arange(run.start, run.stop) for run in reach])
         below = (nodes[:, None] <= buses) & (buses < self._tree.subtree_end[nodes, None])
-        rise = np.outer(current, (sign * impedance) @ below).real
+        shared_pu = (sign * impedance) @ below
+        current, sign, below = current[among], sign[among], below[among]
+        rise = np.outer(current, shared_pu).real
         # The buses below the cut take their voltage from the tie's other end.
         ends = self._graph.choices.network.branches
         gap = (

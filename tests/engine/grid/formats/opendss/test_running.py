@@ -53,6 +53,11 @@ def test_the_states_of_the_built_in_feeder(ieee123, switch, loss_kw, low_pu):
     assert ("reg4 is fed backwards" in " ".join(found.notes)) == (switch in ("sw4", "sw2"))
 
 
+def test_a_regulator_on_a_loop_is_not_said_to_be_fed_backwards(ieee123):
+    assert "backwards" not in " ".join(inspect_network(ieee123, ["sw7"]).notes)
+    assert ieee123.length_km["l115"] == pytest.approx(0.4 * 0.3048)
+
+
 def test_a_flow_depends_on_nothing_solved_before_and_on_no_thread(ieee123):
     chance, solver, count = np.random.default_rng(3), solver_for(ieee123), len(ieee123.buses)
     cases = []
@@ -147,6 +152,7 @@ def test_what_needs_a_balanced_network_says_so(ieee123, tmp_path):
         lambda: engine.run("ieee123", solver="pandapower"),
         lambda: engine.run("ieee123", algorithm="socr-cone"),
         lambda: engine.run("ieee123", problem="control-room"),
+        lambda: engine.run("ieee123", problem="grid-fleet"),
         lambda: engine.run("ieee123", edits=[{"kind": "change-line", "line": "l1", "r_ohm": 1}]),
     ):
         with pytest.raises(InputError, match="ieee123 is an unbalanced feeder"):
