@@ -99,9 +99,9 @@ class Revision:
         relief = (own * self._power_kw[units])[order].cumsum()
         moved = among[order[: relief.searchsorted(needed) + 1]]
         self.chosen[zone.units[moved]] = way == START
-        exposure = self._exposure[way]
-        exposure[zone.units] = np.fmax(
-            exposure[zone.units], sensitivity / sensitivity[moved].mean()
-        )
+        exposure, undoes = self._exposure[way], sensitivity / sensitivity[moved].mean()
+        if loads.held_on[zone.units[moved]].any():
+            undoes *= _OVERRIDE_COST  # what room there is goes to the warm rooms, not to tracking
+        exposure[zone.units] = np.fmax(exposure[zone.units], undoes)
         exposure[zone.units[moved]] = np.inf
         return moved
