@@ -33,9 +33,7 @@ class GridBench(Group):
         card.body.insertWidget(1, self.settings)
         self.beyond_help = label(_BEYOND_HELP, role="warning", wrap=True)
         side = self.add(Card())
-        self.plots = side.add(
-            PlotStack(engine, theme, GRID_FLEET, ["tracking", "voltage", "discomfort"])
-        )
+        self.plots = side.add(PlotStack(engine, theme, GRID_FLEET, ["tracking", "voltage"]))
         self.plots.offer("Rooms", FleetView)
         self.grid = side.add(GridControls(engine))
         self.log = side.add(EventLog(card.pane.locate))

@@ -100,6 +100,7 @@ class Slide(QWidget):
                 view.set_look(cue)
             elif isinstance(view, Chart):
                 view.set_buttons_shown(False)
+                view.lists_hidden = False
                 view.set_look(look)
                 if hasattr(view, "select"):
                     view.select(cue.lines, cue.buses)

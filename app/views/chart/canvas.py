@@ -56,6 +56,8 @@ class Canvas(pg.GraphicsView):
         """For a clip, in which the data must not move down as the legend and the marks grow."""
         self.held_log: LogScale | None = None
         """For a clip too. Where the scale turns linear would otherwise follow the values."""
+        self.lists_hidden = True
+        """Whether the legend keeps a hidden curve, struck out, to be clicked again."""
         self.box = GestureBox()
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         self._plot = pg.PlotItem(viewBox=self.box, axisItems=self._axes, enableMenu=False)
@@ -86,7 +88,9 @@ class Canvas(pg.GraphicsView):
         return ChartView(log_y=self.content.log_y)
 
     def keys(self) -> list[Key]:
-        return legend_keys(self.content.stressing(self.view().bold, frozenset()), self.theme)
+        view = self.view()
+        keys = legend_keys(self.content.stressing(view.bold, frozenset()), self.theme)
+        return [key for key in keys if self.lists_hidden or key.label not in view.hidden]
 
     def explanation(self, position: QPointF) -> str:
         """The tooltip at this position."""

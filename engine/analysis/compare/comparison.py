@@ -57,7 +57,9 @@ class Comparison:
 
     @cached_property
     def keys(self) -> list[str]:
-        return self.problem.in_reading_order(next(iter(self.first.findings.lanes.values())).figures)
+        keys = self.problem.in_reading_order(next(iter(self.first.findings.lanes.values())).figures)
+        unmeasured = () if self.problem.baseline else (SAVED, SAVING_LEFT_OUT)
+        return [key for key in keys if key not in unmeasured]
 
     @cached_property
     def means(self) -> dict[str, Estimates]:

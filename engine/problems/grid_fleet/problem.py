@@ -7,7 +7,14 @@ from tieline.engine.problems.demand_response.problem import PROBLEM as FLEET
 from tieline.engine.problems.grid_fleet.control.registry import ALGORITHMS
 from tieline.engine.problems.grid_fleet.settings import GridFleetSettings
 from tieline.engine.problems.grid_fleet.world import GridFleetWorld, previewer
+from tieline.engine.problems.reconfiguration.accounts.audit import SwitchAudit
 from tieline.engine.problems.reconfiguration.problem import PROBLEM as NETWORK
+
+
+class _FleetAudit(SwitchAudit):
+    def take(self, revealed: object, played: object) -> None:
+        """The switches are no algorithm's work here, so they are not ranked."""
+
 
 assert FLEET.table is not None
 
@@ -41,6 +48,6 @@ PROBLEM = Problem(
     left_out=NETWORK.left_out,
     quote=NETWORK.quote,
     occasional=(*NETWORK.occasional, "peak_surge"),
-    audit=NETWORK.audit,
+    audit=_FleetAudit,
     build=GridFleetWorld,
 )

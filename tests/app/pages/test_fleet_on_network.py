@@ -36,6 +36,17 @@ def test_a_fleet_is_put_on_a_network_cut_off_and_taken_off_again(start):
     assert page.settings.network.key() == "" and driver.message == ""
 
 
+def test_the_compare_tab_compares_a_fleet_on_a_network(start):
+    keys = {"network": "33b1f", "switching": "exchange", "loads": 50}
+    driver = start(problem="grid-fleet", problem_keys=keys, rounds=5)
+    page = driver.tab("compare")
+    driver.enter(page.form.seeds, 2)
+    driver.click(page.start)
+    driver.until(lambda: not page.work.is_busy)
+    assert {"shortfall_kwh", "rmse_kw", "mean_loss_kw"} <= set(page.comparison.keys)
+    assert "energy_saved_kwh" not in page.comparison.keys and not page.comparison.switches
+
+
 def test_the_heat_wave_shows_what_its_cues_say():
     run = Session(load_scenario("heat-wave"), rewindable=False)
     run.seek(1000)
