@@ -1,12 +1,13 @@
 """Seeded random use of whatever controls the window is showing, dialogs and menus included."""
 
 import random
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -14,9 +15,10 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QDoubleSpinBox,
-    QFileDialog,
+    QHeaderView,
     QLineEdit,
     QMenu,
+    QMenuBar,
     QPlainTextEdit,
     QPushButton,
     QSlider,
@@ -24,18 +26,27 @@ from PySide6.QtWidgets import (
     QTabBar,
     QWidget,
 )
+from shiboken6 import isValid
 
+from benchmarks.soak_files import SoakFiles
+from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.widgets.drawing import PaintedView
 from tieline.app.window.main_window import MainWindow
 from tieline.app.window.timeline import Timeline
 
-_POINTED_AT = (QSlider, QTabBar, QSplitterHandle, PaintedView, Diagram, Timeline)
-_CONTROLS = (QAbstractButton, QAbstractItemView, QComboBox, QDoubleSpinBox, QLineEdit)
+_POINTED_AT = (QSlider, QTabBar, QSplitterHandle, PaintedView, Chart, Diagram, Timeline)
+_FIELDS = (QComboBox, QDoubleSpinBox, QLineEdit, QPlainTextEdit)
+_CONTROLS = (QAbstractButton, QAbstractItemView, *_FIELDS, *_POINTED_AT)
 _TEXTS = ("7", "line 11", "bus 20", "14, 17", "", "=1+1", "<b>x</b>", "{loss_kw}", "no such", "-1")
-_KEYS = ("1", "2", "3", "Esc", "Esc", "Tab", "PgDown", "PgUp", "Right", "Left", "+", "0", "Ctrl+Z")
+_KEYS = (
+    *("1", "2", "3", "Esc", "Esc", "Tab", "PgDown", "PgUp", "Right", "Left", "+", "0", "Ctrl+Z"),
+    *("Up", "Down", "Return", "Del", "Space"),
+)
 _NETWORKS_OPENED = ("135b8f", "33b1f", "mv_oberrhein", "case33bw")
 _LARGEST_NUMBER = 2000
+_ACTIONS_A_STUDY = 120
+_BY_MOUSE = QContextMenuEvent.Reason.Mouse
 _LEFT = Qt.MouseButton.LeftButton
 
 
@@ -43,23 +54,35 @@ class Monkey:
     def __init__(self, window: MainWindow, seed: int, folder: Path) -> None:
         """The system's file dialogs are answered with files in `folder`."""
         self._window, self._random, self._folder = window, random.Random(seed), folder
+        self._files = SoakFiles(folder, self._random)
         self.used: Counter[str] = Counter()
+        self._known: set[str] = set()
+        self._next_study_at = _ACTIONS_A_STUDY
         self.last = ""
-        (folder / "loads.csv").write_text("load\n" + "0.6\n0.9\n1.2\n" * 200)
-        (folder / "broken.m").write_text("mpc.bus = [1 2\n")
-        QFileDialog.getSaveFileName = self._name_to_save  # type: ignore[assignment,method-assign]
-        QFileDialog.getOpenFileName = self._name_to_open  # type: ignore[assignment,method-assign]
+
+    def never_reached(self) -> list[str]:
+        """The controls and menu items that the window has made, shown or not, and that were
+        never used. A dialog's are known only once it has been opened."""
+        self._known.update(map(_name, _controls(self._window)))
+        return sorted(self._known - set(self.used))
 
     def act(self) -> None:
         chance, modal = self._random.random(), QApplication.activeModalWidget()
         sheets = [w for w in QApplication.topLevelWidgets() if w.isVisible() and w.parent()]
-        if modal is not None:
+        if isinstance(popup := QApplication.activePopupWidget(), QMenu):
+            popup.close()
+            self._trigger_one_of(popup.actions(), "plot menu")
+        elif modal is not None:
             if modal.objectName() != "waiting" or chance < 0.02:
                 self._use_one_of(modal)
+        elif sheets and chance < 0.5:
+            self._use_one_of(sheets[0])
         elif sheets:
             sheets[0].close()
+        elif self.used.total() >= self._next_study_at:
+            self._move_on()
         elif chance < 0.08:
-            self._trigger_one_of(self._window.menuBar().actions())
+            self._trigger_one_of(self._window.menuBar().actions(), "menu")
         elif chance < 0.16:
             key = self._random.choice(_KEYS)
             self._note(f"key {key}")
@@ -73,29 +96,36 @@ class Monkey:
         else:
             self._use_one_of(self._window)
 
+    def _move_on(self) -> None:
+        """Many controls belong to one kind of study, which chance alone would seldom open."""
+        self._next_study_at = self.used.total() + _ACTIONS_A_STUDY
+        self._window.presenter.stop()
+        studies = next(m for m in self._window.findChildren(QMenu) if "&built-in" in m.title())
+        self._trigger_one_of([studies.menuAction()], "menu")
+
     def _note(self, what: str) -> None:
         self.used[what] += 1
         self.last = what
 
+    def _least_used(self, names: list[str]) -> int:
+        """A place in the list. The less a name has been used, the likelier it is."""
+        self._known.update(names)
+        alike = Counter(names)
+        weights = [(0.1 + 1 / (1 + self.used[name]) ** 2) / alike[name] for name in names]
+        return self._random.choices(range(len(names)), weights)[0]
+
     def _use_one_of(self, parent: QWidget) -> None:
-        controls = [
-            widget
-            for widget in parent.findChildren(QWidget)
-            if isinstance(widget, (*_CONTROLS, *_POINTED_AT, QPlainTextEdit))
-            and widget.isVisible()
-            and widget.isEnabled()
-            and not isinstance(widget.parent(), QDoubleSpinBox)
-        ]
-        if controls:
-            # The less a control has been used, the likelier it is.
-            weights = [1 / (10 + self.used[_name(control)]) for control in controls]
-            self._use(self._random.choices(controls, weights)[0])
+        controls = _controls(parent)
+        if parent is not self._window:
+            self._known.update(map(_name, controls))
+        if usable := [control for control in controls if _is_usable(control)]:
+            self._use(usable[self._least_used([_name(control) for control in usable])])
 
     def _use(self, control: QWidget) -> None:
         self._note(_name(control))
         choose = self._random
         if isinstance(control, QPushButton) and control.menu() is not None:
-            self._trigger_one_of([control.menu().menuAction()])
+            self._trigger_one_of([control.menu().menuAction()], _name(control))
         elif isinstance(control, QAbstractButton):
             control.click()
         elif isinstance(control, QComboBox):
@@ -108,23 +138,46 @@ class Monkey:
             QTest.keyClick(control, Qt.Key.Key_Return)
         elif isinstance(control, QPlainTextEdit):
             control.setPlainText(choose.choice(_TEXTS))
+        elif isinstance(control, QAbstractItemView):
+            self._use_rows(control)
+        elif isinstance(control, QTabBar):
+            tab = control.tabRect(choose.randrange(max(1, control.count())))
+            QTest.mouseClick(control, _LEFT, pos=tab.center())
+        elif isinstance(control, Diagram) and choose.random() < 0.6:
+            self._pick_in(control)
         else:
-            self._point_at(
-                control.viewport() if isinstance(control, QAbstractItemView) else control
-            )
+            self._point_at(control.viewport() if isinstance(control, Chart) else control)
+
+    def _use_rows(self, view: QAbstractItemView) -> None:
+        places = (self._place_in(view.viewport()) for _ in range(20))
+        place = next((at for at in places if view.indexAt(at).isValid()), None)
+        if place is None or self._random.random() < 0.2:
+            self._point_at(view.viewport())
+            return
+        QTest.mouseClick(view.viewport(), _LEFT, pos=place)
+        if self._random.random() < 0.3 and isValid(view):
+            QTest.mouseDClick(view.viewport(), _LEFT, pos=place)
+
+    def _pick_in(self, diagram: Diagram) -> None:
+        """A right click picks a line or a bus, and is turned down anywhere else."""
+        for _ in range(60):
+            place = self._place_in(diagram)
+            event = QContextMenuEvent(_BY_MOUSE, place, diagram.mapToGlobal(place))
+            diagram.contextMenuEvent(event)
+            if event.isAccepted():
+                return
+
+    def _place_in(self, widget: QWidget) -> QPoint:
+        x, y = (self._random.randint(1, max(1, side)) for side in (widget.width(), widget.height()))
+        return QPoint(x, y)
 
     def _point_at(self, widget: QWidget) -> None:
-        first, second = (
-            QPoint(
-                self._random.randint(1, widget.width()), self._random.randint(1, widget.height())
-            )
-            for _ in range(2)
-        )
+        first, second = self._place_in(widget), self._place_in(widget)
         chance, plain = self._random.random(), Qt.KeyboardModifier.NoModifier
         QTest.mouseMove(widget, first)
-        if chance < 0.6:
+        if chance < 0.4:
             QTest.mouseClick(widget, _LEFT, plain, first)
-        elif chance < 0.65:
+        elif chance < 0.5:
             QTest.mouseDClick(widget, _LEFT, plain, first)
         elif chance < 0.8:
             QTest.mousePress(widget, _LEFT, plain, first)
@@ -136,19 +189,12 @@ class Monkey:
             state = (Qt.MouseButton.NoButton, plain, Qt.ScrollPhase.NoScrollPhase, False)
             QApplication.sendEvent(widget, QWheelEvent(*place, *turn, *state))
 
-    def _trigger_one_of(self, actions: list[QAction]) -> None:
-        items = list(_items(actions, self._window))
-        weights = [1 / (1 + self.used[f"menu {item.iconText()}"]) for item in items]
-        for item in self._random.choices(items, weights) if items else ():
-            self._note(f"menu {item.iconText()}")
-            item.trigger()
-
-    def _name_to_save(self, _: QWidget, title: str, start: str, filters: str) -> tuple[str, str]:
-        name = self._folder / f"file-{self._random.randrange(4)}"
-        return str(name), self._random.choice(filters.split(";;"))
-
-    def _name_to_open(self, *_: object) -> tuple[str, str]:
-        return str(self._random.choice(sorted(self._folder.iterdir()))), ""
+    def _trigger_one_of(self, actions: list[QAction], menu: str) -> None:
+        if items := list(_items(actions, self._window)):
+            names = [f"{menu} > {_without_numbers(item.iconText())}" for item in items]
+            place = self._least_used(names)
+            self._note(names[place])
+            items[place].trigger()
 
 
 def _items(actions: list[QAction], window: QWidget) -> Iterator[QAction]:
@@ -164,6 +210,34 @@ def _items(actions: list[QAction], window: QWidget) -> Iterator[QAction]:
             yield action
 
 
+def _controls(parent: QWidget) -> list[QWidget]:
+    """Without the parts that Qt makes for a box or a table."""
+    return [
+        widget
+        for widget in parent.findChildren(QWidget)
+        if isinstance(widget, _CONTROLS)
+        and not isinstance(widget.parent(), (QDoubleSpinBox, QTabBar, QMenuBar, QLineEdit))
+        and not widget.window().inherits("QComboBoxPrivateContainer")
+        and not widget.inherits("QTableCornerButton")
+        and (widget.isVisible() or not isinstance(widget, (QHeaderView, QSplitterHandle)))
+    ]
+
+
+def _is_usable(control: QWidget) -> bool:
+    is_read_only = isinstance(control, (QLineEdit, QPlainTextEdit)) and control.isReadOnly()
+    return control.isVisible() and control.isEnabled() and not is_read_only
+
+
 def _name(control: QWidget) -> str:
+    """With the class of ours that it lies in, since two parts may each have an Add."""
+    owner = control.parentWidget()
+    while owner is not None and not type(owner).__module__.startswith("tieline"):
+        owner = owner.parentWidget()
     text = control.text() if isinstance(control, QAbstractButton) else ""
-    return f"{type(control).__name__} {control.accessibleName() or text}"
+    is_view = isinstance(control, (PaintedView, Chart))
+    name = "" if is_view else _without_numbers(control.accessibleName() or text)
+    return f"{type(owner).__name__}: {type(control).__name__} {name}".strip()
+
+
+def _without_numbers(text: str) -> str:
+    return re.sub(r"\d+", "#", text)

@@ -13,7 +13,8 @@ import traceback
 from pathlib import Path
 
 import psutil
-from PySide6.QtCore import QTimer, qInstallMessageHandler
+from PySide6.QtCore import QSize, QTimer, qInstallMessageHandler
+from PySide6.QtGui import QDrag
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.measure import report
@@ -23,17 +24,20 @@ from tieline.app.cli.display import application
 from tieline.app.window.main_window import MainWindow
 from tieline.engine.scenario.scenario_file import load_scenario
 
-_PAUSE_MS = 25
+_PAUSE_MS = 10
 _STUCK_S = 120
 _PARTS = 6
+_ROOM = QSize(1280, 680)
+"""What a screen of 1280×720 leaves under a title bar."""
 
 
 class Soak:
     def __init__(self, seed: int, minutes: float, actions: int, folder: Path) -> None:
         self.faults: list[str] = []
+        self.never_reached: list[str] = []
         self.memory_mb: list[tuple[float, float]] = []
         self._started_at, self._length_s, self._actions = time.monotonic(), 60 * minutes, actions
-        self._unfinished = 0
+        self._unfinished, self._was_too_large = 0, False
         self._listen()
         self.window = MainWindow(load_scenario("overview"))
         self.monkey = Monkey(self.window, seed, folder)
@@ -57,6 +61,7 @@ class Soak:
         elapsed_s, modal = time.monotonic() - self._started_at, QApplication.activeModalWidget()
         is_over = elapsed_s > self._length_s or self.monkey.used.total() >= self._actions
         if is_over and modal is None and not self._unfinished:
+            self.never_reached = self.monkey.never_reached()
             self.window.shut_down()
             QApplication.exit()
             return
@@ -64,16 +69,27 @@ class Soak:
         QTimer.singleShot(_PAUSE_MS, self._tick)
         self.memory_mb.append((elapsed_s, psutil.Process().memory_info().rss / 1e6))
         if modal is None and self._unfinished:
+            QDrag.cancel()  # a dragged row waits for a real mouse to let go of it
             return  # the window is waiting for work, and would take no input from a person either
         if modal is not None and is_over:
             modal.close()
             return
+        self._check_fit()
         faulthandler.dump_traceback_later(_STUCK_S, exit=True)
         self._unfinished += 1
         try:
             self.monkey.act()
         finally:
             self._unfinished -= 1
+
+    def _check_fit(self) -> None:
+        """With ordinary type, nothing may force the window past a small screen. Told once."""
+        least = self.window.minimumSize()
+        is_too_large = least.boundedTo(_ROOM) != least and self.window.theme.px(100) <= 100
+        if is_too_large and not self._was_too_large:
+            tab = self.window.workspace.tab
+            logging.warning("on %s the window needs %d×%d", tab, least.width(), least.height())
+        self._was_too_large = is_too_large
 
 
 def main() -> int:
@@ -95,8 +111,11 @@ def main() -> int:
         during = [mb for at_s, mb in soak.memory_mb if int(_PARTS * at_s / length_s) == part]
         until = f"Median memory up to minute {(part + 1) * length_s / _PARTS / 60:.1f}"
         report(until, statistics.median(during or [float("nan")]), "MB")
+    report("Most memory", max(mb for _, mb in soak.memory_mb), "MB")
+    print(f"Never reached ({len(soak.never_reached)}):", *soak.never_reached, sep="\n  ")
     used = soak.monkey.used
-    print(f"{used.total():,} actions on {len(used)} controls, {len(soak.faults)} faults")
+    done = f"{used.total():,} actions on {len(used)} controls in {length_s:.0f} s"
+    print(f"{done}, {len(soak.faults)} faults")
     return 1 if soak.faults else 0
 
 
