@@ -1,4 +1,4 @@
-"""A fleet's settings, in one row: its network, size, lockout, price and signal."""
+"""A fleet's settings: its network, size, lockout, price and signal."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.table_choice import TableChoice
 from tieline.app.views.fleet import FleetFrame
 from tieline.app.views.group import Group
-from tieline.app.widgets.controls import Chooser, label, row
+from tieline.app.widgets.controls import Chooser, column, holder, label, row
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
@@ -49,7 +49,7 @@ class FleetControls(Group):
             changed=lambda kw: engine.act(problem, SetSwitchPrice(kw=kw)),
         )
         self.signal = self.add(TableChoice(engine, problem))
-        layout = row(parent=self)
+        self._first_row = layout = row()
         for name, field in (
             ("Network", self.network),
             ("Loads", self.loads),
@@ -58,10 +58,12 @@ class FleetControls(Group):
         ):
             layout.addWidget(label(name, "muted"))
             layout.addWidget(field)
-        layout.addWidget(label("Signal:", "muted"))
-        layout.addWidget(self.signal, 1)
+        self._signal_row = holder(row(label("Signal:", "muted"), (self.signal, 1)))
+        layout.addWidget(self._signal_row, 1)
+        self._rows = column(layout, parent=self)
 
     def draw(self, frame: FleetFrame) -> None:
+        self._place_signal(has_own_row=frame.scenario.table is not None)
         lockout, price = frame.upcoming(SetLockout), frame.upcoming(SetSwitchPrice)
         self.loads.show_value(len(frame.setup.power_kw))
         network = getattr(frame.setup, "network", None)
@@ -69,6 +71,12 @@ class FleetControls(Group):
         self.network.show_key(name if self.network.findData(name) >= 0 else OWN_NETWORK)
         self.lockout.show_value(lockout.seconds if lockout else frame.revealed.lockout_s)
         self.price.show_value(price.kw if price else frame.revealed.switch_price_kw)
+
+    def _place_signal(self, has_own_row: bool) -> None:
+        """A file brings its name and two more buttons, for which the first row has no room."""
+        wanted = self._rows if has_own_row else self._first_row
+        if wanted.indexOf(self._signal_row) < 0:
+            wanted.addWidget(self._signal_row, 1)
 
     def _resize(self, loads: float) -> None:
         self._engine.revise(

@@ -110,6 +110,8 @@ class TableChoice(Group):
             lambda: _set_table(engine, problem, None, TableChoices(), is_new=True),
         )
         row((self.name, 1), self.open, self.edit, self.remove, parent=self)
+        self.edit.hide()
+        self.remove.hide()
 
     def draw(self, frame: Frame) -> None:
         table = frame.scenario.table

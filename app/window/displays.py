@@ -2,11 +2,15 @@
 
 from functools import partial
 
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.widgets.controls import menu_text
 from tieline.app.window.menus import Command, MenuItems
+
+_FRAME = QSize(8, 40)
+"""Borders and a title bar, which cannot be measured until the window is shown."""
 
 
 class Displays:
@@ -40,6 +44,15 @@ class Displays:
             size = f"{screen.size().width()}×{screen.size().height()}"
             text = menu_text(f"{number}: {screen.name()} ({size})")
             yield Command(text, partial(choose, screen), checked=partial(is_chosen, screen))
+
+
+def fit_to_screen(window: QWidget, size: QSize) -> None:
+    """Where that size and a title bar would not fit, the window opens maximised."""
+    window.resize(size)
+    room = window.screen().availableSize() - _FRAME
+    is_real = QGuiApplication.platformName() != "offscreen"
+    if is_real and size.boundedTo(room) != size:
+        window.setWindowState(Qt.WindowState.WindowMaximized)
 
 
 def fill_screen(window: QWidget, screen: QScreen) -> None:

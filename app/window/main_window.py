@@ -19,6 +19,7 @@ from tieline.app.theme import DARK, LIGHT, THEMES, Theme
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.widgets.tasks import in_background
+from tieline.app.window.displays import fit_to_screen
 from tieline.app.window.exports import Exports
 from tieline.app.window.help import show_about, show_shortcuts
 from tieline.app.window.menus import (
@@ -85,7 +86,7 @@ class MainWindow(QMainWindow):
         self.workspace.tab_changed.connect(lambda _: self.menus.refresh())
         geometry = self._settings.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(FIRST_SIZE)
+            fit_to_screen(self, FIRST_SIZE)
         self.files.begin(scenario, source, play=False)
         self.files.offer_recovery()
         releasing = QTimer(self, interval=_RELEASE_MEMORY_EVERY_MS)
