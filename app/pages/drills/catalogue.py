@@ -130,10 +130,13 @@ class Catalogue(Group):
 
     def _open_desk(self) -> None:
         assert self.frame is not None
-        network = self.frame.scenario.settings.network or self.frame.setup.network.name
+        settings = self.frame.scenario.settings
+        network = settings.network or self.frame.setup.network.name
         with self._engine.reporting():
             self._engine.runner.seek(1)
-            self._engine.change(Scenario(problem=CONTROL_ROOM, network=network))
+            self._engine.change(
+                Scenario(problem=CONTROL_ROOM, network=network, edits=settings.edits)
+            )
             self.resume_asked.emit()
 
     def _open(self) -> None:

@@ -24,7 +24,7 @@ from tieline.app.widgets.tasks import wait_for
 from tieline.engine.analysis.planning import showing
 from tieline.engine.analysis.planning.answers import Answer, Hosting, OpenPoints, Outages, Switching
 from tieline.engine.analysis.planning.keeping import Kept
-from tieline.engine.analysis.planning.period import Period
+from tieline.engine.analysis.planning.period import Period, left_out
 from tieline.engine.analysis.planning.report import wording
 from tieline.engine.analysis.planning.report.tables import (
     SEASONS,
@@ -89,7 +89,8 @@ class ResultPane(QWidget):
         answer = kept and kept.answer
         self.stale.setVisible(bool(kept and kept.is_stale))
         self.heading.setText(f"{wording.heading_of(answer.basis)}." if answer else "")
-        self.caution.setText("\n\n".join(wording.cautions_of(answer) if answer else ()))
+        cautions = [*left_out(scenario), *(wording.cautions_of(answer) if answer else ())]
+        self.caution.setText("\n\n".join(cautions))
         self.caution.setVisible(bool(self.caution.text()))
         if answer:
             self.summary.setText(wording.summary_of(answer, energy_price))

@@ -1,6 +1,7 @@
 """Putting answers into a study, taking them out again, and knowing when they are stale."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from hashlib import sha256
@@ -14,6 +15,7 @@ from tieline.engine.scenario.kept_plans import KeptPlans, KeptResult, StudyName
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import read_value
 
+_WHOLE_NUMBER_END = re.compile(r"(?<=\d)\.0(?=[,)\]])")
 _KINDS: dict[StudyName, type[Answer]] = {
     "open-points": OpenPoints,
     "outages": Outages,
@@ -31,6 +33,7 @@ def digest_of(scenario: Scenario) -> str:
     planned = as_planned(scenario).with_files(lambda file: Document(_digest(file), b""))
     keys = sorted(planned.problem_keys.items())
     described = repr((keys, planned.rounds, planned.seed, planned.noise, planned.events))
+    described = _WHOLE_NUMBER_END.sub("", described)  # a 900 that is saved comes back as 900.0
     return sha256(described.encode(errors="replace")).hexdigest()[:20]
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeAlias
 from tieline.engine.core.fields import Between, Hour, Id
 from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
+from tieline.engine.grid.edits import Edit
 
 ROUND_S = 30.0
 ROUND_MINUTES = ROUND_S / 60
@@ -35,6 +36,7 @@ class DeviceChange:
 @dataclass(frozen=True, kw_only=True)
 class RoomSettings(Settings):
     network: str | Document | None = setting(None, "a file or a name", placeholder="NETWORK")
+    edits: tuple[Edit, ...] = setting((), "lines added to the network, or changed", in_form=False)
     start_hour: Hour | None = setting(
         None,
         "the time of day in round 1",

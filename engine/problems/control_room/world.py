@@ -5,6 +5,7 @@ import numpy as np
 from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.core.settings import given
+from tieline.engine.grid.edits import with_edits
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.problems.control_room.events import Fault, PlannedOutage
@@ -26,6 +27,7 @@ class RoomWorld:
     def __init__(self, settings: RoomSettings, planned: tuple[Event, ...]) -> None:
         network = load_network(given(settings.network, DEFAULT_NETWORK))
         network.check_balanced("the control room")
+        network = with_edits(network, settings.edits)
         network, devices = equipped(network, settings.devices or ())
         self._settings = settings
         self.setup = RoomSetup(
