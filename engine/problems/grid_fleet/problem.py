@@ -39,7 +39,7 @@ PROBLEM = Problem(
         "shortfall_kwh": "Shortfall for the sake of limits, kWh",
         "shortfall_rounds": "Rounds with a shortfall",
         "discomfort_degree_hours": "Discomfort of all rooms, °C·h",
-        "held_load_hours": "Held off against thermostats, load-hours",
+        "held_load_hours": "Units held off, load-hours",
         "peak_surge": "Peak after an outage, × baseline",
         **NETWORK.labels,
     },

@@ -40,6 +40,7 @@ def test_the_compare_tab_compares_a_fleet_on_a_network(start):
     keys = {"network": "33b1f", "switching": "exchange", "loads": 50}
     driver = start(problem="grid-fleet", problem_keys=keys, rounds=5)
     page = driver.tab("compare")
+    driver.choose(page.study, "grid-fleet")
     driver.enter(page.form.seeds, 2)
     driver.click(page.start)
     driver.until(lambda: not page.work.is_busy)
