@@ -10,6 +10,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -98,20 +99,21 @@ def pv(versions: Versions) -> None:
 
 
 def first_frame(versions: Versions) -> None:
-    """By turns, as there is one screen. Linux only."""
+    """Each on a screen of its own. Linux only."""
     import psutil
 
-    from benchmarks.screen import TIELINE, virtual_screen
+    from benchmarks.screen import TIELINE, Screen, virtual_screen
     from tieline.app.theme import LIGHT
 
-    times_s: dict[Path, list[float]] = {version: [] for version in versions}
-    with virtual_screen() as screen:
-        for version in versions * STARTS:
-            screen.environment["PYTHONPATH"] = str(version)
-            with screen.running(*TIELINE) as window:
-                screen.until(lambda: screen.shows(LIGHT.good), every_s=0.01)
-                times_s[version].append(sum(psutil.Process(window.pid).cpu_times()[:2]))
-    our_s, peer_s = map(statistics.median, times_s.values())
+    def start_s(screen: Screen, version: Path) -> float:
+        screen.environment["PYTHONPATH"] = str(version)
+        with screen.running(*TIELINE) as window:
+            screen.until(lambda: screen.shows(LIGHT.good), every_s=0.01)
+            return float(sum(psutil.Process(window.pid).cpu_times()[:2]))
+
+    with virtual_screen() as one, virtual_screen() as other, ThreadPoolExecutor(2) as pool:
+        times_s = [list(pool.map(start_s, (one, other), versions)) for _ in range(STARTS)]
+    our_s, peer_s = map(statistics.median, zip(*times_s, strict=True))
     compared("The first frame", our_s, peer_s, "s", "at least 1")
 
 

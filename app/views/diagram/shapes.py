@@ -30,7 +30,9 @@ class Shapes:
         self.low: Floats = points.min(axis=0)
         self.high: Floats = points.max(axis=0)
         spans = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-        self.spacing = float(np.percentile(spans[spans > 0], 35)) if spans.any() else 1.0
+        # The 35th percentile. numpy's own would import its masked arrays for the first frame.
+        spans = np.sort(spans[spans > 0]) if spans.any() else np.ones(1)
+        self.spacing = float(np.interp(0.35 * (len(spans) - 1), np.arange(len(spans)), spans))
         """How far apart neighbouring buses tend to be."""
         self.is_transformer = np.array([kind == "transformer" for kind in branches.kinds], bool)
 
