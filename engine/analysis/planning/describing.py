@@ -60,6 +60,11 @@ def basis_of(period: Period, cautions: Sequence[str] = (), notes: Sequence[str] 
             "The network's own profiles are not used, so load and generation both stand at their "
             "saved power, which may never happen. Use them, with --profile network."
         )
+    if network.phases is not None and network.phases.regulated_bus:
+        cautions.append(
+            "Regulators keep the taps of the saved state. Real ones would follow the load, so a "
+            "voltage limit may bind here that would not in the field."
+        )
     is_rated = np.isfinite(network.branches.rating_a)
     if not is_rated.any():
         cautions.append("The network has no ratings, so only voltages are checked.")

@@ -43,6 +43,12 @@ class Bench:
     def __init__(self, period: Period) -> None:
         self.period = period
         self._hosting: dict[tuple[str, str], HostingStudy] = {}
+        self._outages: dict[int, OutageStudy] = {}
+
+    def outages(self, round_number: int) -> OutageStudy:
+        if round_number not in self._outages:
+            self._outages[round_number] = OutageStudy(self.period, round_number)
+        return self._outages[round_number]
 
     def hosting(self, kind: HostedKind, shape: HostedShape) -> HostingStudy:
         if (kind, shape) not in self._hosting:
@@ -82,7 +88,7 @@ class OutageJob:
     branches: tuple[int, ...]
 
     def run(self, bench: Bench, progress: Progress) -> list[Outage]:
-        study, outages = OutageStudy(bench.period, self.round), []
+        study, outages = bench.outages(self.round), []
         for branch in self.branches:
             outages.append(study.of(branch))
             progress(len(outages) / len(self.branches))

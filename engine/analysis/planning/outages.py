@@ -11,7 +11,7 @@ from tieline.engine.analysis.planning.search.beam import within_limits
 from tieline.engine.analysis.planning.search.shedding import Shedding
 from tieline.engine.analysis.planning.search.trial import Trial, tried
 from tieline.engine.core.arrays import Mask
-from tieline.engine.grid.topology import energised, section_around
+from tieline.engine.grid.topology import Section, energised, section_around
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 from tieline.engine.problems.reconfiguration.plant.choices import Choices, without_part_feeds
 
@@ -39,13 +39,23 @@ class OutageStudy:
         self._supplied = energised(self._network, period.normal)
         # No switching moves a source's own voltage.
         self._unjudged = np.isin(np.arange(len(self._load_kw)), self._network.sources.bus)
+        self._known: dict[int, Outage] = {}
 
     def intact(self) -> Trial:
         return tried(self._period, self._period.normal, self._loads)
 
     def of(self, branch: int) -> Outage:
+        """Lines that no switch parts share one outage, which is worked out once."""
+        if branch not in self._known:
+            section = section_around(self._network, branch)
+            alike = section.branches & ~self._network.branches.switchable
+            has_switch = self._network.branches.switchable[branch]
+            sharing = [branch] if has_switch else alike.nonzero()[0].tolist()
+            self._known |= dict.fromkeys(sharing, self._outage(branch, section))
+        return replace(self._known[branch], line=self._network.branches.ids[branch])
+
+    def _outage(self, branch: int, section: Section) -> Outage:
         period, network = self._period, self._network
-        section = section_around(network, branch)
         isolated = period.normal & ~section.switches
         # A section that holds a source stays live in the flow, so its load is taken away instead.
         unjudged = section.buses | self._unjudged
