@@ -43,7 +43,7 @@ class ComparePage(Page):
     def __init__(self, engine: EngineLink, theme: Theme) -> None:
         super().__init__()
         self._engine = engine
-        self.problem = RECONFIGURATION
+        self.problem = self._main_problem = RECONFIGURATION
         self.comparison: Comparison | None = None
         self._compared: Frame | None = None
         """Of the study that the work in hand began from."""
@@ -54,6 +54,9 @@ class ComparePage(Page):
         self.set_theme(theme)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        if snapshot.scenario.problem != self._main_problem:  # another kind of study was opened
+            self._main_problem = snapshot.scenario.problem
+            self.show_problem(self._main_problem)
         frame = snapshot.frames.get(self.problem)
         self.start.setEnabled(frame is not None)
         if frame is not None:

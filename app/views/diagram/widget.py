@@ -105,9 +105,6 @@ class Diagram(QWidget):
             raise ValueError(f"The colouring must be one of {', '.join(COLOURINGS)}.")
         self.restyle(colouring=colouring)
 
-    def set_width_by_current(self, wanted: bool) -> None:
-        self.restyle(width_by_current=wanted)
-
     def restyle(self, **changes: Any) -> None:
         """Change fields of the `Style`. A region of the map is none of the schematic."""
         before, self.canvas.style = self.canvas.style, replace(self.canvas.style, **changes)

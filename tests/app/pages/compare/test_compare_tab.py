@@ -174,3 +174,8 @@ def test_names_that_look_like_formulas_or_markup_stay_text(start, pick_file, tmp
     read = QTextDocument()
     read.setHtml("".join(tips))
     assert MARKUP in read.toPlainText() and not any(MARKUP in tip for tip in tips)
+
+
+def test_it_begins_with_the_kind_of_study_that_is_open(start):
+    page = start(problem="grid-fleet", network="33b1f", loads=50).tab("compare")
+    assert page.form.plan().scenario.problem == page.study.key() == "grid-fleet"

@@ -137,7 +137,7 @@ def test_width_follows_current_on_request(diagram):
 
     diagram.restyle(flow_marks=False)
     assert width("1") == width("21")
-    diagram.set_width_by_current(True)
+    diagram.restyle(width_by_current=True)
     assert width("1") > width("5") > width("21")
 
 
