@@ -25,7 +25,7 @@ from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.widgets.dialogs import FileKinds, ask_save_path, may_replace
 from tieline.app.widgets.tasks import Waiting, wait_for
-from tieline.app.window.menus import SEPARATOR, Command, MenuItems
+from tieline.app.window.menus import SEPARATOR, Command, MenuItems, only_while
 from tieline.app.window.workspace import Workspace
 from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
@@ -56,22 +56,30 @@ class Exports:
         self._workspace, self._engine = workspace, engine
 
     def menu(self) -> MenuItems:
+        def unless_closed(*commands: Command) -> MenuItems:
+            """They would show a trainee more than the screen does."""
+            return only_while(lambda: not self._workspace.is_closed_book, commands)
+
         return (
             Command("&Picture…", self.picture, "Ctrl+E"),
             Command("&Copy a picture…", self.copy, "Ctrl+Shift+C"),
             Command("&Figure for a paper…", self.paper_figure),
-            Command("&Strip of rounds…", lambda: self.strip(self._workspace.theme)),
-            Command("&Video…", self.video),
-            Command(
-                "The whole tal&k, as a PDF…",
-                self.talk,
-                enabled=lambda: bool(self._engine.snapshot.scenario.cues),
+            *unless_closed(
+                Command("&Strip of rounds…", lambda: self.strip(self._workspace.theme)),
+                Command("&Video…", self.video),
+                Command(
+                    "The whole tal&k, as a PDF…",
+                    self.talk,
+                    enabled=lambda: bool(self._engine.snapshot.scenario.cues),
+                ),
             ),
             SEPARATOR,
             Command("&Data behind a panel…", self.data),
-            Command("&Results of this study…", self.results),
-            Command("This round's &network, for pandapower…", self.network_state),
-            Command("The network, as &tables…", self.network_tables),
+            *unless_closed(
+                Command("&Results of this study…", self.results),
+                Command("This round's &network, for pandapower…", self.network_state),
+                Command("The network, as &tables…", self.network_tables),
+            ),
         )
 
     def picture(self) -> None:

@@ -128,9 +128,8 @@ class MainWindow(QMainWindow):
     def focus_search(self) -> None:
         if self.workspace.page().pane is None:
             self.workspace.show_tab("network")
-        pane = self.workspace.page().pane
-        assert pane is not None
-        pane.search.setFocus()
+        if (pane := self.workspace.page().pane) is not None:
+            pane.search.setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

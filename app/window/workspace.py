@@ -16,6 +16,7 @@ from tieline.app.window.menus import Command, MenuItems
 from tieline.app.window.transport import Transport
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
+from tieline.engine.training.rules import is_closed_book
 
 # Named rather than imported: a page costs nothing until it is first shown.
 TABS = {
@@ -28,6 +29,7 @@ TABS = {
     "plan": ("Plan", "plan.page.PlanPage"),
     "talk": ("Talk", "talk.TalkPage"),
 }
+_CLOSED_BOOK = "The other tabs and most exports are closed until you finish this drill."
 
 
 def tab_for(scenario: Scenario) -> str:
@@ -101,7 +103,12 @@ class Workspace(QWidget):
         top = 8 if self._is_presenting else 0
         self._column.setContentsMargins(*(0,) * 4 if height is None else (8, top, 8, 8 + height))
 
+    @property
+    def is_closed_book(self) -> bool:
+        return is_closed_book(self._engine.snapshot.main)
+
     def show_tab(self, tab: str) -> None:
+        tab = "drills" if self.is_closed_book else tab
         if tab != self.tab:
             self.tabs.setCurrentIndex(list(TABS).index(tab))
             return
@@ -136,7 +143,14 @@ class Workspace(QWidget):
         if self.tabs.isTabVisible(talk) != has_cues:
             self.tabs.setTabVisible(talk, has_cues)
             self.tabs.updateGeometry()  # or Qt leaves the bar too short to show it
-        self.title.setText(snapshot.scenario.title)
+        is_closed = self.is_closed_book
+        if is_closed and self.tab != "drills":
+            self.show_tab("drills")
+        for index, tab in enumerate(TABS):
+            if tab != "drills" and self.tabs.isTabEnabled(index) == is_closed:
+                self.tabs.setTabEnabled(index, not is_closed)
+                self.tabs.setTabToolTip(index, _CLOSED_BOOK * is_closed)
+        self.title.setText(_CLOSED_BOOK if is_closed else snapshot.scenario.title)
         self.transport.show_snapshot(snapshot)
         self.page().show_snapshot(snapshot)
 

@@ -132,6 +132,10 @@ class Rulebook(ABC):
     def check_line(self, setup: Any, line: str) -> None:
         """Raise `Refused` if a drill cannot ask for this line to end closed."""
 
+    def has_shown(self, run: Run, event: Event) -> bool:
+        """Whether the operator has had any sign of a planned event whose round has come."""
+        return True
+
     def placed(self, setup: Any, event: Event) -> Event:
         """An event as a trainer typed it, with its place under the name that a file uses."""
         return event

@@ -80,7 +80,8 @@ def next_hint(frame: AnyFrame) -> Hint | None:
         is_spent = bool(led_to) and (all if quoted[number] else any)(is_done[n] for n in led_to)
         is_spent |= is_restored and cause is not None and rulebook.fault_of(cause) is not None
         since = cause.round if cause else 0
-        if text not in given and not is_spent and since <= frame.round:
+        is_known = since <= frame.round and (cause is None or rulebook.has_shown(frame, cause))
+        if text not in given and not is_spent and is_known:
             due.append((-since, number))
     return Hint(text=hints[min(due)[1]]) if due else None
 

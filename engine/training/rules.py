@@ -20,6 +20,15 @@ def rulebook_of(scenario: Scenario) -> Rulebook:
     return rulebook
 
 
+def is_closed_book(frame: AnyFrame) -> bool:
+    """Whether the trainee must keep to the desk: in an exam, or where faults are hidden, until the
+    drill has ended. A talk may show a practice drill as it likes."""
+    scenario = frame.scenario
+    if scenario.drill is None or frame.reached >= frame.setup.rounds:
+        return False
+    return scenario.is_exam or (rulebook_of(scenario).hides_truth and not scenario.cues)
+
+
 def clock(frame: AnyFrame, round_number: int) -> str:
     return rulebook_of(frame.scenario).clock(frame.setup, round_number)
 

@@ -21,6 +21,7 @@ from tieline.engine.problems.registry import CONTROL_ROOM
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 from tieline.engine.simulation.frame import Frame
+from tieline.engine.training.rules import is_closed_book
 from tieline.engine.training.score import Mark
 
 _HOW_TO_PLAY = (
@@ -71,6 +72,7 @@ class Catalogue(Group):
             "Give the open study's events a briefing and a goal",
             self.maker_asked.emit,
         )
+        self.closed_note = label("Finish the open drill to see or change it.", "muted", wrap=True)
         self.debrief = button(
             "Debrief this study",
             "Mark the open network study, beside doing nothing and the automatic controllers",
@@ -99,6 +101,7 @@ class Catalogue(Group):
             self.free_play,
             self.own_desk,
             self.make,
+            self.closed_note,
             self.mark_class,
             self.debrief,
             STRETCH,
@@ -109,7 +112,8 @@ class Catalogue(Group):
     def draw(self, frame: Frame) -> None:
         self.resume.setVisible(self.can_resume)
         self.own_desk.setEnabled(frame.scenario.drill is None)
-        self.make.setEnabled(not frame.scenario.is_exam or frame.reached == 1)
+        self.make.setEnabled(not is_closed_book(frame))
+        self.closed_note.setVisible(not self.make.isEnabled())
 
     def record(self, mark: Mark) -> None:
         if (result := self.results.get(mark.run.frame.title)) is not None:

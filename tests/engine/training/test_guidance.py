@@ -150,3 +150,14 @@ def test_an_exam_has_no_undo_rewind_preview_hint_or_advice():
     assert study.main.round == 3
     with pytest.raises(Refused, match="This is an exam"):
         do(study, Open(line="25"))
+
+
+def test_a_hint_about_a_blown_fuse_waits_for_the_first_call():
+    session, seen = Session(load_scenario("drill-9-blown-fuse")), []
+    for round_number in range(1, 17):
+        session.seek(round_number)
+        frame = session.frame()
+        has_call = bool(frame.live.desk.calls)
+        assert (next_hint(frame) is not None) == has_call
+        seen.append((frame.live.row.customers_off > 0, has_call))
+    assert {(True, False), (True, True)} <= set(seen)

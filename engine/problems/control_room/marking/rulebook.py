@@ -15,7 +15,7 @@ from tieline.engine.problems.control_room.events import (
     PlannedOutage,
 )
 from tieline.engine.problems.control_room.marking.conduct import conduct_of
-from tieline.engine.problems.control_room.rounds import RoomRound, RoomSetup
+from tieline.engine.problems.control_room.rounds import CALLER, RoomRound, RoomSetup
 from tieline.engine.problems.reconfiguration.marking.forms import LOAD_FORMS
 
 _PLACE = "A line, or the device on it"
@@ -87,6 +87,11 @@ class RoomRulebook(Rulebook):
         """Never a fault as such, for a fuse blows unseen."""
         live: RoomRound = run.live
         return live.news_round == run.round
+
+    def has_shown(self, run: Run, event: Event) -> bool:
+        since = (entry for entry in run.outcomes if entry.round >= event.round)
+        signs = (entry.kind == "trip" or entry.by == CALLER for entry in since)
+        return not isinstance(event, Fault) or any(signs)
 
     def check_line(self, setup: RoomSetup, line: str) -> None:
         setup.zones.line_named(line)
