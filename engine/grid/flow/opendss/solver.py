@@ -1,23 +1,21 @@
 """The third back end, which solves every phase."""
 
-import threading
-
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared
-from tieline.engine.grid.flow.opendss.context import new_context, run
+from tieline.engine.grid.flow.opendss.context import new_context, on_engine_thread, retire, run
 from tieline.engine.grid.flow.opendss.demand import Sharing
 from tieline.engine.grid.flow.opendss.readings import Readings
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
 
 _WHOLE_MATRIX = 2
-_FEEDERS_KEPT = 2
-_OF_THREAD = threading.local()
+_FEEDERS_KEPT = 4
+_KEPT: "dict[object, _Compiled]" = {}
 
 
 class OpenDssSolver(Shared):
-    """It holds no context, so any thread may use it. Each thread compiles the feeder once."""
+    """It holds no context, so any thread may use it. A feeder is compiled once for all solvers."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -25,17 +23,21 @@ class OpenDssSolver(Shared):
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
         if not np.isfinite(demand_kva).all():
             return None
-        kept: dict[object, _Compiled] = vars(_OF_THREAD).setdefault("feeders", {})
-        feeder = kept.pop(self._network.phases, None) or _Compiled(self._network)
+        return on_engine_thread(lambda: self._solve(closed, demand_kva))
+
+    def _solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
+        key = self._network.phases
+        feeder = _KEPT.pop(key, None) or _Compiled(self._network)
         from dss import DSSException
 
         try:
             flow = feeder.solve(closed, demand_kva)
         except DSSException:
-            return None  # and the context is dropped, since an error may leave anything in it
-        kept[self._network.phases] = feeder
-        if len(kept) > _FEEDERS_KEPT:
-            del kept[next(iter(kept))]
+            retire(feeder.context)  # an error may leave anything in it
+            return None
+        _KEPT[key] = feeder
+        if len(_KEPT) > _FEEDERS_KEPT:
+            retire(_KEPT.pop(next(iter(_KEPT))).context)
         return flow
 
 
@@ -45,7 +47,7 @@ class _Compiled:
     def __init__(self, network: Network) -> None:
         assert network.phases is not None
         self._network, self._phases = network, network.phases
-        self._context = context = new_context()
+        self.context = context = new_context()
         for command in self._phases.circuit.commands:
             run(context, command)
         self._circuit = circuit = context.ActiveCircuit
@@ -57,10 +59,6 @@ class _Compiled:
         self._closed = network.branches.switchable.copy()
         self._extra_numbers: dict[int, int] = {}
         self._extra_buses: set[int] = set()
-
-    def __del__(self) -> None:
-        if context := vars(self).get("_context"):
-            context.ClearAll()
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
         solution = self._circuit.Solution
@@ -101,10 +99,10 @@ class _Compiled:
         changed, self._extra_buses = buses ^ self._extra_buses, buses
         for bus in sorted(changed):
             if bus not in self._extra_numbers:
-                run(self._context, f"new load.~extra{bus} {self._connection(bus)} kw=0 kvar=0")
+                run(self.context, f"new load.~extra{bus} {self._connection(bus)} kw=0 kvar=0")
                 self._extra_numbers[bus] = self._circuit.Loads.Count
             else:
-                run(self._context, f"edit load.~extra{bus} kw=0 kvar=0 enabled={bus in buses}")
+                run(self.context, f"edit load.~extra{bus} kw=0 kvar=0 enabled={bus in buses}")
 
     def _connection(self, bus: int) -> str:
         nodes = (np.flatnonzero(self._phases.at_bus[bus]) + 1).tolist() or [0]

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.grid.flow.opendss.context import new_context, run
+from tieline.engine.grid.flow.opendss.context import new_context, on_engine_thread, retire, run
 from tieline.engine.grid.formats.opendss.filtering import Statement
 from tieline.engine.grid.formats.opendss.parts import Injection, Part, Survey, Terminal, Winding
 
@@ -30,6 +30,10 @@ _MOST_BYTES = 8 << 30
 
 
 def survey(statements: Sequence[Statement], name: str) -> Survey:
+    return on_engine_thread(lambda: _survey(statements, name))
+
+
+def _survey(statements: Sequence[Statement], name: str) -> Survey:
     context = new_context()
     from dss import DSSException
 
@@ -45,7 +49,7 @@ def survey(statements: Sequence[Statement], name: str) -> Survey:
         said = " ".join(str(error.args[-1]).split())[:300].rstrip(".")
         raise InputError(f"{place}: OpenDSS cannot use this ({said}). Correct it.") from None
     finally:
-        context.ClearAll()
+        retire(context)
 
 
 class _Surveyor:

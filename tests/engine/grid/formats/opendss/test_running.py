@@ -164,3 +164,14 @@ def test_a_run_rewinds_to_the_last_bit():
     first = session.run().tracks["random"]["loss_kw"].tobytes()
     session.seek(7)
     assert session.run().tracks["random"]["loss_kw"].tobytes() == first
+
+
+def test_feeders_open_and_solve_on_threads_that_then_end():
+    def loss_kw():
+        return flow_of(network_of(LOOPS)).loss_kw
+
+    losses_kw = set()
+    for _ in range(8):
+        with ThreadPoolExecutor(1) as pool:
+            losses_kw.add(pool.submit(loss_kw).result())
+    assert losses_kw == {loss_kw()}
