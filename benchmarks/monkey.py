@@ -1,7 +1,6 @@
 """Seeded random use of whatever controls the window is showing, dialogs and menus included."""
 
 import random
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,30 +13,23 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
     QComboBox,
+    QDialogButtonBox,
     QDoubleSpinBox,
-    QHeaderView,
     QLineEdit,
     QMenu,
-    QMenuBar,
     QPlainTextEdit,
     QPushButton,
-    QSlider,
-    QSplitterHandle,
     QTabBar,
     QWidget,
 )
 from shiboken6 import isValid
 
+from benchmarks.soak_controls import controls_in, is_usable, name_of, way_to, without_numbers
 from benchmarks.soak_files import SoakFiles
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.widgets.drawing import PaintedView
 from tieline.app.window.main_window import MainWindow
-from tieline.app.window.timeline import Timeline
 
-_POINTED_AT = (QSlider, QTabBar, QSplitterHandle, PaintedView, Chart, Diagram, Timeline)
-_FIELDS = (QComboBox, QDoubleSpinBox, QLineEdit, QPlainTextEdit)
-_CONTROLS = (QAbstractButton, QAbstractItemView, *_FIELDS, *_POINTED_AT)
 _TEXTS = ("7", "line 11", "bus 20", "14, 17", "", "=1+1", "<b>x</b>", "{loss_kw}", "no such", "-1")
 _KEYS = (
     *("1", "2", "3", "Esc", "Esc", "Tab", "PgDown", "PgUp", "Right", "Left", "+", "0", "Ctrl+Z"),
@@ -45,7 +37,7 @@ _KEYS = (
 )
 _NETWORKS_OPENED = ("135b8f", "33b1f", "mv_oberrhein", "case33bw")
 _LARGEST_NUMBER = 2000
-_ACTIONS_A_STUDY = 120
+_ACTIONS_A_STUDY = 150
 _BY_MOUSE = QContextMenuEvent.Reason.Mouse
 _LEFT = Qt.MouseButton.LeftButton
 
@@ -63,7 +55,7 @@ class Monkey:
     def never_reached(self) -> list[str]:
         """The controls and menu items that the window has made, shown or not, and that were
         never used. A dialog's are known only once it has been opened."""
-        self._known.update(map(_name, _controls(self._window)))
+        self._known.update(map(name_of, controls_in(self._window, with_hidden=True)))
         return sorted(self._known - set(self.used))
 
     def act(self) -> None:
@@ -81,17 +73,17 @@ class Monkey:
             sheets[0].close()
         elif self.used.total() >= self._next_study_at:
             self._move_on()
-        elif chance < 0.08:
+        elif chance < 0.1:
             self._trigger_one_of(self._window.menuBar().actions(), "menu")
         elif chance < 0.16:
             key = self._random.choice(_KEYS)
             self._note(f"key {key}")
             self._window.activateWindow()
             QTest.keySequence(self._window.focusWidget() or self._window, QKeySequence(key))
-        elif chance < 0.22:
+        elif chance < 0.19:
             self._window.workspace.transport.speed.choose("full")
             self._window.engine.runner.play()
-        elif chance < 0.23:
+        elif chance < 0.2:
             self._window.resize(self._random.randint(1000, 1280), self._random.randint(620, 720))
         else:
             self._use_one_of(self._window)
@@ -111,21 +103,39 @@ class Monkey:
         """A place in the list. The less a name has been used, the likelier it is."""
         self._known.update(names)
         alike = Counter(names)
-        weights = [(0.1 + 1 / (1 + self.used[name]) ** 2) / alike[name] for name in names]
+        weights = [(0.02 + 1 / (1 + self.used[name]) ** 3) / alike[name] for name in names]
         return self._random.choices(range(len(names)), weights)[0]
 
     def _use_one_of(self, parent: QWidget) -> None:
-        controls = _controls(parent)
-        if parent is not self._window:
-            self._known.update(map(_name, controls))
-        if usable := [control for control in controls if _is_usable(control)]:
-            self._use(usable[self._least_used([_name(control) for control in usable])])
+        usable = [control for control in controls_in(parent) if is_usable(control)]
+        names = [name_of(control) for control in usable]
+        is_explored = all(self.used[name] for name in names)
+        if parent is not self._window and not is_explored and self._random.random() < 0.8:
+            self._known.update(map(name_of, controls_in(parent, with_hidden=True)))
+            usable = [c for c in usable if not isinstance(c.parent(), QDialogButtonBox)] or usable
+        elif parent is self._window and is_explored and self._random.random() < 0.5:
+            self._seek_unused()
+            return
+        if usable:
+            self._use(usable[self._least_used([name_of(control) for control in usable])])
+
+    def _seek_unused(self) -> None:
+        """Go to the tab of a control that has not been used, or else to any tab."""
+        self._note("seeking")
+        workspace, controls = self._window.workspace, controls_in(self._window, with_hidden=True)
+        if not workspace.tabs.isVisible():
+            return
+        self._random.shuffle(controls)
+        unused = (c for c in controls if c.isEnabled() and not self.used[name_of(c)])
+        way = next(filter(None, (way_to(control, workspace) for control in unused)), [])
+        for step in way or [lambda: self._use(workspace.tabs)]:
+            step()
 
     def _use(self, control: QWidget) -> None:
-        self._note(_name(control))
+        self._note(name_of(control))
         choose = self._random
         if isinstance(control, QPushButton) and control.menu() is not None:
-            self._trigger_one_of([control.menu().menuAction()], _name(control))
+            self._trigger_one_of([control.menu().menuAction()], name_of(control))
         elif isinstance(control, QAbstractButton):
             control.click()
         elif isinstance(control, QComboBox):
@@ -191,7 +201,7 @@ class Monkey:
 
     def _trigger_one_of(self, actions: list[QAction], menu: str) -> None:
         if items := list(_items(actions, self._window)):
-            names = [f"{menu} > {_without_numbers(item.iconText())}" for item in items]
+            names = [f"{menu} > {without_numbers(item.iconText())}" for item in items]
             place = self._least_used(names)
             self._note(names[place])
             items[place].trigger()
@@ -208,36 +218,3 @@ def _items(actions: list[QAction], window: QWidget) -> Iterator[QAction]:
             yield from (i for i in inner if not is_networks or i.iconText() in _NETWORKS_OPENED)
         elif action.isEnabled() and not action.isSeparator() and action.iconText() != "Quit":
             yield action
-
-
-def _controls(parent: QWidget) -> list[QWidget]:
-    """Without the parts that Qt makes for a box or a table."""
-    return [
-        widget
-        for widget in parent.findChildren(QWidget)
-        if isinstance(widget, _CONTROLS)
-        and not isinstance(widget.parent(), (QDoubleSpinBox, QTabBar, QMenuBar, QLineEdit))
-        and not widget.window().inherits("QComboBoxPrivateContainer")
-        and not widget.inherits("QTableCornerButton")
-        and (widget.isVisible() or not isinstance(widget, (QHeaderView, QSplitterHandle)))
-    ]
-
-
-def _is_usable(control: QWidget) -> bool:
-    is_read_only = isinstance(control, (QLineEdit, QPlainTextEdit)) and control.isReadOnly()
-    return control.isVisible() and control.isEnabled() and not is_read_only
-
-
-def _name(control: QWidget) -> str:
-    """With the class of ours that it lies in, since two parts may each have an Add."""
-    owner = control.parentWidget()
-    while owner is not None and not type(owner).__module__.startswith("tieline"):
-        owner = owner.parentWidget()
-    text = control.text() if isinstance(control, QAbstractButton) else ""
-    is_view = isinstance(control, (PaintedView, Chart))
-    name = "" if is_view else _without_numbers(control.accessibleName() or text)
-    return f"{type(owner).__name__}: {type(control).__name__} {name}".strip()
-
-
-def _without_numbers(text: str) -> str:
-    return re.sub(r"\d+", "#", text)

@@ -1,0 +1,85 @@
+"""Finding and naming the controls that the soak's random user can work."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QComboBox,
+    QDoubleSpinBox,
+    QHeaderView,
+    QLineEdit,
+    QMenuBar,
+    QPlainTextEdit,
+    QSlider,
+    QSplitterHandle,
+    QStackedWidget,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
+
+from tieline.app.views.chart.chart import Chart
+from tieline.app.views.diagram.widget import Diagram
+from tieline.app.widgets.drawing import PaintedView
+from tieline.app.window.timeline import Timeline
+from tieline.app.window.workspace import TABS, Workspace
+
+_POINTED_AT = (QSlider, QTabBar, QSplitterHandle, PaintedView, Chart, Diagram, Timeline)
+_FIELDS = (QComboBox, QDoubleSpinBox, QLineEdit, QPlainTextEdit)
+_CONTROLS = (QAbstractButton, QAbstractItemView, *_FIELDS, *_POINTED_AT)
+
+
+def controls_in(parent: QWidget, with_hidden: bool = False) -> list[QWidget]:
+    """Without the parts that Qt makes for a box or a table."""
+    return [
+        widget
+        for widget in parent.findChildren(QWidget)
+        if isinstance(widget, _CONTROLS)
+        and (with_hidden or widget.isVisible())
+        and not isinstance(widget.parent(), (QDoubleSpinBox, QTabBar, QMenuBar, QLineEdit))
+        and not widget.window().inherits("QComboBoxPrivateContainer")
+        and not widget.inherits("QTableCornerButton")
+        and (widget.isVisible() or not isinstance(widget, (QHeaderView, QSplitterHandle)))
+    ]
+
+
+def is_usable(control: QWidget) -> bool:
+    is_read_only = isinstance(control, (QLineEdit, QPlainTextEdit)) and control.isReadOnly()
+    return control.isVisible() and control.isEnabled() and not is_read_only
+
+
+def name_of(control: QWidget) -> str:
+    """With the class of ours that it lies in, since two parts may each have an Add."""
+    owner = control.parentWidget()
+    while owner is not None and not type(owner).__module__.startswith("tieline"):
+        owner = owner.parentWidget()
+    text = control.text() if isinstance(control, QAbstractButton) else ""
+    is_view = isinstance(control, (PaintedView, Chart))
+    name = "" if is_view else without_numbers(control.accessibleName() or text)
+    return f"{type(owner).__name__}: {type(control).__name__} {name}".strip()
+
+
+def without_numbers(text: str) -> str:
+    return re.sub(r"\d+", "#", text)
+
+
+def way_to(control: QWidget, workspace: Workspace) -> list[Callable[[], None]]:
+    """The tabs to choose so that it shows. There are none if more than tabs hide it."""
+    pages = {workspace.made_page(tab): tab for tab in TABS}
+    steps: list[Callable[[], None]] = []
+    widget = control
+    while (outer := widget.parentWidget()) is not None:
+        tabs = outer.parentWidget()
+        if widget in pages:
+            return [partial(workspace.show_tab, pages[widget]), *steps]  # type: ignore[index]
+        if isinstance(outer, QStackedWidget) and isinstance(tabs, QTabWidget):
+            if not (tabs.isTabVisible(place := tabs.indexOf(widget)) and tabs.isTabEnabled(place)):
+                break
+            steps.append(partial(tabs.setCurrentIndex, place))
+        elif widget.isHidden():
+            break
+        widget = outer
+    return []
