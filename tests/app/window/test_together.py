@@ -52,14 +52,19 @@ def test_a_plug_in_gives_a_talk(start, pick_file, tmp_path, reopened, own_plugin
     assert np.array_equal(other.network.live_track["loss_kw"][:8], before)
 
 
-def test_a_plan_leaves_out_a_fault_and_says_so(start, reopened):
+def test_a_plan_leaves_out_a_fault_and_says_so(start, reopened, pick_file, tmp_path):
     keys = {**SMALL, "edits": (TIE,)}
     plain, faulted = (start(problem_keys=keys, events=e) for e in ((), (Fault(round=1, line="7"),)))
     rows = run_study(faulted, faulted.tab("plan"), 0)
     assert rows == run_study(plain, plain.tab("plan"), 0)
-    page = reopened(faulted).tab("plan")
+    other = reopened(faulted)
+    page = other.tab("plan")
     assert page.result.table.table()[1] == rows and page.export.isEnabled()
     assert "leaves out 1 fault" in page.result.caution.text()
+    report = pick_file(tmp_path / "report.html", "Web")
+    other.click(page.report)
+    other.until(report.exists)
+    assert "leaves out 1 fault" in report.read_text("utf-8")
 
 
 def test_the_control_room_takes_the_network_with_its_edits(start, reopened):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tieline.engine.analysis.planning.answers import OpenPoints, Outages, priced
 from tieline.engine.analysis.planning.jobs import Workers, part_of
-from tieline.engine.analysis.planning.period import Period
+from tieline.engine.analysis.planning.period import Period, left_out
 from tieline.engine.analysis.planning.studies import (
     before_edits,
     edits_of,
@@ -49,6 +49,8 @@ class Report:
     """Without the edits, if there are any."""
     outages_before: Outages | None = None
     edits: tuple[EditWorth, ...] = ()
+    left_out: tuple[str, ...] = ()
+    """What the study has that planning does not take."""
 
 
 def make_report(
@@ -87,6 +89,7 @@ def make_report(
         open_points_before=before,
         outages_before=outages_before,
         edits=tuple(worths),
+        left_out=tuple(left_out(scenario)),
     )
 
 

@@ -57,7 +57,9 @@ def html_of(report: Report, diagram_source: str | None = None) -> str:
     source = diagram_source or (
         f"data:image/svg+xml;base64,{b64encode(diagram_of(report).encode()).decode()}"
     )
-    cautions = dict.fromkeys((*wording.cautions_of(answer), *wording.cautions_of(report.outages)))
+    cautions = dict.fromkeys(
+        (*report.left_out, *wording.cautions_of(answer), *wording.cautions_of(report.outages))
+    )
     advice = wording.recommendation(answer, price)
     if report.edits:
         advice = f"Once the edits are made, {advice[:1].lower()}{advice[1:]}"
