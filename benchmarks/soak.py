@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.measure import report
 from benchmarks.monkey import Monkey
 from benchmarks.screen import virtual_screen
+from benchmarks.soak_controls import widest_parts
 from tieline.app.cli.display import application
 from tieline.app.window.main_window import MainWindow
 from tieline.engine.scenario.scenario_file import load_scenario
@@ -87,8 +88,8 @@ class Soak:
         least = self.window.minimumSize()
         is_too_large = least.boundedTo(_ROOM) != least and self.window.theme.px(100) <= 100
         if is_too_large and not self._was_too_large:
-            tab = self.window.workspace.tab
-            logging.warning("on %s the window needs %d×%d", tab, least.width(), least.height())
+            parts = " > ".join(widest_parts(self.window))
+            logging.warning("the window needs %d×%d: %s", least.width(), least.height(), parts)
         self._was_too_large = is_too_large
 
 

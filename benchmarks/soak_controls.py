@@ -63,7 +63,8 @@ def name_of(control: QWidget) -> str:
 
 
 def without_numbers(text: str) -> str:
-    return re.sub(r"\d+", "#", text)
+    """The many drills count as one, or they would crowd out the other studies."""
+    return re.sub(r"\d+", "#", re.sub(r"(Drill \d+):.*", r"\1", text))
 
 
 def way_to(control: QWidget, workspace: Workspace) -> list[Callable[[], None]]:
@@ -83,3 +84,14 @@ def way_to(control: QWidget, workspace: Workspace) -> list[Callable[[], None]]:
             break
         widget = outer
     return []
+
+
+def widest_parts(widget: QWidget) -> list[str]:
+    """From the outside in, the parts that ask for the most width."""
+    inner = [c for c in widget.children() if isinstance(c, QWidget) and not c.isWindow()]
+    if not isinstance(widget, QStackedWidget):
+        inner = [child for child in inner if not child.isHidden()]
+    if not inner:
+        return []
+    widest = max(inner, key=lambda child: child.minimumSizeHint().width())
+    return [f"{type(widest).__name__} {widest.minimumSizeHint().width()}", *widest_parts(widest)]

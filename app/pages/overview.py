@@ -43,6 +43,8 @@ class OverviewPage(Page):
         self._regrets[RECONFIGURATION].lane_wanted.connect(
             lambda lane: engine.revise(RECONFIGURATION, lambda part: part.with_lane(lane))
         )
+        for plot in (self.tracking, *self._regrets.values()):
+            plot.keep_plain()
         regrets = split(True, *((card, 1) for card in cards))
         right = split(False, (self.fleet, 62), (regrets, 38))
         column(split(True, (self.network, 52), (right, 48)), parent=self)

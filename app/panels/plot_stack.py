@@ -19,7 +19,7 @@ from tieline.app.widgets.controls import STRETCH, button, column, holder, row, s
 from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.scenario.scenario import Scenario
 
-_LOWEST_PLOT_PX = 170
+_LOWEST_PLOT_PX = 155
 
 
 class PlotStack(Group):

@@ -6,7 +6,7 @@ from string import Template
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
 from tieline.app.theme import Theme
 
@@ -40,6 +40,9 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
         **{name: asset_path(f"{name}.svg") for name in ("up", "down", "tick")},
     )
     window.setStyleSheet(sheet)
+    # Layouts out of sight would keep the old type's sizes, and hold the window at them.
+    for layout in window.findChildren(QLayout):
+        layout.invalidate()
 
 
 def _disabled(theme: Theme) -> QColor:

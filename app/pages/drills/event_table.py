@@ -46,11 +46,14 @@ class EventTable(QWidget):
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(4)
         self._grid.setColumnStretch(2, 1)
-        for place, heading in enumerate(("Time", "What happens", "Where, or what is said")):
-            self._grid.addWidget(label(heading, "muted"), 0, place)
+        names = ("Time", "What happens", "Where, or what is said")
+        self._headings = [label(name, "muted") for name in names]
+        for place, heading in enumerate(self._headings):
+            self._grid.addWidget(heading, 0, place)
         self._area = scrolling(column(self._grid, STRETCH))
         self.add = button("Add an event", "A fault, a message, an outage or a load", self._add_new)
         column(row((label("Events", "heading"), 1), self.add), (self._area, 1), parent=self)
+        self._show_headings()
 
     def fill(
         self, events: list[Event], forms: tuple[EventForm, ...], start_s: float, round_s: float
@@ -90,6 +93,10 @@ class EventTable(QWidget):
                 continue  # saving will point it out
             each.time.setText(time_text(start_s + (number - 1) * self._round_s))
         self._start_s = start_s
+
+    def _show_headings(self) -> None:
+        for heading in self._headings:
+            heading.setVisible(bool(self.rows))
 
     def _made(self, each: EventRow) -> Event:
         form, text = self._forms[each.kind.key()], each.value.text().strip()
@@ -131,6 +138,7 @@ class EventTable(QWidget):
             self._grid.addWidget(widget, place, across)
             widget.show()
         self.rows.append(added)
+        self._show_headings()
         return added
 
     def _ask_for(self, each: EventRow) -> None:
@@ -144,6 +152,7 @@ class EventTable(QWidget):
 
     def _remove(self, each: EventRow) -> None:
         self.rows.remove(each)
+        self._show_headings()
         for widget in each.widgets:
             self._grid.removeWidget(widget)
             widget.hide()

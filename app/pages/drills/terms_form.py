@@ -65,7 +65,7 @@ class TermsForm(QFormLayout):
         figures = (run.customer_minutes, totals.unserved_kwh, totals.violation_rounds)
         others = (totals.total_switch_operations, unsafe_actions(run.conduct), totals.loss_kw)
         for (key, (_, unit, _)), figure in zip(_LIMITS.items(), (*figures, *others), strict=True):
-            self._own[key].setText(f"yours {when}: {figure:,.{int(bool(unit))}f}")
+            self._own[key].setText(f"yours {when}: {figure:,.{int(bool(unit))}f} {unit}".strip())
 
     def criteria(self) -> Criteria:
         """With any that the form does not show as they were."""

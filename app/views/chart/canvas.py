@@ -32,7 +32,7 @@ from tieline.app.views.chart.ranges import full_x_range, heights_shown
 from tieline.app.views.chart.round_clock import round_clock_ticks
 from tieline.app.views.chart.scales import LogScale, fitted, round_step
 from tieline.app.views.chart.thinning import trace
-from tieline.app.widgets.drawing import CENTRE
+from tieline.app.widgets.drawing import CENTRE, Type
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats
 
@@ -273,6 +273,17 @@ def _is_in_corner(content: Content, sizes: Sizes) -> bool:
     return is_short and not (sizes.is_roomy or content.centred_x_label)
 
 
+def _fitted(label: str, text: Type, room_px: float, least_px: int) -> tuple[Type, str]:
+    """Smaller, and then shorter. The unit is the last to go, since the title names the quantity."""
+    name, _, unit = label.rpartition(" (")
+    shorter = (name if unit == "no unit)" else unit[:-1]) if name and unit.endswith(")") else label
+    for words in (label, shorter):
+        size = text.shrunk(words, room_px, least_px)
+        if size.width(words) <= room_px:
+            return size, words
+    return size, size.elided(shorter, room_px)
+
+
 def _name_axes(painter: QPainter, chart: Arrangement) -> None:
     """As plain text that shrinks to fit. pyqtgraph's labels would read it as HTML."""
     content, theme, area, sizes = chart.content, chart.theme, chart.area, chart.sizes
@@ -285,8 +296,7 @@ def _name_axes(painter: QPainter, chart: Arrangement) -> None:
 
     top = chart.header.bottom + theme.px(2)
     bottom = chart.panel.bottom() - theme.px(2) if sizes.is_roomy else area.bottom() + 3
-    size = text.shrunk(content.y_label, bottom - top, theme.px(9))
-    label = size.elided(content.y_label, bottom - top)
+    size, label = _fitted(content.y_label, text, bottom - top, theme.px(9))
     half = size.width(label) / 2
     middle = min(max(area.center().y(), top + half), bottom - half)
     painter.save()

@@ -44,6 +44,7 @@ class Chart(Canvas):
         self.setInteractive(True)
         self.link = AxisLink(self) if link is None else link
         self._view, self._has_buttons = ChartView(), True
+        self._is_plain = False
         self.menu_button = self.add_button("…", "Fix the ranges, hide curves, and how to zoom")
         self.menu_button.setAccessibleName("Plot menu")
         self.menu_button.clicked.connect(self._pop_up)
@@ -124,6 +125,11 @@ class Chart(Canvas):
     def set_buttons_shown(self, shown: bool) -> None:
         """Hide the buttons, for presenting. Follow still appears after a zoom."""
         self._has_buttons = shown
+        self._place_buttons()
+
+    def keep_plain(self) -> None:
+        """For a crowded page: one button beside the menu, and Follow only after a zoom."""
+        self._is_plain = True
         self._place_buttons()
 
     def menu(self) -> QMenu:
@@ -273,8 +279,10 @@ class Chart(Canvas):
         for number, button in enumerate(reversed(self._buttons)):
             width = round(Type(px(11)).width(button.text())) + px(9)
             fits = number < 2 or right - width > title_end
-            is_needed = button.text() == "Follow" and not self._is_following()
-            button.setVisible(is_needed or (self._has_buttons and fits))
+            is_follow = button.text() == "Follow"
+            is_spare = self._is_plain and (is_follow or number > 2)
+            is_wanted = self._has_buttons and fits and not is_spare
+            button.setVisible(is_wanted or (is_follow and not self._is_following()))
             if not button.isHidden():
                 button.setGeometry(right - width, top - px(9), width, px(18))
                 right -= width + px(2)

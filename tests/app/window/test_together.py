@@ -88,3 +88,24 @@ def test_no_setting_of_the_fleet_widens_the_window(start, pick_file, tmp_path):
     driver.choose(page.settings.network, "33b1f")
     driver.settle()
     assert page.grid.isVisible() and driver.window.width() == 1280
+
+
+def test_overview_offers_follow_only_after_a_zoom(start):
+    driver = start("overview")
+    plot = driver.workspace.page().tracking
+    assert plot.menu_button.isVisible() and not plot.follow_button.isVisible()
+    plot.link.set_zoom((0.0, 5.0))
+    driver.press(plot.follow_button)
+    assert plot.link.zoom is None
+
+
+@pytest.mark.parametrize("tab", ["demand-response", "overview"])
+def test_the_window_is_its_old_size_after_presenting(start, tab):
+    driver = start()
+    driver.tab("demand-response")
+    driver.tab(tab)
+    for command in ("Presenter mode", "Full screen"):
+        driver.menu(command)
+        driver.settle()
+    driver.tab("demand-response")
+    assert driver.window.minimumWidth() <= 1280 and driver.window.width() <= 1280
