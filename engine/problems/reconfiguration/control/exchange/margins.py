@@ -104,6 +104,9 @@ class _Response:
         margins = Margins(np.zeros(len(graph.choices.reachable)), np.zeros(len(graph.impedance_pu)))
         margins.voltage_pu[self._bus[1:]] = voltage_pu
         margins.loading[branch] = current_pu * graph.loading_at_1_pu[branch]
+        if graph.phase_count is not None:
+            # A change on one phase moves that phase three times as far as if it were shared.
+            np.multiply(margins.voltage_pu, 3, out=margins.voltage_pu)
         return margins
 
     def _below(self, by_node: NDArray[Any]) -> NDArray[Any]:

@@ -83,4 +83,7 @@ def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules)
     margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))
     crowding = round(float((margin - room).sum(where=margin > room)), EXCESS_DIGITS)
     is_at_risk = bool(crowding and (_RISKY_SHARE * margin > room).any())
+    # On an unbalanced feeder the margins are a wide bound: enough to put off a saving, but too
+    # rough to pay for leaving a state that keeps its limits.
+    is_at_risk &= state.flow.phases is None
     return replace(state, crowding=crowding, is_at_risk=is_at_risk)

@@ -144,6 +144,12 @@ def test_exchange_judges_the_highest_phase_too(limits, opened):
     assert result.sets["exchange"][-1] == (opened, "sw8")
 
 
+def test_exchange_does_not_pay_to_leave_a_state_that_keeps_its_limits():
+    keys = {"voltage_limits": (0.95, 1.055), "rounds": 150, "seed": 4}
+    result = engine.run("ieee123", algorithm="exchange", **keys)
+    assert set(result.sets["exchange"]) == {("sw7", "sw8")}
+
+
 def test_what_needs_a_balanced_network_says_so(ieee123, tmp_path):
     load_kva, closed = ieee123.buses.load_kva, ieee123.branches.normally_closed
     for work in (
