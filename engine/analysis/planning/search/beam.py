@@ -46,7 +46,7 @@ def explore(
     fresh = {closed.tobytes(): closed for closed in starts}
     seen: set[bytes] = set()
     best, idle_steps, leaders = None, 0, deque[Mask](maxlen=effort.tenure + 1)
-    for _ in range(effort.steps):
+    for step in range(1, effort.steps + 1):
         if not fresh:
             return
         seen.update(fresh)
@@ -57,7 +57,7 @@ def explore(
         idle_steps += 1
         if best is None or rank(states[0]) < rank(best):
             best, idle_steps = states[0], 0
-        if idle_steps >= effort.patience:
+        if idle_steps >= effort.patience or step == effort.steps:
             return
         offered: list[Offer] = []
         held = np.any(np.array(leaders) != leaders[-1], axis=0) & (idle_steps > 0)

@@ -9,7 +9,7 @@ from tieline.engine.analysis.planning.answers import Capacity
 from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, Paths, Shift
 from tieline.engine.analysis.planning.search.trial import Trial, tried
-from tieline.engine.core.arrays import Complexes, Floats, Mask
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.network import BASE_KVA
 
 UNLIMITED_KW = 1e7
@@ -20,8 +20,6 @@ _FIRST_PROBE_KW = 10.0
 _MOST_GROWTH = 100.0
 _MOST_FLOWS = 60
 _TIGHT_PU, _TIGHT_LOADING = 0.002, 0.98
-# A state that may be past a limit with nothing added is offered late: by e for this much excess.
-_DOUBTFUL_EXCESS = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +55,14 @@ def headroom(
 
     With a guess it is only for ranking states, and stops as soon as a secant is short.
     """
-    empty = full = beyond = last = tried(period, closed, loads)
+    return headroom_above(period, tried(period, closed, loads), bus, drawn_kw, guess_kw)
+
+
+def headroom_above(
+    period: Period, empty: Trial, bus: int, drawn_kw: Floats, guess_kw: float
+) -> Headroom:
+    closed, loads, full = empty.closed, empty.loads, empty
+    beyond = last = empty
     low_kw, high_kw, last_kw, kw = 0.0, inf, 0.0, guess_kw or _FIRST_PROBE_KW
     for _ in range(0 if empty.excess else _MOST_FLOWS):
         trial = tried(period, closed, loads.adding(bus, kw * drawn_kw))
@@ -84,8 +89,9 @@ def headroom(
     return Headroom(bus, drawn_kw, low_kw, empty, full, beyond)
 
 
-def room_after(paths: Paths, room: Headroom, full: Estimates) -> tuple[Moves, Floats]:
-    """The exchanges that could matter, and the capacity that each is estimated to leave.
+def room_after(paths: Paths, room: Headroom, full: Estimates) -> tuple[Moves, Floats, Floats]:
+    """The exchanges that could matter, the capacity that each is estimated to leave, and its
+    excess over the limits with nothing added.
 
     One more kW at the bus is a pattern of currents and voltages like any other, so the same shift
     gives each limit's slope after the move.
@@ -95,29 +101,56 @@ def room_after(paths: Paths, room: Headroom, full: Estimates) -> tuple[Moves, Fl
     unit_drop_pu = paths.from_root(paths.impedance_pu * unit_pu).real
     margin_pu = np.minimum(full.voltage_pu - full.low_pu, full.high_pu - full.voltage_pu)
     tight = np.asarray(((margin_pu < _TIGHT_PU) | (full.loading > _TIGHT_LOADING)).any(axis=0))
+    empty = Estimates(paths, room.empty)
+    tight |= empty.breached
     tight[node] = True
     moves = paths.exchanges()
     moves = moves[paths.touching(moves, tight)]
     moves = moves[full.affordable(moves)]
     drawn = room.drawn_kw[:, None, None]
-    empty, (more_kw, excess) = Estimates(paths, room.empty), np.zeros((2, len(moves)))
+    added_kw = (room.full.loads.demand_kva - room.empty.loads.demand_kva)[:, room.bus].real
+    tried_kw = np.abs(added_kw).max() / np.abs(room.drawn_kw).max()
+    is_generation, unsagged_pu = room.drawn_kw.min() < 0, full.voltage_pu
+    if is_generation:
+        reactance_pu = paths.from_root(paths.impedance_pu.imag * unit_pu.real)
+        unsagged_pu = unsagged_pu + added_kw[:, None] ** 2 * _sag(reactance_pu, node)
+    more_kw, excess = np.zeros((2, len(moves)))
     with np.errstate(divide="ignore", invalid="ignore"):
         for part, shift in full.shifts(moves):
             moved, unit_moved = full.current_pu[:, shift.moves.cut], unit_pu[:, shift.moves.cut]
             excess[part], _ = empty.violations_after(shift, empty.current_pu[:, shift.moves.cut])
-            voltage = shift.voltages(full.voltage_pu, moved)
+            voltage = shift.voltages(unsagged_pu, moved)
             slope = drawn * shift.voltages(-unit_drop_pu, unit_moved)
-            limit = np.where(slope > 0, full.high_pu[:, None], full.low_pu[:, None])
-            more = np.where(np.abs(slope) > 1e-13, (limit - voltage) / slope, inf)
+            if is_generation:
+                sag = drawn**2 * _sag(shift.voltages(reactance_pu, 1j * unit_moved), node)
+                voltage, slope = voltage - sag * tried_kw**2, slope - 2 * sag * tried_kw
+                more = _more_generation_kw(full, voltage, slope, sag)
+            else:
+                limit = np.where(slope > 0, full.high_pu[:, None], full.low_pu[:, None])
+                more = np.where(np.abs(slope) > 1e-13, (limit - voltage) / slope, inf)
             more_kw[part] = more.min(axis=(0, 2))
             if paths.graph.loading_at_1_pu.any():
                 more_kw[part] = np.minimum(
                     more_kw[part], _thermal_room_kw(full, shift, room, unit_pu)
                 )
-    added_kw = (room.full.loads.demand_kva - room.empty.loads.demand_kva)[:, room.bus].real
-    tried_kw = np.abs(added_kw).max() / np.abs(room.drawn_kw).max()
     kw = np.minimum(tried_kw + more_kw, 100 * room.kw + _FIRST_PROBE_KW)
-    return moves, np.where(excess > 0, kw * np.exp(-excess / _DOUBTFUL_EXCESS) - excess, kw)
+    return moves, kw, excess
+
+
+def _sag(shared: Floats, node: Ints) -> Floats:
+    """The fall in each voltage for each kW squared, from the reactive power that the generator's
+    current takes on its way. `shared` is the reactance that each node shares with its path."""
+    return shared * (shared[..., node] - shared / 2)
+
+
+def _more_generation_kw(full: Estimates, voltage: Floats, slope: Floats, sag: Floats) -> Floats:
+    """Until each voltage, a parabola, meets a limit. One that turns below the upper limit goes on
+    to the lower, so a small change of state can leave far more room."""
+    rise, fall = full.high_pu[:, None] - voltage, voltage - full.low_pu[:, None]
+    to_high = 2 * rise / (slope + np.sqrt(slope**2 - 4 * sag * rise))
+    to_low = (slope + np.sqrt(np.maximum(slope**2 + 4 * sag * fall, 0))) / (2 * sag)
+    meets_high = np.isfinite(to_high) & ((slope > 1e-13) | (rise < 0))
+    return np.where(meets_high, to_high, np.where(sag > 1e-24, to_low, inf))
 
 
 def _thermal_room_kw(full: Estimates, shift: Shift, room: Headroom, unit_pu: Complexes) -> Floats:

@@ -1,10 +1,14 @@
 import numpy as np
+import pandapower as pp
 import pytest
 from pytest import approx
 
 from tests.engine.analysis.planning.judging import ROUNDS, solved
 from tieline.engine import InputError, hosting
+from tieline.engine.analysis.planning.period import Period
+from tieline.engine.grid.flow.pandapower_net import as_pandapower
 from tieline.engine.problems.reconfiguration.loads import charging_share, solar_share
+from tieline.engine.scenario.scenario import Scenario
 
 NORMAL = ["33", "34", "35", "36", "37"]
 
@@ -49,6 +53,20 @@ def test_a_shape_keeps_every_limit_in_every_round_and_no_more_would(year, kind, 
         beyond = year.at(binding - 1, opened, 4, 1.002 * added_kw[binding - 1])
         assert not beyond.is_within(0.93, 1.08)
     assert found["limit"].startswith("rating of line")
+
+
+def test_a_large_generator_comes_near_the_best_known_and_is_within_limits_at_any_output():
+    (found,) = hosting("135b8f", kind="generation", buses=93, voltage_limits=(0.9, 1.05))["buses"]
+    assert found["reconfigured_kw"] > 0.97 * 49_749
+    period = Period(Scenario(network="135b8f"))
+    network = period.network
+    closed = ~np.isin(network.branches.ids, found["open"])
+    for share in (0, 0.4, 0.6, 0.8, 1):
+        demand_kva = period.at(1).demand_kva.copy()
+        demand_kva[network.buses.index["93"]] -= share * found["reconfigured_kw"]
+        net = as_pandapower(network, closed, demand_kva)
+        pp.runpp(net, numba=False, max_iteration=40)
+        assert net.res_bus.vm_pu.between(0.9 - 1e-5, 1.05 + 1e-5).all()
 
 
 def test_a_network_past_a_limit_has_room_only_in_another_state(baran_wu):
