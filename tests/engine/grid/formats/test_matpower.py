@@ -194,7 +194,7 @@ def test_generators_count_by_their_bus_type_and_status():
     assert network.sources.voltage_pu == pytest.approx([1.03])
     assert network.buses.generation_kva == pytest.approx([0, 200 + 100j, 0, 400])
     np.testing.assert_array_equal(network.buses.held_voltage_pu, [np.nan] * 3 + [1.01])
-    assert noted(network, "out of service") and noted(network, "solved by pandapower")
+    assert noted(network, "out of service") and noted(network, "Generators hold the voltage")
 
 
 def test_an_isolated_bus_stays_out():
