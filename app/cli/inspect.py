@@ -6,8 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import get_args
 
+from tieline.app.cli.flags.study_flags import comma_separated
 from tieline.app.cli.output import print_json, print_table, printable
-from tieline.app.cli.study_flags import comma_separated
 from tieline.app.reports.network import report_rows
 from tieline.engine.grid.flow.registry import SolverName
 from tieline.engine.grid.formats.registry import load_network

@@ -6,6 +6,13 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, get_args
 
+from tieline.app.cli.flags.study_flags import (
+    add_study_arguments,
+    comma_separated,
+    number,
+    study_from,
+    whole_number,
+)
 from tieline.app.cli.output import (
     note,
     print_json,
@@ -13,13 +20,6 @@ from tieline.app.cli.output import (
     printable,
     progress_bar,
     then_writing,
-)
-from tieline.app.cli.study_flags import (
-    add_study_arguments,
-    comma_separated,
-    number,
-    study_from,
-    whole_number,
 )
 from tieline.engine.analysis.compare.cluster import cluster_at
 from tieline.engine.analysis.planning import studies

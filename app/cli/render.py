@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tieline.app.cli.display import application
-from tieline.app.cli.look_flags import add_look_arguments, plot_look, window_look
-from tieline.app.cli.output import note
-from tieline.app.cli.paper_flags import add_paper_arguments, paper_style
-from tieline.app.cli.study_flags import (
+from tieline.app.cli.flags.look_flags import add_look_arguments, plot_look, window_look
+from tieline.app.cli.flags.paper_flags import add_paper_arguments, paper_style
+from tieline.app.cli.flags.study_flags import (
     add_study_arguments,
     named_scenario,
     number,
     overridden,
     whole_number,
 )
+from tieline.app.cli.output import note
 from tieline.app.theme import THEMES
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.limits import MAX_ROUNDS

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tieline.app.cli.display import application
+from tieline.app.cli.flags.study_flags import whole_number
 from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
-from tieline.app.cli.study_flags import whole_number
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import save_table

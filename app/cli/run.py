@@ -4,6 +4,7 @@ import argparse
 import textwrap
 from pathlib import Path
 
+from tieline.app.cli.flags.study_flags import add_study_arguments, study_from
 from tieline.app.cli.output import (
     format_figure,
     note,
@@ -13,7 +14,6 @@ from tieline.app.cli.output import (
     progress_bar,
     then_writing,
 )
-from tieline.app.cli.study_flags import add_study_arguments, study_from
 from tieline.engine.analysis.bus_results import run_saving_buses
 from tieline.engine.analysis.results import (
     LEAVES_OUT,

@@ -9,8 +9,8 @@ from itertools import count
 from pathlib import Path
 
 from tieline.app.cli.display import application, why_no_window
+from tieline.app.cli.flags.study_flags import whole_number
 from tieline.app.cli.output import note, progress_bar
-from tieline.app.cli.study_flags import whole_number
 from tieline.app.theme import LIGHT, THEMES
 from tieline.engine.core.errors import InputError
 from tieline.engine.core.memory import building_to_last

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.fleet_controls import NO_NETWORK, OWN_NETWORK, FleetControls
+from tieline.app.panels.fleet.fleet_controls import NO_NETWORK, OWN_NETWORK, FleetControls
 from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.study_card import StudyCard
 from tieline.app.problems.registry import views_of
@@ -27,7 +27,7 @@ from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
 
 if TYPE_CHECKING:
-    from tieline.app.panels.grid_bench import GridBench
+    from tieline.app.panels.fleet.grid_bench import GridBench
 
 
 class FleetPage(Page):
@@ -94,7 +94,7 @@ class FleetPage(Page):
 
     def _grid_bench(self) -> "GridBench":
         if self.grid is None:
-            from tieline.app.panels.grid_bench import GridBench
+            from tieline.app.panels.fleet.grid_bench import GridBench
 
             self.grid = grid = GridBench(self._engine, self._theme, self._move_to)
             self._benches.addWidget(grid)

@@ -3,14 +3,14 @@
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from tieline.app.pages.page import Page
-from tieline.app.panels.edits import EditPanel
+from tieline.app.panels.changes.edits import EditPanel
+from tieline.app.panels.changes.what_if import WhatIf
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.event_log import EventLog
 from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.study_card import DiagramCard
 from tieline.app.panels.switching.alarms import standing_alarms
 from tieline.app.panels.switching.desk import SwitchingDesk
-from tieline.app.panels.what_if import WhatIf
 from tieline.app.problems.reconfiguration import LATER_REGRET
 from tieline.app.theme import Theme
 from tieline.app.views.group import Card

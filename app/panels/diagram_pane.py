@@ -9,7 +9,7 @@ from tieline.app.panels.diagram_options import DiagramOptions
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.flow_motion import FlowMotion
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.phases import PHASE_COLOURINGS
+from tieline.app.views.diagram.problems.phases import PHASE_COLOURINGS
 from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.widget import ZOOM_STEP, Diagram
 from tieline.app.views.group import Group

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from tieline.app.problems.record import ProblemViews
-from tieline.app.views.diagram.control_room import DeskSubject, TruthSubject
+from tieline.app.views.diagram.problems.control_room import DeskSubject, TruthSubject
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Values

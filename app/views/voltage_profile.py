@@ -15,7 +15,7 @@ from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Points, Segments, Series
 from tieline.app.views.chart.scales import round_up
 from tieline.app.views.diagram.colours import colours_of, feeder_ranks
-from tieline.app.views.diagram.phases import phase_colour
+from tieline.app.views.diagram.problems.phases import phase_colour
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats, Ints, Mask

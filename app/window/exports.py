@@ -17,8 +17,8 @@ from tieline.app.export.sizing import sized
 from tieline.app.export.strip import MAX_PANELS, Strip
 from tieline.app.export.video import check_video, save_video
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.export_form import ExportRequest, ask_export
-from tieline.app.panels.paper_form import ask_paper_style
+from tieline.app.panels.export_forms.export_form import ExportRequest, ask_export
+from tieline.app.panels.export_forms.paper_form import ask_paper_style
 from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.canvas import Canvas

@@ -19,7 +19,6 @@ from tieline.app.theme import DARK, LIGHT, THEMES, Theme
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.widgets.tasks import in_background
-from tieline.app.window.displays import fit_to_screen
 from tieline.app.window.exports import Exports
 from tieline.app.window.help import show_about, show_shortcuts
 from tieline.app.window.menus import (
@@ -32,7 +31,8 @@ from tieline.app.window.menus import (
     only_while,
 )
 from tieline.app.window.plugins import plugin_menu
-from tieline.app.window.presenter import Presenter
+from tieline.app.window.presenting.displays import fit_to_screen
+from tieline.app.window.presenting.presenter import Presenter
 from tieline.app.window.study_files import StudyFiles
 from tieline.app.window.study_settings import edit_settings
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S

@@ -13,8 +13,12 @@ from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.series_choice import ask_for_generation, use_generation, use_saved_profiles
-from tieline.app.panels.table_choice import ask_for_table, use_table
+from tieline.app.panels.tables.series_choice import (
+    ask_for_generation,
+    use_generation,
+    use_saved_profiles,
+)
+from tieline.app.panels.tables.table_choice import ask_for_table, use_table
 from tieline.app.reports.network import report_rows
 from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, may_replace, show_report

@@ -12,7 +12,7 @@ from tieline.app.panels.event_log import EventLog
 from tieline.app.panels.switching.alarms import AlarmList
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.control_room import DeskSubject
+from tieline.app.views.diagram.problems.control_room import DeskSubject
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import column, label, split

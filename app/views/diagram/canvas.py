@@ -17,11 +17,11 @@ from tieline.app.views.diagram.camera import (
     region_between,
 )
 from tieline.app.views.diagram.devices import DevicePlaces, device_places
-from tieline.app.views.diagram.drawing import Drawing
-from tieline.app.views.diagram.flow_marks import FlowMarks, Routes
-from tieline.app.views.diagram.labels import Label, StandingLabels, place_labels
-from tieline.app.views.diagram.legend import Legend, legend_for, legend_height_px
-from tieline.app.views.diagram.legend_entries import entries_in_view, every_entry
+from tieline.app.views.diagram.paint.drawing import Drawing
+from tieline.app.views.diagram.paint.flow_marks import FlowMarks, Routes
+from tieline.app.views.diagram.paint.labels import Label, StandingLabels, place_labels
+from tieline.app.views.diagram.paint.legend import Legend, legend_for, legend_height_px
+from tieline.app.views.diagram.paint.legend_entries import entries_in_view, every_entry
 from tieline.app.views.diagram.picture import (
     Element,
     Kind,

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.grid_fleet import GridFleetSubject
-from tieline.app.views.diagram.lab import lab_subject
 from tieline.app.views.diagram.picture import Element, HoverFact, Kind, Picture, Style
-from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
+from tieline.app.views.diagram.problems.grid_fleet import GridFleetSubject
+from tieline.app.views.diagram.problems.lab import lab_subject
+from tieline.app.views.diagram.problems.reconfiguration import ReconfigurationSubject
 from tieline.engine.core.problem import LaneRound
 from tieline.engine.grid.network import Branches, Buses, Network
 from tieline.engine.problems.grid_fleet.rounds import GridFleetRound

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QComboBox, QDialog
 
 from tests.app.driving import pump
-from tieline.app.panels.table_choice import edit_table
+from tieline.app.panels.tables.table_choice import edit_table
 from tieline.engine import run
 
 CASES = Path(__file__).parents[2] / "engine" / "grid" / "profiles" / "cases"

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 from tests.app.views.diagram.test_diagram import altered, around, frame_of, has, picture
 from tests.app.views.drawn import pixels
 from tieline.app.theme import DARK, LIGHT
-from tieline.app.views.diagram.flow_marks import HEADINGS
+from tieline.app.views.diagram.paint.flow_marks import HEADINGS
 from tieline.app.views.diagram.picture import LegendKey
 from tieline.app.views.diagram.widget import Diagram
 from tieline.engine.problems.reconfiguration.events import AddLoad, Fault

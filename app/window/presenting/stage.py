@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.talk.stage_bar import StageBar
 from tieline.app.views.diagram.widget import Diagram
-from tieline.app.window.displays import Displays, fill_screen
 from tieline.app.window.menus import Command, MenuItems
+from tieline.app.window.presenting.displays import Displays, fill_screen
 from tieline.app.window.workspace import Workspace
 from tieline.engine.simulation.frame import AnyFrame
 

@@ -11,12 +11,12 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend
-from tieline.app.views.diagram.device_painting import paint_devices
 from tieline.app.views.diagram.devices import DevicePlaces
-from tieline.app.views.diagram.flow_marks import FlowMarks
-from tieline.app.views.diagram.labels import Label
-from tieline.app.views.diagram.legend import Legend, legend_image
-from tieline.app.views.diagram.painting import Painting
+from tieline.app.views.diagram.paint.device_painting import paint_devices
+from tieline.app.views.diagram.paint.flow_marks import FlowMarks
+from tieline.app.views.diagram.paint.labels import Label
+from tieline.app.views.diagram.paint.legend import Legend, legend_image
+from tieline.app.views.diagram.paint.painting import Painting
 from tieline.app.views.diagram.picture import Element, Kind, Lines, Marks, Picture, Stroke, Symbol
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.text import paint_notice

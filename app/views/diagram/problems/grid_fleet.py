@@ -7,7 +7,7 @@ import numpy as np
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
 from tieline.app.views.diagram.picture import HoverFact, LegendKey, Picture, Scale, Style, Symbol
-from tieline.app.views.diagram.reconfiguration import ReconfigurationSubject
+from tieline.app.views.diagram.problems.reconfiguration import ReconfigurationSubject
 from tieline.engine.problems.grid_fleet.rounds import GridFleetRound, GridFleetSetup
 
 COLOURINGS = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.table_choice import TableChoice
+from tieline.app.panels.tables.table_choice import TableChoice
 from tieline.app.views.fleet import FleetFrame
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import Chooser, column, holder, label, row

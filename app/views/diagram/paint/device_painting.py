@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 
 from tieline.app.views.diagram import symbols
 from tieline.app.views.diagram.devices import DevicePlaces
-from tieline.app.views.diagram.painting import Painting
+from tieline.app.views.diagram.paint.painting import Painting
 from tieline.app.views.diagram.picture import DeviceSign, Stroke
 
 _MOST_DRAWN = 400

@@ -3,10 +3,14 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout
 
-from tieline.app.panels.change_list import ChangeList
+from tieline.app.panels.changes.change_list import ChangeList
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.series_choice import GenerationChoice, PeriodChoice, use_saved_profiles
-from tieline.app.panels.table_choice import TableChoice
+from tieline.app.panels.tables.series_choice import (
+    GenerationChoice,
+    PeriodChoice,
+    use_saved_profiles,
+)
+from tieline.app.panels.tables.table_choice import TableChoice
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import (
     Chooser,

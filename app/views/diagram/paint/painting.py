@@ -13,7 +13,7 @@ from shiboken6 import wrapInstance
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
 from tieline.app.views.diagram.colours import blend
-from tieline.app.views.diagram.labels import Label
+from tieline.app.views.diagram.paint.labels import Label
 from tieline.app.views.diagram.picture import Lines, Marks, Picture, Stroke, Symbol
 from tieline.app.views.diagram.scene import MANY_MARKS, Scene
 from tieline.app.views.diagram.text import plate, write

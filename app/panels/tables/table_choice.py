@@ -53,7 +53,7 @@ def _check(
     engine: EngineLink, problem: str, document: Document, choices: TableChoices, is_new: bool
 ) -> None:
     # The table readers are no part of the first frame.
-    from tieline.app.panels.table_preview import TablePreview
+    from tieline.app.panels.tables.table_preview import TablePreview
 
     table = _table(problem)
     if table.previewer is None:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram import symbols
-from tieline.app.views.diagram.painting import pen_for
+from tieline.app.views.diagram.paint.painting import pen_for
 from tieline.app.views.diagram.picture import LegendKey, Scale, Stroke, Symbol
 from tieline.app.views.diagram.text import font, write
 

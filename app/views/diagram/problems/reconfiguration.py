@@ -6,13 +6,6 @@ import numpy as np
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of, feeder_ranks
-from tieline.app.views.diagram.phases import (
-    PHASE_WEIGHTS,
-    by_phase,
-    by_unbalance,
-    count_keys,
-    phase_facts,
-)
 from tieline.app.views.diagram.picture import (
     HoverFact,
     LegendKey,
@@ -24,6 +17,13 @@ from tieline.app.views.diagram.picture import (
     Style,
     Symbol,
     lines_by_class,
+)
+from tieline.app.views.diagram.problems.phases import (
+    PHASE_WEIGHTS,
+    by_phase,
+    by_unbalance,
+    count_keys,
+    phase_facts,
 )
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.grid.flow.power import branch_power_kw

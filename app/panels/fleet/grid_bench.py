@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.event_log import EventLog
-from tieline.app.panels.fleet_controls import FleetControls
-from tieline.app.panels.grid_controls import GridControls
+from tieline.app.panels.fleet.fleet_controls import FleetControls
+from tieline.app.panels.fleet.grid_controls import GridControls
 from tieline.app.panels.plot_stack import PlotStack
 from tieline.app.panels.study_card import DiagramCard
 from tieline.app.theme import Theme
-from tieline.app.views.diagram.grid_fleet import COLOURINGS
+from tieline.app.views.diagram.problems.grid_fleet import COLOURINGS
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import column, label, split

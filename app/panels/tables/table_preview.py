@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
-from tieline.app.panels.column_grid import BUS, ColumnGrid
+from tieline.app.panels.tables.column_grid import BUS, ColumnGrid
 from tieline.app.theme import LineStyle, Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Series

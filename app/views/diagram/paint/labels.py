@@ -10,7 +10,7 @@ from PySide6.QtGui import QFont, QFontMetricsF
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.devices import DevicePlaces
-from tieline.app.views.diagram.label_room import LabelRoom
+from tieline.app.views.diagram.paint.label_room import LabelRoom
 from tieline.app.views.diagram.picture import Element
 from tieline.app.views.diagram.scene import Scene
 from tieline.app.views.diagram.subjects import elements_of

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems
-from tieline.app.window.stage import Stage
+from tieline.app.window.presenting.stage import Stage
 from tieline.app.window.transport import speed_for
 from tieline.app.window.workspace import Workspace
 from tieline.engine.scenario.cues import Cue

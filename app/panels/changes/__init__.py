@@ -1,0 +1,1 @@
+"""What-if changes to a study: its loads, rules and lines."""

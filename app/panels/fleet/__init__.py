@@ -1,0 +1,1 @@
+"""The controls of a fleet, alone or on a network."""

@@ -1,0 +1,1 @@
+"""Choosing the user's own series, and showing how each is read."""

@@ -1,0 +1,1 @@
+"""What each problem's round looks like on the diagram."""

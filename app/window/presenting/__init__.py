@@ -1,0 +1,1 @@
+"""Giving a talk: its cues, the stage and the displays."""
