@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from tieline.engine.core.errors import InputError, counted, unknown
 from tieline.engine.simulation.frame import Frame
 
+_LANE = r"[\w-]+(?:[:,]\w+=[^\s:,{}]+)*"
 _FIGURE = re.compile(
-    r"\{(?:(?P<problem>[\w-]+)/)?(?:(?P<lane>[\w-]+)\.)?(?P<column>[a-z_]+)"
-    r"(?: vs (?P<other>[\w-]+))?(?::(?P<decimals>[0-9]))?\}"
+    rf"\{{(?:(?P<problem>[\w-]+)/)?(?:(?P<lane>{_LANE})\.)?(?P<column>[a-z_]+)"
+    rf"(?: vs (?P<other>{_LANE}))?(?::(?P<decimals>[0-9]))?\}}"
 )
 
 

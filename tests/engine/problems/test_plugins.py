@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from tieline.engine import InputError, check_controller, controller, load_network, run
 from tieline.engine.problems.plugins import load_plugin
 from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.session import Session
 
 pytestmark = pytest.mark.usefixtures("own_plugins")
@@ -120,6 +121,14 @@ def test_a_bad_answer_is_refused_counted_and_noted_once(decide, words):
     assert result.sets["mine"] == result.sets["fixed"]
     (note,) = [note for note in result.notes if words in note]
     assert note.startswith("Rounds 2, 3, 4 and 8 more: Refused")
+
+
+def test_a_caption_can_name_a_lane_with_parameters():
+    controller("smoothed")(Smoothed)
+    frame = Session(Scenario(algorithm="osga", compare=("smoothed:memory=0.0",), **SMALL)).run()
+    text = "{smoothed:memory=0.0.loss_kw:2} {loss_kw vs smoothed:memory=0.0:1}"
+    filled = with_figures(text, {"reconfiguration": frame}, "reconfiguration")
+    assert filled == f"{frame.live.row.loss_kw:.2f} 0.0"
 
 
 def test_a_reason_reaches_the_log():
