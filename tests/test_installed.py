@@ -105,7 +105,8 @@ def test_the_talk_runs_offline_to_its_end_and_back_by_keys(scripts, tmp_path, pl
             slides.append(np.array(image.convert("RGB"), int))
 
     def wait_for(slide):
-        screen.until(lambda: (np.abs(screen.pixels - slide) > 100).mean() < 1e-4, every_s=0.05)
+        # The screen stamps flow marks and a picture draws them, so their edges differ.
+        screen.until(lambda: (np.abs(screen.pixels - slide) > 100).mean() < 3e-4, every_s=0.05)
 
     command = (scripts / "tieline", "talk", "--present", "--theme", "light")
     with virtual_screen() as screen, screen.running(*command, cwd=tmp_path) as window:

@@ -54,7 +54,7 @@ def test_limits_that_no_state_meets_have_no_optimum():
 
 def test_a_missing_solver_is_named(monkeypatch):
     monkeypatch.setattr(cone, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match="pip install pyscipopt"):
+    with pytest.raises(InputError, match=r"pip install .*pyscipopt"):
         run("socr-cone", rounds=1)
 
 
