@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from tests.engine.problems.reconfiguration.runs import supplied
 from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.diagram.colours import colours_of
+from tieline.app.views.diagram.problems.phases import PHASE_COLOURINGS
 from tieline.app.views.diagram.widget import COLOURINGS, Diagram
 from tieline.engine.core.settings import Noise
 from tieline.engine.problems.reconfiguration.events import Fault, Lock, Open, ScaleLoad
@@ -160,7 +161,8 @@ def test_each_colouring_and_theme_differs_and_leaves_no_trace(diagram):
             diagram.set_colouring(colouring)
             seen.add(picture(diagram).tobytes())
     diagram.show_frame(frame_of())
-    assert len(seen) == 2 * len(COLOURINGS)
+    # A balanced network has no phases to colour by.
+    assert len(seen) == 2 * (len(COLOURINGS) - len(PHASE_COLOURINGS))
     assert (picture(diagram) == first).all()
 
 
