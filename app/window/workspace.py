@@ -16,7 +16,6 @@ from tieline.app.window.menus import Command, MenuItems
 from tieline.app.window.transport import Transport
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
-from tieline.engine.training.rules import is_closed_book
 
 # Named rather than imported: a page costs nothing until it is first shown.
 TABS = {
@@ -105,7 +104,12 @@ class Workspace(QWidget):
 
     @property
     def is_closed_book(self) -> bool:
-        return is_closed_book(self._engine.snapshot.main)
+        frame = self._engine.snapshot.main
+        if frame.scenario.drill is None:
+            return False
+        from tieline.engine.training.rules import is_closed_book
+
+        return is_closed_book(frame)
 
     def show_tab(self, tab: str) -> None:
         tab = "drills" if self.is_closed_book else tab
