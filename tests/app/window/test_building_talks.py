@@ -89,7 +89,8 @@ def test_six_cues_are_built_reordered_played_saved_and_the_same_on_reopening(
     for button in (regret.bound_button, regret.log_button):
         button.click()
     plot_look = regret.look()
-    assert plot_look.bound and plot_look.log and plot_look.hidden
+    # This plot starts on a log scale, so a plain one is the choice that the cue must keep.
+    assert plot_look.bound and not plot_look.log and plot_look.hidden
     add_cue(driver, View="reconfiguration/regret", Title="Regret", Play_from=15)
     add_cue(driver, View="still/The whole tab", Title="Still")
     add_cue(driver, View="equation", Title="Equation", Equation=r"R_T = \sum_t \frac{f_t}{T}")
