@@ -65,7 +65,7 @@ def _open_window(scenario: Scenario, arguments: argparse.Namespace) -> None:
     if arguments.display is not None and not 1 <= arguments.display <= len(screens):
         raise InputError(f"--display: give a number from 1 to {len(screens)}.")
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    with building_to_last():
+    with building_to_last(keeping_earlier=True):
         window = MainWindow(scenario, arguments.file, arguments.theme)
     sys.excepthook = lambda _, error, __: window.engine.failed.emit(explained(error))
     signal.signal(signal.SIGINT, lambda *_: app.exit(1))

@@ -14,15 +14,22 @@ def release_freed_memory() -> None:
 
 
 @contextmanager
-def building_to_last() -> Iterator[None]:
-    """For imports and the like, in which Python's searches for garbage find next to none."""
+def building_to_last(keeping_earlier: bool = False) -> Iterator[None]:
+    """For imports and the like, in which Python's searches for garbage find next to none.
+
+    With `keeping_earlier`, all that exists beforehand is never searched again. A search of the
+    libraries' objects takes as long as several frames, and would delay a key.
+    """
     was_collecting = gc.isenabled()
     gc.disable()
+    if keeping_earlier:
+        gc.freeze()
     try:
         yield
     finally:
         # This files all of it as old, which is seldom searched, and yet leaves it collectable.
-        gc.freeze()
-        gc.unfreeze()
+        if not keeping_earlier:
+            gc.freeze()
+            gc.unfreeze()
         if was_collecting:
             gc.enable()
