@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from pytest import approx
 
+from tests.app.cli.test_compare import not_under_wine
 from tests.engine.analysis.planning.judging import solved
 from tieline.engine import open_points, outages
 
@@ -31,6 +32,7 @@ def test_the_command_the_function_and_the_table_agree(tieline):
     assert "31 can be restored in full" in printed and "has no ratings" in printed
 
 
+@not_under_wine
 def test_this_process_other_processes_and_dask_give_the_very_same_figures(tieline):
     distributed = pytest.importorskip("distributed")
     study = "plan open-points 33b1f --noise 0.3 --rounds 8 --round-minutes 30000 --json"
