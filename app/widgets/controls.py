@@ -28,6 +28,7 @@ from PySide6.QtWidgets import (
     QSplitter,
     QStyledItemDelegate,
     QStyleOptionViewItem,
+    QTableView,
     QVBoxLayout,
     QWidget,
 )
@@ -133,6 +134,18 @@ def wrapping_list(name: str, tip: str) -> QListWidget:
     widget.setMinimumHeight(44)
     explain(widget, name, tip)
     return widget
+
+
+def set_up_rows(table: QTableView) -> None:
+    """For a table that is read, and chosen from, one row at a time."""
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+    table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    table.setShowGrid(False)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)
+    table.verticalHeader().hide()
+    table.horizontalHeader().setHighlightSections(False)
 
 
 def ids_in(text: str) -> tuple[str, ...]:

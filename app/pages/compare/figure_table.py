@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from tieline.app.reports.comparison import Cell, Table, cell_text
 from tieline.app.theme import Theme
-from tieline.app.widgets.controls import explain
+from tieline.app.widgets.controls import explain, set_up_rows
 from tieline.app.widgets.guard import guarded
 from tieline.engine.analysis.compare.estimates import Estimate
 from tieline.engine.files.spreadsheets import inert
@@ -27,15 +27,8 @@ class FigureTable(QTableWidget):
         self._content: Table = ([], [])
         explain(self, name, f"{tip} Ctrl+C copies the table.")
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
-        self.verticalHeader().hide()
+        set_up_rows(self)
         self.horizontalHeader().setSectionsClickable(False)
-        self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.set_theme(theme)
 

@@ -28,6 +28,7 @@ from tieline.app.widgets.controls import (
     label,
     row,
     scrolling,
+    set_up_rows,
     split,
 )
 from tieline.app.widgets.dialogs import ask_folder, ask_open_path, ask_save_path
@@ -86,14 +87,7 @@ class ClassView(Group):
         explain(table, "Marks", "Click a heading to sort. Double-click an attempt to replay it.")
         table.setHorizontalHeaderLabels(list(HEADINGS.values()))
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
-        table.setShowGrid(False)
-        table.setWordWrap(False)
-        table.setTabKeyNavigation(False)
-        table.verticalHeader().hide()
-        table.horizontalHeader().setHighlightSections(False)
+        set_up_rows(table)
         table.horizontalHeader().setSectionResizeMode(_FINDINGS, QHeaderView.ResizeMode.Stretch)
         for across, key in enumerate(HEADINGS):
             if key in _OF_WORDS and (heading := table.horizontalHeaderItem(across)):

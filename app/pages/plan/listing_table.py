@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
 from tieline.app.theme import Theme
-from tieline.app.widgets.controls import explain
+from tieline.app.widgets.controls import explain, set_up_rows
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
 from tieline.engine.analysis.planning.report.tables import Cell, Column, Listing
@@ -90,15 +90,8 @@ class ListingTable(QTableView):
         self.setModel(self._rows)
         tip = "Choose a row to see its state, or a heading to sort. Ctrl+C copies the table."
         explain(self, "Results", tip)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
-        self.verticalHeader().hide()
+        set_up_rows(self)
         header = self.horizontalHeader()
-        header.setHighlightSections(False)
         header.setStretchLastSection(True)
         header.setResizeContentsPrecision(100)
         header.setSortIndicatorShown(True)
