@@ -7,7 +7,7 @@ from typing import Any, get_args, get_origin
 
 from tieline.engine.core.errors import quoted
 from tieline.engine.core.fields import Amplitude, Period, bare
-from tieline.engine.core.outside.definition import ids_in
+from tieline.engine.core.outside.definition import algorithm_ids_in
 from tieline.engine.core.settings import Noise, Setting, given
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import PROBLEM_MODULES, every_problem
@@ -81,7 +81,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--algorithm",
         action="extend",
-        type=lambda text: ids_in(text) or [text],
+        type=lambda text: algorithm_ids_in(text) or [text],
         metavar="ID",
         help="repeat it for more lanes; the first is the live one",
     )

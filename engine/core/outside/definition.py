@@ -101,7 +101,7 @@ def in_lower_case(algorithm_id: str) -> str:
     return name.lower() + colon + parameters
 
 
-def ids_in(text: str) -> list[str]:
+def algorithm_ids_in(text: str) -> list[str]:
     """The ids in a list with commas, where `a:x=1,y=2,b` is two."""
     return [in_lower_case(word) for word in re.split(r",(?!\s*\w+\s*=)", text) if word.strip()]
 
