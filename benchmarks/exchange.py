@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.measure import interleaved_s, reference_network, report
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.files.documents import Document, read_document
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from tieline.engine.api import load_network, run
     from tieline.engine.api_planning import hosting, open_points, outages, report
     from tieline.engine.core.errors import InputError
-    from tieline.engine.online.feasible import AllSubsets, Cardinality
-    from tieline.engine.online.linear import LinearConstraints, VertexCover
     from tieline.engine.online.run import run_online
-    from tieline.engine.online.trees import SpanningTrees
+    from tieline.engine.online.sets.feasible import AllSubsets, Cardinality
+    from tieline.engine.online.sets.linear import LinearConstraints, VertexCover
+    from tieline.engine.online.sets.trees import SpanningTrees
     from tieline.engine.problems.plugins import controller
 
 __all__ = [

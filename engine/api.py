@@ -11,8 +11,8 @@ import numpy as np
 
 from tieline.engine.analysis.results import cautions
 from tieline.engine.core.arrays import Floats
+from tieline.engine.core.contract.problem import Figure
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.problem import Figure
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.formats import registry as table
 from tieline.engine.grid.inspection import inspect_network

@@ -14,8 +14,8 @@ from tieline.engine.analysis.planning.records import as_record, report_record
 from tieline.engine.analysis.planning.report.content import make_report
 from tieline.engine.analysis.planning.report.page import HTML_SUFFIXES, save_html
 from tieline.engine.api import Network, study_named
+from tieline.engine.core.contract.fields import Id, NotNegative, Round
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Id, NotNegative, Round
 from tieline.engine.files.documents import check_writable
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.schema import read_value

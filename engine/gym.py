@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tieline.engine.api import Network, study_named
+from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.core.events import ChangeAlgorithm
 from tieline.engine.core.installing import install_command
 from tieline.engine.core.outside.definition import Definition
 from tieline.engine.problems.demand_response.control.outside import FleetSeen

@@ -66,5 +66,5 @@ def test_nothing_outside_the_problems_asks_which_one_it_has():
 
 
 def test_the_core_names_no_problem():
-    for path in (ROOT / "engine" / "core").glob("*.py"):
+    for path in (ROOT / "engine" / "core").rglob("*.py"):
         assert not any(map(names_a_problem, ast.walk(ast.parse(path.read_text("utf-8"))))), path

@@ -23,9 +23,9 @@ from tieline.app.reports.debrief import (
     marking_lines,
     verdict,
 )
+from tieline.engine.core.contract.events import BY_HAND
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import BY_HAND
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 from tieline.engine.scenario.scenario import Scenario

@@ -3,8 +3,8 @@
 import argparse
 
 from tieline.app.cli.output import print_json, print_table
+from tieline.engine.core.contract.problem import Algorithm, Problem
 from tieline.engine.core.outside.algorithm_table import definition_of
-from tieline.engine.core.problem import Algorithm, Problem
 from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
 from tieline.engine.problems.registry import PROBLEM_MODULES, problem_named

@@ -30,9 +30,9 @@ from tieline.engine.analysis.planning.report.content import Report, make_report
 from tieline.engine.analysis.planning.report.page import HTML_SUFFIXES, save_html
 from tieline.engine.analysis.planning.report.tables import listings_of
 from tieline.engine.analysis.planning.report.wording import heading_of
+from tieline.engine.core.contract.fields import NotNegative
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.core.fields import NotNegative
-from tieline.engine.core.problem import Progress
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 from tieline.engine.scenario.scenario import Scenario

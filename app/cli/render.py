@@ -18,9 +18,9 @@ from tieline.app.cli.flags.study_flags import (
 )
 from tieline.app.cli.output import note
 from tieline.app.theme import THEMES
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.core.settings import given
 from tieline.engine.files.documents import check_writable
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import with_keys

@@ -21,8 +21,8 @@ from tieline.engine.analysis.results import (
     cautions,
     save_results,
 )
+from tieline.engine.core.contract.problem import Figures, Problem
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.core.problem import Figures, Problem
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 from tieline.engine.simulation.frame import Frame

@@ -13,7 +13,7 @@ from tieline.app.export.sizing import sized
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Range
-from tieline.app.views.chart.scales import LogScale
+from tieline.app.views.chart.scaling.scales import LogScale
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.drawing import CENTRE, Type
 

@@ -19,7 +19,7 @@ from tieline.app.theme import LIGHT, LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Series
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.events import BY_HAND
+from tieline.engine.core.contract.events import BY_HAND
 from tieline.engine.files.documents import write_atomically
 from tieline.engine.training.debrief import SOLUTION, Debrief
 from tieline.engine.training.rules import rulebook_of

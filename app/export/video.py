@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QImage
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import Progress
 from tieline.engine.files.documents import atomic_path
 
 _Pixels: TypeAlias = NDArray[np.uint8]

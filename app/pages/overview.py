@@ -10,7 +10,7 @@ from tieline.app.panels.study_card import DiagramCard, StudyCard
 from tieline.app.problems.reconfiguration import LATER_REGRET
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
-from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.chart.interaction.link import AxisLink
 from tieline.app.views.group import Card, Group
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.widgets.controls import column, split

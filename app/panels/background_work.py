@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.widgets.controls import button, column, label, row
 from tieline.app.widgets.tasks import in_background
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import Cancelled
-from tieline.engine.core.problem import Progress
 
 _POLL_MS = 100
 _STEPS = 1000

@@ -12,11 +12,11 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tieline.app.widgets.tasks import Waiting
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.problem import Progress
+from tieline.engine.core.contract.question import Answer, Question
 from tieline.engine.core.errors import Cancelled, InputError
-from tieline.engine.core.events import Event
 from tieline.engine.core.outside.instance import with_innermost_call
-from tieline.engine.core.problem import Progress
-from tieline.engine.core.question import Answer, Question
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Results, Study

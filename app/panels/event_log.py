@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableView
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import column, explain, label
 from tieline.app.widgets.drawing import tooltip
-from tieline.engine.core.problem import LogEntry
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.simulation.frame import Frame
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.widgets.controls import STRETCH, column, explain, holder, label, row, text_field
-from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.core.outside.definition import Definition, Parameter, ParameterValue
 
 _IN_A_ROW = 3

@@ -11,12 +11,12 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.study_controls import chooser_name
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import Theme
-from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.chart.interaction.link import AxisLink
 from tieline.app.views.group import Group
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.views.view import View
 from tieline.app.widgets.controls import STRETCH, button, column, holder, row, scrolling
-from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.scenario.scenario import Scenario
 
 _LOWEST_PLOT_PX = 155

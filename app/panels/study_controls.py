@@ -17,9 +17,9 @@ from tieline.app.widgets.controls import (
     label,
     row,
 )
-from tieline.engine.core.events import ChangeAlgorithm, SetNoise
+from tieline.engine.core.contract.events import ChangeAlgorithm, SetNoise
+from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.core.outside.algorithm_table import definition_of
-from tieline.engine.core.problem import Algorithm
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.simulation.frame import Frame
 

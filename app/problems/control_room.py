@@ -8,8 +8,8 @@ from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Values
 from tieline.engine.core.arrays import Floats
+from tieline.engine.core.contract.track import Track
 from tieline.engine.core.errors import counted
-from tieline.engine.core.track import Track
 from tieline.engine.problems.control_room.rounds import RoomRow
 from tieline.engine.simulation.room_frame import RoomFrame
 

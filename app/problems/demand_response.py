@@ -7,7 +7,7 @@ from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of
 from tieline.app.views.regret import Measure, regret_plots
 from tieline.engine.analysis.regret import miss_kw
-from tieline.engine.core.events import Burst
+from tieline.engine.core.contract.events import Burst
 from tieline.engine.problems.demand_response.rounds import FleetRow
 from tieline.engine.simulation.frame import Frame
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tieline.app.problems.record import ProblemViews
 from tieline.app.theme import LineStyle, Theme
-from tieline.app.views.chart.scales import number
+from tieline.app.views.chart.scaling.scales import number
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.headlines import Headline, Readout, decimals
 from tieline.app.views.plot_specs import PlotSpec, Reference, column_of

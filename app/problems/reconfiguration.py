@@ -14,8 +14,8 @@ from tieline.app.views.regret import Measure, regret_plots
 from tieline.app.views.voltage_profile import VoltageProfile
 from tieline.engine.analysis.regret import loss_regret_kw
 from tieline.engine.core.arrays import Floats
+from tieline.engine.core.contract.track import Track
 from tieline.engine.core.errors import counted
-from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
 from tieline.engine.scenario.looks import PlotLook

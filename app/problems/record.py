@@ -12,8 +12,8 @@ from tieline.app.views.plot_specs import PlotSpec, column_of
 from tieline.app.views.regret import Measure, regret_plots
 from tieline.app.views.round_plot import RoundPlot
 from tieline.app.views.voltage_profile import VoltageProfile
-from tieline.engine.core.events import Burst
-from tieline.engine.core.problem import Problem
+from tieline.engine.core.contract.events import Burst
+from tieline.engine.core.contract.problem import Problem
 
 Picture: TypeAlias = Diagram | FleetView | RoundPlot | VoltageProfile
 _MOST_HEADLINES = 4

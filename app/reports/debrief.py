@@ -5,8 +5,8 @@ from collections.abc import Callable
 from math import isnan
 from typing import NamedTuple
 
+from tieline.engine.core.contract.events import BY_HAND
 from tieline.engine.core.errors import counted
-from tieline.engine.core.events import BY_HAND
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.training.authoring import time_text
 from tieline.engine.training.debrief import SOLUTION, Debrief

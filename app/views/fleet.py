@@ -10,12 +10,12 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QWidget
 
 from tieline.app.theme import LineStyle, Theme
-from tieline.app.views.chart.arrangement import Arrangement
 from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.chart.content import Band, Content
-from tieline.app.views.chart.legend import Key
-from tieline.app.views.chart.markers import Shape, draw_marker
-from tieline.app.views.chart.scales import number
+from tieline.app.views.chart.paint.arrangement import Arrangement
+from tieline.app.views.chart.paint.legend import Key
+from tieline.app.views.chart.paint.markers import Shape, draw_marker
+from tieline.app.views.chart.scaling.scales import number
 from tieline.app.widgets.drawing import pen, tint, tooltip
 from tieline.engine.core.arrays import Ints
 from tieline.engine.core.errors import counted

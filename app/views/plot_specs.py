@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from tieline.app.theme import LineStyle, Theme
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.track import Track
 from tieline.engine.simulation.frame import AnyFrame
 
 Values: TypeAlias = Callable[[Mapping[str, Track], float], Mapping[str, Floats]]

@@ -11,8 +11,8 @@ from tieline.app.views.chart.content import Content, Series
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.engine.analysis import regret
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.events import Burst
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.events import Burst
+from tieline.engine.core.contract.track import Track
 from tieline.engine.simulation.frame import AnyFrame
 
 _Kind = Literal["average", "round", "total"]

@@ -6,12 +6,12 @@ import numpy as np
 
 from tieline.app.theme import LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Mark, Series, Shade
-from tieline.app.views.chart.scales import round_up
+from tieline.app.views.chart.scaling.scales import round_up
 from tieline.app.views.plot_specs import Column, PlotSpec, Reference
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.events import Acknowledge, Hint
-from tieline.engine.core.problem import Algorithm
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.events import Acknowledge, Hint
+from tieline.engine.core.contract.problem import Algorithm
+from tieline.engine.core.contract.track import Track
 from tieline.engine.problems.reconfiguration.accounts.savings import unserved_rounds
 from tieline.engine.simulation.frame import Frame
 

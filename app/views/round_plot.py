@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QMenu, QToolButton, QWidget
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import ChartView, Content
-from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.chart.interaction.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
 from tieline.app.views.regret import RegretSpec
 from tieline.app.views.round_content import round_content

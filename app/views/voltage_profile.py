@@ -9,11 +9,11 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tieline.app.theme import LineStyle, Theme
-from tieline.app.views.chart.arrangement import Arrangement
 from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import Content, Points, Segments, Series
-from tieline.app.views.chart.scales import round_up
+from tieline.app.views.chart.paint.arrangement import Arrangement
+from tieline.app.views.chart.scaling.scales import round_up
 from tieline.app.views.diagram.colours import colours_of, feeder_ranks
 from tieline.app.views.diagram.problems.phases import phase_colour
 from tieline.app.widgets.drawing import tooltip

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QWidget
 
 from tieline.app.widgets.controls import STRETCH, button, column, label, row
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import Cancelled
-from tieline.engine.core.problem import Progress
 
 _Result = TypeVar("_Result")
 _PATIENCE_S = 0.4

@@ -11,9 +11,9 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.widgets.controls import Chooser, explain, label, text_field
 from tieline.app.widgets.dialogs import confirmed
 from tieline.app.widgets.number_box import NumberBox
-from tieline.engine.core.fields import Between, bare
+from tieline.engine.core.contract.fields import Between, bare
+from tieline.engine.core.contract.settings import Setting, given
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.core.settings import Setting, given
 from tieline.engine.scenario.scenario_file import with_keys
 from tieline.engine.simulation.frame import Frame
 

@@ -8,7 +8,7 @@ from tieline.app.theme import Theme
 from tieline.app.widgets.controls import explain
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
-from tieline.engine.core.events import Acknowledge, Event
+from tieline.engine.core.contract.events import Acknowledge, Event
 from tieline.engine.problems.reconfiguration.events import Fault
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.runner import Snapshot

@@ -13,7 +13,7 @@ from tieline.app.widgets.controls import Chooser, explain, label, row
 from tieline.app.widgets.guard import guarded
 from tieline.app.window.menus import SEPARATOR, Command, MenuItems
 from tieline.app.window.timeline import Timeline
-from tieline.engine.core.problem import Setup
+from tieline.engine.core.contract.problem import Setup
 from tieline.engine.simulation.runner import Snapshot
 
 DEFAULT_ROUNDS_PER_S = 5

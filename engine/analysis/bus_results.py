@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import Progress
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.simulation.session import Session
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import Problem
+from tieline.engine.core.contract.track import Track
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Burst, ChangeAlgorithm, Event
 from tieline.engine.core.outside.definition import Definition, ParameterValue
-from tieline.engine.core.problem import Problem
-from tieline.engine.core.track import Track
 from tieline.engine.problems.demand_response.events import SetLockout
 from tieline.engine.problems.plugins import definitions, register, unregister
 from tieline.engine.problems.reconfiguration.events import Fault, Lock, Repair

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.track import Track
 from tieline.engine.problems.reconfiguration.accounts.savings import excess_loss_kw
 
 _SAME_KW = 1e-6

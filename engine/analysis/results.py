@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.problem import Figure, Figures, Problem, Progress
+from tieline.engine.core.contract.track import Track
 from tieline.engine.core.errors import counted
-from tieline.engine.core.events import Event
-from tieline.engine.core.problem import Figure, Figures, Problem, Progress
-from tieline.engine.core.track import Track
 from tieline.engine.files.documents import Document
 from tieline.engine.files.spreadsheets import Table, save_table
 from tieline.engine.simulation.frame import Frame

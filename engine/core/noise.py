@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.events import Burst
+from tieline.engine.core.contract.events import Burst
 
 
 @dataclass

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 
 from tieline.engine.core.arrays import frozen
+from tieline.engine.core.contract.fields import Between, Id
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.fields import Between, Id
 from tieline.engine.grid.formats.parts import base_ohm, switched_lines
 from tieline.engine.grid.network import Branches, Devices, Network
 

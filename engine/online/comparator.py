@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.online.feasible import AllSubsets, FeasibleSet
+from tieline.engine.online.algorithms.long_run import Budget
 from tieline.engine.online.functions import Modular, SetFunction
-from tieline.engine.online.long_run import Budget
-from tieline.engine.online.minimise import minimise
+from tieline.engine.online.objectives.minimise import minimise
+from tieline.engine.online.sets.feasible import AllSubsets, FeasibleSet
 
 MOST_SETS_TRIED = 2**14
 _SLACK = 1e-9

@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.online.approximations import Approximation, GenericApproximation
+from tieline.engine.online.algorithms.bandit import Bandit
+from tieline.engine.online.algorithms.descent import BOGD, OSPGD
+from tieline.engine.online.algorithms.greedy import OSGA, OSGGA
+from tieline.engine.online.algorithms.learner import Learner
+from tieline.engine.online.algorithms.long_run import Budget, LongRun
 from tieline.engine.online.arguments import mask_of, matrix_array, number_array
-from tieline.engine.online.bandit import Bandit
-from tieline.engine.online.descent import BOGD, OSPGD
-from tieline.engine.online.feasible import AllSubsets, FeasibleSet
 from tieline.engine.online.functions import Modular, SetFunction, extreme_marginals
-from tieline.engine.online.greedy import OSGA, OSGGA
-from tieline.engine.online.learner import Learner
-from tieline.engine.online.long_run import Budget, LongRun
-from tieline.engine.online.own_function import OwnFunction
+from tieline.engine.online.objectives.approximations import Approximation, GenericApproximation
+from tieline.engine.online.objectives.own_function import OwnFunction
+from tieline.engine.online.sets.feasible import AllSubsets, FeasibleSet
 
 Pair: TypeAlias = tuple[ArrayLike, ArrayLike]
 _Item = TypeVar("_Item")

@@ -10,6 +10,8 @@ import numpy as np
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.core.randomness import generator
+from tieline.engine.online.algorithms.learner import Learner
+from tieline.engine.online.algorithms.long_run import Budget, LongRun
 from tieline.engine.online.arguments import number_array, whole_number
 from tieline.engine.online.comparator import Comparator
 from tieline.engine.online.experiment import (
@@ -22,11 +24,9 @@ from tieline.engine.online.experiment import (
     read_approximations,
     read_budgets,
 )
-from tieline.engine.online.feasible import FeasibleSet
-from tieline.engine.online.learner import Learner
-from tieline.engine.online.ledger import Figures, Ledger
-from tieline.engine.online.long_run import Budget, LongRun
-from tieline.engine.online.own_function import OwnCallable, OwnFunction, examined
+from tieline.engine.online.objectives.own_function import OwnCallable, OwnFunction, examined
+from tieline.engine.online.regret.ledger import Figures, Ledger
+from tieline.engine.online.sets.feasible import FeasibleSet
 
 _GREEDY = ("osga", "osgga")
 _NO_FIGURES = Figures(*[math.nan] * len(Figures._fields))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.problem import Progress
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.problem import Progress
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.problems.demand_response.rounds import FleetSetup
 from tieline.engine.problems.demand_response.settings import FleetSettings
 from tieline.engine.problems.registry import DEMAND_RESPONSE

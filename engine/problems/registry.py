@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from importlib import import_module
 
+from tieline.engine.core.contract.problem import Problem
 from tieline.engine.core.errors import InputError, unknown
-from tieline.engine.core.problem import Problem
 
 RECONFIGURATION = "reconfiguration"
 DEMAND_RESPONSE = "demand-response"

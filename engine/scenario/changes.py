@@ -2,7 +2,7 @@
 
 from dataclasses import fields, replace
 
-from tieline.engine.core.events import Event
+from tieline.engine.core.contract.events import Event
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 

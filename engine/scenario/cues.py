@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from tieline.engine.core.contract.fields import Name, Round
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Name, Round
 from tieline.engine.files.documents import Document
 from tieline.engine.scenario.looks import Colouring as Colouring
 from tieline.engine.scenario.looks import DiagramLook, PlotLook

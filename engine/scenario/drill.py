@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tieline.engine.core.events import Event
-from tieline.engine.core.fields import Count, Id, NotNegative
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.fields import Count, Id, NotNegative
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from tieline.engine.core.fields import NotNegative
+from tieline.engine.core.contract.fields import NotNegative
 
 StudyName: TypeAlias = Literal["open-points", "outages", "hosting"]
 

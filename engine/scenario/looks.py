@@ -5,8 +5,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from tieline.engine.core.contract.fields import Id, Round
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Id, Round
 
 Colouring: TypeAlias = Literal[
     "switches", "feeder", "voltage", "loading", "meshed", "tree", "phase", "unbalance"

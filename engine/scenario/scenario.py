@@ -5,13 +5,13 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Generic
 
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.fields import Name, Round
+from tieline.engine.core.contract.problem import OwnSettings, Problem
+from tieline.engine.core.contract.settings import Settings, given
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.fields import Name, Round
 from tieline.engine.core.limits import MAX_EVENTS
 from tieline.engine.core.outside.algorithm_table import check_algorithm
-from tieline.engine.core.problem import OwnSettings, Problem
-from tieline.engine.core.settings import Settings, given
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import RECONFIGURATION, owner_of, problem_named
 from tieline.engine.scenario.cues import Colouring, Cue, Region

@@ -11,11 +11,11 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from typing import get_type_hints as type_hints
 
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.fields import AnyCase, Between, Dated, Identifier, Name
+from tieline.engine.core.contract.problem import Problem
 from tieline.engine.core.errors import InputError, quoted, unknown
-from tieline.engine.core.events import Event
-from tieline.engine.core.fields import AnyCase, Between, Dated, Identifier, Name
 from tieline.engine.core.outside.definition import in_lower_case
-from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import every_problem, owner_of, problem_named
 from tieline.engine.scenario.attachments import Folder

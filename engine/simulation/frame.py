@@ -7,9 +7,8 @@ from typing import Any, Generic, Self, TypeAlias
 
 from typing_extensions import TypeVar
 
-from tieline.engine.core.errors import listed
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import (
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import (
     Algorithm,
     LaneRound,
     LogEntry,
@@ -18,7 +17,8 @@ from tieline.engine.core.problem import (
     Revealed,
     Setup,
 )
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.track import Track
+from tieline.engine.core.errors import listed
 from tieline.engine.scenario.scenario import Scenario
 
 _Event = TypeVar("_Event", bound=Event)

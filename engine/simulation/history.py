@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar, cast, overload
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, frozen
-from tieline.engine.core.problem import LaneRound
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.problem import LaneRound
+from tieline.engine.core.contract.track import Track
 
 _Item = TypeVar("_Item")
 _FIRST_CAPACITY = 512

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.simulation.runner import Runner

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import Any, TypeVar
 
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import AnyFrame, Frame
 from tieline.engine.simulation.study import Study

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
+from tieline.engine.core.contract.events import Event, Hint, Remark, Retried, Undone
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.core.events import Event, Hint, Remark, Retried, Undone
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 

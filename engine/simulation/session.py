@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
 
-from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Event, Hint, Remark
-from tieline.engine.core.problem import (
+from tieline.engine.core.contract.events import Event, Hint, Remark
+from tieline.engine.core.contract.problem import (
     REGRET_COLUMNS,
     Algorithm,
     Figure,
@@ -16,8 +15,9 @@ from tieline.engine.core.problem import (
     Progress,
     Revealed,
 )
-from tieline.engine.core.question import Answer, Question
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.question import Answer, Question
+from tieline.engine.core.contract.track import Track
+from tieline.engine.core.errors import Refused
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.checkpoints import Checkpoints

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from time import perf_counter
 
 from tieline.engine.core.cache import METER
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.problem import Lane, LaneRound, Revealed, World
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Event
-from tieline.engine.core.problem import Lane, LaneRound, Revealed, World
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,10 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
+from tieline.engine.core.contract.events import BY_HAND, Event, Hint, OnRecord, Remark
+from tieline.engine.core.contract.problem import Figure, Progress
+from tieline.engine.core.contract.question import Answer, Question
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import BY_HAND, Event, Hint, OnRecord, Remark
-from tieline.engine.core.problem import Figure, Progress
-from tieline.engine.core.question import Answer, Question
 from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import AnyFrame, Frame, Ghost

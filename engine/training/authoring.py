@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from tieline.engine.core.contract.events import BY_HAND, Event
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError, listed, quoted
-from tieline.engine.core.events import BY_HAND, Event
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import AnyFrame

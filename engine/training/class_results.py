@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import Cancelled, InputError
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario
 from tieline.engine.training.debrief import Marker, part_of

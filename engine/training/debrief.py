@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from math import inf, isnan
 
-from tieline.engine.core.events import BY_HAND
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.events import BY_HAND
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import AnyFrame

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieline.engine.core.contract.events import Hint, Remark, Retried, Undone
+from tieline.engine.core.contract.marking import Breach, Conduct
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.core.events import Hint, Remark, Retried, Undone
-from tieline.engine.core.marking import Breach, Conduct
-from tieline.engine.core.settings import given
 from tieline.engine.scenario.drill import Criteria
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.training.goal import customer_minutes, rounds_past_limits

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isnan
 
+from tieline.engine.core.contract.marking import Conduct
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.core.marking import Conduct
 from tieline.engine.scenario.drill import Criteria
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.training.rules import rulebook_of

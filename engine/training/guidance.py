@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from tieline.engine.core.events import Event, Hint, Remark
-from tieline.engine.core.marking import Aim
+from tieline.engine.core.contract.events import Event, Hint, Remark
+from tieline.engine.core.contract.marking import Aim
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.frame import AnyFrame

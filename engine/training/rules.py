@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from tieline.engine.core.contract.events import BY_HAND, ChangeAlgorithm, Event, Note, Remark
+from tieline.engine.core.contract.marking import Conduct, Rulebook
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import BY_HAND, ChangeAlgorithm, Event, Note, Remark
-from tieline.engine.core.marking import Conduct, Rulebook
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import built_in_scenarios, load_scenario

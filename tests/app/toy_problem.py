@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from math import nan
 from typing import NamedTuple
 
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.fields import NotNegative
-from tieline.engine.core.problem import Algorithm, LaneRound, Problem, Revealed, Setup
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.fields import NotNegative
+from tieline.engine.core.contract.problem import Algorithm, LaneRound, Problem, Revealed, Setup
+from tieline.engine.core.contract.settings import Settings, given, setting
 from tieline.engine.core.randomness import generator
-from tieline.engine.core.settings import Settings, given, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import get_args
 
 from tieline.app.cli.flags.study_flags import whole_number
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.settings import given
 from tieline.engine.scenario.looks import Colouring, LineLabels, PlotLook
 from tieline.engine.scenario.scenario import WindowState
 

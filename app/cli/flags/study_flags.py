@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import is_dataclass
 from typing import Any, get_args, get_origin
 
+from tieline.engine.core.contract.fields import Amplitude, Period, bare
+from tieline.engine.core.contract.settings import Noise, Setting, given
 from tieline.engine.core.errors import quoted
-from tieline.engine.core.fields import Amplitude, Period, bare
 from tieline.engine.core.outside.definition import algorithm_ids_in
-from tieline.engine.core.settings import Noise, Setting, given
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import PROBLEM_MODULES, every_problem
 from tieline.engine.scenario.opening import scenario_from

@@ -18,10 +18,10 @@ from tieline.engine.analysis.compare.plan import (
     has_variants,
     on_equal_terms,
 )
+from tieline.engine.core.contract.events import SetNoise
+from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.core.errors import InputError, counted, quoted
-from tieline.engine.core.events import SetNoise
 from tieline.engine.core.limits import MAX_ROUNDS, MAX_SEEDS
-from tieline.engine.core.problem import Algorithm
 from tieline.engine.simulation.frame import Frame
 
 _USUAL_ROUNDS = 400

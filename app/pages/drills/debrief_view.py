@@ -19,7 +19,7 @@ from tieline.app.reports.debrief import (
 )
 from tieline.app.theme import Theme
 from tieline.app.views.chart.chart import Chart
-from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.chart.interaction.link import AxisLink
 from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import (
     STRETCH,

@@ -14,9 +14,9 @@ from tieline.app.widgets.controls import (
     scrolling,
     text_field,
 )
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.marking import EventForm
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Event
-from tieline.engine.core.marking import EventForm
 from tieline.engine.training.authoring import round_at, time_text
 
 _AS_IT_IS = "Other"

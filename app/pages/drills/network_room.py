@@ -13,8 +13,8 @@ from tieline.app.theme import Theme
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card
 from tieline.app.widgets.controls import column, label, split
+from tieline.engine.core.contract.events import Acknowledge, OnRecord
 from tieline.engine.core.errors import listed
-from tieline.engine.core.events import Acknowledge, OnRecord
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame, clock
 

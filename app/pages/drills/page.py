@@ -17,7 +17,7 @@ from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import column
 from tieline.app.widgets.tasks import wait_for
-from tieline.engine.core.events import Hint
+from tieline.engine.core.contract.events import Hint
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.frame import AnyFrame

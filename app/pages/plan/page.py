@@ -23,7 +23,7 @@ from tieline.engine.analysis.planning.records import as_record, save_record
 from tieline.engine.analysis.planning.report.content import Report, make_report
 from tieline.engine.analysis.planning.report.wording import summary_of
 from tieline.engine.analysis.planning.studies import before_edits, edits_of, price_in
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.problems.reconfiguration.rounds import NetworkSetup
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.kept_plans import KeptResult, StudyName

@@ -10,8 +10,8 @@ from tieline.app.widgets.controls import Chooser, explain, holder, ids_in, label
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.analysis.planning import studies
 from tieline.engine.analysis.planning.answers import Answer, HostedKind, HostedShape
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.limits import MAX_ROUNDS
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.kept_plans import StudyName
 from tieline.engine.scenario.scenario import Scenario
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QListWidgetItem, QSizePolicy
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, wrapping_list
-from tieline.engine.core.events import Event
+from tieline.engine.core.contract.events import Event
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.changes import changes, throughout, without
 from tieline.engine.simulation.frame import Frame

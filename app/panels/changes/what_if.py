@@ -24,8 +24,8 @@ from tieline.app.widgets.controls import (
     text_field,
 )
 from tieline.app.widgets.number_box import NumberBox
+from tieline.engine.core.contract.events import Event
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.events import Event
 from tieline.engine.grid.network import Branches, Buses, Network
 from tieline.engine.problems.reconfiguration import events
 from tieline.engine.problems.reconfiguration.accounts.savings import BASELINE

@@ -16,9 +16,9 @@ from tieline.app.views.diagram.problems.control_room import DeskSubject
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.group import Card, Group
 from tieline.app.widgets.controls import column, label, split
+from tieline.engine.core.contract.events import Remark
+from tieline.engine.core.contract.problem import Setup
 from tieline.engine.core.errors import listed
-from tieline.engine.core.events import Remark
-from tieline.engine.core.problem import Setup
 from tieline.engine.problems.registry import CONTROL_ROOM
 from tieline.engine.simulation.room_frame import RoomFrame
 

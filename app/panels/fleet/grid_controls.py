@@ -10,8 +10,8 @@ from tieline.app.views.group import Group
 from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import STRETCH, Chooser, button, column, label, row
 from tieline.app.widgets.number_box import NumberBox
-from tieline.engine.core.events import Event
-from tieline.engine.core.fields import Between, bare
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.fields import Between, bare
 from tieline.engine.problems.demand_response.events import SetOutdoor
 from tieline.engine.problems.demand_response.settings import Outdoors
 from tieline.engine.problems.grid_fleet.settings import Switching

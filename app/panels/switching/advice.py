@@ -11,8 +11,8 @@ from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
 from tieline.app.widgets.dialogs import ask_save_path
 from tieline.app.widgets.guard import guarded
-from tieline.engine.core.events import BY_HAND, ChangeAlgorithm
-from tieline.engine.core.problem import Setup
+from tieline.engine.core.contract.events import BY_HAND, ChangeAlgorithm
+from tieline.engine.core.contract.problem import Setup
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import SwitchingSheet
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.registry import RECONFIGURATION

@@ -10,7 +10,7 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import button, column, label, row, wrapping_list
-from tieline.engine.core.events import Acknowledge
+from tieline.engine.core.contract.events import Acknowledge
 from tieline.engine.problems.reconfiguration.rounds import Alarm
 from tieline.engine.simulation.network_frame import NetworkFrame
 

@@ -13,7 +13,7 @@ from tieline.app.theme import Theme
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, split
 from tieline.app.widgets.tasks import wait_for
-from tieline.engine.core.problem import Setup
+from tieline.engine.core.contract.problem import Setup
 from tieline.engine.problems.reconfiguration.advice.adviser import Advise
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.network_frame import NetworkFrame

@@ -8,7 +8,7 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.views.group import Group
 from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import STRETCH, button, column, label, row, scrolling, set_role
-from tieline.engine.core.events import Event
+from tieline.engine.core.contract.events import Event
 from tieline.engine.problems.reconfiguration.advice.preview import Preview, PreviewOperation
 from tieline.engine.problems.reconfiguration.events import Close, Fault, Lock, Open, Repair, Unlock
 from tieline.engine.problems.registry import RECONFIGURATION

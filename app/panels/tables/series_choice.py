@@ -11,8 +11,8 @@ from tieline.app.views.group import Group
 from tieline.app.widgets.controls import Chooser, ElidedLabel, button, label, row, text_field
 from tieline.app.widgets.dialogs import ask_open_path, confirmed
 from tieline.app.widgets.tasks import wait_for
-from tieline.engine.core.clock import DAY_S
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.clock import DAY_S
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.files.documents import read_document
 from tieline.engine.files.tables.choices import TableChoices, UnitInDoubt, as_keys
 from tieline.engine.problems.reconfiguration.world import NetworkWorld

@@ -9,9 +9,9 @@ from tieline.app.views.group import Group
 from tieline.app.widgets.controls import ElidedLabel, button, row
 from tieline.app.widgets.dialogs import ask_open_path
 from tieline.app.widgets.tasks import wait_for
+from tieline.engine.core.contract.problem import TableInput
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import TableInput
-from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document, read_document
 from tieline.engine.files.tables.choices import TableChoices, as_keys, choices_in
 from tieline.engine.problems.registry import problem_named

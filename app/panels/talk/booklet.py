@@ -9,7 +9,7 @@ from tieline.app.export.pictures import save_pages
 from tieline.app.panels.talk.checks import Frames
 from tieline.app.panels.talk.slide import SLIDE_SIZE, Slide
 from tieline.app.theme import Theme
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 
 

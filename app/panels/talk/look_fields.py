@@ -19,8 +19,8 @@ from tieline.app.widgets.controls import (
     text_field,
 )
 from tieline.app.widgets.number_box import NumberBox
+from tieline.engine.core.contract.fields import Between, Id, bare
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.fields import Between, Id, bare
 from tieline.engine.scenario.looks import DiagramLook, PlotLook
 
 _Look = TypeVar("_Look", DiagramLook, PlotLook)

@@ -12,8 +12,8 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.talk.checks import Frames, check_cue
 from tieline.app.panels.talk.slide import SLIDE_SIZE, Slide
 from tieline.app.theme import Theme
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import Cancelled, InputError
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.rehearsal import Rehearsal, run_of

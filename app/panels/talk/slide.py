@@ -18,8 +18,8 @@ from tieline.app.views.slides.image import ImageView
 from tieline.app.views.slides.words import Words, set_in
 from tieline.app.widgets.drawing import CENTRE, RIGHT, PaintedView, Type
 from tieline.app.widgets.guard import guarded
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.settings import given
 from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.captions import with_figures, without_figures

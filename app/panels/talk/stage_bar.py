@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.problems.registry import views_of
 from tieline.app.widgets.controls import STRETCH, Chooser, button, label, row
-from tieline.engine.core.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
 from tieline.engine.problems.reconfiguration.events import Fault, Repair
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.simulation.network_frame import NetworkFrame

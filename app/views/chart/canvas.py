@@ -19,19 +19,25 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.chart.arrangement import Arrangement
-from tieline.app.views.chart.axes import Axis, Ticks, category_ticks, clock_ticks, number_ticks
 from tieline.app.views.chart.content import ChartView, Content, Range
-from tieline.app.views.chart.curves import Curves, name_points
-from tieline.app.views.chart.gestures import GestureBox
-from tieline.app.views.chart.header import Heading, Sizes
-from tieline.app.views.chart.legend import Key, legend_keys
-from tieline.app.views.chart.markers import Shape
-from tieline.app.views.chart.marks import draw_marks
-from tieline.app.views.chart.ranges import full_x_range, heights_shown
-from tieline.app.views.chart.round_clock import round_clock_ticks
-from tieline.app.views.chart.scales import LogScale, fitted, round_step
-from tieline.app.views.chart.thinning import trace
+from tieline.app.views.chart.interaction.gestures import GestureBox
+from tieline.app.views.chart.paint.arrangement import Arrangement
+from tieline.app.views.chart.paint.axes import (
+    Axis,
+    Ticks,
+    category_ticks,
+    clock_ticks,
+    number_ticks,
+)
+from tieline.app.views.chart.paint.curves import Curves, name_points
+from tieline.app.views.chart.paint.header import Heading, Sizes
+from tieline.app.views.chart.paint.legend import Key, legend_keys
+from tieline.app.views.chart.paint.markers import Shape
+from tieline.app.views.chart.paint.marks import draw_marks
+from tieline.app.views.chart.scaling.ranges import full_x_range, heights_shown
+from tieline.app.views.chart.scaling.round_clock import round_clock_ticks
+from tieline.app.views.chart.scaling.scales import LogScale, fitted, round_step
+from tieline.app.views.chart.scaling.thinning import trace
 from tieline.app.widgets.drawing import CENTRE, Type
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats

@@ -17,15 +17,15 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from tieline.app.theme import Theme
-from tieline.app.views.chart.arrangement import Arrangement
 from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.chart.content import ChartView, Content, Range
-from tieline.app.views.chart.cursor import draw_cursor, readings, readout
-from tieline.app.views.chart.gestures import HOW_TO_USE
-from tieline.app.views.chart.header import Sizes
-from tieline.app.views.chart.link import AxisLink
-from tieline.app.views.chart.range_dialog import ask_ranges
-from tieline.app.views.chart.table import content_table
+from tieline.app.views.chart.interaction.cursor import draw_cursor, readings, readout
+from tieline.app.views.chart.interaction.gestures import HOW_TO_USE
+from tieline.app.views.chart.interaction.link import AxisLink
+from tieline.app.views.chart.interaction.range_dialog import ask_ranges
+from tieline.app.views.chart.interaction.table import content_table
+from tieline.app.views.chart.paint.arrangement import Arrangement
+from tieline.app.views.chart.paint.header import Sizes
 from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.drawing import Type, pen, tint, tooltip
 from tieline.app.widgets.guard import guarded

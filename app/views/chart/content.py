@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.app.theme import LineStyle
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.clock import RoundClock
+from tieline.engine.core.contract.clock import RoundClock
 
 Range = tuple[float, float]
 

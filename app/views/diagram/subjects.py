@@ -8,7 +8,7 @@ from tieline.app.views.diagram.picture import Element, HoverFact, Kind, Picture,
 from tieline.app.views.diagram.problems.grid_fleet import GridFleetSubject
 from tieline.app.views.diagram.problems.lab import lab_subject
 from tieline.app.views.diagram.problems.reconfiguration import ReconfigurationSubject
-from tieline.engine.core.problem import LaneRound
+from tieline.engine.core.contract.problem import LaneRound
 from tieline.engine.grid.network import Branches, Buses, Network
 from tieline.engine.problems.grid_fleet.rounds import GridFleetRound
 from tieline.engine.problems.lab.rounds import LabRound

@@ -27,7 +27,7 @@ from tieline.app.views.diagram.subjects import MakeSubject
 from tieline.app.views.diagram.text import paint_card
 from tieline.app.widgets.guard import guarded
 from tieline.engine.core.arrays import Floats
-from tieline.engine.core.problem import LaneRound
+from tieline.engine.core.contract.problem import LaneRound
 from tieline.engine.scenario.looks import DiagramLook
 from tieline.engine.simulation.frame import Frame
 

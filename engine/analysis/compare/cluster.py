@@ -12,9 +12,9 @@ from time import monotonic, sleep
 from typing import Any
 
 from tieline.engine.analysis.compare.job import packed, run_job, unpacked
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import Cancelled, InputError, quoted
 from tieline.engine.core.installing import install_command
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 
 CONNECT_S = 10.0

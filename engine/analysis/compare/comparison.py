@@ -10,9 +10,9 @@ from tieline.engine.analysis.compare.job import JobResult, Workers
 from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
 from tieline.engine.analysis.results import LEAVES_OUT
 from tieline.engine.analysis.results import cautions as cautions_of
-from tieline.engine.core.audit import LaneResult
+from tieline.engine.core.contract.audit import LaneResult
+from tieline.engine.core.contract.problem import Algorithm, Problem, Progress
 from tieline.engine.core.errors import counted
-from tieline.engine.core.problem import Algorithm, Problem, Progress
 from tieline.engine.problems.reconfiguration.accounts.savings import SAVED, SAVING_LEFT_OUT
 from tieline.engine.problems.registry import problem_named
 

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from tieline.engine.analysis.compare.plan import Job, on_equal_terms
 from tieline.engine.analysis.results import Fact, premises
-from tieline.engine.core.audit import Findings
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.audit import Findings
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.problems.plugins import install, loaded_plugins
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

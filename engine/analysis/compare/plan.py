@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from tieline.engine.core.contract.fields import NotNegative
+from tieline.engine.core.contract.problem import Problem
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import NotNegative
 from tieline.engine.core.limits import MAX_SEEDS
-from tieline.engine.core.problem import Problem
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.registry import RECONFIGURATION, problem_named
 from tieline.engine.scenario.scenario import Scenario

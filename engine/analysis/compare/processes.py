@@ -16,8 +16,8 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from tieline.engine.analysis.compare.job import packed, run_job
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 
 # -P, or a file in the user's folder could be imported in place of a library.

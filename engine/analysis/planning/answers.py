@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
-from tieline.engine.core.fields import Between, Round
+from tieline.engine.core.contract.fields import Between, Round
 
 Ids: TypeAlias = tuple[str, ...]
 Verdict: TypeAlias = Literal["restored", "partial", "no-tie"]

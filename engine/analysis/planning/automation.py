@@ -12,7 +12,7 @@ from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import operations
 from tieline.engine.analysis.planning.search.trial import Survey, Trial
 from tieline.engine.core.arrays import Ints
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.grid.flow.batch import stacked
 from tieline.engine.problems.reconfiguration.control.protocol import NetworkSituation
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS

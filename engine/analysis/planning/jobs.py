@@ -25,7 +25,7 @@ from tieline.engine.analysis.planning.open_points import OpenPointSearch
 from tieline.engine.analysis.planning.outages import OutageStudy
 from tieline.engine.analysis.planning.period import Period
 from tieline.engine.analysis.planning.search.trial import Survey
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.scenario.scenario import Scenario
 
 Workers: TypeAlias = Callable[[Scenario, Sequence[Any], Progress], list[Any]]

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, Remark, SetNoise
+from tieline.engine.core.contract.settings import Noise, given
 from tieline.engine.core.errors import InputError, Refused, counted
-from tieline.engine.core.events import Burst, ChangeAlgorithm, Remark, SetNoise
-from tieline.engine.core.settings import Noise, given
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph

@@ -33,8 +33,8 @@ from tieline.engine.analysis.planning.outages import (
     round_of_highest_load,
 )
 from tieline.engine.analysis.planning.period import Period, as_planned, left_out
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.core.errors import InputError, counted, unknown
-from tieline.engine.core.problem import Progress
 from tieline.engine.grid.edits import Edit
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario

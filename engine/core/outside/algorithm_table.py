@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
+from tieline.engine.core.contract.problem import Algorithm, Problem
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.outside.definition import Definition
 from tieline.engine.core.outside.instance import Instance
-from tieline.engine.core.problem import Algorithm, Problem
 
 _Algorithm = TypeVar("_Algorithm", bound=Algorithm)
 

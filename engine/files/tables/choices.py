@@ -5,8 +5,8 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
+from tieline.engine.core.contract.fields import Between, Id
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.fields import Between, Id
 from tieline.engine.files.tables.rows import letters
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tieline.engine.core.problem import Algorithm
+from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.problems.control_room.flisr import Flisr
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tieline.engine.core.events import Event, OnRecord
-from tieline.engine.core.fields import Id, Round
+from tieline.engine.core.contract.events import Event, OnRecord
+from tieline.engine.core.contract.fields import Id, Round
 from tieline.engine.problems.reconfiguration.events import AddLoad, LoadCurve, ScaleLoad
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, frozen
-from tieline.engine.core.decisions import refusal_entry
+from tieline.engine.core.contract.decisions import refusal_entry
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused, counted
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.core.randomness import generator
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.problems.control_room.advice.forecast import Forecast

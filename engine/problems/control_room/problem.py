@@ -1,6 +1,6 @@
 """The control room, as a line in the table of problems."""
 
-from tieline.engine.core.problem import Problem
+from tieline.engine.core.contract.problem import Problem
 from tieline.engine.problems.control_room.algorithms import ALGORITHMS
 from tieline.engine.problems.control_room.events import ROOM_EVENTS
 from tieline.engine.problems.control_room.marking.rulebook import RoomRulebook

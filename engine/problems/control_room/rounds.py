@@ -5,7 +5,7 @@ from math import nan
 from typing import Literal, NamedTuple, TypeAlias
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared
-from tieline.engine.core.problem import Figure, LaneRound, Revealed
+from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed
 from tieline.engine.problems.control_room.desk.state import Desk
 from tieline.engine.problems.control_room.plant.loading import Loading
 from tieline.engine.problems.control_room.plant.pickup import Pickup

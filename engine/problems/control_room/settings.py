@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import ceil
 from typing import Annotated, Literal, TypeAlias
 
-from tieline.engine.core.fields import Between, Hour, Id
-from tieline.engine.core.settings import Settings, setting
+from tieline.engine.core.contract.fields import Between, Hour, Id
+from tieline.engine.core.contract.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.edits import Edit
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import listed
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.problems.control_room.desk.crews import dispatched, next_due, released
 from tieline.engine.problems.control_room.desk.evidence import searched, settled, suspecting
 from tieline.engine.problems.control_room.desk.orders import accepted, finished, obstacle

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tieline.engine.core.events import Event
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import given
 from tieline.engine.grid.edits import with_edits
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network

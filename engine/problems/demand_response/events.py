@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tieline.engine.core.events import Event
-from tieline.engine.core.fields import NotNegative
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.fields import NotNegative
 from tieline.engine.problems.demand_response.settings import Outdoors
 
 

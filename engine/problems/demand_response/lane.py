@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
-from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import LogEntry
-from tieline.engine.online.ledger import Ledger
+from tieline.engine.online.regret.ledger import Ledger
 from tieline.engine.problems.demand_response.control.protocol import (
     Feedback,
     FleetAlgorithm,

@@ -1,6 +1,6 @@
 """Demand response, as a line in the table of problems."""
 
-from tieline.engine.core.problem import Problem, TableInput
+from tieline.engine.core.contract.problem import Problem, TableInput
 from tieline.engine.problems.demand_response.control.registry import ALGORITHMS
 from tieline.engine.problems.demand_response.events import FLEET_EVENTS
 from tieline.engine.problems.demand_response.settings import FleetSettings

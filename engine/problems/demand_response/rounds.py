@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.core.errors import counted
-from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

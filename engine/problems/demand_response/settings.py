@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, TypeAlias
 
-from tieline.engine.core.fields import Between, Id, NotNegative
+from tieline.engine.core.contract.fields import Between, Id, NotNegative
+from tieline.engine.core.contract.settings import Settings, setting
 from tieline.engine.core.limits import MAX_LOADS
-from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import ColumnChoice, Peak
 from tieline.engine.problems.demand_response.fleet import OUTDOOR_C

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from tieline.engine.core.contract.events import Burst, Event, SetNoise
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import given
 from tieline.engine.files.tables.choices import choices_in
 from tieline.engine.problems.demand_response.events import SetLockout, SetOutdoor, SetSwitchPrice
 from tieline.engine.problems.demand_response.fleet import (

@@ -5,7 +5,7 @@ from math import nan
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.problem import LogEntry
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.problems.demand_response.fleet import DEADBAND_C, ROUND_S, Fleet
 from tieline.engine.problems.demand_response.rounds import FleetRound
 from tieline.engine.problems.grid_fleet.control.protocol import GridSituation, Restraint

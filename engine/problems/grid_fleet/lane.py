@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from tieline.engine.core.arrays import frozen
-from tieline.engine.core.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.problems.demand_response.fleet import Fleet
 from tieline.engine.problems.demand_response.lane import FleetLane

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tieline.engine.core.problem import Problem
+from tieline.engine.core.contract.problem import Problem
 from tieline.engine.problems.demand_response.problem import PROBLEM as FLEET
 from tieline.engine.problems.grid_fleet.control.registry import ALGORITHMS
 from tieline.engine.problems.grid_fleet.settings import GridFleetSettings

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.contract.problem import AtBuses, Figure
 from tieline.engine.core.errors import counted
-from tieline.engine.core.problem import AtBuses, Figure
 from tieline.engine.problems.demand_response.rounds import Demand, FleetRound, FleetRow, FleetSetup
 from tieline.engine.problems.grid_fleet.placement import Placement
 from tieline.engine.problems.reconfiguration.rounds import (

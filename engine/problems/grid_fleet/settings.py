@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from tieline.engine.core.fields import Minutes
-from tieline.engine.core.settings import setting
+from tieline.engine.core.contract.fields import Minutes
+from tieline.engine.core.contract.settings import setting
 from tieline.engine.problems.demand_response.settings import FleetSettings, FleetSize
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tieline.engine.core.arrays import frozen
-from tieline.engine.core.events import Burst, Event
-from tieline.engine.core.settings import Noise, given
+from tieline.engine.core.contract.events import Burst, Event
+from tieline.engine.core.contract.settings import Noise, given
 from tieline.engine.problems.demand_response import world as fleet_world
 from tieline.engine.problems.demand_response.fleet import ROUND_S
 from tieline.engine.problems.demand_response.setpoint import FadingSine

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tieline.engine.core.problem import Algorithm
+from tieline.engine.core.contract.problem import Algorithm
+from tieline.engine.online.algorithms.learner import Learner
 from tieline.engine.online.experiment import LEARNERS, Experiment
-from tieline.engine.online.learner import Learner
 
 
 @dataclass(frozen=True, kw_only=True)

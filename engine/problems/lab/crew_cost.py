@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints, Mask, Shared
-from tieline.engine.online.approximations import Approximation
 from tieline.engine.online.functions import Modular, running_sums
+from tieline.engine.online.objectives.approximations import Approximation
 
 
 @dataclass(frozen=True, eq=False)

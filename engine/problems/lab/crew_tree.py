@@ -13,11 +13,11 @@ from tieline.engine.core.arrays import frozen
 from tieline.engine.core.errors import InputError
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE, SwitchGraph, switch_graph
-from tieline.engine.online.approximations import Approximation
-from tieline.engine.online.feasible import FeasibleSet
+from tieline.engine.online.algorithms.greedy import OSGA
 from tieline.engine.online.functions import SetFunction
-from tieline.engine.online.greedy import OSGA
-from tieline.engine.online.trees import SpanningTrees
+from tieline.engine.online.objectives.approximations import Approximation
+from tieline.engine.online.sets.feasible import FeasibleSet
+from tieline.engine.online.sets.trees import SpanningTrees
 from tieline.engine.problems.lab import algorithms
 from tieline.engine.problems.lab.crew_cost import CrewCost, EveryTree
 from tieline.engine.problems.lab.lane import Game, SolvedFunction

@@ -7,13 +7,13 @@ the storm's hazard h. A source is never in S.
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
-from tieline.engine.online.cut import Cut
-from tieline.engine.online.feasible import AllSubsets
+from tieline.engine.online.objectives.cut import Cut
+from tieline.engine.online.sets.feasible import AllSubsets
 from tieline.engine.problems.lab.algorithms import BANDIT, BOGD, OPTIMUM, OSGA, OSPGD, table
 from tieline.engine.problems.lab.lane import Game, SolvedFunction
 from tieline.engine.problems.lab.settings import IslandingSettings

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, Shared, frozen
-from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.core.randomness import generator
-from tieline.engine.online.bounds import NoBound, Step
 from tieline.engine.online.experiment import Experiment
-from tieline.engine.online.feasible import FeasibleSet
 from tieline.engine.online.functions import SetFunction
-from tieline.engine.online.ledger import Ledger
+from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.ledger import Ledger
+from tieline.engine.online.sets.feasible import FeasibleSet
 from tieline.engine.problems.lab.algorithms import LabAlgorithm
 from tieline.engine.problems.lab.rounds import LabConditions, LabRound, LabRow, LabSetup
 

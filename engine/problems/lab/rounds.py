@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
-from tieline.engine.core.problem import Figure, LaneRound, Revealed, Setup
+from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
 

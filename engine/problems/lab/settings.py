@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from tieline.engine.core.fields import Minutes
-from tieline.engine.core.settings import Settings, setting
+from tieline.engine.core.contract.fields import Minutes
+from tieline.engine.core.contract.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.flow.registry import SolverName
 

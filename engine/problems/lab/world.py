@@ -6,12 +6,12 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints
+from tieline.engine.core.contract.events import Burst, Event, SetNoise
+from tieline.engine.core.contract.problem import Problem, World
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import InputError, Refused, unknown
-from tieline.engine.core.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
-from tieline.engine.core.problem import Problem, World
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import given
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.lab.algorithms import LabAlgorithm

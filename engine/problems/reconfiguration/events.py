@@ -2,9 +2,17 @@
 
 from dataclasses import dataclass
 
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.fields import (
+    Count,
+    Factor,
+    Id,
+    NotNegative,
+    Power,
+    Round,
+    Voltage,
+)
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Event
-from tieline.engine.core.fields import Count, Factor, Id, NotNegative, Power, Round, Voltage
 from tieline.engine.problems.reconfiguration.settings import check_voltage_limits
 
 _MOST_IDS_NAMED = 4

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
-from tieline.engine.core.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.events import ChangeAlgorithm, Event
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import ChangeAlgorithm, Event
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.accounts.journal import switching_entries, trip_entries
 from tieline.engine.problems.reconfiguration.accounts.regret import RegretAccount

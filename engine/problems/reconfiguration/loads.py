@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared, frozen
-from tieline.engine.core.events import Burst, Event, SetNoise
+from tieline.engine.core.contract.events import Burst, Event, SetNoise
 from tieline.engine.core.noise import NoiseLevel
 from tieline.engine.core.randomness import Perlin
 from tieline.engine.grid.series.gradual import Tables

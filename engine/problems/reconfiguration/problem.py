@@ -1,6 +1,6 @@
 """Network reconfiguration, as a line in the table of problems."""
 
-from tieline.engine.core.problem import Problem, TableInput
+from tieline.engine.core.contract.problem import Problem, TableInput
 from tieline.engine.problems.reconfiguration.accounts.audit import (
     REGRET_LEFT_OUT,
     SwitchAudit,

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
-from tieline.engine.core.clock import RoundClock
-from tieline.engine.core.problem import AtBuses, Figure, LaneRound, Revealed, Setup
+from tieline.engine.core.contract.clock import RoundClock
+from tieline.engine.core.contract.problem import AtBuses, Figure, LaneRound, Revealed, Setup
 from tieline.engine.grid.flow.extremes import Extremes
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network

@@ -3,9 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from tieline.engine.core.contract.fields import (
+    Count,
+    Hour,
+    Id,
+    Minutes,
+    Moment,
+    NotNegative,
+    Voltage,
+)
+from tieline.engine.core.contract.settings import Settings, setting
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.fields import Count, Hour, Id, Minutes, Moment, NotNegative, Voltage
-from tieline.engine.core.settings import Settings, setting
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import ColumnChoice, Headings, Peak
 from tieline.engine.grid.edits import Edit

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieline.engine.core.events import Event
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.randomness import Perlin
-from tieline.engine.core.settings import given
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import TableChoices, choices_in
 from tieline.engine.grid.edits import with_edits

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.engine.training.attempts import SOLUTIONS, attempt, played
-from tieline.engine.core.events import Note
+from tieline.engine.core.contract.events import Note
 from tieline.engine.problems.reconfiguration.events import ScaleLoad
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.scenario.scenario_file import load_scenario, save_scenario

@@ -25,8 +25,8 @@ from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.figures import FigureRow
 from tieline.app.views.fleet import FleetView
 from tieline.app.views.round_plot import RoundPlot
+from tieline.engine.core.contract.events import Note
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Note
 
 
 def showing(view, frame):

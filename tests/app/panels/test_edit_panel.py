@@ -1,6 +1,6 @@
 import pytest
 
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 
 
 def test_lines_are_added_and_changed_on_the_diagram_and_seen_before_and_after(start):

@@ -1,6 +1,6 @@
 import pytest
 
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 
 
 @pytest.fixture

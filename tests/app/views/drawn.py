@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
 from tieline.app.export.pictures import picture
-from tieline.engine.core.events import Burst, ChangeAlgorithm, Hint
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, Hint
 from tieline.engine.problems.reconfiguration.events import Open
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

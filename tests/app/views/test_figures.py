@@ -7,7 +7,7 @@ from tests.app.views.drawn import EVENTFUL, SCENARIOS, assert_tidy, frame_of, te
 from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
 from tieline.app.views.figures import FigureRow
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.problems.reconfiguration.events import AddLoad, ScaleLoad
 from tieline.engine.problems.registry import PROBLEM_MODULES
 

@@ -9,7 +9,7 @@ from tieline.app.problems.registry import views_of
 from tieline.app.theme import LIGHT
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.analysis import regret
-from tieline.engine.core.events import Burst
+from tieline.engine.core.contract.events import Burst
 from tieline.engine.problems.reconfiguration.events import Open
 from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.scenario.scenario import Scenario

@@ -4,7 +4,7 @@ import pytest
 from tests.app.views.drawn import assert_tidy, frame_of, texts_on
 from tieline.app.theme import LIGHT
 from tieline.app.views.voltage_profile import VoltageProfile
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.problems.reconfiguration.events import Fault, ScaleLoad
 from tieline.engine.scenario.scenario import Scenario
 

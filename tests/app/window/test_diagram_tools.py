@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPoint
 
 from tests.app.views.diagram.test_diagram import picture
-from tieline.engine.core.events import Burst
+from tieline.engine.core.contract.events import Burst
 from tieline.engine.scenario.scenario import WindowState
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from tieline.engine import AllSubsets, Cardinality, LinearConstraints, SpanningTrees, VertexCover
-from tieline.engine.online.own_function import OwnFunction
+from tieline.engine.online.objectives.own_function import OwnFunction
 
 sizes = st.integers(1, 8)
 rngs = st.integers(0, 2**32).map(np.random.default_rng)

@@ -7,12 +7,12 @@ from hypothesis import given
 from tests.engine.online import brute_force as brute
 from tests.engine.online.brute_force import rngs, sizes
 from tieline.engine import AllSubsets, Cardinality, SpanningTrees, run_online
-from tieline.engine.online.bandit import Bandit
-from tieline.engine.online.descent import BOGD, OSPGD
+from tieline.engine.online.algorithms.bandit import Bandit
+from tieline.engine.online.algorithms.descent import BOGD, OSPGD
+from tieline.engine.online.algorithms.greedy import OSGA, OSGGA
 from tieline.engine.online.experiment import LEARNERS, Experiment
 from tieline.engine.online.functions import Modular, descending, prefix, subgradient
-from tieline.engine.online.greedy import OSGA, OSGGA
-from tieline.engine.online.own_function import OwnFunction
+from tieline.engine.online.objectives.own_function import OwnFunction
 
 SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)]
 LENGTHS = np.array([1.0, 5.0, 2.0, 4.0, 3.0])

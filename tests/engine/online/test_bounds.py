@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from tests.engine.online import brute_force as brute
 from tests.engine.online.brute_force import rngs, sizes
 from tieline.engine import AllSubsets, Cardinality, run_online
-from tieline.engine.online import printed
-from tieline.engine.online.bounds import DescentBound, NoBound
-from tieline.engine.online.descent import OSPGD
+from tieline.engine.online.algorithms.descent import OSPGD
+from tieline.engine.online.algorithms.greedy import OSGA
 from tieline.engine.online.functions import Modular, lovasz_extension
-from tieline.engine.online.greedy import OSGA
-from tieline.engine.online.ledger import Ledger
+from tieline.engine.online.regret import printed
+from tieline.engine.online.regret.bounds import DescentBound, NoBound
+from tieline.engine.online.regret.ledger import Ledger
 
 
 def totals(run):

@@ -5,17 +5,20 @@ from hypothesis import given
 
 from tests.engine.online import brute_force as brute
 from tests.engine.online.brute_force import rngs, sizes
-from tieline.engine.online.approximations import beta_approximation, generic_approximation
-from tieline.engine.online.cut import Cut
-from tieline.engine.online.feasible import AllSubsets, Cardinality
 from tieline.engine.online.functions import (
     Modular,
     extreme_marginals,
     lovasz_extension,
     subgradient,
 )
-from tieline.engine.online.minimise import minimise, minimum_norm_minimiser
-from tieline.engine.online.own_function import OwnFunction, examined
+from tieline.engine.online.objectives.approximations import (
+    beta_approximation,
+    generic_approximation,
+)
+from tieline.engine.online.objectives.cut import Cut
+from tieline.engine.online.objectives.minimise import minimise, minimum_norm_minimiser
+from tieline.engine.online.objectives.own_function import OwnFunction, examined
+from tieline.engine.online.sets.feasible import AllSubsets, Cardinality
 
 
 def cut(rng, size):

@@ -3,7 +3,7 @@
 import pytest
 
 from tieline.engine.analysis.conformance import CHECKS, Nonconforming, Trial, is_causal
-from tieline.engine.core.problem import REGRET_COLUMNS
+from tieline.engine.core.contract.problem import REGRET_COLUMNS
 from tieline.engine.problems.registry import every_problem, problem_named
 
 SECONDS_A_ROUND = {"socr-cone"}

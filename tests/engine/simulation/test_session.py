@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.simulation.runs import assert_same_run, run
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, SetNoise
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
 from tieline.engine.problems.reconfiguration import events
 from tieline.engine.problems.reconfiguration.lane import NetworkLane
 from tieline.engine.scenario.scenario import Scenario

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from tests.engine.simulation.runs import assert_same_run, assert_same_track
+from tieline.engine.core.contract.events import Hint, SetNoise
 from tieline.engine.core.errors import Cancelled, InputError
-from tieline.engine.core.events import Hint, SetNoise
 from tieline.engine.problems.reconfiguration.events import Fault
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.captions import with_figures

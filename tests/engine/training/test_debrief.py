@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.training.attempts import SOLUTIONS, attempt, kinds_in
+from tieline.engine.core.contract.events import ChangeAlgorithm, Hint
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import ChangeAlgorithm, Hint
-from tieline.engine.core.settings import Noise
 from tieline.engine.problems.reconfiguration import events
 from tieline.engine.problems.reconfiguration.events import Close, Fault, Open
 from tieline.engine.scenario.drill import Criteria, Drill

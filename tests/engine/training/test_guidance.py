@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from tests.engine.training.attempts import SOLUTIONS, kinds_in, played
+from tieline.engine.core.contract.events import Hint
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Hint
 from tieline.engine.problems.reconfiguration.advice.adviser import Advise
 from tieline.engine.problems.reconfiguration.advice.preview import PreviewOperation
 from tieline.engine.problems.reconfiguration.events import Close, Lock, Open

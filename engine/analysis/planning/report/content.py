@@ -13,7 +13,7 @@ from tieline.engine.analysis.planning.studies import (
     unheard,
     with_only,
 )
-from tieline.engine.core.problem import Progress
+from tieline.engine.core.contract.problem import Progress
 from tieline.engine.grid.network import Network
 from tieline.engine.scenario.scenario import Scenario
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any, Literal
 
-from tieline.engine.core.question import Question
-from tieline.engine.core.settings import given
+from tieline.engine.core.contract.question import Question
+from tieline.engine.core.contract.settings import given
 from tieline.engine.problems.control_room.advice import goals
 from tieline.engine.problems.control_room.advice.checking import (
     CheckedSheet,

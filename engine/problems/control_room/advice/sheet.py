@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from tieline.engine.core.contract.events import Event
 from tieline.engine.core.errors import Refused, quoted
-from tieline.engine.core.events import Event
 from tieline.engine.problems.control_room.desk.state import Desk, Job
 from tieline.engine.problems.control_room.events import (
     DEVICE_ORDERS,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from tieline.engine.core.contract.marking import Breach, Conduct, Run
 from tieline.engine.core.errors import listed
-from tieline.engine.core.marking import Breach, Conduct, Run
 from tieline.engine.problems.control_room.rounds import Lapse, RoomRound, RoomSetup
 
 _BY_WARNING = {"none": "unforeseeable", "suspected": "trial-reclose", "known": "closed-onto-fault"}

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tieline.engine.core.events import Event
-from tieline.engine.core.marking import Conduct, EventForm, Rulebook, Run, form_of
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.marking import Conduct, EventForm, Rulebook, Run, form_of
 from tieline.engine.problems.control_room.desk.orders import step_text
 from tieline.engine.problems.control_room.events import (
     Close,

@@ -7,9 +7,9 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.randomness import generator
-from tieline.engine.online.descent import BOGD, OSPGD
-from tieline.engine.online.feasible import AllSubsets
+from tieline.engine.online.algorithms.descent import BOGD, OSPGD
 from tieline.engine.online.functions import subgradient
+from tieline.engine.online.sets.feasible import AllSubsets
 from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 
 MOST_GROUPS = 120

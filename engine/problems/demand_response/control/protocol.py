@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.core.problem import Algorithm
+from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.problems.demand_response.fleet import Fleet, Telemetry
 from tieline.engine.problems.demand_response.objective import Tracking
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tieline.engine.core.audit import Audit, Findings
-from tieline.engine.core.problem import Figures
+from tieline.engine.core.contract.audit import Audit, Findings
+from tieline.engine.core.contract.problem import Figures
+from tieline.engine.core.contract.settings import Settings
+from tieline.engine.core.contract.track import Track
 from tieline.engine.core.randomness import sampled_rounds
-from tieline.engine.core.settings import Settings
-from tieline.engine.core.track import Track
 from tieline.engine.problems.reconfiguration.accounts.credit import pair_savings_kw
 from tieline.engine.problems.reconfiguration.accounts.savings import (
     BASELINE,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import listed
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.grid.formats.validation import chosen
 from tieline.engine.problems.reconfiguration.control.protocol import Decision, NetworkSituation
 from tieline.engine.problems.reconfiguration.plant.state import Plant

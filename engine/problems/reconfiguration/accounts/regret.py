@@ -3,7 +3,7 @@
 from math import nan
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.online.ledger import Figures, Ledger
+from tieline.engine.online.regret.ledger import Figures, Ledger
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     NetworkController,

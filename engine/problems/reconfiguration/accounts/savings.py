@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.track import Track
 
 BASELINE = "fixed"
 """The lane that savings are measured against."""

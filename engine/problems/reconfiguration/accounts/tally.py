@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from math import nan
 
 from tieline.engine.grid.flow.extremes import Extremes
-from tieline.engine.online.ledger import Figures
+from tieline.engine.online.regret.ledger import Figures
 from tieline.engine.problems.reconfiguration.plant.reading import Reading
 from tieline.engine.problems.reconfiguration.rounds import NetworkRow
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.marking import Aim
+from tieline.engine.core.contract.question import Question
 from tieline.engine.core.errors import counted
-from tieline.engine.core.events import Event
-from tieline.engine.core.marking import Aim
-from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.advice.preview import load_kw_at
 from tieline.engine.problems.reconfiguration.advice.switching_sheet import (
     ISOLATE,

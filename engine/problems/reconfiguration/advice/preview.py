@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from math import isnan, nan
 
 from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.contract.question import Question
 from tieline.engine.core.errors import Refused, counted, listed
-from tieline.engine.core.question import Question
 from tieline.engine.problems.reconfiguration.accounts.alarms import AlarmPanel
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import Close, Open

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.cache import RoundCache
+from tieline.engine.core.contract.events import Event
 from tieline.engine.core.errors import counted
-from tieline.engine.core.events import Event
 from tieline.engine.problems.reconfiguration.advice.preview import (
     Preview,
     preview,

@@ -2,8 +2,8 @@
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.randomness import generator
-from tieline.engine.online.bounds import NoBound, Step
-from tieline.engine.online.descent import BOGD, OSPGD, BlindBOGD
+from tieline.engine.online.algorithms.descent import BOGD, OSPGD, BlindBOGD
+from tieline.engine.online.regret.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     Context,

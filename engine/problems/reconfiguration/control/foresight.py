@@ -8,8 +8,8 @@ from copy import deepcopy
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Shared
+from tieline.engine.core.contract.events import Event
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.events import Event
 from tieline.engine.core.randomness import sampled_rounds
 from tieline.engine.grid.flow.result import Solver
 from tieline.engine.problems.reconfiguration.loads import LoadModel

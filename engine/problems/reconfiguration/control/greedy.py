@@ -1,8 +1,8 @@
 """The controllers that play the heaviest tree of a meshed flow."""
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.online.bounds import NoBound, Step
-from tieline.engine.online.greedy import OSGA
+from tieline.engine.online.algorithms.greedy import OSGA
+from tieline.engine.online.regret.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     Decision,

@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Floats, Mask, frozen
 from tieline.engine.core.outside.instance import Instance
 from tieline.engine.core.randomness import generator
 from tieline.engine.grid.tracing import unfed_share
-from tieline.engine.online.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.greedy import Greedy
 from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,

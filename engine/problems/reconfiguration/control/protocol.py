@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from tieline.engine.core.arrays import Mask, Shared
-from tieline.engine.core.problem import Algorithm
+from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
-from tieline.engine.online.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import NoBound, Step
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.objective import Objective

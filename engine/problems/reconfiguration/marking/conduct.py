@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.engine.core.arrays import Mask
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.marking import Breach, Conduct, Run
+from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import counted, listed
-from tieline.engine.core.events import Event
-from tieline.engine.core.marking import Breach, Conduct, Run
-from tieline.engine.core.problem import LogEntry
 from tieline.engine.grid.customers import customers_of
 from tieline.engine.grid.topology import NONE, energised, loop_count, section_around
 from tieline.engine.problems.reconfiguration.events import (

@@ -2,9 +2,9 @@
 
 import math
 
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.marking import EventForm
 from tieline.engine.core.errors import InputError, quoted
-from tieline.engine.core.events import Event
-from tieline.engine.core.marking import EventForm
 from tieline.engine.problems.reconfiguration.events import LoadCurve, ScaleLoad
 
 _MOST_FACTOR = 1000

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import isnan
 
-from tieline.engine.core.events import Event, Note
-from tieline.engine.core.marking import Conduct, Rulebook, Run, form_of
+from tieline.engine.core.contract.events import Event, Note
+from tieline.engine.core.contract.marking import Conduct, Rulebook, Run, form_of
 from tieline.engine.problems.reconfiguration.events import (
     Close,
     Fault,

@@ -9,7 +9,7 @@ from tieline.engine.core.arrays import Floats, Ints, Mask, Shared, frozen
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised, loop_count, supply_tree
 from tieline.engine.grid.tracing import Tiers, part_fed_buses, tiers_of
-from tieline.engine.online.trees import SpanningTrees
+from tieline.engine.online.sets.trees import SpanningTrees
 
 
 @dataclass(frozen=True, eq=False)

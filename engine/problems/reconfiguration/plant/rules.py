@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
+from tieline.engine.core.contract.events import Event
+from tieline.engine.core.contract.settings import given
 from tieline.engine.core.errors import InputError, Refused
-from tieline.engine.core.events import Event
-from tieline.engine.core.settings import given
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration.events import (
     SetMovable,

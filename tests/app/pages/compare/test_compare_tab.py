@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from tests.engine.grid.pandapower_nets import TIE, as_document, ring
-from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.problems.reconfiguration.accounts.savings import SAVED
 from tieline.engine.problems.reconfiguration.events import ScaleLoad
 

@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from tests.engine.training.attempts import SOLUTIONS
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.scenario.scenario_file import load_scenario
 from tieline.engine.training.debrief import debrief
 from tieline.engine.training.score import FORMULA

@@ -7,8 +7,8 @@ from tieline.app.export.pictures import picture
 from tieline.app.export.svg import svg_of
 from tieline.app.theme import LineStyle
 from tieline.app.views.chart.content import Band, Mark, Points, Segments, Series
-from tieline.app.views.chart.cursor import readings
-from tieline.app.views.chart.marks import place_flags
+from tieline.app.views.chart.interaction.cursor import readings
+from tieline.app.views.chart.paint.marks import place_flags
 
 RED = LineStyle("#ff0000")
 X = np.arange(101.0)

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from tieline.app.views.chart.round_clock import round_clock_ticks
-from tieline.engine.core.clock import RoundClock
+from tieline.app.views.chart.scaling.round_clock import round_clock_ticks
+from tieline.engine.core.contract.clock import RoundClock
 
 JULY = RoundClock(0, 900, date(2016, 7, 4))
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tieline.app.theme import LineStyle
-from tieline.app.views.chart.axes import clock_ticks, number_ticks
 from tieline.app.views.chart.content import Series
-from tieline.app.views.chart.scales import LogScale, fitted, number
-from tieline.app.views.chart.thinning import peaks, trace
+from tieline.app.views.chart.paint.axes import clock_ticks, number_ticks
+from tieline.app.views.chart.scaling.scales import LogScale, fitted, number
+from tieline.app.views.chart.scaling.thinning import peaks, trace
 
 VALUES = st.floats(-1e11, 1e11).map(lambda value: round(value, 9))
 

@@ -13,8 +13,8 @@ from tests.app.views.drawn import assert_tidy, count_of, pixels, texts_on
 from tieline.app.theme import LIGHT, LineStyle
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import ChartView, Content, Mark, Series
-from tieline.app.views.chart.cursor import readings, readout
-from tieline.app.views.chart.link import AxisLink
+from tieline.app.views.chart.interaction.cursor import readings, readout
+from tieline.app.views.chart.interaction.link import AxisLink
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 RED, BLUE = LineStyle("#ff0000"), LineStyle("#0000ff")

@@ -15,7 +15,7 @@ from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.diagram.colours import colours_of
 from tieline.app.views.diagram.problems.phases import PHASE_COLOURINGS
 from tieline.app.views.diagram.widget import COLOURINGS, Diagram
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.problems.reconfiguration.events import Fault, Lock, Open, ScaleLoad
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session

@@ -9,7 +9,7 @@ from tieline.engine.analysis.compare.comparison import compare
 from tieline.engine.analysis.compare.job import run_job
 from tieline.engine.analysis.compare.plan import Plan, Variant, cost_sweep
 from tieline.engine.analysis.compare.tables import as_json, save_comparison
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.inspection import inspect_network
 from tieline.engine.problems.reconfiguration import events

@@ -4,7 +4,7 @@ import pandapower.networks as examples
 import pandapower.topology as topology
 import pytest
 
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.distance import distances
 from tieline.engine.grid.flow.power import branch_power_kw

@@ -4,8 +4,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, SetNoise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.demand_response.control.descent import delta
 from tieline.engine.problems.demand_response.control.forecast import Trend

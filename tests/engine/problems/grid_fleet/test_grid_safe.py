@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.engine.problems.grid_fleet.grid_runs import column, every_round, session, stacked
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.core.errors import Refused
-from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.topology import supply_tree

@@ -7,9 +7,9 @@ import pytest
 from tests.engine.problems.grid_fleet.grid_runs import column, every_round, session, stacked
 from tieline.engine.analysis.bus_results import run_saving_buses
 from tieline.engine.analysis.results import round_table
-from tieline.engine.core.events import Burst
+from tieline.engine.core.contract.events import Burst
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.core.outside.definition import Definition
-from tieline.engine.core.settings import Noise
 from tieline.engine.files.documents import Document
 from tieline.engine.grid.flow.pandapower_net import as_pandapower, set_state
 from tieline.engine.problems.demand_response.events import SetOutdoor

@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given
 
 from tests.engine.online.brute_force import rngs, sizes, subsets
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm, SetNoise
+from tieline.engine.core.contract.problem import REGRET_COLUMNS
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Burst, ChangeAlgorithm, SetNoise
-from tieline.engine.core.problem import REGRET_COLUMNS
-from tieline.engine.core.settings import Noise
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.topology import is_radial, switch_graph
 from tieline.engine.online.functions import prefix
-from tieline.engine.online.minimise import minimum_norm_minimiser
-from tieline.engine.online.trees import SpanningTrees
+from tieline.engine.online.objectives.minimise import minimum_norm_minimiser
+from tieline.engine.online.sets.trees import SpanningTrees
 from tieline.engine.problems.lab.crew_cost import CrewCost
 from tieline.engine.problems.registry import problem_named
 from tieline.engine.scenario.scenario import Scenario

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from tests.engine.grid.made_networks import graph_of, network_of
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.reconfiguration import world
 from tieline.engine.scenario.scenario import Scenario

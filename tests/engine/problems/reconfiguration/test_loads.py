@@ -8,8 +8,8 @@ from tests.engine.problems.reconfiguration.runs import (
     logged,
     two_feeders,
 )
+from tieline.engine.core.contract.events import Burst, SetNoise
 from tieline.engine.core.errors import InputError
-from tieline.engine.core.events import Burst, SetNoise
 from tieline.engine.files.documents import Document
 from tieline.engine.problems.reconfiguration.events import (
     AddCharging,

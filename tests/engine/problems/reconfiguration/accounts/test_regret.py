@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.engine.problems.reconfiguration.runs import frames, last
-from tieline.engine.core.events import Burst, ChangeAlgorithm
+from tieline.engine.core.contract.events import Burst, ChangeAlgorithm
 from tieline.engine.problems.reconfiguration.events import Close, Fault, Open, Repair, ScaleLoad
 
 

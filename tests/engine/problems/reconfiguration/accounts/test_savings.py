@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tieline.engine.core.settings import Noise
-from tieline.engine.core.track import Track
+from tieline.engine.core.contract.settings import Noise
+from tieline.engine.core.contract.track import Track
 from tieline.engine.problems.reconfiguration.accounts import savings
 from tieline.engine.problems.reconfiguration.events import Open, Outage, SetVoltageLimits
 from tieline.engine.scenario.scenario import Scenario

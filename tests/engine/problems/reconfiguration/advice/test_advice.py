@@ -10,7 +10,7 @@ from tests.engine.problems.reconfiguration.runs import (
     shifted_feeders,
     two_feeders,
 )
-from tieline.engine.core.question import Question
+from tieline.engine.core.contract.question import Question
 from tieline.engine.grid.topology import loop_count
 from tieline.engine.problems.reconfiguration.advice.adviser import Advise
 from tieline.engine.problems.reconfiguration.advice.preview import PreviewOperation

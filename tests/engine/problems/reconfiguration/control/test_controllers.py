@@ -15,7 +15,7 @@ from tests.engine.problems.reconfiguration.runs import (
     session_of,
     two_feeders,
 )
-from tieline.engine.core.events import ChangeAlgorithm
+from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.problems.reconfiguration.control.registry import ALGORITHMS
 from tieline.engine.problems.reconfiguration.events import (
     AddLoad,

@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.parts import load_buses, switched_lines
 from tieline.engine.grid.network import Network, Sources

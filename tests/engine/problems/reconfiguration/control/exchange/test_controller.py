@@ -11,7 +11,7 @@ from tests.engine.problems.reconfiguration.control.exchange.cases import (
     session,
     supply_graph,
 )
-from tieline.engine.core.settings import Noise
+from tieline.engine.core.contract.settings import Noise
 from tieline.engine.files.documents import read_document
 from tieline.engine.problems.reconfiguration.events import (
     AddLoad,

@@ -1,0 +1,1 @@
+"""The parts of a chart that are drawn, and where each stands."""

@@ -1,0 +1,1 @@
+"""What a problem supplies, and what it is given. Start with `problem`."""

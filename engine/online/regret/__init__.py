@@ -1,0 +1,1 @@
+"""How well an algorithm did: its regret, and the bounds on it."""

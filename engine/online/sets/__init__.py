@@ -1,0 +1,1 @@
+"""What may be played: the feasible sets, and how a point of each one's hull is rounded."""
