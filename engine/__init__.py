@@ -36,12 +36,12 @@ __all__ = [
 ]
 
 _MODULES = {
-    "AllSubsets": "online.feasible",
-    "Cardinality": "online.feasible",
+    "AllSubsets": "online.sets.feasible",
+    "Cardinality": "online.sets.feasible",
     "InputError": "core.errors",
-    "LinearConstraints": "online.linear",
-    "SpanningTrees": "online.trees",
-    "VertexCover": "online.linear",
+    "LinearConstraints": "online.sets.linear",
+    "SpanningTrees": "online.sets.trees",
+    "VertexCover": "online.sets.linear",
     "hosting": "api_planning",
     "check_controller": "analysis.conformance",
     "controller": "problems.plugins",
