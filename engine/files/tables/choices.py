@@ -60,7 +60,7 @@ class TableChoices:
     """What numbered headings stand for."""
     columns: tuple[ColumnChoice, ...] = ()
     as_first_read: bool = False
-    """Lets a mild doubt pass with a warning, for a study saved before it could be settled."""
+    """For a study saved before a doubt could be settled: keep that reading, with a warning."""
 
 
 def choices_in(settings: object, table_key: str) -> TableChoices:

@@ -43,6 +43,8 @@ class Hints:
     """Both by a column's heading, or its letter if it has none."""
     timed: bool = True
     """False leaves the times unread, to show a table whose times are refused."""
+    is_literal: bool = False
+    """Takes one row for the headings, and from around them only a unit that is plainly given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class NumberTable:
     time_rows: Ints
     numbered_across: tuple[str, ...] = ()
     """The headings that were taken for a day's periods."""
+    titles: Sequence[str] = ()
 
     def steps(self) -> Steps:
         if self.timeline is None:
@@ -117,7 +120,7 @@ def naming(document: Document) -> Iterator[None]:
 def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
     hints, sheet = hints or Hints(), open_sheet(document)
     head = first_rows(sheet)
-    layout = find_layout(head, sheet.separator, hints.is_time, hints.names)
+    layout = find_layout(head, sheet.separator, hints.is_time, hints.names, hints.is_literal)
     check_rounds(sheet.filled_rows - layout.first_data)
     body = Body(layout, sheet)
     values = body.read(head[layout.first_data :])
@@ -137,8 +140,11 @@ def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
     if any(column.runs_across for column in grid.columns):
         titles += [f"({column.heading})" for column in times]
     around = [*titles, *body.remarks[:20], sheet.name]
-    columns = with_unit_of_titles(with_units_of_rows(grid.columns), around, notes)
-    table = NumberTable(columns, grid.rows, None, notes, times, np.array(body.rows), numbered)
+    columns = with_units_of_rows(grid.columns, hints.is_literal)
+    columns = with_unit_of_titles(columns, around, notes, hints.is_literal)
+    table = NumberTable(
+        columns, grid.rows, None, notes, times, np.array(body.rows), numbered, titles
+    )
     if grid.moments is None:
         notes += _blank_row_notes(table.time_rows)
         return table

@@ -129,7 +129,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     return " ".join(name.split()).strip(" _/,:.-"), unit
 
 
-def unit_in_titles(titles: Iterable[str]) -> str | None:
+def unit_in_titles(titles: Iterable[str], introduced_only: bool = False) -> str | None:
     """The unit of a title such as `Hourly load in MW`. A size, as in `a 5 MW feeder`, is none."""
     introduced, loose = set(), set()
     for title in map(_unglued, map(_plain, titles)):
@@ -148,7 +148,7 @@ def unit_in_titles(titles: Iterable[str]) -> str | None:
                 or (unit in ACTIVE and words.says(title, words.MULTIPLIER))
             ):
                 loose.add(unit)
-    found = introduced or loose
+    found = introduced if introduced or introduced_only else loose
     return UNCLEAR if len(found) > 1 else next(iter(found), None)
 
 

@@ -1,6 +1,7 @@
 """A load profile: each bus's load in each round, from a user's table."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 
@@ -16,10 +17,11 @@ from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.times.timeline import RowTimes
 from tieline.engine.files.tables.units import ACTIVE, ENERGY
 from tieline.engine.grid.network import Network
-from tieline.engine.grid.profiles.roles import KEPT, Roles, Use, find_roles
+from tieline.engine.grid.profiles.first_reading import as_first_read
+from tieline.engine.grid.profiles.roles import Roles, Use, find_roles
 from tieline.engine.grid.profiles.sizes import (
     Doubt,
-    as_first_read,
+    percent_doubt,
     size_doubt,
     with_assumed_units,
 )
@@ -27,6 +29,7 @@ from tieline.engine.grid.profiles.spread import Spread, spread_of
 
 _TINY_SHARE = 0.02
 _NO_CHOICES = TableChoices()
+_KEPT = "Check this reading, which is kept from the saved study. On its own the file is refused:"
 _NET = frozenset(("net", "netto", "nette", "neta", "residual", "residuallast", "nettolast"))
 
 
@@ -71,12 +74,35 @@ class Profile(Shared):
 def read_profile(
     document: Document, network: Network, choices: TableChoices = _NO_CHOICES
 ) -> Profile:
+    """A table that is not in doubt reads the same in a saved study as on its own."""
     with naming(document):
-        table = read_table(document, profile_hints(network, choices))
-        roles = find_roles(table, network, choices)
-        if choices.as_first_read:
-            roles = as_first_read(roles, table.columns)
-        return profile_from(table, roles, document.name, network, choices)
+        try:
+            table = read_table(document, profile_hints(network, choices))
+            strict = replace(choices, as_first_read=False)
+            return _with_choices(table, document.name, network, strict)
+        except InputError as refusal:
+            kept = _first_profile(document, network) if choices.as_first_read else None
+            if kept is None:
+                raise
+            reading, *notes = kept.notes
+            return replace(kept, notes=(reading, f"{document.name}: {_KEPT} {refusal}", *notes))
+
+
+def _with_choices(
+    table: NumberTable, name: str, network: Network, choices: TableChoices
+) -> Profile:
+    return profile_from(table, find_roles(table, network, choices), name, network, choices)
+
+
+def _first_profile(document: Document, network: Network) -> Profile | None:
+    hints = replace(profile_hints(network, _NO_CHOICES), is_literal=True)
+    with suppress(InputError):
+        table = read_table(document, hints)
+        if _periods_doubt(table, network, _NO_CHOICES):
+            table = read_table(document, replace(hints, periods_across=False))
+        if first := as_first_read(table, network):
+            return _with_choices(first[0], document.name, network, first[1])
+    return None
 
 
 def profile_hints(network: Network, choices: TableChoices) -> Hints:
@@ -86,28 +112,25 @@ def profile_hints(network: Network, choices: TableChoices) -> Hints:
 def profile_from(
     table: NumberTable, roles: Roles, file_name: str, network: Network, choices: TableChoices
 ) -> Profile:
-    warnings: list[str] = []
-
     def settle(doubt: Doubt | None) -> None:
         if doubt and not (doubt.is_mild and choices.as_first_read):
             raise InDoubt(doubt.message)
-        if doubt:
-            warnings.append(f"{KEPT} {doubt.message}")
 
     if doubt := _periods_doubt(table, network, choices) or roles.doubt:
         raise InDoubt(doubt)
     base_kw, is_scaled = float(network.buses.load_kva.real.sum()), choices.peak_kw is not None
     uses, unit_doubt = with_assumed_units(roles.uses, base_kw, file_name, is_scaled)
     settle(unit_doubt)
+    has_chosen_unit = choices.unit or any(choice.unit for choice in choices.columns)
+    if not (has_chosen_unit or is_scaled):
+        settle(percent_doubt(uses))
     steps = table.steps()
     values, filled = table.in_rounds([use.column for use in uses], steps)
     notes = [*table.notes, *roles.notes, *_notes_on(uses, network)]
     if overruled := [
         u.column.label
         for u in uses
-        if u.source.unit in ACTIVE
-        and u.column.unit != u.source.unit
-        and (choices.unit or choices.columns)
+        if u.source.unit in ACTIVE and u.column.unit != u.source.unit and has_chosen_unit
     ]:
         notes.append(f"The chosen unit is used in place of the file's own in {listed(overruled)}.")
     spread = spread_of(uses, network, steps.round_s, notes)
@@ -116,6 +139,7 @@ def profile_from(
     total_kw = spread.total_kw(values)
     if not is_scaled:
         settle(size_doubt(total_kw, base_kw, by_bus=uses[0].role == "bus"))
+    warnings = []
     if not is_scaled and np.abs(total_kw).max() < _TINY_SHARE * base_kw:
         warnings.append("That is very little load. To scale it up, give --profile-peak KW.")
     reading = _reading(uses, roles.uses, float(total_kw.max()), base_kw, is_scaled)

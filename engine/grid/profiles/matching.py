@@ -62,13 +62,21 @@ def match_columns(columns: list[Column], network: Network, headings: Headings | 
             ids = listed([buses.ids[bus] for bus in matched])
             doubt = f"column {column.label} could be any of buses {ids}. Head it with the id."
             return Matches(targets, notes, doubt)
-    if headings or not (of_indices := _index_doubt(columns, targets, network)):
+    if headings:
         return Matches(targets, notes)
+    if not (of_indices := _index_doubt(columns, targets, network)):
+        return Matches(targets, notes, _odd_one_doubt(targets, network))
     is_mild = not any(
         target.bus in network.sources.bus and np.nan_to_num(column.values).any()
         for column, target in targets.items()
     )
     return Matches(targets, notes, of_indices, is_mild)
+
+
+def headed_by_bus(columns: list[Column], network: Network) -> list[Column]:
+    """The columns whose heading is a bus's id or name, with nothing but a unit beside it."""
+    labels = {_folded(label) for label in (*network.buses.ids, *network.buses.names) if label}
+    return [c for c in columns if not labels.isdisjoint(map(_folded, (c.heading, c.name)))]
 
 
 def number_in(column: Column) -> str | None:
@@ -162,6 +170,27 @@ def _by_load(columns: list[Column], network: Network, by_number: bool) -> dict[C
         for column, (load, *namesakes) in found.items()
         if not namesakes
     }
+
+
+def _odd_one_doubt(targets: dict[Column, Target], network: Network) -> str | None:
+    """Beside `2` and `3`, which are plainly buses, `load 4` may be the number of something else."""
+    plain = set(headed_by_bus(list(targets), network))
+    odd = [
+        column
+        for column in targets
+        if column not in plain
+        and not column.parts
+        and number_in(column)
+        and not words.says(column.name, words.BUS | words.REACTIVE)
+        and not column.is_reactive
+    ]
+    if not odd or not any(number_in(column) for column in plain):
+        return None
+    return (
+        f"column {listed([column.label for column in odd], 3)} is not headed as the other buses "
+        "are, so it may not be a bus's load. If it is, give --profile-headings bus. If not, remove "
+        "it, or set its role to unused."
+    )
 
 
 def _index_doubt(

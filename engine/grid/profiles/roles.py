@@ -21,6 +21,7 @@ from tieline.engine.files.tables.series import (
 from tieline.engine.files.tables.units import (
     ACTIVE,
     APPARENT,
+    PER_UNIT_IN,
     dimension_of,
     reactive_like,
     split_heading,
@@ -35,9 +36,10 @@ from tieline.engine.grid.profiles.matching import (
     number_in,
 )
 
-KEPT = "Check this reading, which is kept from the saved study:"
 CLASS_ACTIVE, CLASS_REACTIVE = "_pload", "_qload"
+LARGEST_MULTIPLIER = 10.0
 _LEAST_SHARE_OF_A_NETWORK = 0.2
+_WHOLE_NETWORK = frozenset(("feeder", "substation", "zone"))
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,10 @@ def find_roles(table: NumberTable, network: Network, choices: TableChoices) -> R
     if left_out := [column.label for column in table.columns if column not in used]:
         why = "are not used" if chosen or choices.column else "match no load in the network"
         notes += (f"Left out the columns that {why}: {listed(left_out)}.",)
-    return Roles(uses, notes, roles.doubt or _mixed_doubt(uses))
+    doubt = roles.doubt or _mixed_doubt(uses)
+    if not (doubt or fixed or choices.column or choices.headings or choices.as_first_read):
+        doubt = _title_doubt(table, uses, network)
+    return Roles(uses, notes, doubt)
 
 
 def _read_as(column: Column, choice: ColumnChoice | None, labels: set[str]) -> Column:
@@ -128,7 +133,7 @@ def _roles_of(
         and not (use.column.unit in APPARENT and use.target in active)
     ]
     if matches.is_mild and choices.as_first_read:
-        matches = replace(matches, notes=(f"{KEPT} {matches.doubt}", *matches.notes), doubt=None)
+        matches = replace(matches, doubt=None)
     return Roles(uses, matches.notes, matches.doubt or _shared_doubt(uses, network))
 
 
@@ -155,12 +160,13 @@ def _is_one_shape(columns: list[Column], targets: dict[Column, Target], network:
     if column.unit not in ACTIVE or column.unusable() or not target.base_kva:
         return True
     # `Load 18 (kW)` is bus 18's if it is far too small to be the network's.
-    return _size_kw(column) > _LEAST_SHARE_OF_A_NETWORK * network.buses.load_kva.real.sum()
+    return _is_network_sized(column, network)
 
 
-def _size_kw(column: Column) -> float:
+def _is_network_sized(column: Column, network: Network) -> bool:
     sizes = dimension_of(column.unit) or {}
-    return sizes[column.unit or ""] * float(np.nanmax(np.abs(column.values)))
+    peak_kw = sizes[column.unit or ""] * np.nanmax(np.abs(column.values))
+    return bool(peak_kw > _LEAST_SHARE_OF_A_NETWORK * network.buses.load_kva.real.sum())
 
 
 def _by_class(columns: list[Column], network: Network) -> Roles | None:
@@ -241,6 +247,40 @@ def _shared_doubt(uses: list[Use], network: Network) -> str | None:
                 "--profile-column."
             )
     return None
+
+
+def _title_doubt(table: NumberTable, uses: list[Use], network: Network) -> str | None:
+    """A row `Bus,18` or `Site,18` over a lone column may head it, or only say where it was read."""
+    active = [use for use in uses if not use.column.is_reactive]
+    if len(active) != 1 or active[0].column.unusable():
+        return None
+    column, target, ids = active[0].column, active[0].target, network.buses.ids
+    is_small = column.unit in ACTIVE and not _is_network_sized(column, network)
+    if target is None:
+        what, _, bus = table.titles[-1].rpartition(" ") if table.titles else ("", "", "")
+        is_share = column.unit in PER_UNIT_IN and not words.says(what, _WHOLE_NETWORK)
+        is_headed = not column.name and bus in ids and words.only_says(what, words.SERIES)
+        if not (is_headed and (is_small or is_share)):
+            return None
+        return (
+            f"the title {quoted(table.titles[-1])} may mean bus {bus}, or the whole network. Head "
+            f"the column '{bus} ({column.unit})' for the bus, or give --profile-column "
+            f"{letters(column.index)} for the whole network."
+        )
+    if len(column.parts) != 2 or column.parts[0] != ids[target.bus] or column.runs_across:
+        return None
+    names_another = split_heading(column.parts[1])[0] in set(ids) - {ids[target.bus]}
+    if not names_another and (is_small or (column.unit is None and not _may_multiply(column))):
+        return None
+    return (
+        f"the row above column {quoted(column.parts[1])} may say that it is bus "
+        f"{ids[target.bus]}'s load, or be only a title. Give --profile-headings bus for that bus, "
+        "or else remove the row."
+    )
+
+
+def _may_multiply(column: Column) -> bool:
+    return bool(np.nanmedian(np.abs(column.values)) <= LARGEST_MULTIPLIER)
 
 
 def _mixed_doubt(uses: list[Use]) -> str | None:

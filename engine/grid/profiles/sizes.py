@@ -7,21 +7,18 @@ from pathlib import PurePath
 import numpy as np
 
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.column import Column
 from tieline.engine.files.tables.units import (
     ACTIVE,
-    PER_UNIT_IN,
-    UNCLEAR,
     dimension_of,
     split_heading,
-    unit_named,
 )
-from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, KEPT, Roles, Use
+from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, LARGEST_MULTIPLIER, Use
 
-_USUAL_MULTIPLIER, _LARGEST_MULTIPLIER = 1.5, 10.0
+_USUAL_MULTIPLIER = 1.5
 _SMALL_SHARE, _TINY_SHARE = 0.2, 0.02
 """Of their buses' load: columns with no unit that stay under these may not be, and are not, kW."""
 _HIDDEN_UNIT = re.compile(r"(?<!^B)[kKM]W")
+_STARTS_WITH_PERCENT = re.compile(r"(?:percent|pct|prozent)[\s_]", re.IGNORECASE)
 _LEAST_SHARE = 0.005
 _MOST_TIMES_BASE, _MOST_TIMES_BASE_BY_BUS = 5.0, 20.0
 _UNIT_ADVICE = "Say which with --profile-unit, as in --profile-unit"
@@ -49,28 +46,6 @@ def with_assumed_units(
         is_total = bare[0].role == "total"
         doubt = _total_doubt(bare[0], base_kw, in_name) if is_total else _bus_doubt(bare, in_name)
     return [use if use.column.unit else _in(use, _assumed(use)) for use in uses], doubt
-
-
-def as_first_read(roles: Roles, columns: list[Column]) -> Roles:
-    """The first release took a lone column for the network's load, whatever its heading said, and
-    in the unit that the heading ends with."""
-    if not roles.uses and len(columns) == 1:
-        roles = replace(roles, uses=[Use(columns[0], columns[0], "total")])
-    if len(roles.uses) != 1 or roles.uses[0].role != "total" or roles.uses[0].column.unusable():
-        return roles
-    use = roles.uses[0]
-    last = re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", use.column.heading)
-    if use.column.unit == UNCLEAR and last and (unit := unit_named(last[1])) in ACTIVE:
-        use = replace(use, column=replace(use.column, unit=unit))
-    elif use.column.unit in (*ACTIVE, *PER_UNIT_IN, None):
-        if roles.doubt is None:
-            return roles
-    elif np.nanmax(np.abs(use.column.values)) > 2:
-        return roles
-    unit = use.column.unit if use.column.unit in (*ACTIVE, *PER_UNIT_IN) else None
-    warning = f"{KEPT} column {use.column.label} may not be the load, or not in this unit."
-    column = replace(use.column, name="", unit=unit)
-    return Roles([replace(use, column=column)], (warning, *roles.notes))
 
 
 def size_doubt(total_kw: np.ndarray, base_kw: float, by_bus: bool) -> Doubt | None:
@@ -104,10 +79,22 @@ def _says_multiplier(use: Use) -> bool:
     return words.says(column.name, words.MULTIPLIER) or column.heading.endswith(CLASS_ACTIVE)
 
 
+def percent_doubt(uses: list[Use]) -> Doubt | None:
+    """`Percent Works` may be a name, if its figures suit multipliers."""
+    for column in (use.column for use in uses if use.column.unit == "%"):
+        is_worded = _STARTS_WITH_PERCENT.match(column.heading) and not column.unusable()
+        if is_worded and np.nanmax(np.abs(column.values)) <= _USUAL_MULTIPLIER:
+            return Doubt(
+                f"column {column.label} is very small for percentages, and may be multipliers. "
+                f"{_UNIT_ADVICE} pu."
+            )
+    return None
+
+
 def _total_doubt(use: Use, base_kw: float, in_file_name: str | None) -> Doubt | None:
     sizes, label = np.abs(use.column.values), use.column.label
     usual, peak = float(np.nanmedian(sizes)), float(np.nanmax(sizes))
-    if usual > _LARGEST_MULTIPLIER:
+    if usual > LARGEST_MULTIPLIER:
         return Doubt(
             f"column {label} has no unit, and is too large to be multipliers: it may be in kW, MW "
             f"or %. {_UNIT_ADVICE} kW; or take only its shape with --profile-peak KW."
@@ -133,7 +120,7 @@ def _bus_doubt(uses: list[Use], in_file_name: str | None) -> Doubt | None:
     peaks = np.array([np.nanmax(np.abs(use.column.values)) for use in uses])
     bases_kw = np.array([abs(use.target.base_kva.real) for use in uses if use.target])
     share = peaks.sum() / bases_kw.sum() if bases_kw.any() and peaks.any() else 1.0
-    is_small = share < _LEAST_SHARE or (share < _SMALL_SHARE and peaks.max() <= _LARGEST_MULTIPLIER)
+    is_small = share < _LEAST_SHARE or (share < _SMALL_SHARE and peaks.max() <= LARGEST_MULTIPLIER)
     # Loads differ from bus to bus, and their multipliers hardly do.
     are_alike = (
         len(uses) >= 3

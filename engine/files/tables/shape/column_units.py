@@ -71,8 +71,9 @@ def is_unit_column(column: Column) -> bool:
     return all(dimension_of(unit_named(cell)) and len(cell) > 1 for cell in cells)
 
 
-def with_units_of_rows(columns: list[Column]) -> list[Column]:
-    """Gives each column of units to the numbers that it stands beside, and leaves it out."""
+def with_units_of_rows(columns: list[Column], is_literal: bool) -> list[Column]:
+    """Gives each column of units to the numbers that it stands beside, and leaves it out.
+    Read literally, it counts only if it names a unit, and the numbers have none."""
     of_units = [column for column in columns if is_unit_column(column)]
     rest = [column for column in columns if column not in of_units]
     numbers = [column for column in rest if column.has_numbers and not column.is_other_quantity]
@@ -81,7 +82,8 @@ def with_units_of_rows(columns: list[Column]) -> list[Column]:
         nearest = sorted(numbers, key=lambda c: abs(c.index - units.index + 0.1))[:1]
         bare = [column for column in numbers if column.unit is None]
         for column in (bare if len(of_units) == 1 else []) or nearest:
-            changed[column] = in_one_unit(column, units.texts)
+            if not is_literal or (column.unit is None and any(map(unit_named, set(units.texts)))):
+                changed[column] = in_one_unit(column, units.texts)
     return [changed.get(column, column) for column in rest]
 
 
@@ -103,7 +105,9 @@ def in_one_unit(column: Column, cells: Sequence[str]) -> Column:
     return replace(column, unit=first, values=column.values * by_row)
 
 
-def with_unit_of_titles(columns: list[Column], titles: list[str], notes: list[str]) -> list[Column]:
+def with_unit_of_titles(
+    columns: list[Column], titles: list[str], notes: list[str], is_literal: bool
+) -> list[Column]:
     """`titles` is all the text around the table."""
     bare = [
         column
@@ -113,7 +117,7 @@ def with_unit_of_titles(columns: list[Column], titles: list[str], notes: list[st
         and not column.is_other_quantity
         and not words.says(column.name, words.MULTIPLIER)
     ]
-    unit = unit_in_titles(titles) if bare else None
+    unit = unit_in_titles(titles, is_literal) if bare else None
     if unit is None:
         return columns
     if unit != UNCLEAR:

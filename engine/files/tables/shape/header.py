@@ -39,14 +39,20 @@ def is_units(texts: list[str], numbers: list[int]) -> bool:
     return 2 * units >= len(cells) and not all(cell in ("A", "B", "V", "a", "b") for cell in cells)
 
 
-def find_header(above: list[list[str]], numbers: list[int], times: list[int], width: int) -> Header:
+def find_header(
+    above: list[list[str]], numbers: list[int], times: list[int], width: int, is_literal: bool
+) -> Header:
+    """A literal header is the last row of headings alone, with any units under it."""
     blank = [""] * width
     spanning = [row for row, texts in enumerate(above) if spans_columns(texts, numbers, times)]
     if not spanning:
         return Header([], [], blank, [()] * width, blank)
-    units = _units_row(above, spanning, numbers)
+    if is_literal:
+        units = spanning[-1] if spanning[1:] and is_units(above[spanning[-1]], numbers) else None
+    else:
+        units = _units_row(above, spanning, numbers)
     named = [[row for row in spanning if row != units][-1]]
-    for row in range(named[0] - 1, -1, -1)[:_MOST_ROWS]:
+    for row in range(named[0] - 1, -1, -1)[: 0 if is_literal else _MOST_ROWS]:
         if row != units:
             if not _is_needed(above[row], [above[below] for below in named], numbers, times):
                 break

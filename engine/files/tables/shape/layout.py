@@ -59,13 +59,19 @@ def kind_of(cell: Cell) -> Kind:
 
 
 def find_layout(
-    head: list[Row], separator: str, is_time: Mapping[str, bool], names: Container[str]
+    head: list[Row],
+    separator: str,
+    is_time: Mapping[str, bool],
+    names: Container[str],
+    is_literal: bool,
 ) -> TableLayout:
     """From a sheet's first rows. `is_time` is the user's word, by a column's heading or letter.
     A column with one of these `names`, such as a bus's, is a series."""
     sample = _Sample(head)
     first_data = sample.first_data()
-    header = find_header(sample.texts[:first_data], sample.numbers, sample.times, sample.width)
+    header = find_header(
+        sample.texts[:first_data], sample.numbers, sample.times, sample.width, is_literal
+    )
     headings = header.headings
     numbers = [
         c

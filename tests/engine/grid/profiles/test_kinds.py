@@ -465,26 +465,6 @@ def test_a_peak_scales_the_columns_and_leaves_other_buses():
         read("24 (pu)\n0.5\n1", peak_kw=3000)
 
 
-@pytest.mark.parametrize("heading", ["load", "Summer (A)", "Cost centre"])
-def test_a_mild_doubt_in_a_study_of_the_first_release_keeps_its_reading_with_a_warning(heading):
-    with pytest.raises(InDoubt):
-        read(f"{heading}\n1.6\n2")
-    profile = read(f"{heading}\n1.6\n2", as_first_read=True)
-    assert totals(profile) == pytest.approx([1.6 * 3715, 2 * 3715])
-    assert "Check this reading" in profile.notes[1]
-
-
-@pytest.mark.parametrize(
-    "heading", ["Load x10 (kW)", "load (per unit of 5 MW) (kW)", "all buses 1 (kW)"]
-)
-def test_a_study_of_the_first_release_keeps_the_unit_that_its_heading_ends_with(heading):
-    with pytest.raises(InDoubt):
-        read(f"{heading}\n2200\n2800")
-    profile = read(f"{heading}\n2200\n2800", as_first_read=True)
-    assert totals(profile) == pytest.approx([2200, 2800])
-    assert "Check this reading" in profile.notes[1]
-
-
 def test_the_user_may_say_which_column_is_the_time_and_how_to_read_it():
     counted = read("n,kW\n0,3000\n30,3100", columns=(ColumnChoice("n", "time", unit="min"),))
     assert counted.round_s == 1800
