@@ -9,7 +9,14 @@ from pathlib import Path
 
 from tieline.app.cli.display import application
 from tieline.app.cli.flags.study_flags import whole_number
-from tieline.app.cli.output import note, print_json, print_table, printable, progress_bar
+from tieline.app.cli.output import (
+    note,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+    then_writing,
+)
 from tieline.engine.core.errors import InputError
 from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import save_table
@@ -61,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
     _check(arguments.seeds, arguments.rounds)
     # Whatever can fail is tried before the long work.
     _app = application(offscreen=True)
-    from tieline.app.export.paper_figures import save_paper_figures
+    from tieline.app.export.paper_figures import paper_figure_files, save_paper_figures
 
     folder = _made(arguments.out)
     trials = _trials(arguments.seeds, arguments.rounds)
@@ -69,23 +76,29 @@ def run(arguments: argparse.Namespace) -> None:
     notes = _notes(trials[0])
     for text in notes:
         note(text)
-    if not arguments.json:
-        _print_report(trials, figures, claims)  # first, so that a failed write does not lose it
-    files = save_paper_figures(trials, folder) + _save_tables(trials, figures, claims, folder)
+    files = [*paper_figure_files(trials[0], folder), folder / _FIGURES_FILE, folder / _CLAIMS_FILE]
+
+    def write(into: Path) -> None:
+        save_paper_figures(trials, into)
+        _save_tables(trials, figures, claims, into)
+
+    with then_writing(folder, write):
+        if arguments.json:
+            print_json(
+                {
+                    "seeds": [trial.seed for trial in trials],
+                    "rounds": {f.problem.id: f.round for f in (trials[0].fleet, trials[0].large)},
+                    "figures": {key: asdict(figure) for key, figure in figures.items()},
+                    "claims": {key: asdict(claim) for key, claim in claims.items()},
+                    "choices": CHOICES,
+                    "files": list(map(str, files)),
+                    "notes": notes,
+                }
+            )
+        else:
+            _print_report(trials, figures, claims)
     if not arguments.json:
         print(printable(f"\nWrote {len(files)} files to {folder}"))
-        return
-    print_json(
-        {
-            "seeds": [trial.seed for trial in trials],
-            "rounds": {f.problem.id: f.round for f in (trials[0].fleet, trials[0].large)},
-            "figures": {key: asdict(figure) for key, figure in figures.items()},
-            "claims": {key: asdict(claim) for key, claim in claims.items()},
-            "choices": CHOICES,
-            "files": list(map(str, files)),
-            "notes": notes,
-        }
-    )
 
 
 def _check(seeds: int, rounds: int | None) -> None:
@@ -135,7 +148,7 @@ def _save_tables(
     figures: Mapping[str, PaperFigure],
     claims: Mapping[str, Finding],
     folder: Path,
-) -> list[Path]:
+) -> None:
     spread = ("paper", "mean", "standard_deviation", "low", "high")
     verdict = ("claim", "verdict", "seeds_held", "evidence")
     tables = {
@@ -153,7 +166,6 @@ def _save_tables(
     }
     for name, table in tables.items():
         save_table(folder / name, {name: table})
-    return [folder / name for name in tables]
 
 
 def _print_report(

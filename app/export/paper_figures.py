@@ -24,21 +24,27 @@ _CHART_SIZE, _STRIP_SIZE = (960, 540), (1600, 1080)
 _PIXEL_RATIO = 2.0
 
 
-def save_paper_figures(trials: Sequence[Trial], folder: Path) -> list[Path]:
+def paper_figure_files(first: Trial, folder: Path) -> list[Path]:
+    """What `save_paper_figures` writes."""
+    return [path for name in (*_CHARTS, *_strips(first)) for path in _files(folder / name)]
+
+
+def save_paper_figures(trials: Sequence[Trial], folder: Path) -> None:
     """Regrets are drawn over all the seeds, and the rest from the first."""
-    written = []
     for name, content_of in _CHARTS.items():
         chart = Chart(_THEME)
         chart.set_content(content_of(trials))
         chart.resize(*_CHART_SIZE)
-        written += _save(chart, chart.table(), folder / name)
-    first = trials[0]
-    for name, frames in (("fig4-snapshots", first.snapshots), ("fig4-switching", first.switching)):
-        if frames:
-            strip = Strip([_snapshot(frame) for frame in frames], LIGHT, columns=2)
-            strip.resize(*_STRIP_SIZE)
-            written += _save(strip, _snapshot_table(frames), folder / name)
-    return written
+        _save(chart, chart.table(), folder / name)
+    for name, frames in _strips(trials[0]).items():
+        strip = Strip([_snapshot(frame) for frame in frames], LIGHT, columns=2)
+        strip.resize(*_STRIP_SIZE)
+        _save(strip, _snapshot_table(frames), folder / name)
+
+
+def _strips(trial: Trial) -> dict[str, Sequence[Frame]]:
+    strips = {"fig4-snapshots": trial.snapshots, "fig4-switching": trial.switching}
+    return {name: frames for name, frames in strips.items() if frames}
 
 
 def _snapshot(frame: Frame) -> tuple[str, Diagram]:
@@ -54,13 +60,16 @@ def _snapshot(frame: Frame) -> tuple[str, Diagram]:
     return f"Round {frame.round} ({where}): {', '.join(moves) or 'no switching'}", diagram
 
 
-def _save(widget: QWidget, table: Table, stem: Path) -> list[Path]:
-    png, svg, pdf, csv = (stem.with_suffix(suffix) for suffix in (".png", ".svg", ".pdf", ".csv"))
+def _files(stem: Path) -> list[Path]:
+    return [stem.with_suffix(suffix) for suffix in (".png", ".svg", ".pdf", ".csv")]
+
+
+def _save(widget: QWidget, table: Table, stem: Path) -> None:
+    png, svg, pdf, csv = _files(stem)
     save_picture(widget, png, _PIXEL_RATIO)
     save_picture(widget, svg)
     save_picture(widget, pdf)
     save_table(csv, {stem.name: table})
-    return [png, svg, pdf, csv]
 
 
 def _line(label: str, values: Floats, style: str | LineStyle, bold: bool = False) -> Series:

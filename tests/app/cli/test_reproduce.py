@@ -77,6 +77,13 @@ def test_the_printed_report_has_both_sets_of_figures_and_our_choices(qapp, tieli
     assert Path("paper-figures/claims.csv").exists()
 
 
+def test_a_failed_write_does_not_lose_the_json(qapp, tieline):
+    Path("paper-figures/fig1a-tracking.png").mkdir(parents=True)
+    status, out, err = tieline("reproduce --seeds 1 --rounds 23 --json")
+    assert status == 2 and "fig1a-tracking.png" in err
+    assert [figure["paper"] for figure in json.loads(out)["figures"].values()] == PAPER
+
+
 @pytest.mark.parametrize("flags", ["--seeds 0", "--seeds 999", "--rounds 22", "--out taken"])
 def test_bad_flags_are_refused_before_any_run(qapp, tieline, flags):
     Path("taken").write_text("mine")
