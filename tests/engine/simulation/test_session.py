@@ -82,6 +82,25 @@ def test_a_refused_event_is_logged_and_changes_nothing():
     assert "99" in frame.notes()[-2]
 
 
+def test_refused_events_are_gathered_once_and_not_copied_for_each():
+    """Copying the set at each refusal is quadratic. Count what is put into sets."""
+    sizes = []
+
+    class Counting(frozenset):
+        def union(self, *others):
+            joined = Counting(super().union(*others))
+            sizes.append(len(joined))
+            return joined
+
+        __or__ = union
+
+    refused = tuple(events.Repair(round=number + 1, line="7") for number in range(60))
+    session = Session(Scenario(algorithm="fixed", rounds=60, events=refused), rewindable=False)
+    session._refused = Counting()
+    assert session.run().refused == session.frame().refused == set(refused)
+    assert sizes == [len(refused)]
+
+
 def test_a_setting_changed_twice_before_a_round_leaves_one_event():
     session = Session(SMALL)
     session.step()
