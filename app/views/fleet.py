@@ -29,7 +29,8 @@ _LEAST_PX_A_LOAD = 2.5
 _BINS = 40
 _ABOUT = (
     "A running load cools, and one that is off warms. One that leaves the deadband is forced by "
-    "its thermostat until it is back at its setting. A locked-out compressor may not start yet."
+    "its thermostat until it is back at its setting. A locked-out compressor may not start yet. "
+    "On a network, a load may also be held off to keep a limit, or have no supply."
 )
 
 
@@ -39,6 +40,10 @@ class _State:
     shape: Shape
     colour_role: str
     is_running: bool
+
+    @property
+    def is_hollow(self) -> bool:
+        return not self.is_running and self.shape != Shape.CROSS
 
     def colour(self, theme: Theme) -> str:
         return str(getattr(theme, self.colour_role))
@@ -51,6 +56,10 @@ _STATES = (
     _State("Forced off", Shape.UP, "warning", False),
     _State("Locked out", Shape.SQUARE, "danger", False),
 )
+_KEPT_OFF = {
+    "loads_held": _State("Held off", Shape.DIAMOND, "text", False),
+    "loads_unsupplied": _State("No supply", Shape.CROSS, "danger", False),
+}
 
 
 class FleetView(Canvas):
@@ -72,10 +81,8 @@ class FleetView(Canvas):
 
     def keys(self) -> list[Key]:
         keys = [
-            Key(
-                one.name, LineStyle(one.colour(self.theme)), 0, one.shape, hollow=not one.is_running
-            )
-            for one in _STATES
+            Key(one.name, LineStyle(one.colour(self.theme)), 0, one.shape, hollow=one.is_hollow)
+            for one in (_STATES if self._frame is None else _kinds(self._frame.live))
         ]
         return keys + super().keys()
 
@@ -90,7 +97,8 @@ class FleetView(Canvas):
             return header, []
         setup, played = self._fleet()
         columns = (setup.power_kw.tolist(), setup.setting_c.tolist(), played.offset_c.tolist())
-        names = [_STATES[state].name for state in _states(played)]
+        kinds = _kinds(played)
+        names = [kinds[state].name for state in _states(played)]
         loads = zip(range(1, len(names) + 1), *columns, names, strict=True)
         return header, [list(load) for load in loads]
 
@@ -111,9 +119,9 @@ class FleetView(Canvas):
         if chart.content.categories or not chart.area.contains(position):
             return tooltip(_ABOUT)
         load = int(np.clip(round(chart.x_at(position.x())), 1, len(states))) - 1
-        setting_c = setup.setting_c[load]
+        setting_c, state = setup.setting_c[load], _kinds(played)[states[load]]
         return tooltip(
-            f"Load {load + 1}, {setup.power_kw[load]:.1f} kW: {_STATES[states[load]].name.lower()}",
+            f"Load {load + 1}, {setup.power_kw[load]:.1f} kW: {state.name.lower()}",
             f"{setting_c + played.offset_c[load]:.2f} °C, set to {setting_c:.2f} °C",
         )
 
@@ -131,8 +139,8 @@ class FleetView(Canvas):
         setup, played = self._fleet()
         states, is_large = _states(played), self._is_large()
         theme, count, band_c = self.theme, len(states), setup.deadband_c
-        counts = np.bincount(states, minlength=len(_STATES))
-        across = np.array([-0.6, len(_STATES) - 0.4] if is_large else [0.4, count + 0.6])
+        counts = np.bincount(states, minlength=len(_kinds(played)))
+        across = np.array([-0.6, len(counts) - 0.4] if is_large else [0.4, count + 0.6])
         edge = np.full(2, band_c)
         reach_c = max(1.4 * band_c, 1.05 * float(np.abs(played.offset_c).max()))
         content = Content(
@@ -150,18 +158,25 @@ class FleetView(Canvas):
         self.set_content(content)
 
 
+def _kinds(played: FleetRound) -> tuple[_State, ...]:
+    """The states that a load of this fleet can be in."""
+    return (*_STATES, *(_KEPT_OFF[reason] for reason in played.kept_off))
+
+
 def _states(played: FleetRound) -> Ints:
-    """Each load's place in `_STATES`."""
+    """Each load's place in `_kinds`."""
     states = ~played.running + 2 * played.forced.astype(np.intp)
-    return np.where(played.locked_out & ~played.running, len(_STATES) - 1, states)
+    states[played.locked_out & ~played.running] = len(_STATES) - 1
+    for place, loads in enumerate(played.kept_off.values(), len(_STATES)):
+        states[loads] = place
+    return states
 
 
 def _draw_state(
     painter: QPainter, theme: Theme, state: _State, centre: QPointF, radius: float
 ) -> None:
-    """Solid if running, and hollow if not."""
     draw_marker(painter, centre, radius, state.colour(theme), state.shape)
-    if not state.is_running:
+    if state.is_hollow:
         draw_marker(painter, centre, 0.6 * radius, theme.panel, state.shape)
 
 
@@ -170,22 +185,23 @@ def _draw_markers(painter: QPainter, chart: Arrangement, played: FleetRound, sta
     radius = min(max(0.36 * each, 3 * theme.scale), 0.55 * chart.sizes.text.px)
     setting = float(chart.y_px(0.0))
     across = chart.x_px(np.arange(1, len(states) + 1))
+    kinds = _kinds(played)
     loads = list(zip(across, chart.y_px(played.offset_c), states, strict=True))
     if each > 2 * radius:
         for x, y, state in loads:
             stem = QRectF(x - 0.15 * radius, min(y, setting), 0.3 * radius, abs(y - setting))
-            painter.fillRect(stem, tint(_STATES[state].colour(theme), 0.4))
+            painter.fillRect(stem, tint(kinds[state].colour(theme), 0.4))
     for x, y, state in loads:
-        _draw_state(painter, theme, _STATES[state], QPointF(x, y), radius)
+        _draw_state(painter, theme, kinds[state], QPointF(x, y), radius)
 
 
 def _draw_spreads(painter: QPainter, chart: Arrangement, played: FleetRound, states: Ints) -> None:
-    theme, (low, high) = chart.theme, chart.y_range
+    theme, (low, high), kinds = chart.theme, chart.y_range, _kinds(played)
     bins = np.clip((played.offset_c - low) / (high - low) * _BINS, 0, _BINS - 1).astype(np.intp)
-    counts = np.bincount(states * _BINS + bins, minlength=len(_STATES) * _BINS).reshape(-1, _BINS)
+    counts = np.bincount(states * _BINS + bins, minlength=len(kinds) * _BINS).reshape(-1, _BINS)
     edges = np.repeat(chart.y_px(np.linspace(low, high, _BINS + 1)), 2)[1:-1]
     half_width = 0.46 * (chart.x_px(1) - chart.x_px(0))
-    for place, (state, row) in enumerate(zip(_STATES, counts, strict=True)):
+    for place, (state, row) in enumerate(zip(kinds, counts, strict=True)):
         centre, colour = chart.x_px(place), state.colour(theme)
         if row.any():
             first, last = np.flatnonzero(row)[[0, -1]]

@@ -61,6 +61,11 @@ class FleetRound(LaneRound):
     locked_out: Mask
 
     @property
+    def kept_off(self) -> dict[str, Mask]:
+        """The loads that a network keeps from running, by the column that counts them."""
+        return {}
+
+    @property
     def decision(self) -> object:
         return self.running.tobytes()
 

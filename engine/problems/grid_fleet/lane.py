@@ -101,6 +101,7 @@ class GridFleetLane(FleetLane):
             "refused_decisions": grid.refused_decisions + rooms.refused_decisions,
             "conditions": conditions,
             "held_off": held_off,
+            "unsupplied": frozen(~supplied),
             "is_beyond_help": restraint.is_beyond_help,
         }
         return GridFleetRound(**(vars(grid) | vars(rooms) | joined))

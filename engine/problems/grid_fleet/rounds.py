@@ -68,8 +68,13 @@ class GridFleetRound(NetworkRound, FleetRound):
     conditions: NetworkConditions
     """With this lane's fleet."""
     held_off: Mask
+    unsupplied: Mask
     is_beyond_help: bool
     """Whether the controller found a limit that the other load alone would break."""
+
+    @property
+    def kept_off(self) -> dict[str, Mask]:
+        return {"loads_held": self.held_off, "loads_unsupplied": self.unsupplied}
 
     @property
     def decision(self) -> object:

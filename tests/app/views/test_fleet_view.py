@@ -7,6 +7,8 @@ from PySide6.QtCore import QPointF
 from tests.app.views.drawn import SCENARIOS, assert_tidy, frame_of, pixels, texts_on
 from tieline.app.theme import DARK, LIGHT
 from tieline.app.views.fleet import FleetView
+from tieline.engine.problems.reconfiguration.events import Fault, Repair
+from tieline.engine.scenario.scenario import Scenario
 
 
 @pytest.fixture
@@ -51,3 +53,22 @@ def test_a_load_moves_with_its_temperature_and_explains_itself(view_of):
     changed_rows = (heights[0] != heights[1]).any(axis=(1, 2)).nonzero()[0]
     assert changed_rows.max() - changed_rows.min() > 80
     assert f"{frame.setup.setting_c[0] + 0.4:.2f} °C" in view.explanation(QPointF(380, 150))
+
+
+@pytest.mark.parametrize(("last", "state"), [(40, "No supply"), (310, "Held off")])
+def test_units_that_the_network_keeps_off_are_not_drawn_as_off(qtbot, last, state):
+    study = Scenario(
+        problem="grid-fleet",
+        algorithm="grid-safe",
+        compare=(),
+        problem_keys={"network": "33b1f", "outdoor_c": 36, "voltage_limits": (0.912, 1.05)},
+        events=(Fault(round=2, line="6"), Repair(round=300, line="6")),
+    )
+    frame, view = frame_of(study, last), FleetView(LIGHT)
+    qtbot.addWidget(view)
+    view.resize(390, 230)
+    view.show_frame(frame)
+    counts, row = Counter(load[-1] for load in view.table()[1]), frame.live.row
+    assert (counts["No supply"], counts["Held off"]) == (row.loads_unsupplied, row.loads_held)
+    assert counts[state] > 0 and {state, f"{counts[state]:,}"} <= set(texts_on(view))
+    assert_tidy(view)
