@@ -1,7 +1,11 @@
 """Colours, type and line sizes. An algorithm has one colour and one dash everywhere."""
 
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TypeVar
+
+_Spare = TypeVar("_Spare")
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,7 @@ _ALGORITHM_STYLES = {
     "ospgd": (_VERMILION, _SOLID),
     "exchange": (_GREEN, _SOLID),
     "forecast": (_GREEN, _SOLID),
+    "flisr": (_GREEN, _SOLID),
     "grid-safe": (_BLUE, _LONG),
     "manual": (_INK, _SOLID),
     "osgga": (_INDIGO, _LONG),
@@ -113,9 +118,25 @@ _SPARE_COLOURS = (_BLUE, _ORANGE, _GREEN, _VERMILION, _PINK, _INDIGO, _WINE, _OL
 _SPARE_DASHES = ((2.5, 2.5), (8.0, 2.0, 2.5, 2.0), (1.2, 1.8, 1.2, 5.0))
 
 
-def algorithm_style(algorithm_id: str, theme: Theme) -> LineStyle:
-    """An id that is not in the table gets a style of its own, the same in every run."""
-    dash_number, colour_number = divmod(zlib.crc32(algorithm_id.encode()), len(_SPARE_COLOURS))
-    spare = (_SPARE_COLOURS[colour_number], _SPARE_DASHES[dash_number % len(_SPARE_DASHES)])
-    colours, dash = _ALGORITHM_STYLES.get(algorithm_id, spare)
+def algorithm_style(algorithm_id: str, theme: Theme, among: Iterable[str] = ()) -> LineStyle:
+    """An id that is not in the table gets a spare style, unlike those that it is drawn `among`."""
+    colours, dash = (
+        _ALGORITHM_STYLES.get(algorithm_id) or _styles_of({algorithm_id, *among})[algorithm_id]
+    )
     return LineStyle(colours[theme.is_dark], dash)
+
+
+def _styles_of(ids: set[str]) -> dict[str, tuple[tuple[str, str], tuple[float, ...]]]:
+    """Each id has a favourite colour and dash, which it keeps in every run where they are free."""
+    styles = {name: _ALGORITHM_STYLES[name] for name in ids if name in _ALGORITHM_STYLES}
+    for name in sorted(ids - styles.keys()):
+        dash_number, colour_number = divmod(zlib.crc32(name.encode()), len(_SPARE_COLOURS))
+        colour = _least_used(_SPARE_COLOURS, colour_number, [c for c, _ in styles.values()])
+        rivals = [d for c, d in styles.values() if c == colour] or [d for _, d in styles.values()]
+        styles[name] = colour, _least_used(_SPARE_DASHES, dash_number, rivals)
+    return styles
+
+
+def _least_used(spares: tuple[_Spare, ...], favourite: int, used: list[_Spare]) -> _Spare:
+    first = favourite % len(spares)
+    return min(spares[first:] + spares[:first], key=used.count)

@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from tieline.app.theme import LineStyle, Theme, algorithm_style
+from tieline.app.theme import LineStyle, Theme
 from tieline.app.views.chart.content import Content, Series
 from tieline.app.views.plot_specs import PlotSpec
+from tieline.app.views.round_content import lane_style
 from tieline.engine.analysis import regret
 from tieline.engine.core.arrays import Floats
 from tieline.engine.core.contract.events import Burst
@@ -22,6 +23,7 @@ _KINDS: Mapping[_Kind, tuple[str, Callable[[Floats, int], Floats]]] = {
     "total": ("summed over the rounds", regret.total),
 }
 _SINCE = {"average": "Mean from", "round": "From", "total": "From"}
+BURST_LABEL = "Each round of a burst"
 _MOSTLY = 0.5
 _FEWEST_ROUNDS_TO_WARN = 10
 
@@ -95,11 +97,9 @@ class RegretSpec(PlotSpec):
         for burst in bursts:
             during = slice(max(burst.round - 2, 0), burst.round - 1 + burst.rounds)
             shown[during] = own[during]
-        style = LineStyle(algorithm_style(frame.live.algorithm, theme).colour)
+        style = LineStyle(lane_style(frame.live.algorithm, frame, theme).colour)
         rounds = np.arange(1.0, frame.round + 1)
-        return [
-            Series("Each round of a burst", rounds, shown, style, faint=True, may_overflow=True)
-        ]
+        return [Series(BURST_LABEL, rounds, shown, style, faint=True, may_overflow=True)]
 
 
 def regret_plots(

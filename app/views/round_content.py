@@ -9,7 +9,7 @@ from tieline.app.views.chart.content import Content, Mark, Series, Shade
 from tieline.app.views.chart.scaling.scales import round_up
 from tieline.app.views.plot_specs import Column, PlotSpec, Reference
 from tieline.engine.core.arrays import Floats, Mask
-from tieline.engine.core.contract.events import Acknowledge, Hint
+from tieline.engine.core.contract.events import Acknowledge, ChangeAlgorithm, Hint
 from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.core.contract.track import Track
 from tieline.engine.problems.reconfiguration.accounts.savings import unserved_rounds
@@ -19,6 +19,7 @@ _AXIS_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _LEAST_ROUNDS = 20
 _GHOST_DASHES = ((), (6.0, 2.0), (2.0, 2.0), (6.0, 2.0, 2.0, 2.0))
 _UNSERVED = "Load unserved"
+_REGRET_LABELS = ("α-regret ({})", "Bound on α-regret", "Bound ({})", "Printed bound")
 
 
 def round_content(spec: PlotSpec, frame: Frame, theme: Theme, bound: bool, log: bool) -> Content:
@@ -58,6 +59,28 @@ def algorithm_label(algorithm: Algorithm) -> str:
     return algorithm.marked(algorithm.name)
 
 
+def lane_style(algorithm: str, frame: Frame, theme: Theme) -> LineStyle:
+    """The same on every plot of a study, whichever of its lanes that plot draws."""
+    earlier = (ghost.track.spans[-1][1] for ghost in frame.ghosts)
+    return algorithm_style(algorithm, theme, (*frame.scenario.algorithms, *earlier))
+
+
+def later_labels(spec: PlotSpec, frame: Frame) -> Iterator[str]:
+    """Of the curves that the plot may have in another round of the run."""
+    swaps = [e.algorithm for e in frame.scenario.events if isinstance(e, ChangeAlgorithm)]
+    for name in frame.scenario.algorithms:
+        algorithm = frame.problem.algorithms[name]
+        yield algorithm_label(algorithm)
+        if name in swaps and name in frame.scenario.lanes[1:]:
+            yield _live_label(algorithm)
+        if spec.has_bound:
+            yield from (label.format(algorithm.name) for label in _REGRET_LABELS)
+
+
+def _live_label(algorithm: Algorithm) -> str:
+    return f"{algorithm_label(algorithm)} (live)"
+
+
 def _lanes(
     spec: PlotSpec, frame: Frame, theme: Theme, rounds: Floats, values: Mapping[str, Floats]
 ) -> Iterator[Series]:
@@ -67,12 +90,12 @@ def _lanes(
         track = frame.tracks[lane]
         unserved = unserved_rounds(track) if spec.marks_unserved else None
         for algorithm, within in _stretches(track).items():
-            label = algorithm_label(frame.problem.algorithms[algorithm])
+            label_of = _live_label if lane == live and algorithm in others else algorithm_label
             yield Series(
-                f"{label} (live)" if lane == live and algorithm in others else label,
+                label_of(frame.problem.algorithms[algorithm]),
                 rounds,
                 values[lane],
-                algorithm_style(algorithm, theme),
+                lane_style(algorithm, frame, theme),
                 bold=lane == live,
                 within=within,
                 crossed=unserved if unserved is None or within is None else unserved & within,
@@ -98,7 +121,7 @@ def _ghosts(spec: PlotSpec, frame: Frame, theme: Theme) -> Iterator[Series]:
         if not lines:
             continue
         start = max(0, ghost.first_round - 1)
-        colour = algorithm_style(ghost.track.spans[-1][1], theme).colour
+        colour = lane_style(ghost.track.spans[-1][1], frame, theme).colour
         yield Series(
             ghost.label,
             np.arange(start + 1.0, len(ghost.track) + 1),
@@ -112,18 +135,14 @@ def _ghosts(spec: PlotSpec, frame: Frame, theme: Theme) -> Iterator[Series]:
 def _regret_references(frame: Frame, theme: Theme, bound: bool, alpha: bool) -> list[Reference]:
     """The live lane's α-regret, where it differs from the plain one, and the bounds on it."""
     track = frame.live_track
-    colour = algorithm_style(frame.live.algorithm, theme).colour
+    colour = lane_style(frame.live.algorithm, frame, theme).colour
     name = frame.problem.algorithms[frame.live.algorithm].name
     differs = alpha and bool((np.abs(track["alpha"] - 1) > 1e-9).any())
+    own, on_own, on_plain, printed = (label.format(name) for label in _REGRET_LABELS)
     wanted = (
-        (differs, f"α-regret ({name})", "average_alpha_regret", LineStyle(colour, (2.5, 2.5))),
-        (
-            bound,
-            "Bound on α-regret" if differs else f"Bound ({name})",
-            "regret_bound",
-            LineStyle(theme.text, (8.0, 3.0)),
-        ),
-        (bound, "Printed bound", "printed_bound", LineStyle(theme.muted, (1.2, 1.8))),
+        (differs, own, "average_alpha_regret", LineStyle(colour, (2.5, 2.5))),
+        (bound, on_own if differs else on_plain, "regret_bound", LineStyle(theme.text, (8.0, 3.0))),
+        (bound, printed, "printed_bound", LineStyle(theme.muted, (1.2, 1.8))),
     )
     return [
         Reference(label, track[column], style, may_overflow=column == "printed_bound")

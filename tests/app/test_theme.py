@@ -47,3 +47,14 @@ def test_a_new_algorithm_has_a_fixed_style_that_no_known_one_has():
     known = {algorithm_style(name, LIGHT) for name in problem_named("reconfiguration").algorithms}
     assert algorithm_style("mine", LIGHT) == algorithm_style("mine", LIGHT.scaled(2))
     assert not known & {algorithm_style(f"new-{number}", LIGHT) for number in range(100)}
+
+
+@pytest.mark.parametrize("count", [3, 7, 20])
+def test_settings_of_one_plug_in_differ_from_each_other_and_from_their_rivals(count):
+    for first in range(20):
+        ids = ["osga", "exchange", *(f"mine:memory={first + n}" for n in range(count))]
+        styles = [algorithm_style(name, LIGHT, ids) for name in ids]
+        assert len(set(styles)) == len(ids)
+        assert len({style.colour for style in styles}) == min(len(ids), 9)
+        assert len({style.dash for style in styles}) == 4
+        assert styles == [algorithm_style(name, LIGHT, ids[::-1]) for name in ids]

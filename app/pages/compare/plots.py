@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tieline.app.theme import Theme, algorithm_style
+from tieline.app.theme import LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Points
 from tieline.engine.analysis.compare.comparison import Comparison, Estimates
 from tieline.engine.analysis.compare.estimates import Estimate
@@ -20,7 +20,7 @@ def one_figure(comparison: Comparison, key: str, theme: Theme) -> Content:
     points = []
     for place, (name, algorithm) in enumerate(comparison.algorithms.items()):
         y, error = _arrays([comparison.means[name][key]])
-        style = algorithm_style(name, theme)
+        style = algorithm_style(name, theme, comparison.algorithms)
         points.append(Points(algorithm.name, np.array([float(place)]), y, style, y_error=error))
     return Content(
         title=comparison.problem.label(key),
@@ -36,7 +36,11 @@ def one_figure(comparison: Comparison, key: str, theme: Theme) -> Content:
 def trade_off(comparison: Comparison, theme: Theme) -> Content:
     """A line through the switch costs, and a point for each algorithm as the study has it."""
     points = [
-        _points(algorithm.name, name, [comparison.means[name]], theme)
+        _points(
+            algorithm.name,
+            algorithm_style(name, theme, comparison.algorithms),
+            [comparison.means[name]],
+        )
         for name, algorithm in comparison.algorithms.items()
     ]
     if comparison.sweep:
@@ -49,7 +53,8 @@ def trade_off(comparison: Comparison, theme: Theme) -> Content:
                 cases.append(means)
             costs.setdefault(spot, []).append(f"{variant.switch_cost_kwh:,g}")
         names = tuple(f"{' or '.join(each)} kWh" for each in costs.values())
-        points.append(_points("Exchange, by switch cost", COST_WEIGHER, cases, theme, names))
+        style = algorithm_style(COST_WEIGHER, theme)
+        points.append(_points("Exchange, by switch cost", style, cases, names))
     return Content(
         title="Energy saved against switch operations",
         subtitle=f"up and to the left is better; {_method(comparison)}",
@@ -62,11 +67,10 @@ def trade_off(comparison: Comparison, theme: Theme) -> Content:
 
 
 def _points(
-    label: str, algorithm: str, cases: list[Estimates], theme: Theme, names: tuple[str, ...] = ()
+    label: str, style: LineStyle, cases: list[Estimates], names: tuple[str, ...] = ()
 ) -> Points:
     x, x_error = _arrays(case[_OPERATIONS] for case in cases)
     y, y_error = _arrays(case[SAVED] for case in cases)
-    style = algorithm_style(algorithm, theme)
     return Points(label, x, y, style, x_error, y_error, names, joined=len(cases) > 1)
 
 
