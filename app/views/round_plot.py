@@ -11,8 +11,8 @@ from tieline.app.views.chart.chart import Chart
 from tieline.app.views.chart.content import ChartView, Content
 from tieline.app.views.chart.interaction.link import AxisLink
 from tieline.app.views.plot_specs import PlotSpec
-from tieline.app.views.regret import RegretSpec
-from tieline.app.views.round_content import round_content
+from tieline.app.views.regret import BURST_LABEL, RegretSpec
+from tieline.app.views.round_content import later_labels, round_content
 from tieline.app.widgets.controls import label
 from tieline.app.widgets.dialogs import confirmed
 from tieline.app.widgets.number_box import NumberBox
@@ -83,6 +83,15 @@ class RoundPlot(Chart):
         if look.bound is not None:
             self.set_bound(look.bound)
         super().set_look(look)
+
+    def curve_labels(self) -> list[str]:
+        later = () if self._frame is None else later_labels(self._seen, self._frame)
+        bursts = [BURST_LABEL] * (self._first > 1)
+        return [*super().curve_labels(), *later, *bursts]
+
+    def event_labels(self) -> list[str]:
+        frame = self._frame
+        return [] if frame is None else [frame.label(event) for event in frame.scenario.events]
 
     def needs_lane(self) -> str | None:
         return self._seen.needs_lane

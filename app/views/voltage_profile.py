@@ -26,6 +26,7 @@ from tieline.engine.simulation.network_frame import NetworkFrame
 PROFILE = "Voltage profile"
 _EMPTY = Content(title=PROFILE, y_label="Voltage (pu)", empty_text="Waiting for the first round")
 _MOST_NAMED = 12
+_FEEDER = "Feeder {}"
 _REACH_PX = 12
 
 
@@ -56,6 +57,11 @@ class VoltageProfile(Chart):
         """Mark these, and the way to them from the source. Unknown ids are passed over."""
         self._selected = tuple(lines), tuple(buses)
         self._redraw()
+
+    def curve_labels(self) -> list[str]:
+        """Switching can make another line the head of a feeder."""
+        lines = () if self._profile is None else self._profile.network.branches.ids
+        return [*super().curve_labels(), *map(_FEEDER.format, lines)]
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         header = ["Bus", "Feeder", self.content.x_label, self.content.y_label]
@@ -164,7 +170,7 @@ class _Profile:
         ]
 
     def _label(self, head: int) -> str:
-        return f"Feeder {self.network.branches.ids[head]}"
+        return _FEEDER.format(self.network.branches.ids[head])
 
     def _places(self, buses: Ints) -> tuple[Floats, Floats]:
         return self.distance[buses], self.voltage_pu[buses]

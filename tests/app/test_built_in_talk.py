@@ -1,8 +1,13 @@
 """What the built-in talk says in words is true of its run."""
 
+from dataclasses import replace
+
 import numpy as np
+import pytest
 
 from tieline.app.panels.talk.checks import flaws_of
+from tieline.engine.scenario.cues import Cue
+from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.scenario.scenario_file import load_scenario
 from tieline.engine.simulation.rehearsal import Rehearsal
 
@@ -31,3 +36,22 @@ def test_its_claims_hold_and_no_cue_has_a_flaw(qapp):
     assert osga.rmse_kw < forecast.rmse_kw < ospgd.rmse_kw
     switching = [row.switchings_per_load_hour for row in (forecast, ospgd, osga)]
     assert switching[0] < switching[1] < switching[2] / 10
+
+
+@pytest.mark.parametrize("name", ["talk", "heat-wave"])
+def test_curves_and_events_of_later_rounds_are_known_from_the_start(qapp, name):
+    talk = load_scenario(name)
+    assert flaws_of(talk, Rehearsal(talk).frames_at(1)) == []
+
+
+def test_a_mistyped_curve_or_event_is_a_flaw_that_names_the_nearest(qapp):
+    look = PlotLook(bold="Exchnage", hidden=("Fixed", "osga"), hidden_events=("Fault line 4",))
+    talk = replace(load_scenario("talk"), cues=(Cue(round=200, view="loss", view_look=look),))
+    flaws = flaws_of(talk, Rehearsal(talk).frames_at(1))
+    assert not any(flaw.is_fatal for flaw in flaws)
+    assert [str(flaw).partition("?")[0] for flaw in flaws] == [
+        "Cue 1: bold names an unknown curve 'Exchnage'. Did you mean 'Exchange'",
+        "Cue 1: hidden names an unknown curve 'osga'. Did you mean 'OSGA'",
+        "Cue 1: hidden_events names an unknown event 'Fault line 4'. Did you mean "
+        "'Fault on line 4'",
+    ]

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from tieline.app.panels.talk.cue_views import cue_problem, cue_scenes
 from tieline.app.panels.talk.slide import Slide
 from tieline.app.theme import LIGHT
+from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
 from tieline.app.views.slides.equation import drawings_of
 from tieline.app.views.slides.image import read_image
 from tieline.engine.core.errors import InputError, quoted, unknown
 from tieline.engine.scenario.cues import Cue
+from tieline.engine.scenario.looks import PlotLook
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.captions import with_figures, without_figures
 from tieline.engine.simulation.frame import AnyFrame
@@ -82,4 +84,18 @@ def cautions_of(cue: Cue, scenario: Scenario, frames: Frames) -> Iterator[str]:
             for name in ids:
                 if not diagram.canvas.known(((kind, name),)):  # type: ignore[arg-type]
                     yield f"the network has no {kind} {quoted(name)} to mark."
+    for view, look in zip(slide.views, (cue.view_look, cue.plot_look), strict=False):
+        if isinstance(view, Chart):
+            yield from _unknown_names(view, look)
     slide.deleteLater()
+
+
+def _unknown_names(chart: Chart, look: PlotLook) -> Iterator[str]:
+    for key, what, names, known in (
+        ("bold", "curve", filter(None, [look.bold]), chart.curve_labels()),
+        ("hidden", "curve", look.hidden, chart.curve_labels()),
+        ("hidden_events", "event", look.hidden_events, chart.event_labels()),
+    ):
+        for name in names:
+            if name not in known:
+                yield f"{key} names an {unknown(what, name, dict.fromkeys(known))}"

@@ -26,6 +26,7 @@ from tieline.app.views.chart.interaction.range_dialog import ask_ranges
 from tieline.app.views.chart.interaction.table import content_table
 from tieline.app.views.chart.paint.arrangement import Arrangement
 from tieline.app.views.chart.paint.header import Sizes
+from tieline.app.views.chart.paint.legend import legend_keys
 from tieline.app.widgets.controls import menu_text
 from tieline.app.widgets.drawing import Type, pen, tint, tooltip
 from tieline.app.widgets.guard import guarded
@@ -85,6 +86,14 @@ class Chart(Canvas):
     def set_look(self, look: PlotLook) -> None:
         hidden, marks = frozenset(look.hidden), frozenset(look.hidden_events)
         self.set_view(ChartView(look.x_range, look.y_range, look.log, hidden, look.bold, marks))
+
+    def curve_labels(self) -> list[str]:
+        """Those that a look can name: of every curve that the chart has, or may come to have."""
+        return [key.label for key in legend_keys(self.content, self.theme) if key.can_hide]
+
+    def event_labels(self) -> list[str]:
+        """The same, of its marks."""
+        return [mark.label for mark in self.content.marks]
 
     def follow(self) -> None:
         self._change(x_range=None, y_range=None)
