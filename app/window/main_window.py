@@ -20,6 +20,7 @@ from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
 from tieline.app.widgets.tasks import in_background
 from tieline.app.window.exports import Exports
+from tieline.app.window.files.study_files import StudyFiles
 from tieline.app.window.help import show_about, show_shortcuts
 from tieline.app.window.menus import (
     SEPARATOR,
@@ -33,7 +34,6 @@ from tieline.app.window.menus import (
 from tieline.app.window.plugins import plugin_menu
 from tieline.app.window.presenting.displays import fit_to_screen
 from tieline.app.window.presenting.presenter import Presenter
-from tieline.app.window.study_files import StudyFiles
 from tieline.app.window.study_settings import edit_settings
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import TABS, Workspace
@@ -143,7 +143,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.presenter.stop()
-        if self.engine.is_running and not self.files.may_drop_work():
+        if self.engine.is_running and not self.files.saver.may_drop_work():
             event.ignore()
             return
         if not self.isFullScreen():
@@ -151,7 +151,7 @@ class MainWindow(QMainWindow):
         self.shut_down()
 
     def shut_down(self) -> None:
-        self.files.close()
+        self.files.saver.close()
         self.presenter.set_looping(False)
         self.presenter.stage.hide_speaker()
         self.workspace.stop_work()
@@ -233,9 +233,9 @@ class MainWindow(QMainWindow):
 
     def _show_snapshot(self, snapshot: Snapshot) -> None:
         self.menus.refresh()
-        name = self.files.path.name if self.files.path else snapshot.main.title
+        name = self.files.saver.path.name if self.files.saver.path else snapshot.main.title
         self.setWindowTitle(f"{name.replace('[*]', '')}[*] — tieline")
-        self.setWindowModified(self.files.is_unsaved)
+        self.setWindowModified(self.files.saver.is_unsaved)
 
 
 def _usual_theme() -> Theme:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QLabel, QMessageBox, QPushButton
 
 from tests.engine.simulation.runs import assert_same_run
 from tieline.app.cli.main import main
-from tieline.app.window import recovery
+from tieline.app.window.files import recovery
 from tieline.engine.files.documents import read_document
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
@@ -30,7 +30,7 @@ from tieline.engine.scenario.scenario import Scenario
 app = QApplication([])
 window = MainWindow(Scenario(network="33b1f", rounds=9, title="Unsaved"))
 window.engine.act("reconfiguration", AddSolar(buses=("18",), kw=70), at_once=True)
-window.files.keeper.setInterval(50)
+window.files.saver.keeper.setInterval(50)
 app.exec()
 """
 
@@ -83,7 +83,7 @@ def test_save_and_open_restore_the_study_whole(start, pick_file, tmp_path):
     assert_same_run(again.fleet, driver.fleet)
     again.play_to_end()
     assert_same_run(again.network, Session(load_scenario(path)).run())
-    assert again.window.files.recent == [str(path)]
+    assert again.window.files.recent.names == [str(path)]
 
 
 def test_a_dropped_network_and_profile_are_reported_and_saved_inside(start, pick_file, tmp_path):

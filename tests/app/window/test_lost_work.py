@@ -85,7 +85,7 @@ def test_save_asks_before_it_replaces_an_edit_made_outside(start, study, asked, 
 
 def test_a_change_on_disk_is_offered_without_a_save(start, study):
     driver = start(str(study))
-    driver.window.files.keeper.setInterval(10)
+    driver.window.files.saver.keeper.setInterval(10)
     study.write_text("seed = 5\n" + STUDY)
     driver.until(lambda: "study.toml has been changed" in driver.message)
     reload(driver)

@@ -105,7 +105,7 @@ def test_keys_on_stage_act_on_the_run_and_the_next_cue_is_as_rehearsed(start):
     assert slide.caption.text() == rehearsed
     for key in ("N", "Esc"):
         press(driver, key)
-    assert not driver.window.files.is_unsaved
+    assert not driver.window.files.saver.is_unsaved
 
 
 def test_the_overlay_shows_the_round_and_faults_a_line_in_a_study_with_no_cues(start):

@@ -1,16 +1,11 @@
-"""Opening and saving studies, and never dropping unsaved work without asking."""
+"""The File menu, and opening a study, a network or a table from it."""
 
 import re
-from contextlib import ExitStack
-from dataclasses import replace
-from datetime import date
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
-from PySide6.QtWidgets import QMessageBox
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.tables.series_choice import (
@@ -21,14 +16,13 @@ from tieline.app.panels.tables.series_choice import (
 from tieline.app.panels.tables.table_choice import ask_for_table, use_table
 from tieline.app.reports.network import report_rows
 from tieline.app.widgets.controls import menu_text
-from tieline.app.widgets.dialogs import ask, ask_open_path, ask_save_path, may_replace, show_report
+from tieline.app.widgets.dialogs import ask_open_path, show_report
 from tieline.app.widgets.tasks import wait_for
+from tieline.app.window.files.recent import RecentFiles
+from tieline.app.window.files.recovery import discard, orphans
+from tieline.app.window.files.saving import StudySaver
 from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, StandardKey
-from tieline.app.window.outside_changes import OutsideChanges, found_at, linked_files
-from tieline.app.window.recovery import Recovery, discard, orphans
 from tieline.app.window.workspace import Workspace
-from tieline.engine.files.documents import Document
-from tieline.engine.files.overwrites import consent, guarding_files, is_same_file, note_read
 from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
 from tieline.engine.grid.inspection import inspect_network
@@ -40,20 +34,13 @@ from tieline.engine.scenario.scenario_file import (
     SUFFIX,
     built_in_scenarios,
     load_scenario,
-    save_scenario,
 )
 from tieline.engine.scenario.versions import on_version
-from tieline.engine.simulation.study import companion
 
-KEEP_EVERY_MS = 5000
-_MOST_RECENT = 10
-_WHOLE, _LINKED = "Study with its files inside, to send", "Study that links to its files"
 _AS_SAVED = (
     "The network as saved, at its base load. For your own loads, choose File, Use a load profile."
 )
 _GENERATION_FILE = re.compile(r"(res|powerplant|storage)profile", re.IGNORECASE)
-_CHANGED = "has been changed by another program since it was opened or saved here"
-_Answer = QMessageBox.StandardButton
 
 
 class StudyFiles(QObject):
@@ -62,42 +49,9 @@ class StudyFiles(QObject):
 
     def __init__(self, workspace: Workspace, engine: EngineLink, settings: QSettings) -> None:
         super().__init__(workspace)
-        self._workspace, self._engine, self._settings = workspace, engine, settings
-        self.path: Path | None = None
-        self._on_disk: Document | None = None
-        """The study's file, as it was when last opened or saved."""
-        self._guard = ExitStack()
-        self._guard.enter_context(guarding_files(is_one_command=False))
-        self._is_self_contained = True
-        self._saved: Scenario | None = engine.snapshot.scenario
-        self.recovery = Recovery()
-        self.keeper = QTimer(self, interval=KEEP_EVERY_MS)
-        self.keeper.timeout.connect(self._keep)
-        self._outside = OutsideChanges(engine, workspace.banner, self.open)
-        self.keeper.timeout.connect(lambda: self._outside.offer_reload(self._on_disk))
-        self.keeper.start()
-        engine.save_asked.connect(self.save)
-
-    def close(self) -> None:
-        self.keeper.stop()
-        self.recovery.drop()
-        self._guard.close()
-
-    @property
-    def is_unsaved(self) -> bool:
-        """Looking at the Lab adds a study to the scenario, which is no work to lose."""
-        now, saved = self._engine.snapshot.scenario, self._saved
-        if saved is None or now is saved:
-            return saved is None
-        return any(
-            part != saved.parts.get(name, replace(companion(now, name), rounds=part.rounds))
-            for name, part in now.parts.items()
-        )
-
-    @property
-    def recent(self) -> list[str]:
-        names = self._settings.value("recent", [])
-        return [names] if isinstance(names, str) else list(names or [])  # type: ignore[call-overload]
+        self._workspace, self._engine = workspace, engine
+        self.recent = RecentFiles(settings)
+        self.saver = StudySaver(workspace, engine, self.recent, self.open)
 
     def menu(self) -> MenuItems:
         use = partial(ask_for_table, self._engine)
@@ -113,8 +67,8 @@ class StudyFiles(QObject):
             Command("Use a regulation si&gnal…", self._ask_for_signal),
             Command("&What was read from the network", self.report_network),
             SEPARATOR,
-            Command("&Save", self.save, StandardKey.Save),
-            Command("Save &as…", self.save_as, "Ctrl+Shift+S"),
+            Command("&Save", self.saver.save, StandardKey.Save),
+            Command("Save &as…", self.saver.save_as, "Ctrl+Shift+S"),
         )
 
     def _ask_for_signal(self) -> None:
@@ -145,7 +99,7 @@ class StudyFiles(QObject):
             scenario = wait_for(self._workspace, title, lambda _: _read(source))
             if self._opened_as_version(scenario, source):
                 return True
-            if self.may_drop_work():
+            if self.saver.may_drop_work():
                 self._engine.wait_on(title, lambda told: self._engine.runner.open(scenario, told))
                 self.begin(scenario, source)
                 return True
@@ -174,16 +128,9 @@ class StudyFiles(QObject):
         path = None if source is None else Path(source).absolute()
         is_file = path is not None and bool(path.suffix)
         is_study = is_file and path is not None and path.suffix.lower() == SUFFIX
-        # A trainee's Ctrl+S must not write their attempt over the drill.
-        self.path = path if is_study and scenario.drill is None else None
-        self._on_disk = found_at(self.path)
-        self._saved = self._engine.snapshot.scenario
-        for file in chain.from_iterable(file.paths for file in linked_files(scenario)):
-            note_read(file)
-        # A study that links to its files goes on doing so, or it would miss later edits of them.
-        self._is_self_contained = not (is_study and linked_files(scenario))
+        self.saver.follow(scenario, path if is_study else None)
         if is_file:
-            self._remember(str(path))
+            self.recent.add(str(path))
         self.opened.emit(scenario)
         if play and scenario.plays_when_opened:
             self._engine.runner.play()
@@ -205,33 +152,6 @@ class StudyFiles(QObject):
             notes = tuple(dict.fromkeys((*found.notes, *setup.notes)))
             show_report(self._workspace, setup.network.name, report_rows(found), notes, _AS_SAVED)
 
-    def save(self) -> bool:
-        """A study that has become a drill, or another problem, is not written over its file."""
-        now = self._engine.snapshot.scenario
-        saved = self._saved or now
-        if self.path is None or now.problem != saved.problem or (now.drill and not saved.drill):
-            return self.save_as()
-        return self._write_back(self.path)
-
-    def save_as(self) -> bool:
-        title, study = self._engine.snapshot.main.title, _dated(self._engine.snapshot.scenario)
-        title = " ".join(filter(None, (study.trainee[:40], study.date, title)))
-        kinds = {_WHOLE: [SUFFIX], _LINKED: [SUFFIX]}
-        chosen = ask_save_path(self._workspace, "Save the study", title, kinds, self.path)
-        if chosen is None:
-            return False
-        self._is_self_contained = chosen[1] == _WHOLE
-        is_own = self.path is not None and is_same_file(chosen[0], self.path)
-        return self._write_back(chosen[0]) if is_own else self._write(chosen[0], self._on_disk)
-
-    def may_drop_work(self) -> bool:
-        self._engine.catch_up()
-        if not self.is_unsaved:
-            return True
-        answers = _Answer.Save | _Answer.Discard | _Answer.Cancel
-        answer = ask(self._workspace, "Save the changes to this study?", answers)
-        return self.save() if answer == _Answer.Save else answer == _Answer.Discard
-
     def offer_recovery(self) -> None:
         for path in orphans()[:1]:
             self._workspace.banner.offer(
@@ -243,7 +163,7 @@ class StudyFiles(QObject):
         return Command(menu_text(text), partial(self.open, source))
 
     def _list_recent(self) -> MenuItems:
-        return [self._opener(name, Path(name)) for name in self.recent]
+        return [self._opener(name, Path(name)) for name in self.recent.names]
 
     def _list_studies(self) -> MenuItems:
         return [self._opener(load_scenario(n).title or n, n) for n in built_in_scenarios()]
@@ -253,57 +173,12 @@ class StudyFiles(QObject):
         yield Listing("From pandapower", lambda: [self._opener(n, n) for n in bundled_names()])
 
     def _recover(self, path: Path) -> None:
-        recent = self.recent
+        recent = self.recent.names
         if self.open(path):
-            self.path = self._saved = self._on_disk = None
-            self._settings.setValue("recent", recent)
-            self._keep()
+            self.recent.set_names(recent)
+            self.saver.forget_file()
             discard(path)
             self._engine.refresh()
-
-    def _write_back(self, path: Path) -> bool:
-        found = found_at(path)
-        if found is None or (self._on_disk is not None and found.data == self._on_disk.data):
-            consent(path)
-        elif not may_replace(self._workspace, path, _CHANGED):
-            return False
-        return self._write(path, found or self._on_disk)
-
-    def _write(self, path: Path, original: Document | None) -> bool:
-        self._engine.catch_up()
-        scenario, whole = self._engine.snapshot.scenario, self._is_self_contained
-        shown = replace(_dated(scenario), window=self._workspace.look())
-        with self._engine.reporting():
-            packed = wait_for(
-                self._workspace, "Saving", lambda _: save_scenario(shown, path, whole, original)
-            )
-            self.path, self._saved, self._on_disk = path, scenario, found_at(path)
-            self._remember(str(path.absolute()))
-            self._keep()
-            news = f"Saved {path}" + (f", with {' and '.join(packed)} inside." if packed else ".")
-            if not self._outside.offer_linked_files(f"{news} "):
-                self._engine.told.emit(news)
-            self._engine.refresh()
-            return True
-        return False
-
-    def _keep(self) -> None:
-        if self.is_unsaved:
-            scenario = self._engine.snapshot.scenario
-            self.recovery.keep(replace(scenario, window=self._workspace.look()))
-        else:
-            self.recovery.drop()
-
-    def _remember(self, name: str) -> None:
-        self._settings.setValue("recent", list(dict.fromkeys((name, *self.recent)))[:_MOST_RECENT])
-
-
-def _dated(scenario: Scenario) -> Scenario:
-    """An attempt at a drill takes the date on which it is first saved."""
-    is_attempt = scenario.trainee or scenario.events != scenario.planned_events
-    if scenario.drill is None or scenario.date or not is_attempt:
-        return scenario
-    return replace(scenario, date=date.today().isoformat())
 
 
 def _read(source: str | Path) -> Scenario:

@@ -1,0 +1,1 @@
+"""The window's files: opening, saving, and guarding the user's work."""
