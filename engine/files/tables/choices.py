@@ -71,6 +71,15 @@ def choices_in(settings: object, table_key: str) -> TableChoices:
     return TableChoices(**made, as_first_read=not made and document.is_from_study)
 
 
+def with_kept_note(notes: Sequence[str], file_name: str, refusal: InputError) -> tuple[str, ...]:
+    """For a table that is read as it first was. The first note says what that reading is."""
+    kept = (
+        f"{file_name}: Check this reading, which is kept from the saved study. On its own the file "
+        f"is refused: {refusal}"
+    )
+    return (notes[0], kept, *notes[1:])
+
+
 def as_keys(choices: TableChoices, settings: object, table_key: str) -> dict[str, Any]:
     """The same the other way, for each of the keys that these settings have."""
     keys = {f"{table_key}_{suffix}": getattr(choices, name) for name, suffix in _SUFFIXES.items()}

@@ -11,7 +11,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, frozen
 from tieline.engine.core.errors import InputError, counted, listed
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.choices import InDoubt, TableChoices
+from tieline.engine.files.tables.choices import InDoubt, TableChoices, with_kept_note
 from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
 from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.times.timeline import RowTimes
@@ -29,7 +29,6 @@ from tieline.engine.grid.profiles.spread import Spread, spread_of
 
 _TINY_SHARE = 0.02
 _NO_CHOICES = TableChoices()
-_KEPT = "Check this reading, which is kept from the saved study. On its own the file is refused:"
 _NET = frozenset(("net", "netto", "nette", "neta", "residual", "residuallast", "nettolast"))
 
 
@@ -84,8 +83,7 @@ def read_profile(
             kept = _first_profile(document, network) if choices.as_first_read else None
             if kept is None:
                 raise
-            reading, *notes = kept.notes
-            return replace(kept, notes=(reading, f"{document.name}: {_KEPT} {refusal}", *notes))
+            return replace(kept, notes=with_kept_note(kept.notes, document.name, refusal))
 
 
 def _with_choices(

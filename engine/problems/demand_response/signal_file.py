@@ -1,6 +1,7 @@
 """A regulation signal from a user's table, as a setpoint for each round."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +10,10 @@ from tieline.engine.core.arrays import Floats, frozen
 from tieline.engine.core.errors import InputError, listed
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.choices import InDoubt, TableChoices
+from tieline.engine.files.tables.choices import InDoubt, TableChoices, with_kept_note
 from tieline.engine.files.tables.column import Column, columns_named
 from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
+from tieline.engine.files.tables.plain_units import is_misread, with_plain_unit
 from tieline.engine.files.tables.preview import ColumnReading, Outcome, Previewer
 from tieline.engine.files.tables.series import (
     chosen_columns,
@@ -37,8 +39,30 @@ _NO_CHOICES = TableChoices()
 
 def read_signal(document: Document, fleet: Fleet, choices: TableChoices = _NO_CHOICES) -> Recording:
     with naming(document):
-        table = read_table(document, _hints(choices))
-        return _signal_from(table, *_signal_column(table, choices), document.name, fleet, choices)
+        try:
+            table = read_table(document, _hints(choices))
+            found = _signal_column(table, choices)
+            return _signal_from(table, *found, document.name, fleet, choices)
+        except InputError as refusal:
+            kept = _first_signal(document, fleet) if choices.as_first_read else None
+            if kept is None:
+                raise
+            return replace(kept, notes=with_kept_note(kept.notes, document.name, refusal))
+
+
+def _first_signal(document: Document, fleet: Fleet) -> Recording | None:
+    """As release 1.0.0 read it, unless that reading was wrong."""
+    with suppress(InputError):
+        table = read_table(document, replace(_hints(_NO_CHOICES), is_literal=True))
+        numeric = [column for column in table.columns if column.has_numbers]
+        named = [column for column in numeric if _SIGNAL_HEADING.search(column.name)]
+        source, *rivals = named or numeric
+        column = with_plain_unit(source)
+        if not (rivals or source.parts or is_misread(source, column)):
+            name = column.name if _REGULATION_HEADING.search(column.name) else ""
+            column = replace(column, name=name)
+            return _signal_from(table, source, column, document.name, fleet, _NO_CHOICES)
+    return None
 
 
 def signal_previewer(document: Document, fleet: Fleet) -> Previewer:

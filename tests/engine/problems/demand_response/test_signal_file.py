@@ -74,6 +74,23 @@ def test_the_user_may_choose_the_column_the_unit_and_the_peak(text, choices, set
     assert read(text, **choices).setpoint_kw == pytest.approx(setpoint_kw)
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["Reactive plant (kW)\n20\n30", "signal x10 (kW)\n20\n30", "signal,unit\n20,flat\n30,flat"],
+)
+def test_a_saved_study_keeps_the_first_releases_reading_of_a_signal_in_doubt(text):
+    with pytest.raises(InputError):
+        read(text)
+    signal = read(text, as_first_read=True)
+    assert signal.setpoint_kw == pytest.approx([20, 30])
+    assert "Check this reading" in signal.notes[1]
+
+
+def test_a_saved_study_does_not_keep_amps_read_as_kw():
+    with pytest.raises(InputError, match="--signal-unit"):
+        read("signal (A)\n20\n30", as_first_read=True)
+
+
 def test_a_run_follows_the_file_with_no_noise_and_repeats_it_if_asked():
     settings = {"problem": "demand-response", "signal": Document("s.csv", b"kW\n30\n35\n25\n")}
     assert Session(Scenario(**settings)).run().live_track["setpoint_kw"].tolist() == [30, 35, 25]
