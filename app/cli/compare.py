@@ -1,11 +1,11 @@
 """`tieline compare`."""
 
 import argparse
-import textwrap
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
+from tieline.app.cli.display import application
 from tieline.app.cli.flags.study_flags import (
     add_study_arguments,
     comma_separated,
@@ -17,6 +17,7 @@ from tieline.app.cli.output import (
     note,
     print_json,
     print_table,
+    print_wrapped,
     printable,
     progress_bar,
     then_writing,
@@ -41,7 +42,6 @@ from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import check_table_path
 
 _MOST_SWITCHES_PRINTED = 10
-_LINE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,9 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
         check_table_path(arguments.csv)
         check_writable(arguments.csv)
     if arguments.plot is not None:
-        if arguments.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"--plot: the name {arguments.plot} must end in .png, .svg or .pdf.")
-        check_writable(arguments.plot)
+        _check_plot(arguments.plot)
     with _workers(arguments) as workers:
         with progress_bar("Comparing") as progress:
             comparison = compare(plan, workers, progress)
@@ -104,6 +102,16 @@ def run(arguments: argparse.Namespace) -> None:
             print_json(as_json(comparison))
         else:
             _print(comparison)
+
+
+def _check_plot(path: Path) -> None:
+    application(offscreen=True)  # says what to install, where importing Qt would fail
+    from tieline.app.export.pictures import PICTURE_SUFFIXES
+
+    if path.suffix.lower() not in PICTURE_SUFFIXES:
+        *others, last = PICTURE_SUFFIXES
+        raise InputError(f"--plot: the name {path} must end in {', '.join(others)} or {last}.")
+    check_writable(path)
 
 
 def _plot(path: Path, comparison: Comparison, key: str | None) -> None:
@@ -148,7 +156,7 @@ def _print(comparison: Comparison) -> None:
         _print_table("", (header, [row for row in rows if any(row[1:])]))
     for text in comparison.cautions:
         if _goes_under_table(comparison, text):
-            print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))
+            print_wrapped(text, rest="  ")
     if comparison.sweep:
         _print_table(f"{COST_WEIGHER} as the switch cost varies", report.sweep_table(comparison))
     leader = comparison.leader

@@ -2,9 +2,12 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+_LINE_WIDTH = 100
 
 
 def note(text: str) -> None:
@@ -26,6 +29,11 @@ def then_writing(path: Path | None, write: Callable[[Path], object]) -> Iterator
 def printable(text: str) -> str:
     """Without control characters, through which a name in a file could steer the terminal."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def print_wrapped(text: str, first: str = "", rest: str = "") -> None:
+    """A paragraph, with these indents on its first line and on the others."""
+    print(printable(textwrap.fill(text, _LINE_WIDTH, initial_indent=first, subsequent_indent=rest)))
 
 
 def print_json(content: Mapping[str, object]) -> None:

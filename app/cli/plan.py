@@ -1,7 +1,6 @@
 """`tieline plan`."""
 
 import argparse
-import textwrap
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, get_args
@@ -17,7 +16,7 @@ from tieline.app.cli.output import (
     note,
     print_json,
     print_table,
-    printable,
+    print_wrapped,
     progress_bar,
     then_writing,
 )
@@ -47,7 +46,6 @@ _OWN_FLAGS = {
     "round": ("outages",),
     "out": ("report",),
 }
-_LINE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -150,7 +148,8 @@ def _save_report(report: Report, path: Path) -> None:
 def _print(answer: Answer, record: dict[str, Any], energy_price: float | None) -> None:
     warnings = [f"Warning: {text}" for text in record["warnings"]]
     for paragraph in (heading_of(answer.basis), record["summary"], *warnings):
-        print(printable(textwrap.fill(paragraph, _LINE_WIDTH)), end="\n\n")
+        print_wrapped(paragraph)
+        print()
     for listing in listings_of(answer, energy_price):
         print(listing.title)
         columns = listing.columns

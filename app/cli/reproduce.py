@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -13,6 +12,7 @@ from tieline.app.cli.output import (
     note,
     print_json,
     print_table,
+    print_wrapped,
     printable,
     progress_bar,
     then_writing,
@@ -36,7 +36,6 @@ from tieline.engine.paper.runs import (
 )
 
 _MOST_SEEDS = 200
-_LINE_WIDTH = 100
 _FIGURES_FILE, _CLAIMS_FILE = "figures.csv", "claims.csv"
 
 
@@ -203,4 +202,4 @@ def _print_list(heading: str, items: Sequence[str]) -> None:
     if items:
         print(f"\n{heading}")
     for item in items:
-        print(textwrap.fill(item, _LINE_WIDTH, initial_indent="  - ", subsequent_indent="    "))
+        print_wrapped(item, first="  - ", rest="    ")

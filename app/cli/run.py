@@ -1,7 +1,6 @@
 """`tieline run`."""
 
 import argparse
-import textwrap
 from pathlib import Path
 
 from tieline.app.cli.flags.study_flags import add_study_arguments, study_from
@@ -10,6 +9,7 @@ from tieline.app.cli.output import (
     note,
     print_json,
     print_table,
+    print_wrapped,
     printable,
     progress_bar,
     then_writing,
@@ -29,7 +29,6 @@ from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.session import Session
 
 _MOST_IDS_PRINTED = 40
-_LINE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,7 +88,7 @@ def print_figures(frame: Frame, figures: LaneFigures) -> None:
     if warnings := [*doubts, *cautions(problem, figures)]:
         print()
     for text in warnings:
-        print(printable(textwrap.fill(text, _LINE_WIDTH, subsequent_indent="  ")))
+        print_wrapped(text, rest="  ")
     for key in lists:
         print(f"\n{frame.problem.label(key)}")
         for name, own in figures.items():
@@ -122,4 +121,4 @@ def _some_of(ids: object) -> str:
 
 
 def _print_remark(name: str, text: str) -> None:
-    print(printable(textwrap.fill(f"  {name}: {text}", _LINE_WIDTH, subsequent_indent="    ")))
+    print_wrapped(f"  {name}: {text}", rest="    ")

@@ -3,9 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import (
-    QEvent,
     QModelIndex,
-    QObject,
     QPersistentModelIndex,
     QRect,
     QSignalBlocker,
@@ -28,7 +26,6 @@ from PySide6.QtWidgets import (
     QSplitter,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QTableView,
     QVBoxLayout,
     QWidget,
 )
@@ -84,17 +81,6 @@ def button(text: str, tip: str, pressed: Callable[[], object], role: str = "") -
     return widget
 
 
-@guarded
-class _SecondClickFilter(QObject):
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        return event.type() == QEvent.Type.MouseButtonDblClick
-
-
-def ignore_double_clicks(widget: QPushButton) -> None:
-    """For a button that does something else the second time: a double click presses it once."""
-    widget.installEventFilter(_SecondClickFilter(widget))
-
-
 def commit_typing(near: QWidget) -> None:
     """A number counts once its box is left, and a click on a button does not leave it."""
     box = near.window().focusWidget()
@@ -134,18 +120,6 @@ def wrapping_list(name: str, tip: str) -> QListWidget:
     widget.setMinimumHeight(44)
     explain(widget, name, tip)
     return widget
-
-
-def set_up_rows(table: QTableView) -> None:
-    """For a table that is read, and chosen from, one row at a time."""
-    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-    table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-    table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-    table.setShowGrid(False)
-    table.setWordWrap(False)
-    table.setTabKeyNavigation(False)
-    table.verticalHeader().hide()
-    table.horizontalHeader().setHighlightSections(False)
 
 
 def ids_in(text: str) -> tuple[str, ...]:

@@ -22,8 +22,6 @@ class Kind(NamedTuple):
     name: str
     points: int = 0
     fails: bool = False
-    per: str = ""
-    """What the points are counted for, if not for each finding."""
 
 
 KINDS = {
@@ -36,8 +34,8 @@ KINDS = {
     "early": Kind("Switched before the fault", 10),
     "untagged": Kind("Left an isolation untagged or unlocked", 5),
     "hint": Kind("Took a hint", 3),
-    "needless": Kind("Made needless operations", 2, per="operation"),
-    "past-limit": Kind("Ran past a limit", 2, per="round"),
+    "needless": Kind("Made needless operations", 2),  # for each operation
+    "past-limit": Kind("Ran past a limit", 2),  # for each round
     "trial-reclose": Kind("Made a trial reclose that the drill allows"),
     "unforeseeable": Kind("Met a fault that the desk could not know of"),
     "undone": Kind("Took something back"),

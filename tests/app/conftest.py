@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -5,6 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog
 
 from tests.app.driving import Driver, pump
+from tieline.app.cli.main import main
 from tieline.app.window.main_window import MainWindow
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import load_scenario
@@ -32,6 +34,19 @@ def start(qapp, qtbot, plain_look):
         window.close()
         window.deleteLater()
     pump(0)
+
+
+@pytest.fixture
+def printed(capsys):
+    """Runs a command line that must succeed, and gives its JSON."""
+
+    def run(line):
+        status = main([*line.split(), "--json"])
+        out, err = capsys.readouterr()
+        assert status == 0, err
+        return json.loads(out)
+
+    return run
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """A researcher's file, in the commands and in the window."""
 
-import json
 import os
 import subprocess
 import sys
@@ -38,17 +37,6 @@ def mine(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(EXAMPLE)
     return tmp_path / "mine.py"
-
-
-@pytest.fixture
-def printed(capsys):
-    def run(line):
-        status = main([*line.split(), "--json"])
-        out, err = capsys.readouterr()
-        assert status == 0, err
-        return json.loads(out)
-
-    return run
 
 
 def test_it_runs_renders_and_is_listed(mine, printed, plain_look):

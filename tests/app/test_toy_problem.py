@@ -1,7 +1,6 @@
 """A problem from outside the engine works everywhere, with no other file changed."""
 
 import csv
-import json
 from pathlib import Path
 
 import pytest
@@ -35,17 +34,6 @@ def study(tmp_path, monkeypatch):
     yield "study.toml"
     for plugin in loaded_plugins():
         unload(plugin)
-
-
-@pytest.fixture
-def printed(capsys):
-    def run(line):
-        status = main([*line.split(), "--json"])
-        out, err = capsys.readouterr()
-        assert status == 0, err
-        return json.loads(out)
-
-    return run
 
 
 def test_it_runs_with_its_own_setting_flag_and_event(study, printed):

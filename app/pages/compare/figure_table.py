@@ -1,19 +1,16 @@
 """A table of figures with intervals, which can be copied into a spreadsheet."""
 
-import re
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from tieline.app.reports.comparison import Cell, Table, cell_text
 from tieline.app.theme import Theme
-from tieline.app.widgets.controls import explain, set_up_rows
+from tieline.app.widgets.controls import explain
 from tieline.app.widgets.guard import guarded
+from tieline.app.widgets.tables import copy_table, fit_columns, set_up_rows, size_rows
 from tieline.engine.analysis.compare.estimates import Estimate
-from tieline.engine.files.spreadsheets import inert
 
-_ROW_PX = 22
 _GAP_PX = 10
 _WIDEST_COLUMN_PX = 260
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -33,8 +30,7 @@ class FigureTable(QTableWidget):
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(theme.px(_ROW_PX))
+        size_rows(self, theme)
         self._widest_px = theme.px(_WIDEST_COLUMN_PX)
         self._fit_columns()
 
@@ -69,23 +65,17 @@ class FigureTable(QTableWidget):
         self._fit_columns()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
+        if event.matches(QKeySequence.StandardKey.Copy):
+            copy_table(*self.table())
+        else:
             super().keyPressEvent(event)
-            return
-        header, rows = self.table()
-        lines = ["\t".join(map(_pasted, header)), *("\t".join(map(_pasted, row)) for row in rows)]
-        QApplication.clipboard().setText("\n".join(lines))
 
     def _fit_columns(self) -> None:
-        """Each gets what its text needs, and an even share of the rest."""
         header, columns = self.horizontalHeader(), range(self.columnCount())
         needs = (
             max(header.sectionSizeHint(n), self.sizeHintForColumn(n) + _GAP_PX) for n in columns
         )
-        widths = [min(need, self._widest_px) for need in needs]
-        spare = max(0, self.viewport().width() - sum(widths)) // max(1, len(widths))
-        for number, width in enumerate(widths):
-            self.setColumnWidth(number, width + spare)
+        fit_columns(self, needs, self._widest_px, share_spare=True)
 
 
 def _item(cell: Cell, alignment: Qt.AlignmentFlag) -> QTableWidgetItem:
@@ -100,9 +90,3 @@ def _item(cell: Cell, alignment: Qt.AlignmentFlag) -> QTableWidgetItem:
 
 def _values(cell: Cell) -> tuple[object, ...]:
     return (cell,) if isinstance(cell, str) else (cell.mean, cell.margin)
-
-
-def _pasted(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "" if value is None else inert(re.sub(r'[\s"]+', " ", str(value)))

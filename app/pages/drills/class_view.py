@@ -28,11 +28,11 @@ from tieline.app.widgets.controls import (
     label,
     row,
     scrolling,
-    set_up_rows,
     split,
 )
 from tieline.app.widgets.dialogs import ask_folder, ask_open_path, ask_save_path
 from tieline.app.widgets.drawing import tooltip
+from tieline.app.widgets.tables import set_up_rows
 from tieline.app.widgets.tasks import wait_for
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX

@@ -5,17 +5,17 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView
+from PySide6.QtWidgets import QTableView
 
 from tieline.app.theme import Theme
-from tieline.app.widgets.controls import explain, set_up_rows
+from tieline.app.widgets.controls import explain
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
+from tieline.app.widgets.tables import copy_table, fit_columns, set_up_rows, size_rows
 from tieline.engine.analysis.planning.report.tables import Cell, Column, Listing
-from tieline.engine.files.spreadsheets import inert
 
 _Index = QModelIndex | QPersistentModelIndex
-_ROW_PX, _WIDEST_COLUMN_PX, _SORT_MARK_PX = 22, 340, 24
+_WIDEST_COLUMN_PX, _SORT_MARK_PX = 340, 24
 _ROLE, _ALIGN = Qt.ItemDataRole, Qt.AlignmentFlag
 _INDENT = "  "
 """Keeps text clear of the figures in the column before it."""
@@ -102,8 +102,7 @@ class ListingTable(QTableView):
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(theme.px(_ROW_PX))
+        size_rows(self, theme)
         self._widest_px = theme.px(_WIDEST_COLUMN_PX)
         self._fit_columns()
 
@@ -126,12 +125,10 @@ class ListingTable(QTableView):
         return [c.title for c in listing.columns], [listing.rows[n] for n in self._rows.order]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
+        if event.matches(QKeySequence.StandardKey.Copy):
+            copy_table(*self.table())
+        else:
             super().keyPressEvent(event)
-            return
-        header, rows = self.table()
-        lines = ["\t".join(header), *("\t".join(map(_pasted, row)) for row in rows)]
-        QApplication.clipboard().setText("\n".join(lines))
 
     def _sort(self, *_: object) -> None:
         chosen = self.chosen_row()
@@ -148,13 +145,9 @@ class ListingTable(QTableView):
         header, columns = self.horizontalHeader(), self._rows.listing.columns
         # A last column of figures would be stretched far from the rest.
         header.setStretchLastSection(bool(columns) and columns[-1].decimals is None)
-        for number in range(len(columns)):
-            heading_px = header.fontMetrics().size(0, _heading(columns[number])).width()
-            needed_px = max(heading_px + _SORT_MARK_PX, self.sizeHintForColumn(number) + 4)
-            self.setColumnWidth(number, min(needed_px, self._widest_px))
-
-
-def _pasted(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return inert(re.sub(r'[\s"]+', " ", cell))
-    return "" if cell is None else f"{cell:.10g}"
+        headings_px = (header.fontMetrics().size(0, _heading(c)).width() for c in columns)
+        needs = (
+            max(heading_px + _SORT_MARK_PX, self.sizeHintForColumn(number) + 4)
+            for number, heading_px in enumerate(headings_px)
+        )
+        fit_columns(self, needs, self._widest_px)

@@ -14,10 +14,10 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.room_sheet import save_room_sheet
 from tieline.app.theme import Theme
 from tieline.app.views.group import Group
+from tieline.app.widgets.clicks import count_double_clicks_once
 from tieline.app.widgets.controls import (
     button,
     column,
-    ignore_double_clicks,
     label,
     row,
     text_field,
@@ -91,7 +91,7 @@ class SheetPanel(Group):
         self.advise.setMenu(self.goals)
         self.print = button("Print…", "Save the sheet as a page to print and sign", self._print)
         self.carry_out = button("Do step", "Give the next step's order", self._carry_out, "primary")
-        ignore_double_clicks(self.carry_out)
+        count_double_clicks_once(self.carry_out)
         rows = (
             row(self.up, self.down, (self.delete, 1), (self.new, 1)),
             row(self.reverse, self.check, self.advise),
