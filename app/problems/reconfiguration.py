@@ -62,7 +62,7 @@ def _yardstick(frame: NetworkFrame) -> str:
 
 
 def _unrated(frame: NetworkFrame) -> str:
-    is_unrated = np.isnan(frame.setup.network.branches.rating_a).all()
+    is_unrated = not frame.setup.network.branches.has_ratings
     return "No line has a rating." if is_unrated else _unsolved(frame)
 
 

@@ -79,6 +79,10 @@ class Branches:
         return frozen(self.switchable & ~self.paralleled)
 
     @cached_property
+    def has_ratings(self) -> bool:
+        return not np.isnan(self.rating_a).all()
+
+    @cached_property
     def index(self) -> dict[str, int]:
         return {branch_id: number for number, branch_id in enumerate(self.ids)}
 

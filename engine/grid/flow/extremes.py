@@ -36,11 +36,12 @@ class Extremes(NamedTuple):
     def including(self, later: "Extremes") -> "Extremes":
         """The worse of each. Of two that are equal, this one's element stays."""
         (low, high, loading), (new_low, new_high, new_loading) = self, later
-        return Extremes(
+        worst = (
             new_low if isnan(low.value) or new_low.value < low.value else low,
             new_high if isnan(high.value) or new_high.value > high.value else high,
             new_loading if isnan(loading.value) or new_loading.value > loading.value else loading,
         )
+        return self if worst == self else Extremes(*worst)
 
     def values(self) -> dict[str, float | None]:
         """Under their JSON keys."""
@@ -63,17 +64,16 @@ def loading_pct(network: Network, flow: Flow) -> Floats:
 def extremes_of(network: Network, flow: Flow | None) -> Extremes:
     if flow is None:
         return Extremes()
+    has_ratings = network.branches.has_ratings
     return Extremes(
         _extreme(np.ndarray.argmin, np.fmin, flow.lowest_pu),
         _extreme(np.ndarray.argmax, np.fmax, flow.highest_pu),
-        _extreme(np.ndarray.argmax, np.fmax, loading_pct(network, flow)),
+        _extreme(np.ndarray.argmax, np.fmax, loading_pct(network, flow)) if has_ratings else _NONE,
     )
 
 
 def _extreme(find: Callable[[Floats], np.intp], pick: np.ufunc, values: Floats) -> Extreme:
     """Several times as quick as `nanargmax`, and silent where all are NaN."""
-    if not len(values):
-        return _NONE
     at = int(find(values))  # the first NaN, if there is one
     if not isnan(value := values.item(at)):
         return Extreme(value, at)

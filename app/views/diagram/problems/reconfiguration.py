@@ -51,7 +51,7 @@ class ReconfigurationSubject:
         )
         self._current_a = self._currents(played.flow)
         self._edited = np.isin(np.arange(len(branches)), self.network.edited_branches)
-        self._rated = bool(np.isfinite(branches.rating_a).any())
+        self._rated = branches.has_ratings
 
     def picture(self, style: Style, theme: Theme) -> Picture:
         if style.colouring in ("meshed", "tree"):

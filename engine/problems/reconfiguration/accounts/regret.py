@@ -54,8 +54,7 @@ class RegretAccount:
             if isinstance(controller, BoundedController)
             else None
         )
-        f, best = objective.function, objective.heaviest_tree
-        least_value = f.value(best)
+        f, best, least_value = objective.function, objective.heaviest_tree, objective.least_value_a
         is_best = played.tobytes() == best.tobytes()
         value = least_value if is_best else max(least_value, f.value(played))
         self._figures = self._ledger.record(value, least_value, best, step)

@@ -23,6 +23,8 @@ class Objective(Shared):
     function: Modular
     """f(S), in amperes."""
     heaviest_tree: Mask
+    least_value_a: float
+    """f of the heaviest tree."""
 
     @classmethod
     def of(cls, choices: Choices, meshed: Flow) -> "Objective":
@@ -30,7 +32,8 @@ class Objective(Shared):
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
         function = Modular(frozen(-current_a), float(np.add.reduce(current_a)))
-        return cls(choices, meshed, frozen(current_a), function, choices.heaviest(current_a))
+        tree = frozen(choices.trees.lightest(function.weights))
+        return cls(choices, meshed, frozen(current_a), function, tree, function.value(tree))
 
     @property
     def mean_current_a(self) -> float:

@@ -51,7 +51,7 @@ class LimitModel:
         self._tree = tree = graph.tree(state.closed)
         self._losses = LossModel(graph, state.closed, bus_current_pu, price_kw)
         self._price_kw = np.where(graph.choices.free, price_kw, np.inf)
-        self._branch = np.array(tree.branch)
+        self._branch = tree.branch_array
         self._current_pu = tree.branch_currents(bus_current_pu)
         self._bus_voltage_pu = state.flow.voltage_pu
         self._most_fall = rules.min_voltage_pu[tree.bus] - state.flow.lowest_pu[tree.bus]

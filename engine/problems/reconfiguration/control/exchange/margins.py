@@ -70,10 +70,7 @@ class _Response:
     def __init__(self, graph: Graph, closed: Mask, flow: Flow) -> None:
         tree = graph.tree(closed)
         self._graph, self._bus = graph, tree.bus
-        self._branch, self._last = (
-            np.array(tree.branch[1:], dtype=np.intp),
-            tree.subtree_end[1:] - 1,
-        )
+        self._branch, self._last = tree.branch_array[1:], tree.subtree_end[1:] - 1
         self._kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
 
     def current_pu(self, demand_kva: Complexes) -> Complexes:

@@ -70,6 +70,8 @@ def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> S
     outside = outside[outside > VOLTAGE_TOLERANCE_PU]
     overload = flow.current_a / choices.network.branches.rating_a - 1
     overload = overload[overload > 0]
+    if not len(outside) + len(overload):
+        return State(closed, flow, 0.0)
     excess = round(float(outside.sum() + OVERLOAD_WEIGHT * overload.sum()), EXCESS_DIGITS)
     return State(closed, flow, excess, len(outside), len(overload))
 
@@ -81,7 +83,9 @@ def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules)
     loading_room = 1 - state.flow.current_a / choices.network.branches.rating_a
     room = np.concatenate((voltage_room + VOLTAGE_TOLERANCE_PU, OVERLOAD_WEIGHT * loading_room))
     margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))
-    crowding = round(float((margin - room).sum(where=margin > room)), EXCESS_DIGITS)
+    if not np.count_nonzero(is_crowded := margin > room):
+        return state
+    crowding = round(float((margin - room).sum(where=is_crowded)), EXCESS_DIGITS)
     is_at_risk = bool(crowding and (_RISKY_SHARE * margin > room).any())
     # On an unbalanced feeder the margins are a wide bound: enough to put off a saving, but too
     # rough to pay for leaving a state that keeps its limits.

@@ -1,6 +1,7 @@
 """A radial state as a rooted tree, with all sources joined into its root."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,9 +33,14 @@ class Tree(Shared):
     ties: list[tuple[int, int, int]]
     """The branch, and the nodes at its two ends."""
 
+    @cached_property
+    def branch_array(self) -> Ints:
+        return np.array(self.branch, dtype=np.intp)
+
     def branch_currents(self, bus_current_pu: Complexes) -> Complexes:
         """What flows down to each node from its parent."""
-        drawn = np.concatenate(([0.0], np.cumsum(bus_current_pu[self.bus])))
+        drawn = np.zeros(len(self.bus) + 1, dtype=complex)
+        np.add.accumulate(bus_current_pu[self.bus], out=drawn[1:])
         currents: Complexes = drawn[self.subtree_end] - drawn[:-1]
         return currents
 
@@ -83,7 +89,7 @@ class Graph(Shared):
     def loss_kw(self, closed: Mask, bus_current_pu: Complexes) -> float:
         tree = self.tree(closed)
         squared = np.abs(tree.branch_currents(bus_current_pu)[1:]) ** 2
-        return BASE_KVA * float(squared @ self.impedance_pu.real[tree.branch[1:]])
+        return BASE_KVA * float(squared @ self.impedance_pu.real[tree.branch_array[1:]])
 
     def tree(self, closed: Mask) -> Tree:
         """`closed` must be one of the choices."""
