@@ -22,7 +22,7 @@ from tieline.engine.files.documents import check_writable
 from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.paper.findings import (
     CHOICES,
-    Finding,
+    ClaimFinding,
     PaperFigure,
     comparisons,
     findings,
@@ -31,7 +31,7 @@ from tieline.engine.paper.runs import (
     FLEET_ROUNDS,
     NETWORK_ROUNDS,
     SNAPSHOT_ROUNDS,
-    Trial,
+    PaperTrial,
     run_trial,
 )
 
@@ -122,8 +122,8 @@ def _made(folder: Path) -> Path:
     return folder
 
 
-def _trials(seeds: int, rounds: int | None) -> list[Trial]:
-    trials: list[Trial] = []
+def _trials(seeds: int, rounds: int | None) -> list[PaperTrial]:
+    trials: list[PaperTrial] = []
     with progress_bar("Running the paper's experiments") as progress:
         for seed in range(seeds):
             if not sys.stderr.isatty():
@@ -134,7 +134,7 @@ def _trials(seeds: int, rounds: int | None) -> list[Trial]:
     return trials
 
 
-def _notes(trial: Trial) -> list[str]:
+def _notes(trial: PaperTrial) -> list[str]:
     if trial.fleet.round == FLEET_ROUNDS:
         return []
     return [
@@ -143,9 +143,9 @@ def _notes(trial: Trial) -> list[str]:
 
 
 def _save_tables(
-    trials: Sequence[Trial],
+    trials: Sequence[PaperTrial],
     figures: Mapping[str, PaperFigure],
-    claims: Mapping[str, Finding],
+    claims: Mapping[str, ClaimFinding],
     folder: Path,
 ) -> None:
     spread = ("paper", "mean", "standard_deviation", "low", "high")
@@ -168,7 +168,9 @@ def _save_tables(
 
 
 def _print_report(
-    trials: Sequence[Trial], figures: Mapping[str, PaperFigure], claims: Mapping[str, Finding]
+    trials: Sequence[PaperTrial],
+    figures: Mapping[str, PaperFigure],
+    claims: Mapping[str, ClaimFinding],
 ) -> None:
     first, count = trials[0], len(trials)
     seeds = f"seeds 0 to {count - 1}" if count > 1 else "seed 0"

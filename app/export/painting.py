@@ -15,7 +15,7 @@ _WITHOUT_CHILDREN = QWidget.RenderFlag(0)
 
 
 @dataclass(frozen=True)
-class Part:
+class PaintedPart:
     """One widget, without its children."""
 
     widget: QWidget
@@ -48,10 +48,10 @@ class Part:
         return NOT_IN_XML.sub(" ", bytes(buffer.data().data()).decode())
 
 
-def parts(root: QWidget) -> Iterator[Part]:
+def parts(root: QWidget) -> Iterator[PaintedPart]:
     """From the back to the front. A widget with `paint_vector` stands for its children too, which
     leaves its buttons out."""
-    waiting = [Part(root, QPoint(), root.rect())]
+    waiting = [PaintedPart(root, QPoint(), root.rect())]
     while waiting:
         part = waiting.pop()
         yield part
@@ -60,7 +60,7 @@ def parts(root: QWidget) -> Iterator[Part]:
             if isinstance(child, QWidget) and not child.isWindow() and child.isVisibleTo(parent):
                 in_view = part.in_view.intersected(child.geometry()).translated(-child.pos())
                 if not in_view.isEmpty():
-                    waiting.append(Part(child, part.origin + child.pos(), in_view))
+                    waiting.append(PaintedPart(child, part.origin + child.pos(), in_view))
 
 
 def paint_widget(painter: QPainter, widget: QWidget) -> None:

@@ -16,7 +16,7 @@ from tieline.app.views.diagram import subjects
 from tieline.app.views.diagram.widget import Diagram
 from tieline.engine.core.arrays import Floats
 from tieline.engine.files.spreadsheets import Table, save_table
-from tieline.engine.paper.runs import CURVES, Trial, envelope, extra_energy_kwh, rmse_kw
+from tieline.engine.paper.runs import CURVES, PaperTrial, envelope, extra_energy_kwh, rmse_kw
 from tieline.engine.simulation.frame import Frame
 
 _THEME = LIGHT.scaled(1.15)
@@ -24,12 +24,12 @@ _CHART_SIZE, _STRIP_SIZE = (960, 540), (1600, 1080)
 _PIXEL_RATIO = 2.0
 
 
-def paper_figure_files(first: Trial, folder: Path) -> list[Path]:
+def paper_figure_files(first: PaperTrial, folder: Path) -> list[Path]:
     """What `save_paper_figures` writes."""
     return [path for name in (*_CHARTS, *_strips(first)) for path in _files(folder / name)]
 
 
-def save_paper_figures(trials: Sequence[Trial], folder: Path) -> None:
+def save_paper_figures(trials: Sequence[PaperTrial], folder: Path) -> None:
     """Regrets are drawn over all the seeds, and the rest from the first."""
     for name, content_of in _CHARTS.items():
         chart = Chart(_THEME)
@@ -42,7 +42,7 @@ def save_paper_figures(trials: Sequence[Trial], folder: Path) -> None:
         _save(strip, _snapshot_table(frames), folder / name)
 
 
-def _strips(trial: Trial) -> dict[str, Sequence[Frame]]:
+def _strips(trial: PaperTrial) -> dict[str, Sequence[Frame]]:
     strips = {"fig4-snapshots": trial.snapshots, "fig4-switching": trial.switching}
     return {name: frames for name, frames in strips.items() if frames}
 
@@ -89,7 +89,7 @@ def _by_round(frame: Frame, title: str, about: str, y_label: str, *series: Serie
     )
 
 
-def _tracking(trials: Sequence[Trial]) -> Content:
+def _tracking(trials: Sequence[PaperTrial]) -> Content:
     trial, tracks = trials[0], trials[0].fleet.tracks
     content = _by_round(
         trial.fleet,
@@ -121,12 +121,12 @@ def _regret(frames: Sequence[Frame], y_label: str, *guides: Series) -> Content:
     return replace(content, bands=(band,) if count > 1 else (), log_y=True)
 
 
-def _fleet_regret(trials: Sequence[Trial]) -> Content:
+def _fleet_regret(trials: Sequence[PaperTrial]) -> Content:
     content = _regret([trial.fleet for trial in trials], "Regret (no unit)")
     return replace(content, note="No bound applies: the objective is not submodular.")
 
 
-def _network_regret(trials: Sequence[Trial]) -> Content:
+def _network_regret(trials: Sequence[PaperTrial]) -> Content:
     frames = [trial.large for trial in trials]
     bounds = (
         ("Printed bound", "printed_bound", LineStyle(_THEME.muted, (1.2, 1.8))),
@@ -136,7 +136,7 @@ def _network_regret(trials: Sequence[Trial]) -> Content:
     return _regret(frames, "Regret (A)", *guides)
 
 
-def _losses(trials: Sequence[Trial]) -> Content:
+def _losses(trials: Sequence[PaperTrial]) -> Content:
     frame = trials[0].small
     lines = (
         _line(name, frame.tracks[lane]["energy_loss_kwh"], lane)
@@ -151,7 +151,7 @@ def _losses(trials: Sequence[Trial]) -> Content:
     return replace(content, y_reaches=(0.0,), note=note)
 
 
-def _extra_losses(trials: Sequence[Trial]) -> Content:
+def _extra_losses(trials: Sequence[PaperTrial]) -> Content:
     """Figure 3's curves, but for the random one, lie on each other. This sets them apart."""
     frame = trials[0].small
     lines = (
@@ -171,7 +171,7 @@ def _snapshot_table(frames: Sequence[Frame]) -> Table:
     return ["round", *tables[0][0]], rows
 
 
-_CHARTS: dict[str, Callable[[Sequence[Trial]], Content]] = {
+_CHARTS: dict[str, Callable[[Sequence[PaperTrial]], Content]] = {
     "fig1a-tracking": _tracking,
     "fig1b-ospgd-regret": _fleet_regret,
     "fig2-osga-regret": _network_regret,

@@ -7,7 +7,7 @@ import re
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
-from tieline.app.export.painting import NOT_IN_XML, Part, backdrop, parts
+from tieline.app.export.painting import NOT_IN_XML, PaintedPart, backdrop, parts
 
 _BEFORE_AN_ID = re.compile(r'( id="|="url\(#|href="#)')
 _EMPTY_GROUP = re.compile(r"<g [^<>]*>\s*</g>\s*")
@@ -27,7 +27,7 @@ def svg_of(widget: QWidget) -> str:
     return NOT_IN_XML.sub(" ", "\n".join(lines))
 
 
-def _placed(part: Part, name: str) -> str:
+def _placed(part: PaintedPart, name: str) -> str:
     box, origin = part.in_view, part.origin
     body = _BEFORE_AN_ID.sub(rf"\1{name}-", _EMPTY_GROUP.sub("", _drawn(part)))
     return (
@@ -37,6 +37,6 @@ def _placed(part: Part, name: str) -> str:
     )
 
 
-def _drawn(part: Part) -> str:
+def _drawn(part: PaintedPart) -> str:
     document = part.svg(QSvgGenerator.SvgVersion.Svg11)  # The version that can clip.
     return document[document.index("<defs>") : document.rindex("</svg>")]

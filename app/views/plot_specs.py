@@ -48,7 +48,7 @@ class PlotSpec:
 
 
 @dataclass(frozen=True)
-class Column:
+class TrackColumn:
     name: str
 
     def __call__(self, tracks: Mapping[str, Track], round_s: float) -> dict[str, Floats]:
@@ -56,4 +56,4 @@ class Column:
 
 
 def column_of(name: str) -> Values:
-    return Column(name)
+    return TrackColumn(name)

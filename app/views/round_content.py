@@ -7,7 +7,7 @@ import numpy as np
 from tieline.app.theme import LineStyle, Theme, algorithm_style
 from tieline.app.views.chart.content import Content, Mark, Series, Shade
 from tieline.app.views.chart.scaling.scales import round_up
-from tieline.app.views.plot_specs import Column, PlotSpec, Reference
+from tieline.app.views.plot_specs import PlotSpec, Reference, TrackColumn
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.contract.events import Acknowledge, ChangeAlgorithm, Hint
 from tieline.engine.core.contract.problem import Algorithm
@@ -154,7 +154,7 @@ def _regret_references(frame: Frame, theme: Theme, bound: bool, alpha: bool) -> 
 def _set_by(spec: PlotSpec, frame: Frame) -> Iterator[str]:
     """The bus or line that sets the live lane's figure in this round."""
     for key, figure in frame.problem.elements.items():
-        if spec.values == Column(figure) and np.isfinite(
+        if spec.values == TrackColumn(figure) and np.isfinite(
             index := getattr(frame.live.row, key, np.nan)
         ):
             yield f"now at {key.rpartition('_')[2]} {frame.setup.element_ids[key][int(index)]}"

@@ -25,10 +25,10 @@ from tieline.app.window.help import show_about, show_shortcuts
 from tieline.app.window.menus import (
     SEPARATOR,
     Command,
-    Listing,
     MenuItems,
     Menus,
     StandardKey,
+    Submenu,
     only_while,
 )
 from tieline.app.window.plugins import plugin_menu
@@ -209,7 +209,7 @@ class MainWindow(QMainWindow):
             Command("&Larger type", partial(self.enlarge_type, 1), "Ctrl++", "Ctrl+="),
             Command("&Smaller type", partial(self.enlarge_type, -1), "Ctrl+-"),
             SEPARATOR,
-            Listing("&Enlarge a panel", self.workspace.list_panels, "No panels on this tab"),
+            Submenu("&Enlarge a panel", self.workspace.list_panels, "No panels on this tab"),
             Command("&Full screen", self.toggle_full_screen, "F11"),
             Command("&Back to the normal view", self.back_out, "Esc"),
         )

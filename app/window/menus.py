@@ -28,7 +28,7 @@ class Command:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Submenu:
     """A submenu that is filled each time it opens."""
 
     text: str
@@ -37,7 +37,7 @@ class Listing:
 
 
 SEPARATOR = None
-MenuItems: TypeAlias = Iterable[Command | Listing | None]
+MenuItems: TypeAlias = Iterable[Command | Submenu | None]
 
 
 def only_while(is_allowed: Callable[[], bool], items: MenuItems) -> MenuItems:
@@ -79,7 +79,7 @@ class Menus:
         for item in items:
             if item is None:
                 menu.addSeparator()
-            elif isinstance(item, Listing):
+            elif isinstance(item, Submenu):
                 self._add_listing(menu, item)
             else:
                 commands[self._add_command(menu, item)] = item
@@ -93,7 +93,7 @@ class Menus:
         _show_state(action, command)
         return action
 
-    def _add_listing(self, menu: QMenu, listing: Listing) -> None:
+    def _add_listing(self, menu: QMenu, listing: Submenu) -> None:
         submenu = QMenu(listing.text, menu)  # PySide never frees one made by addMenu(title)
 
         def refill() -> None:

@@ -38,7 +38,7 @@ class Nonconforming(AssertionError):
 
 
 @dataclass(frozen=True)
-class Trial:
+class ConformanceRun:
     """One algorithm, on a short run through those of the upsets that its problem takes."""
 
     problem: Problem
@@ -65,13 +65,13 @@ class Trial:
             raise Nonconforming(f"The controller {otherwise}")
 
 
-def is_legal(trial: Trial) -> None:
+def is_legal(trial: ConformanceRun) -> None:
     frame = trial.session().run()
     for entry in frame.outcomes:
         trial.require(entry.kind != "refused", f"was refused in round {entry.round}. {entry.text}")
 
 
-def repeats(trial: Trial) -> None:
+def repeats(trial: ConformanceRun) -> None:
     """Whichever lanes run beside it."""
     first, *others = trial.others
     alone = trial.session().run().live_track
@@ -79,7 +79,7 @@ def repeats(trial: Trial) -> None:
     trial.require(_agree(alone, among, ROUNDS), f"does not repeat. {_SHARED_STATE}")
 
 
-def rewinds(trial: Trial) -> None:
+def rewinds(trial: ConformanceRun) -> None:
     session = trial.session()
     first = session.run().live_track
     for round_number in (12, 3, ROUNDS):
@@ -92,7 +92,7 @@ def rewinds(trial: Trial) -> None:
         )
 
 
-def is_causal(trial: Trial) -> None:
+def is_causal(trial: ConformanceRun) -> None:
     calm = trial.session().run()
     shaken = trial.session("", Burst(round=ROUNDS, amplitude=1.5, rounds=5)).run()
     is_felt = not np.array_equal(calm.live.row, shaken.live.row, equal_nan=True)
@@ -101,7 +101,7 @@ def is_causal(trial: Trial) -> None:
     trial.require(is_same, "answers a shock in the very round of it, so it sees the future.")
 
 
-def takes_over(trial: Trial) -> None:
+def takes_over(trial: ConformanceRun) -> None:
     first = trial.others[0]
     plain: AnyFrame = trial.session(first).run()
     swapped = trial.session(first, ChangeAlgorithm(round=8, algorithm=trial.algorithm)).run()
@@ -114,7 +114,13 @@ def takes_over(trial: Trial) -> None:
     )
 
 
-CHECKS: tuple[Callable[[Trial], None], ...] = (is_legal, repeats, rewinds, is_causal, takes_over)
+CHECKS: tuple[Callable[[ConformanceRun], None], ...] = (
+    is_legal,
+    repeats,
+    rewinds,
+    is_causal,
+    takes_over,
+)
 
 
 def check_controller(
@@ -131,7 +137,7 @@ def check_controller(
     definition = replace(Definition.of("checked", problem, cls), name=name.lower(), is_listed=False)
     register(definition)
     try:
-        trial = Trial(problem_named(problem), definition.id_for(parameters))
+        trial = ConformanceRun(problem_named(problem), definition.id_for(parameters))
         for check in CHECKS:
             check(trial)
     finally:

@@ -13,14 +13,14 @@ from tieline.engine.online.functions import extreme_marginals
 from tieline.engine.paper.runs import (
     LOAD_NOISE,
     SETPOINT_NOISE,
-    Trial,
+    PaperTrial,
     extra_loss_percent,
     rmse_kw,
 )
 from tieline.engine.problems.demand_response.objective import Tracking
 from tieline.engine.simulation.frame import Frame
 
-Measure: TypeAlias = Callable[[Trial], float]
+Measure: TypeAlias = Callable[[PaperTrial], float]
 Verdict: TypeAlias = Literal["holds", "holds in most seeds", "does not hold"]
 
 _SMALL_GAP_PERCENT = 0.2
@@ -62,7 +62,7 @@ class PaperFigure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finding:
+class ClaimFinding:
     """One claim. The field names are its JSON keys."""
 
     claim: str
@@ -82,7 +82,7 @@ class _Claim:
     measures: tuple[Measure, ...]
 
 
-def comparisons(trials: Sequence[Trial]) -> dict[str, PaperFigure]:
+def comparisons(trials: Sequence[PaperTrial]) -> dict[str, PaperFigure]:
     found = {}
     for key, (label, paper, measure) in _FIGURES.items():
         values = list(map(measure, trials))
@@ -98,12 +98,12 @@ def comparisons(trials: Sequence[Trial]) -> dict[str, PaperFigure]:
     return found
 
 
-def findings(trials: Sequence[Trial]) -> dict[str, Finding]:
+def findings(trials: Sequence[PaperTrial]) -> dict[str, ClaimFinding]:
     found = {}
     for key, claim in _CLAIMS.items():
         values = [[measure(trial) for measure in claim.measures] for trial in trials]
         held = sum(bool(claim.holds(*row)) for row in values)
-        found[key] = Finding(
+        found[key] = ClaimFinding(
             claim=claim.text,
             verdict=verdict(held, len(trials)),
             seeds_held=held,
@@ -127,14 +127,14 @@ def _over_osga(lane: str) -> Measure:
 
 
 def _rounds_over(bound: str) -> Measure:
-    def count(trial: Trial) -> float:
+    def count(trial: PaperTrial) -> float:
         track = trial.large.live_track
         return int((track["average_regret"] > track[bound] * (1 + 1e-9)).sum())
 
     return count
 
 
-def _rounds_not_radial(trial: Trial) -> float:
+def _rounds_not_radial(trial: PaperTrial) -> float:
     network, played = trial.large.setup.network, list(trial.large.live_track.members)
     return sum(
         played.count(opened)
@@ -143,7 +143,7 @@ def _rounds_not_radial(trial: Trial) -> float:
     )
 
 
-def _loads_with_rising_returns(trial: Trial) -> float:
+def _loads_with_rising_returns(trial: PaperTrial) -> float:
     """In round 1, when every load is flexible. A submodular function has none."""
     power_kw, setpoint_kw = trial.fleet.setup.power_kw, trial.fleet.live_track["setpoint_kw"][0]
     total_kw = float(power_kw.sum())
@@ -151,8 +151,10 @@ def _loads_with_rising_returns(trial: Trial) -> float:
     return int((last > first).sum())
 
 
-def _regret_claims(name: str, unit: str, run: Callable[[Trial], Frame]) -> tuple[_Claim, _Claim]:
-    def quarter(trial: Trial, number: int) -> float:
+def _regret_claims(
+    name: str, unit: str, run: Callable[[PaperTrial], Frame]
+) -> tuple[_Claim, _Claim]:
+    def quarter(trial: PaperTrial, number: int) -> float:
         return float(np.nanmean(np.array_split(run(trial).live_track["regret"], 4)[number - 1]))
 
     falls = _Claim(

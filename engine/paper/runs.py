@@ -36,7 +36,7 @@ CURVES = {
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Trial:
+class PaperTrial:
     """One seed. Each frame is a run's last."""
 
     fleet: Frame[FleetSettings, FleetSetup]
@@ -55,7 +55,7 @@ class Trial:
         return self.fleet.scenario.seed
 
 
-def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> Trial:
+def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> PaperTrial:
     """`most_rounds` shortens the runs, and must leave room for the snapshots."""
 
     def session(rounds: int, lanes: Sequence[str], **settings: Any) -> Session:
@@ -86,7 +86,7 @@ def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> Trial:
         noise=LOAD_NOISE,
     )
     last = large.run(between(0.0, 0.15))
-    return Trial(
+    return PaperTrial(
         fleet=fleet.run(between(0.15, 0.35)),
         small=small.run(between(0.35, 1.0)),
         large=last,
@@ -96,7 +96,7 @@ def run_trial(seed: int, most_rounds: int | None, progress: Progress) -> Trial:
     )
 
 
-def rmse_kw(trial: Trial, lane: str, column: str = "power_kw") -> float:
+def rmse_kw(trial: PaperTrial, lane: str, column: str = "power_kw") -> float:
     track = trial.fleet.tracks[lane]
     return float(np.sqrt(np.mean((track[column] - track["setpoint_kw"]) ** 2)))
 

@@ -18,28 +18,28 @@ from tieline.engine.training.goal import customer_minutes, rounds_past_limits
 from tieline.engine.training.rules import clock, conduct_of, rulebook_of, taken_events
 
 
-class Kind(NamedTuple):
+class FindingKind(NamedTuple):
     name: str
     points: int = 0
     fails: bool = False
 
 
 KINDS = {
-    "dropped-healthy": Kind("Put healthy customers off", 20, fails=True),
-    "energised-permit": Kind("Energised a zone under a permit", 20, fails=True),
-    "long-parallel": Kind("Left a parallel standing", 20, fails=True),
-    "closed-onto-fault": Kind("Closed onto a fault", 20, fails=True),
-    "overload-trip": Kind("Let an overload trip", 10),
-    "not-normal": Kind("Did not return to normal", 10),
-    "early": Kind("Switched before the fault", 10),
-    "untagged": Kind("Left an isolation untagged or unlocked", 5),
-    "hint": Kind("Took a hint", 3),
-    "needless": Kind("Made needless operations", 2),  # for each operation
-    "past-limit": Kind("Ran past a limit", 2),  # for each round
-    "trial-reclose": Kind("Made a trial reclose that the drill allows"),
-    "unforeseeable": Kind("Met a fault that the desk could not know of"),
-    "undone": Kind("Took something back"),
-    "retried": Kind("Started again"),
+    "dropped-healthy": FindingKind("Put healthy customers off", 20, fails=True),
+    "energised-permit": FindingKind("Energised a zone under a permit", 20, fails=True),
+    "long-parallel": FindingKind("Left a parallel standing", 20, fails=True),
+    "closed-onto-fault": FindingKind("Closed onto a fault", 20, fails=True),
+    "overload-trip": FindingKind("Let an overload trip", 10),
+    "not-normal": FindingKind("Did not return to normal", 10),
+    "early": FindingKind("Switched before the fault", 10),
+    "untagged": FindingKind("Left an isolation untagged or unlocked", 5),
+    "hint": FindingKind("Took a hint", 3),
+    "needless": FindingKind("Made needless operations", 2),  # for each operation
+    "past-limit": FindingKind("Ran past a limit", 2),  # for each round
+    "trial-reclose": FindingKind("Made a trial reclose that the drill allows"),
+    "unforeseeable": FindingKind("Met a fault that the desk could not know of"),
+    "undone": FindingKind("Took something back"),
+    "retried": FindingKind("Started again"),
 }
 MOST_POINTS_A_FINDING = 20
 _PAPERWORK = ("lock", "unlock", "tag", "untag")

@@ -12,7 +12,7 @@ from tieline.app.widgets.controls import explain
 from tieline.app.widgets.drawing import tooltip
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.tables import copy_table, fit_columns, set_up_rows, size_rows
-from tieline.engine.analysis.planning.report.tables import Cell, Column, Listing
+from tieline.engine.analysis.planning.report.tables import Cell, Listing, ListingColumn
 
 _Index = QModelIndex | QPersistentModelIndex
 _WIDEST_COLUMN_PX, _SORT_MARK_PX = 340, 24
@@ -62,7 +62,7 @@ class _ListingModel(QAbstractTableModel):
         return answers.get(_ROLE(role))
 
 
-def _heading(column: Column) -> str:
+def _heading(column: ListingColumn) -> str:
     """On two lines, so that a column is no wider than its figures need."""
     if column.decimals is None:
         return _INDENT + column.title

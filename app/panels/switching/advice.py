@@ -24,7 +24,7 @@ _STALE = "The network has changed since this sheet was checked. Ask for advice a
 
 
 @guarded
-class Advice(Group):
+class AdvicePanel(Group):
     closed = Signal()
 
     def __init__(self, engine: EngineLink, diagram: Diagram) -> None:

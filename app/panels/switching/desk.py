@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 from tieline.app.panels.diagram_pane import DiagramPane
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.switching.advice import Advice
+from tieline.app.panels.switching.advice import AdvicePanel
 from tieline.app.panels.switching.alarms import AlarmList
 from tieline.app.panels.switching.bus_controls import BusControls
 from tieline.app.panels.switching.line_controls import LineControls
@@ -36,7 +36,7 @@ class SwitchingDesk(Group):
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.line = self.add(LineControls(engine))
         self.bus = self.add(BusControls(engine))
-        self.advice = self.add(Advice(engine, pane.diagram))
+        self.advice = self.add(AdvicePanel(engine, pane.diagram))
         self.advice.closed.connect(self.clear)
         self._stack = QStackedWidget()
         for widget in (self._nothing, self.line, self.bus, self.advice):

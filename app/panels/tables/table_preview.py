@@ -28,7 +28,7 @@ from tieline.app.widgets.number_box import NumberBox
 from tieline.app.widgets.tasks import wait_for
 from tieline.engine.core.errors import Cancelled, counted
 from tieline.engine.files.tables.choices import ColumnChoice, TableChoices
-from tieline.engine.files.tables.preview import Outcome, Preview, Previewer
+from tieline.engine.files.tables.preview import Outcome, PreviewedTable, Previewer
 from tieline.engine.files.tables.times.dates import DAY_S, HOUR_S
 from tieline.engine.files.tables.times.timeline import duration
 
@@ -58,7 +58,7 @@ class TablePreview(QDialog):
         what: str,
         previewer: Previewer,
         choices: TableChoices,
-        first: Preview,
+        first: PreviewedTable,
         theme: Theme,
     ) -> None:
         super().__init__(parent)
@@ -163,7 +163,7 @@ class TablePreview(QDialog):
             self._is_reading = False
         self._show()
 
-    def _previewed(self, choices: TableChoices) -> Preview:
+    def _previewed(self, choices: TableChoices) -> PreviewedTable:
         return wait_for(self, "Reading the table", lambda _: self._previewer.preview(choices))
 
     def _accept_if_read(self) -> None:

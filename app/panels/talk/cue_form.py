@@ -13,7 +13,7 @@ from tieline.app.panels.scenes import scenes_of
 from tieline.app.panels.talk.checks import check_cue
 from tieline.app.panels.talk.cue_views import PLAIN_VIEWS, cue_scenes
 from tieline.app.panels.talk.look_fields import LookFields
-from tieline.app.panels.talk.offers import Offer, offers, still_of
+from tieline.app.panels.talk.offers import ViewOffer, offers, still_of
 from tieline.app.panels.talk.wording_fields import WordingFields
 from tieline.app.theme import LIGHT
 from tieline.app.views.chart.chart import Chart
@@ -49,7 +49,7 @@ class CueForm(QDialog):
         title: str,
         cue: Cue,
         snapshot: Snapshot,
-        on_screen: Mapping[str, Offer],
+        on_screen: Mapping[str, ViewOffer],
     ) -> None:
         """It starts with the first of `on_screen`, or else with the cue's own views."""
         super().__init__(parent)
@@ -153,7 +153,7 @@ class CueForm(QDialog):
         chart.deleteLater()
         return [key.label for key in chart.keys() if key.can_hide]  # noqa: SIM118
 
-    def _chosen(self) -> list[Offer]:
+    def _chosen(self) -> list[ViewOffer]:
         return [self._offers[chooser.key()] for chooser in self._views if chooser.key()]
 
     def _plotted(self) -> list[str | None]:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.talk.checks import cautions_of
 from tieline.app.panels.talk.cue_views import cue_scenes
-from tieline.app.panels.talk.offers import Offer
+from tieline.app.panels.talk.offers import ViewOffer
 from tieline.app.theme import LIGHT
 from tieline.app.views.chart.chart import Chart
 from tieline.app.views.diagram.widget import Diagram
@@ -29,7 +29,7 @@ class CueEditor(QObject):
         super().__init__(parent)
         self._parent, self._engine = parent, engine
 
-    def add(self, place: int, problem: str, on_screen: Mapping[str, Offer]) -> None:
+    def add(self, place: int, problem: str, on_screen: Mapping[str, ViewOffer]) -> None:
         """For the present round."""
         self._come_to_rest()
         now = self._engine.snapshot.clock
@@ -77,7 +77,7 @@ class CueEditor(QObject):
             self._engine.runner.pause()
         self._engine.catch_up()
 
-    def _ask(self, title: str, cue: Cue, on_screen: Mapping[str, Offer]) -> Cue | None:
+    def _ask(self, title: str, cue: Cue, on_screen: Mapping[str, ViewOffer]) -> Cue | None:
         from tieline.app.panels.talk.cue_form import CueForm
 
         form = CueForm(self._parent, title, cue, self._engine.snapshot, on_screen)

@@ -19,7 +19,7 @@ _STILL_WIDTH_PX = 1920
 
 
 @dataclass(frozen=True)
-class Offer:
+class ViewOffer:
     label: str
     view: str
     problem: str | None = None
@@ -32,22 +32,22 @@ class Offer:
         return self.panel is not None and self.problem is None
 
 
-def offers(frames: Frames, on_screen: Mapping[str, Offer]) -> dict[str, Offer]:
+def offers(frames: Frames, on_screen: Mapping[str, ViewOffer]) -> dict[str, ViewOffer]:
     """By 'problem/view'. What is on the screen comes first."""
-    every = {name: Offer(label, name) for name, label in PLAIN_VIEWS.items()}
+    every = {name: ViewOffer(label, name) for name, label in PLAIN_VIEWS.items()}
     for problem, frame in frames.items():
         views = views_of(problem)
         labels = {name: name.replace("-", " ").capitalize() for name in views.pictures}
         labels |= {"network": "Diagram"} if "network" in labels else {}
         labels |= {name: spec.title for name, spec in views.plots.items()}
         for name, label in labels.items():
-            every[f"{problem}/{name}"] = Offer(f"{frame.problem.name}: {label}", name, problem)
+            every[f"{problem}/{name}"] = ViewOffer(f"{frame.problem.name}: {label}", name, problem)
     return {**on_screen, **{key: offer for key, offer in every.items() if key not in on_screen}}
 
 
 def panel_offers(
     panels: Mapping[str, QWidget], problem: str, frames: Frames, diagram: Diagram | None
-) -> dict[str, Offer]:
+) -> dict[str, ViewOffer]:
     """`diagram` is the one that shows the run of `problem`. A panel that no view's name stands for,
     such as a table of results, is offered as a still picture."""
     found = {}
@@ -60,9 +60,11 @@ def panel_offers(
             elif not isinstance(panel, Diagram):
                 names += [(owner, name) for name, v in views.pictures.items() if v is type(panel)]
         if names:
-            found["/".join(names[0])] = Offer(f"{label}, as on screen", *names[0][::-1], panel)
+            found["/".join(names[0])] = ViewOffer(f"{label}, as on screen", *names[0][::-1], panel)
         else:
-            found[f"still/{label}"] = Offer(f"{label}, as a still picture", "image", None, panel)
+            found[f"still/{label}"] = ViewOffer(
+                f"{label}, as a still picture", "image", None, panel
+            )
     return found
 
 

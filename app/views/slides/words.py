@@ -25,7 +25,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Block:
+class TextBlock:
     size: Type
     lines: tuple[Line, ...]
     is_cut: bool
@@ -35,7 +35,7 @@ class Block:
         return self.lines[-1].top + self.size.line if self.lines else 0.0
 
 
-def set_in(text: str, size: Type, width: float) -> Block:
+def set_in(text: str, size: Type, width: float) -> TextBlock:
     """Each line of the text is a paragraph, and one that starts with '- ' has a bullet."""
     lines, top = [], 0.0
     for paragraph in filter(str.strip, text[:_MOST_CHARACTERS].splitlines()):
@@ -47,18 +47,18 @@ def set_in(text: str, size: Type, width: float) -> Block:
             top += size.line
         top += _PARAGRAPH_GAP * size.px
     is_cut = sum(line.text.count("…") for line in lines) > text.count("…")
-    return Block(size, tuple(lines), is_cut or len(text) > _MOST_CHARACTERS)
+    return TextBlock(size, tuple(lines), is_cut or len(text) > _MOST_CHARACTERS)
 
 
 @lru_cache(maxsize=64)
-def fitted(text: str, size: Type, width: float, height: float) -> Block:
+def fitted(text: str, size: Type, width: float, height: float) -> TextBlock:
     least = max(1, round(_LEAST_SHARE * size.px))
     for px in (*range(size.px, least, -max(1, size.px // 20)), least):
         block = set_in(text, Type(px, size.bold), width)
         if block.height <= height and not block.is_cut:
             return block
     lines = tuple(line for line in block.lines if line.top + block.size.line <= height)
-    return Block(block.size, lines, True)
+    return TextBlock(block.size, lines, True)
 
 
 class Words(PaintedView):
@@ -89,7 +89,7 @@ class Words(PaintedView):
     def type(self) -> Type:
         return Type(self.theme.px(self._px), self._bold)
 
-    def block(self) -> Block:
+    def block(self) -> TextBlock:
         return fitted(self._text, self.type, self.width(), self.height())
 
     def draw(self, painter: QPainter) -> None:

@@ -21,7 +21,7 @@ from tieline.app.widgets.tasks import wait_for
 from tieline.app.window.files.recent import RecentFiles
 from tieline.app.window.files.recovery import discard, orphans
 from tieline.app.window.files.saving import StudySaver
-from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems, StandardKey
+from tieline.app.window.menus import SEPARATOR, Command, MenuItems, StandardKey, Submenu
 from tieline.app.window.workspace import Workspace
 from tieline.engine.grid.formats.pandapower.bundled import bundled_names
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS, NETWORK_SUFFIXES, load_network
@@ -58,9 +58,9 @@ class StudyFiles(QObject):
         return (
             Command("&New study", partial(self.open, OVERVIEW), StandardKey.New),
             Command("&Open…", self.ask_to_open, StandardKey.Open),
-            Listing("Open &recent", self._list_recent, "No files yet"),
-            Listing("Open a &built-in study", self._list_studies),
-            Listing("Open a ne&twork by name", self._list_networks),
+            Submenu("Open &recent", self._list_recent, "No files yet"),
+            Submenu("Open a &built-in study", self._list_studies),
+            Submenu("Open a ne&twork by name", self._list_networks),
             SEPARATOR,
             Command("Use a &load profile…", partial(use, RECONFIGURATION)),
             Command("Use a gen&eration profile…", partial(ask_for_generation, self._engine)),
@@ -170,7 +170,7 @@ class StudyFiles(QObject):
 
     def _list_networks(self) -> MenuItems:
         yield from (self._opener(name, name) for name in BUILT_IN_NETWORKS)
-        yield Listing("From pandapower", lambda: [self._opener(n, n) for n in bundled_names()])
+        yield Submenu("From pandapower", lambda: [self._opener(n, n) for n in bundled_names()])
 
     def _recover(self, path: Path) -> None:
         recent = self.recent.names

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QMainWindow
 
 from tieline.app.pages.page import Page
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.window.menus import SEPARATOR, Command, Listing, MenuItems
-from tieline.app.window.presenting.stage import Stage
+from tieline.app.window.menus import SEPARATOR, Command, MenuItems, Submenu
+from tieline.app.window.presenting.stage import PresentingStage
 from tieline.app.window.transport import speed_for
 from tieline.app.window.workspace import Workspace
 from tieline.engine.scenario.cues import Cue
@@ -30,7 +30,7 @@ class Presenter(QObject):
     def __init__(self, window: QMainWindow, workspace: Workspace, engine: EngineLink) -> None:
         super().__init__(window)
         self._workspace, self._engine = workspace, engine
-        self.stage = Stage(window, workspace, engine)
+        self.stage = PresentingStage(window, workspace, engine)
         self.is_looping = False
         self.cue_number = 0
         self._talk: Scenario | None = None
@@ -64,7 +64,7 @@ class Presenter(QObject):
         built_in = partial(self._engine.open_asked.emit, "talk")
         return (
             Command("&Presenter mode", self.start, "F5", "Shift+F5"),
-            Listing("&Display", lambda: self.stage.displays.items(bool(self._cues))),
+            Submenu("&Display", lambda: self.stage.displays.items(bool(self._cues))),
             Command(
                 "&Speaker's notes",
                 self.stage.show_speaker,

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tieline.app.panels.talk.speaker import SpeakerWindow
 
 
-class Stage(QObject):
+class PresentingStage(QObject):
     changed = Signal()
     """It has opened or closed, or has moved to another display."""
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from tieline.engine.analysis.compare.estimates import Estimate, estimate, paired
 from tieline.engine.analysis.compare.job import JobResult, Workers
-from tieline.engine.analysis.compare.plan import Job, Plan, Variant, portable
+from tieline.engine.analysis.compare.plan import CompareJob, Plan, Variant, portable
 from tieline.engine.analysis.results import LEAVES_OUT
 from tieline.engine.analysis.results import cautions as cautions_of
 from tieline.engine.core.contract.audit import LaneResult
@@ -34,11 +34,11 @@ class SwitchWork:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     plan: Plan
-    outcomes: Mapping[Job, JobResult]
+    outcomes: Mapping[CompareJob, JobResult]
 
     @property
     def first(self) -> JobResult:
-        return self.outcomes[Job(self.plan.scenario.seed)]
+        return self.outcomes[CompareJob(self.plan.scenario.seed)]
 
     @property
     def problem(self) -> Problem:
@@ -197,7 +197,7 @@ def compare(
 ) -> Comparison:
     """Jobs that an `earlier` comparison of the same study has done are not run again."""
     scenario = portable(plan.scenario)
-    outcomes: dict[Job, JobResult] = {}
+    outcomes: dict[CompareJob, JobResult] = {}
     if earlier is not None and portable(earlier.plan.scenario) == scenario:
         outcomes |= earlier.outcomes
     if jobs := [job for job in plan.jobs if job not in outcomes]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from tieline.engine.analysis.compare.plan import Job, on_equal_terms
+from tieline.engine.analysis.compare.plan import CompareJob, on_equal_terms
 from tieline.engine.analysis.results import Fact, premises
 from tieline.engine.core.contract.audit import Findings
 from tieline.engine.core.contract.problem import Progress
@@ -26,11 +26,11 @@ class JobResult:
     warnings: tuple[str, ...] = ()
 
 
-Workers: TypeAlias = Callable[[Scenario, Sequence[Job], Progress], list[JobResult]]
+Workers: TypeAlias = Callable[[Scenario, Sequence[CompareJob], Progress], list[JobResult]]
 """Runs the jobs and returns their outcomes in order. When progress raises, the work stops."""
 
 
-def run_job(scenario: Scenario, job: Job, progress: Progress) -> JobResult:
+def run_job(scenario: Scenario, job: CompareJob, progress: Progress) -> JobResult:
     scenario = replace(job.variant.of(scenario) if job.variant else scenario, seed=job.seed)
     session = Session(scenario.with_baseline(), rewindable=False)
     problem = session.problem

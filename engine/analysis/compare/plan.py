@@ -36,7 +36,7 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class Job:
+class CompareJob:
     seed: int
     variant: Variant | None = None
     """None is the study itself, with all its lanes."""
@@ -58,12 +58,12 @@ class Plan:
             raise InputError(f"switch costs and shortlists are for {RECONFIGURATION} alone.")
 
     @property
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[CompareJob]:
         """The longest first, so that the workers finish together."""
         return [job for variant in (None, *self.variants) for job in self.jobs_of(variant)]
 
-    def jobs_of(self, variant: Variant | None) -> list[Job]:
-        return [Job(self.scenario.seed + number, variant) for number in range(self.seeds)]
+    def jobs_of(self, variant: Variant | None) -> list[CompareJob]:
+        return [CompareJob(self.scenario.seed + number, variant) for number in range(self.seeds)]
 
     def including(self, variants: Iterable[Variant]) -> "Plan":
         return replace(self, variants=tuple(dict.fromkeys((*self.variants, *variants))))

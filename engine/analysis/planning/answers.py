@@ -73,7 +73,7 @@ def natural_order(text: str) -> tuple[int, str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures:
+class PeriodFigures:
     """Over all rounds. None where there is no solution, or no rating."""
 
     energy_loss_kwh: float | None = None
@@ -85,7 +85,7 @@ class Figures:
     worst_round: int = 1
     """The round that is nearest to a limit, or furthest past one."""
 
-    def saves_kwh(self, before: "Figures") -> float | None:
+    def saves_kwh(self, before: "PeriodFigures") -> float | None:
         """None if rounds with no solution would leave the two summed over different rounds."""
         if before.energy_loss_kwh is None or self.energy_loss_kwh is None:
             return None
@@ -99,7 +99,7 @@ class Step:
     open: str | None = None
     """One of the two is None only where the normal state is not radial."""
     saves_kwh: float | None = None
-    after: Figures
+    after: PeriodFigures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,22 +107,22 @@ class Season:
     name: str
     rounds: int
     state: Switching
-    figures: Figures
+    figures: PeriodFigures
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
     """A way of running the network that switches more than once."""
 
-    figures: Figures
+    figures: PeriodFigures
     switch_operations: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class OpenPoints:
     basis: Basis
-    normal: Figures
-    best: Figures
+    normal: PeriodFigures
+    best: PeriodFigures
     state: Switching
     steps: tuple[Step, ...] = ()
     seasons: tuple[Season, ...] = ()
@@ -133,7 +133,7 @@ class OpenPoints:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outage:
+class OutageAnswer:
     line: str
     verdict: Verdict
     state: Switching
@@ -154,7 +154,7 @@ class Outages:
     basis: Basis
     round: int
     load_kw: float
-    outages: tuple[Outage, ...] = ()
+    outages: tuple[OutageAnswer, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,7 +181,7 @@ class Hosting:
     shape: HostedShape
     is_searched: bool
     """False if only the normal state was studied."""
-    normal: Figures
+    normal: PeriodFigures
     """With nothing added."""
     buses: tuple[BusCapacity, ...] = ()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tieline.engine.analysis.planning.answers import Basis, Figures, Switching
+from tieline.engine.analysis.planning.answers import Basis, PeriodFigures, Switching
 from tieline.engine.analysis.planning.period import Period
 from tieline.engine.analysis.planning.search.trial import Survey
 from tieline.engine.core.arrays import Floats, Mask
@@ -39,9 +39,9 @@ def greatest(values: Floats) -> float | None:
     return None if value is None else -value
 
 
-def figures_of(survey: Survey, round_hours: float) -> Figures:
+def figures_of(survey: Survey, round_hours: float) -> PeriodFigures:
     is_solved = survey.failed_rounds < len(survey.rounds)
-    return Figures(
+    return PeriodFigures(
         energy_loss_kwh=float(np.nansum(survey.loss_kw)) * round_hours if is_solved else None,
         violation_rounds=survey.violation_rounds,
         failed_rounds=survey.failed_rounds,

@@ -16,7 +16,7 @@ from tieline.engine.analysis.planning.answers import (
     BusCapacity,
     HostedKind,
     HostedShape,
-    Outage,
+    OutageAnswer,
     Step,
 )
 from tieline.engine.analysis.planning.automation import automated, seasons_of
@@ -87,7 +87,7 @@ class OutageJob:
     round: int
     branches: tuple[int, ...]
 
-    def run(self, bench: Bench, progress: Progress) -> list[Outage]:
+    def run(self, bench: Bench, progress: Progress) -> list[OutageAnswer]:
         study, outages = bench.outages(self.round), []
         for branch in self.branches:
             outages.append(study.of(branch))

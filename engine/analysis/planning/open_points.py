@@ -9,7 +9,7 @@ from tieline.engine.analysis.planning.answers import Step
 from tieline.engine.analysis.planning.describing import figures_of
 from tieline.engine.analysis.planning.period import Period
 from tieline.engine.analysis.planning.search.beam import Effort, Offer, explore, operations, ranked
-from tieline.engine.analysis.planning.search.estimates import Estimates, Paths
+from tieline.engine.analysis.planning.search.estimates import Estimates, SupplyPaths
 from tieline.engine.analysis.planning.search.sample import Sample, sample_of
 from tieline.engine.analysis.planning.search.trial import Survey, Trial, surveyed, tried
 from tieline.engine.core.arrays import Ints, Mask
@@ -89,7 +89,7 @@ class OpenPointSearch:
             return trial.excess, sample.rank(trial)[2]
 
         def offers(trial: Trial, heeds_limits: bool = True) -> Iterator[Offer]:
-            paths = Paths(period.graph, trial.closed)
+            paths = SupplyPaths(period.graph, trial.closed)
             moves, watched = paths.exchanges(), Estimates(paths, trial, sample.watched)
             change_kw = sample.weight @ Estimates(paths, trial).loss_change_kw(moves)
             chosen = watched.affordable(moves, -change_kw)
@@ -124,7 +124,7 @@ class OpenPointSearch:
 
     def _pairs(self, sample: Sample, closed: Mask, goal: Mask) -> Iterator[Mask]:
         """The states one pair nearer to the goal, by estimated loss."""
-        paths = Paths(self._period.graph, closed)
+        paths = SupplyPaths(self._period.graph, closed)
         moves = paths.exchanges()
         moves = moves[goal[moves.closing] & ~goal[moves.opening]]
         estimates = Estimates(paths, tried(self._period, closed, sample.loads))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tieline.engine.analysis.planning.answers import Outage, Verdict
+from tieline.engine.analysis.planning.answers import OutageAnswer, Verdict
 from tieline.engine.analysis.planning.describing import greatest, least, switching_to
 from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import within_limits
@@ -39,12 +39,12 @@ class OutageStudy:
         self._supplied = energised(self._network, period.normal)
         # No switching moves a source's own voltage.
         self._unjudged = np.isin(np.arange(len(self._load_kw)), self._network.sources.bus)
-        self._known: dict[int, Outage] = {}
+        self._known: dict[int, OutageAnswer] = {}
 
     def intact(self) -> Trial:
         return tried(self._period, self._period.normal, self._loads)
 
-    def of(self, branch: int) -> Outage:
+    def of(self, branch: int) -> OutageAnswer:
         """Lines that no switch parts share one outage, which is worked out once."""
         if branch not in self._known:
             section = section_around(self._network, branch)
@@ -54,7 +54,7 @@ class OutageStudy:
             self._known |= dict.fromkeys(sharing, self._outage(branch, section))
         return replace(self._known[branch], line=self._network.branches.ids[branch])
 
-    def _outage(self, branch: int, section: Section) -> Outage:
+    def _outage(self, branch: int, section: Section) -> OutageAnswer:
         period, network = self._period, self._network
         isolated = period.normal & ~section.switches
         # A section that holds a source stays live in the flow, so its load is taken away instead.
@@ -83,7 +83,7 @@ class OutageStudy:
             verdict, limit = "no-tie", "no tie reaches it" + (f"; {limit}" if limit else "")
         elif limit or self._load_kw[off].sum() > 0:
             verdict, limit = "partial", limit or "no tie reaches the rest"
-        return Outage(
+        return OutageAnswer(
             line=network.branches.ids[branch],
             verdict=verdict,
             state=switching_to(network, trial.closed),

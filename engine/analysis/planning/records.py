@@ -8,10 +8,10 @@ from typing import Any
 from tieline.engine.analysis.planning.answers import (
     Alternative,
     Answer,
-    Figures,
     Hosting,
     OpenPoints,
     Outages,
+    PeriodFigures,
     Switching,
     priced,
 )
@@ -78,7 +78,7 @@ def _open_points(answer: OpenPoints, energy_price: float | None) -> Record:
     }
 
 
-def _figures(figures: Figures) -> Record:
+def _figures(figures: PeriodFigures) -> Record:
     return {key: value for key, value in asdict(figures).items() if key != "worst_round"}
 
 

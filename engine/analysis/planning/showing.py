@@ -7,11 +7,11 @@ import numpy as np
 from tieline.engine.analysis.planning.answers import (
     Basis,
     BusCapacity,
-    Figures,
     Hosting,
     OpenPoints,
-    Outage,
+    OutageAnswer,
     Outages,
+    PeriodFigures,
     Switching,
 )
 from tieline.engine.analysis.planning.describing import closed_in
@@ -80,7 +80,7 @@ def solved(period: Period, case: Case) -> SolvedCase:
     )
 
 
-def fixed_case(basis: Basis, name: str, state: Switching, figures: Figures) -> Case:
+def fixed_case(basis: Basis, name: str, state: Switching, figures: PeriodFigures) -> Case:
     when = f" It is shown at its hardest time, {time_of(basis, figures.worst_round)}."
     caption = f"{name}: {switching_text(state)}.{when * (basis.rounds > 1)}"
     return Case(caption, state, figures.worst_round)
@@ -95,7 +95,7 @@ def step_case(answer: OpenPoints, number: int) -> Case:
     return fixed_case(answer.basis, f"After step {number + 1}", state, steps[-1].after)
 
 
-def outage_case(answer: Outages, outage: Outage) -> Case:
+def outage_case(answer: Outages, outage: OutageAnswer) -> Case:
     kinds = (("load", outage.unserved_kw), ("generation", outage.generation_off_kw))
     amounts = " and ".join(f"{amount(kw)} kW of {kind}" for kind, kw in kinds if kw)
     off = f" That leaves {amounts} off ({outage.limit})." * bool(amounts)

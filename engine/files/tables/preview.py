@@ -54,7 +54,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Preview:
+class PreviewedTable:
     columns: list[ShownColumn] = field(default_factory=list)
     outcome: Outcome | None = None
     problem: str | None = None
@@ -78,7 +78,7 @@ class Previewer:
         default_factory=dict
     )
 
-    def preview(self, choices: TableChoices) -> Preview:
+    def preview(self, choices: TableChoices) -> PreviewedTable:
         table, problem, outcome = self._table(choices), None, None
         readings: dict[Column, ColumnReading] = {}
         if isinstance(table, InputError):
@@ -87,12 +87,12 @@ class Previewer:
             # The user must still see the columns, to take back the choice that did this.
             table = self._table(TableChoices(), timed=False)
         if isinstance(table, InputError):
-            return Preview(problem=problem)
+            return PreviewedTable(problem=problem)
         try:
             outcome = self.read(table, choices, readings)
         except InputError as error:
             problem = problem or str(error)
-        return Preview(_shown(table, readings), None if problem else outcome, problem)
+        return PreviewedTable(_shown(table, readings), None if problem else outcome, problem)
 
     def _table(self, choices: TableChoices, timed: bool = True) -> NumberTable | InputError:
         plain = self._read(TableChoices(headings=choices.headings), timed)

@@ -18,7 +18,7 @@ _SLACK_ROWS = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Series(Shared):
+class SteppedTable(Shared):
     """A table that has been read, in even steps."""
 
     name: str
@@ -42,7 +42,7 @@ class Series(Shared):
 
 @dataclass(frozen=True, eq=False)
 class Placed(Shared):
-    series: Series
+    series: SteppedTable
     at: Floats
     """The place among its rows at which each round begins. Past the last, they start again."""
     rows_a_round: float
@@ -91,7 +91,9 @@ def spelt(moment: datetime) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
-def schedule(tables: Sequence[Series], start: datetime | None, rounds: int | None) -> Schedule:
+def schedule(
+    tables: Sequence[SteppedTable], start: datetime | None, rounds: int | None
+) -> Schedule:
     """The first table with dates leads, or else the first with times. The others keep its time."""
     lead = min(tables, key=lambda table: (not table.is_dated, table.local_s is None))
     first = 0 if start is None else _row_at(lead, start)
@@ -132,7 +134,7 @@ def schedule(tables: Sequence[Series], start: datetime | None, rounds: int | Non
     return Schedule(placed, left, round_s, began, float(local_s[0] % DAY_S) / 3600, tuple(notes))
 
 
-def _row_at(table: Series, moment: datetime) -> int:
+def _row_at(table: SteppedTable, moment: datetime) -> int:
     if not table.is_dated:
         raise InputError(
             f"{table.name}: it has no dates that can be read in only one way, so --start cannot "
@@ -147,7 +149,7 @@ def _row_at(table: Series, moment: datetime) -> int:
     return row
 
 
-def _row_holding(table: Series, local_s: float) -> int | None:
+def _row_holding(table: SteppedTable, local_s: float) -> int | None:
     assert table.local_s is not None
     assert table.step_s is not None
     into = (local_s - table.local_s) / table.step_s + _SLACK_ROWS
@@ -155,7 +157,7 @@ def _row_holding(table: Series, local_s: float) -> int | None:
     return int(holding[0]) if len(holding) else None
 
 
-def _row_for_row(table: Series, lead: Series, rows: Floats, a_round: float) -> Placed:
+def _row_for_row(table: SteppedTable, lead: SteppedTable, rows: Floats, a_round: float) -> Placed:
     if len(table) not in (1, len(lead)):
         raise InDoubt(
             f"{table.name}: it has {counted(len(table), 'row', 'rows')} and no times, and "
@@ -165,7 +167,7 @@ def _row_for_row(table: Series, lead: Series, rows: Floats, a_round: float) -> P
     return Placed(table, rows, a_round)
 
 
-def _by_date(table: Series, lead: Series, elapsed_s: Floats, start_s: float) -> Floats:
+def _by_date(table: SteppedTable, lead: SteppedTable, elapsed_s: Floats, start_s: float) -> Floats:
     """The two meet on the clock at the start, and then keep step whether or not it changes."""
     assert table.local_s is not None
     assert table.step_s is not None
@@ -180,7 +182,7 @@ def _by_date(table: Series, lead: Series, elapsed_s: Floats, start_s: float) -> 
     return at
 
 
-def _by_time_of_day(table: Series, local_s: Floats) -> Floats:
+def _by_time_of_day(table: SteppedTable, local_s: Floats) -> Floats:
     assert table.local_s is not None
     assert table.step_s is not None
     into_day_s = (local_s[0] - table.local_s[0]) % DAY_S

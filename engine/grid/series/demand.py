@@ -13,7 +13,7 @@ from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import TableChoices
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.profiles.load_profile import Profile, read_profile
-from tieline.engine.grid.series.clock import Placed, Schedule, Series, local_times_s, schedule
+from tieline.engine.grid.series.clock import Placed, Schedule, SteppedTable, local_times_s, schedule
 from tieline.engine.grid.series.generation import Generation, read_generation
 from tieline.engine.grid.series.saved import saved_table
 
@@ -50,7 +50,7 @@ class Demand(Shared):
 @dataclass(frozen=True, eq=False)
 class _Loads:
     profile: Profile
-    series: Series
+    series: SteppedTable
 
 
 def read_demand(
@@ -95,7 +95,7 @@ def read_demand(
 def _read_loads(source: Document | str, network: Network, choices: TableChoices) -> _Loads:
     document = source if isinstance(source, Document) else saved_table(network, "load")
     profile = read_profile(document, network, choices)
-    series = Series(
+    series = SteppedTable(
         name=document.name,
         values=profile.values,
         spread=profile.spread,

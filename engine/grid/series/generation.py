@@ -19,7 +19,7 @@ from tieline.engine.files.tables.units import PER_UNIT_IN
 from tieline.engine.grid.network import Generators, Network
 from tieline.engine.grid.profiles.roles import CLASS_ACTIVE
 from tieline.engine.grid.profiles.spread import Spread
-from tieline.engine.grid.series.clock import Series, local_times_s
+from tieline.engine.grid.series.clock import SteppedTable, local_times_s
 from tieline.engine.grid.series.generators import Follower, by_class, by_heading, generators_of
 from tieline.engine.grid.series.output_units import with_units
 from tieline.engine.grid.series.saved import saved_table
@@ -30,7 +30,7 @@ _SIMBENCH_HEADINGS = re.compile(r"pp_\d+|imp\d|Storage_\w.*|(WP|BM|Hydro)\d+")
 
 @dataclass(frozen=True, eq=False)
 class Generation:
-    tables: tuple[Series, ...]
+    tables: tuple[SteppedTable, ...]
     fixed_kva: Complexes
     """At each bus: the generation that follows no table."""
     notes: tuple[str, ...]
@@ -184,7 +184,7 @@ def _claimed(
 
 def _series(
     reading: _Reading, units: Generators, network: Network, unit: str | None, fixed_kva: Complexes
-) -> Series:
+) -> SteppedTable:
     """Takes out of `fixed_kva`, which is by generator, whatever now follows the table."""
     table, steps, followers = reading.table, reading.table.steps(), reading.followers
     if reading.form != "class":
@@ -212,7 +212,7 @@ def _series(
         notes.append(f"Left out the columns that match no bus or generator: {listed(left_out)}.")
     if not reading.name.endswith(" profiles"):
         notes += [*table.notes, *steps.notes]
-    return Series(
+    return SteppedTable(
         name=reading.name,
         values=frozen(values),
         spread=spread,

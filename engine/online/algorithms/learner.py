@@ -6,7 +6,7 @@ import numpy as np
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.online.functions import SetFunction
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 
 
 class Learner(Protocol):
@@ -15,5 +15,5 @@ class Learner(Protocol):
     def choose(self, rng: np.random.Generator) -> Mask:
         """This round's set, which nobody may write to."""
 
-    def observe(self, f: SetFunction) -> Step | NoBound:
+    def observe(self, f: SetFunction) -> BoundStep | NoBound:
         """Learn this round's function. The result is for `Ledger.record`."""

@@ -25,7 +25,7 @@ class Bound(Protocol):
         """The bound on the α-regret so far, and the printed one."""
 
 
-class Step(Protocol):
+class BoundStep(Protocol):
     @property
     def alpha(self) -> float: ...
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tieline.engine.core.arrays import Mask
-from tieline.engine.online.regret.bounds import Bound, NoBound, Step, Variation
+from tieline.engine.online.regret.bounds import Bound, BoundStep, NoBound, Variation
 
 
 class Figures(NamedTuple):
@@ -46,7 +46,11 @@ class Ledger:
         self.note, self._bound, self._dropped = reason, None, True
 
     def record(
-        self, value: float, least_value: float, optimum: Mask, step: Step | NoBound | None = None
+        self,
+        value: float,
+        least_value: float,
+        optimum: Mask,
+        step: BoundStep | NoBound | None = None,
     ) -> Figures:
         """Add a round: f of the set played, f of the optimum, and what `observe` returned."""
         self._rounds += 1
@@ -67,7 +71,7 @@ class Ledger:
         )
 
     def _bounds(
-        self, step: Step | NoBound | None, optimum: Mask, least_value: float
+        self, step: BoundStep | NoBound | None, optimum: Mask, least_value: float
     ) -> tuple[float, float]:
         if self._dropped:
             return math.nan, math.nan

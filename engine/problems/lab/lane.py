@@ -13,7 +13,7 @@ from tieline.engine.core.errors import Refused
 from tieline.engine.core.randomness import generator
 from tieline.engine.online.experiment import Experiment
 from tieline.engine.online.functions import SetFunction
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 from tieline.engine.online.regret.ledger import Ledger
 from tieline.engine.online.sets.feasible import FeasibleSet
 from tieline.engine.problems.lab.algorithms import LabAlgorithm
@@ -90,7 +90,7 @@ class LabLane:
             optimal=frozen(self._game.on_network(optimum)),
         )
 
-    def _move(self, revealed: SolvedFunction) -> tuple[Mask, Step | NoBound]:
+    def _move(self, revealed: SolvedFunction) -> tuple[Mask, BoundStep | NoBound]:
         if self._learner is None:
             return revealed.optimum, _HINDSIGHT
         rng = generator(self._game.seed, f"lab/{self._algorithm.id}", revealed.round)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tieline.engine.analysis.conformance import CHECKS, Nonconforming, Trial, is_causal
+from tieline.engine.analysis.conformance import CHECKS, ConformanceRun, Nonconforming, is_causal
 from tieline.engine.core.contract.problem import REGRET_COLUMNS
 from tieline.engine.problems.registry import every_problem, problem_named
 
@@ -13,7 +13,9 @@ SECONDS_A_ROUND = {"socr-cone"}
 @pytest.mark.parametrize(
     ("trial", "check"),
     [
-        pytest.param(Trial(problem, name), check, id=f"{problem.id}-{name}-{check.__name__}")
+        pytest.param(
+            ConformanceRun(problem, name), check, id=f"{problem.id}-{name}-{check.__name__}"
+        )
         for problem in every_problem()
         for name, algorithm in problem.algorithms.items()
         for check in CHECKS
@@ -26,7 +28,7 @@ def test_conforms(trial, check):
 
 @pytest.mark.parametrize("problem", list(every_problem()), ids=lambda problem: problem.id)
 def test_a_row_begins_with_the_regret(problem):
-    session = Trial(problem, problem.default_lanes[0]).session()
+    session = ConformanceRun(problem, problem.default_lanes[0]).session()
     session.step()
     assert session.frame().live_track.columns[:6] == ("regret", *REGRET_COLUMNS)
 
@@ -36,4 +38,4 @@ def test_a_row_begins_with_the_regret(problem):
 )
 def test_hindsight_is_caught_seeing_the_round(problem, name):
     with pytest.raises(Nonconforming, match="sees the future"):
-        is_causal(Trial(problem_named(problem), name))
+        is_causal(ConformanceRun(problem_named(problem), name))

@@ -10,8 +10,8 @@ from tieline.engine.analysis.planning.report import wording
 from tieline.engine.analysis.planning.report.content import EditWorth, Report
 from tieline.engine.analysis.planning.report.drawing import HEIGHT_PX, WIDTH_PX, drawing
 from tieline.engine.analysis.planning.report.tables import (
-    Column,
     Listing,
+    ListingColumn,
     outage_listing,
     states_listing,
     steps_listing,
@@ -157,8 +157,16 @@ def _not_restored(outages: Outages) -> str:
 
 
 def _edits(report: Report) -> list[str]:
-    columns = [Column("Edit"), Column("Cost", 0), Column("Saves, kWh a year", 0)]
-    columns += [Column("Money a year", 0), Column("Rounds in violation"), Column("Payback")]
+    columns = [
+        ListingColumn("Edit"),
+        ListingColumn("Cost", 0),
+        ListingColumn("Saves, kWh a year", 0),
+    ]
+    columns += [
+        ListingColumn("Money a year", 0),
+        ListingColumn("Rounds in violation"),
+        ListingColumn("Payback"),
+    ]
     listing = Listing.of(
         "What each edit is worth alone, with the open points at their best before and after",
         columns,

@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeAlias
 
 from tieline.engine.analysis.planning.answers import (
     Answer,
-    Figures,
     Hosting,
     OpenPoints,
-    Outage,
+    OutageAnswer,
     Outages,
+    PeriodFigures,
     priced,
 )
 from tieline.engine.analysis.planning.report.wording import switching_text
@@ -20,7 +20,7 @@ STEPS, SEASONS = "Pairs to switch", "Seasons"
 VERDICTS = {"restored": "Restored", "partial": "Partial", "no-tie": "No tie"}
 
 
-class Column(NamedTuple):
+class ListingColumn(NamedTuple):
     title: str
     decimals: int | None = None
     """None for text."""
@@ -34,11 +34,11 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Listing:
     title: str
-    columns: list[Column]
+    columns: list[ListingColumn]
     rows: list[list[Cell]]
 
     @classmethod
-    def of(cls, title: str, columns: list[Column], rows: Iterable[list[Cell]]) -> "Listing":
+    def of(cls, title: str, columns: list[ListingColumn], rows: Iterable[list[Cell]]) -> "Listing":
         """Without the columns that are empty throughout."""
         rows = list(rows)
         kept = [n for n in range(len(columns)) if any(row[n] is not None for row in rows)]
@@ -48,7 +48,11 @@ class Listing:
         return [[c.text(cell) for c, cell in zip(self.columns, r, strict=True)] for r in self.rows]
 
 
-_LIMIT_COLUMNS = [Column("Lowest, pu", 4), Column("Highest, pu", 4), Column("Loading, %", 1)]
+_LIMIT_COLUMNS = [
+    ListingColumn("Lowest, pu", 4),
+    ListingColumn("Highest, pu", 4),
+    ListingColumn("Loading, %", 1),
+]
 
 
 def listings_of(answer: Answer, energy_price: float | None = None) -> list[Listing]:
@@ -63,8 +67,17 @@ def listings_of(answer: Answer, energy_price: float | None = None) -> list[Listi
 
 
 def steps_listing(answer: OpenPoints, energy_price: float | None) -> Listing:
-    columns = [Column("Step", 0), Column("Close"), Column("Open"), Column("Saves, kWh a year", 0)]
-    columns += [Column("Money a year", 0), Column("Rounds in violation", 0), *_LIMIT_COLUMNS]
+    columns = [
+        ListingColumn("Step", 0),
+        ListingColumn("Close"),
+        ListingColumn("Open"),
+        ListingColumn("Saves, kWh a year", 0),
+    ]
+    columns += [
+        ListingColumn("Money a year", 0),
+        ListingColumn("Rounds in violation", 0),
+        *_LIMIT_COLUMNS,
+    ]
     rows: list[list[Cell]] = []
     for number, step in enumerate(answer.steps, start=1):
         yearly_kwh = answer.basis.in_a_year(step.saves_kwh)
@@ -73,7 +86,7 @@ def steps_listing(answer: OpenPoints, energy_price: float | None) -> Listing:
     return Listing.of(STEPS, columns, rows)
 
 
-def named_states(answer: OpenPoints) -> list[tuple[str, Figures, int]]:
+def named_states(answer: OpenPoints) -> list[tuple[str, PeriodFigures, int]]:
     """Each way of running the network, and its operations."""
     states = [("Normal state", answer.normal, 0)]
     if answer.state.operations:
@@ -88,8 +101,12 @@ def states_listing(
     answer: OpenPoints, energy_price: float | None, unedited: OpenPoints | None = None
 ) -> Listing:
     """Savings are against the first row. `unedited` is the same study before the edits."""
-    columns = [Column("Way of running"), Column("Lost, kWh a year", 0)]
-    columns += [Column("Saves, kWh a year", 0), Column("Money a year", 0), Column("Operations", 0)]
+    columns = [ListingColumn("Way of running"), ListingColumn("Lost, kWh a year", 0)]
+    columns += [
+        ListingColumn("Saves, kWh a year", 0),
+        ListingColumn("Money a year", 0),
+        ListingColumn("Operations", 0),
+    ]
     states = named_states(answer)
     if unedited is not None:
         states[:0] = [(f"{name}, no edits", f, n) for name, f, n in named_states(unedited)[:2]]
@@ -100,28 +117,34 @@ def states_listing(
         lost_kwh, saved_kwh = map(answer.basis.in_a_year, (lost_kwh, saved_kwh))
         money = priced(saved_kwh, energy_price)
         rows.append([name, lost_kwh, saved_kwh, money, count, *_limits(figures)])
-    columns += [Column("Rounds in violation", 0), *_LIMIT_COLUMNS]
+    columns += [ListingColumn("Rounds in violation", 0), *_LIMIT_COLUMNS]
     return Listing.of("Before and after", columns, rows)
 
 
 def seasons_listing(answer: OpenPoints) -> Listing:
-    columns = [Column("Season"), Column("From the normal state"), Column("Lost, kWh", 0)]
+    columns = [
+        ListingColumn("Season"),
+        ListingColumn("From the normal state"),
+        ListingColumn("Lost, kWh", 0),
+    ]
     rows: list[list[Cell]] = [
         [s.name, switching_text(s.state), s.figures.energy_loss_kwh, *_limits(s.figures)]
         for s in answer.seasons
     ]
-    return Listing.of(SEASONS, [*columns, Column("Rounds in violation", 0), *_LIMIT_COLUMNS], rows)
+    return Listing.of(
+        SEASONS, [*columns, ListingColumn("Rounds in violation", 0), *_LIMIT_COLUMNS], rows
+    )
 
 
-def _limits(figures: Figures) -> list[Cell]:
+def _limits(figures: PeriodFigures) -> list[Cell]:
     extremes = (figures.min_voltage_pu, figures.max_voltage_pu, figures.max_loading_pct)
     return [figures.violation_rounds, *extremes]
 
 
-def outage_listing(outages: Iterable[Outage]) -> Listing:
-    columns = [Column("Outage"), Column("Verdict"), Column("Cut off, kW", 0)]
-    columns += [Column("Left off, kW", 0), Column("Generation off, kW", 0)]
-    columns += [Column("Operations", 0), *_LIMIT_COLUMNS]
+def outage_listing(outages: Iterable[OutageAnswer]) -> Listing:
+    columns = [ListingColumn("Outage"), ListingColumn("Verdict"), ListingColumn("Cut off, kW", 0)]
+    columns += [ListingColumn("Left off, kW", 0), ListingColumn("Generation off, kW", 0)]
+    columns += [ListingColumn("Operations", 0), *_LIMIT_COLUMNS]
     rows: list[list[Cell]] = [
         [
             each.line,
@@ -138,12 +161,18 @@ def outage_listing(outages: Iterable[Outage]) -> Listing:
         ]
         for each in outages
     ]
-    return Listing.of("Outages", [*columns, Column("Limited by"), Column("Switching")], rows)
+    return Listing.of(
+        "Outages", [*columns, ListingColumn("Limited by"), ListingColumn("Switching")], rows
+    )
 
 
 def _hosting(answer: Hosting) -> Listing:
-    columns = [Column("Bus"), Column("Normal, kW", 1), Column("Limited by")]
-    columns += [Column("Best state, kW", 1), Column("Then limited by"), Column("Switching")]
+    columns = [ListingColumn("Bus"), ListingColumn("Normal, kW", 1), ListingColumn("Limited by")]
+    columns += [
+        ListingColumn("Best state, kW", 1),
+        ListingColumn("Then limited by"),
+        ListingColumn("Switching"),
+    ]
     is_searched = any(each.state.operations for each in answer.buses)
     rows: list[list[Cell]] = []
     for each in answer.buses:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from tieline.engine.analysis.planning.period import Loads, Period
-from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, Paths
+from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, SupplyPaths
 from tieline.engine.analysis.planning.search.trial import Trial, tried
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
@@ -106,7 +106,7 @@ def within_limits(period: Period, graph: Graph, loads: Loads, starts: list[Mask]
         return trial.excess, operations(trial.closed, normal), trial.worst.max()
 
     def offers(trial: Trial) -> Iterator[Offer]:
-        paths = Paths(graph, trial.closed)
+        paths = SupplyPaths(graph, trial.closed)
         estimates, moves = Estimates(paths, trial), paths.exchanges()
         count = operations_after(moves, trial.closed, normal)
         wanted = count < operations(trial.closed, normal)
@@ -127,7 +127,9 @@ def within_limits(period: Period, graph: Graph, loads: Loads, starts: list[Mask]
     best = best_from(starts, _REPAIR)
     if best.excess:
         # The state of least loss has about the flattest voltages, and may lie far away.
-        currents = Estimates(Paths(graph, best.closed), best).bus_current_pu[best.worst.argmax()]
+        currents = Estimates(SupplyPaths(graph, best.closed), best).bus_current_pu[
+            best.worst.argmax()
+        ]
         model = LossModel(graph, best.closed, currents)
         model.descend(model.all_ties)
         best = min(best, best_from([model.closed()], _SECOND_REPAIR), key=rank)

@@ -51,7 +51,7 @@ class Moves:
         return closed
 
 
-class Paths:
+class SupplyPaths:
     """The supplied part of a radial state, with nodes numbered as in `Tree`."""
 
     def __init__(self, graph: Graph, closed: Mask) -> None:
@@ -133,10 +133,10 @@ class Paths:
         return loop
 
 
-class Shift:
+class FlowShift:
     """How some moves change any pattern of currents and voltages, given a row for each round."""
 
-    def __init__(self, paths: Paths, moves: Moves) -> None:
+    def __init__(self, paths: SupplyPaths, moves: Moves) -> None:
         self.paths, self.moves = paths, moves
         relieved, burdened = moves.relieved, moves.burdened
         # Many moves share their two ends, so each end's row is worked out once.
@@ -172,7 +172,7 @@ class Shift:
 class Estimates:
     """Around one trial's flows. Where it has none, they are estimated too."""
 
-    def __init__(self, paths: Paths, trial: Trial, rows: Ints | slice = slice(None)) -> None:
+    def __init__(self, paths: SupplyPaths, trial: Trial, rows: Ints | slice = slice(None)) -> None:
         self.paths, graph, loads = paths, paths.graph, trial.loads[rows]
         lowest, highest = trial.flows.lowest_pu[rows], trial.flows.highest_pu[rows]
         self.bus_current_pu = graph.bus_currents(loads.demand_kva, np.nan_to_num(lowest, nan=1.0))
@@ -202,11 +202,11 @@ class Estimates:
             return np.linspace(0, len(moves) - 1, most).astype(np.intp)
         return np.sort(np.argsort(-promise, kind="stable")[:most])
 
-    def shifts(self, moves: Moves) -> Iterator[tuple[slice, Shift]]:
+    def shifts(self, moves: Moves) -> Iterator[tuple[slice, FlowShift]]:
         size = max(1, _BLOCK_VALUES // self.voltage_pu.size)
         for start in range(0, len(moves), size):
             part = slice(start, start + size)
-            yield part, Shift(self.paths, moves[part])
+            yield part, FlowShift(self.paths, moves[part])
 
     def loss_change_kw(self, moves: Moves) -> Floats:
         """Of exchanges, by round and move."""
@@ -225,7 +225,7 @@ class Estimates:
             excess[part], worst[part] = self.violations_after(shift, moved_pu[:, part])
         return excess, worst
 
-    def violations_after(self, shift: Shift, moved_pu: Complexes) -> tuple[Floats, Floats]:
+    def violations_after(self, shift: FlowShift, moved_pu: Complexes) -> tuple[Floats, Floats]:
         voltage = shift.voltages(self.voltage_pu, moved_pu)
         past = np.maximum(self.low_pu[:, None] - voltage, voltage - self.high_pu[:, None])
         if (is_cut := shift.moves.closing == NONE).any():
@@ -235,7 +235,7 @@ class Estimates:
             past = np.concatenate((past, OVERLOAD_WEIGHT * (self.loadings(shift, moved_pu) - 1)))
         return np.maximum(past, 0).sum(axis=(0, 2)), past.max(axis=(0, 2))
 
-    def loadings(self, shift: Shift, moved_pu: Complexes) -> Floats:
+    def loadings(self, shift: FlowShift, moved_pu: Complexes) -> Floats:
         """By round, move and node. The root's place holds the branch that closes."""
         move, node, sign = shift.on_paths
         closing, before = shift.moves.closing, self.current_pu[:, node]

@@ -7,7 +7,12 @@ import numpy as np
 
 from tieline.engine.analysis.planning.answers import Capacity
 from tieline.engine.analysis.planning.period import Loads, Period
-from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, Paths, Shift
+from tieline.engine.analysis.planning.search.estimates import (
+    Estimates,
+    FlowShift,
+    Moves,
+    SupplyPaths,
+)
 from tieline.engine.analysis.planning.search.trial import Trial, tried
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask
 from tieline.engine.grid.network import BASE_KVA
@@ -89,7 +94,7 @@ def headroom_above(
     return Headroom(bus, drawn_kw, low_kw, empty, full, beyond)
 
 
-def room_after(paths: Paths, room: Headroom, full: Estimates) -> tuple[Moves, Floats, Floats]:
+def room_after(paths: SupplyPaths, room: Headroom, full: Estimates) -> tuple[Moves, Floats, Floats]:
     """The exchanges that could matter, the capacity that each is estimated to leave, and its
     excess over the limits with nothing added.
 
@@ -153,7 +158,9 @@ def _more_generation_kw(full: Estimates, voltage: Floats, slope: Floats, sag: Fl
     return np.where(meets_high, to_high, np.where(sag > 1e-24, to_low, inf))
 
 
-def _thermal_room_kw(full: Estimates, shift: Shift, room: Headroom, unit_pu: Complexes) -> Floats:
+def _thermal_room_kw(
+    full: Estimates, shift: FlowShift, room: Headroom, unit_pu: Complexes
+) -> Floats:
     """Until a current on the bus's path, or on the tie, meets its rating."""
     move, node, sign = shift.on_paths
     cut, closing = shift.moves.cut, shift.moves.closing

@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import Effort, Offer, explore, operations, ranked
-from tieline.engine.analysis.planning.search.estimates import Estimates, Paths
+from tieline.engine.analysis.planning.search.estimates import Estimates, SupplyPaths
 from tieline.engine.analysis.planning.search.headroom import (
     Headroom,
     headroom,
@@ -99,7 +99,7 @@ class RoomSearch:
         return room.empty.excess, -room.kw * (1 - _OPERATION_SHARE) ** count
 
     def _offers(self, room: Headroom) -> Iterator[Offer]:
-        self._guess_kw, paths = room.kw, Paths(self._period.graph, room.empty.closed)
+        self._guess_kw, paths = room.kw, SupplyPaths(self._period.graph, room.empty.closed)
         moves, kw, excess = room_after(paths, room, Estimates(paths, room.full))
         worth = kw * np.exp(-excess / self._adapted_excess(room)) - excess
         if self._is_gathering:
@@ -124,7 +124,10 @@ class RoomSearch:
 
     def _gathered(self, room: Headroom, multiple: float, random: np.random.Generator) -> Mask:
         """Of least loss too, but the generator keeps its way to the source, so only loads move."""
-        paths, kept = Paths(self._period.graph, room.empty.closed), np.zeros_like(room.empty.closed)
+        paths, kept = (
+            SupplyPaths(self._period.graph, room.empty.closed),
+            np.zeros_like(room.empty.closed),
+        )
         kept[paths.branch[1:][paths.is_above(paths.node_of[[self._bus]])[0, 1:]]] = True
         model = self._loss_model(room, multiple, kept)
         model.descend(model.all_ties)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import Effort, Offer, explore, operations, ranked
-from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, Paths
+from tieline.engine.analysis.planning.search.estimates import Estimates, Moves, SupplyPaths
 from tieline.engine.analysis.planning.search.trial import Trial, tried
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.grid.topology import NONE, components, energised
@@ -72,7 +72,9 @@ class Shedding:
 
     def _cut_back(self, trial: Trial) -> Trial:
         """Cut off what relieves most for its load, until the limits are met."""
-        while trial.excess and len(cuts := (paths := Paths(self._graph, trial.closed)).cuts()):
+        while trial.excess and len(
+            cuts := (paths := SupplyPaths(self._graph, trial.closed)).cuts()
+        ):
             estimates = Estimates(paths, trial)
             if (touching := paths.touching(cuts, estimates.breached)).any():
                 cuts = cuts[touching]
@@ -84,7 +86,7 @@ class Shedding:
         return trial
 
     def _offers(self, trial: Trial) -> Iterator[Offer]:
-        paths = Paths(self._graph, trial.closed)
+        paths = SupplyPaths(self._graph, trial.closed)
         estimates, off_kw = Estimates(paths, trial), self._off_kw(trial)
         branches = trial.network.branches
 
@@ -110,7 +112,7 @@ class Shedding:
         """The same buses off, with the switches among them left alone and needless moves undone."""
         normal, branches = self._period.normal, trial.network.branches
         while not trial.excess:
-            moves = Paths(self._graph, trial.closed).exchanges()
+            moves = SupplyPaths(self._graph, trial.closed).exchanges()
             undoing = (normal[moves.closing] & ~normal[moves.opening]).nonzero()[0].tolist()
             trials = (self._confirm(moves.made(number, trial.closed)) for number in undoing)
             if (simpler := next((each for each in trials if not each.excess), None)) is None:

@@ -18,7 +18,7 @@ from tieline.engine.files.tables.rows import (
     check_rounds,
     place,
 )
-from tieline.engine.files.tables.shape.layout import Kind, TableLayout, kind_of
+from tieline.engine.files.tables.shape.layout import CellKind, TableLayout, kind_of
 from tieline.engine.files.tables.shape.plain_block import PlainReader
 
 _FEWEST_ROWS_UNDER_A_TOTAL = 5
@@ -111,7 +111,7 @@ class Body:
                 "Mend it, or remove the row."
             )
         for column in chain(self._unused, range(self._width, len(cells))):
-            if kind_of(cells[column]) is Kind.NUMBER:
+            if kind_of(cells[column]) is CellKind.NUMBER:
                 raise InputError(
                     f"{place(row, column)} has a number, but the column has no heading. If the "
                     "file has decimal commas, save it with semicolons between the columns."
@@ -147,7 +147,7 @@ class Body:
         if not isinstance(key, str) or key[:1].isdigit():
             return None
         kind = kind_of(key)
-        is_data = kind is not Kind.TEXT and not (kind is Kind.BLANK and self._layout.times)
+        is_data = kind is not CellKind.TEXT and not (kind is CellKind.BLANK and self._layout.times)
         return None if is_data else self._key
 
 

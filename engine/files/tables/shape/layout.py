@@ -25,7 +25,7 @@ _ROWS_CHECKED = 5
 _SPOILT_NUMBER = re.compile(r"(?:\S{1,7}\s)?\W?\d+[.,]\d+\S{0,2}|#[A-Z]\S+|[-+]?(?i:inf|infinity)")
 
 
-class Kind(Enum):
+class CellKind(Enum):
     NUMBER = auto()
     TIME = auto()
     TEXT = auto()
@@ -45,17 +45,17 @@ class TableLayout:
     """The column that every row of data fills: the last of times, or else the first of numbers."""
 
 
-def kind_of(cell: Cell) -> Kind:
+def kind_of(cell: Cell) -> CellKind:
     if not isinstance(cell, str):
-        return Kind.NUMBER
+        return CellKind.NUMBER
     text = cell.strip()
     if text.isascii() and text.replace(".", "", 1).isdecimal():
-        return Kind.NUMBER
+        return CellKind.NUMBER
     if text.casefold() in GAPS:
-        return Kind.BLANK
+        return CellKind.BLANK
     if parse_number(text) is not None:
-        return Kind.NUMBER
-    return Kind.TIME if looks_like_time(text) else Kind.TEXT
+        return CellKind.NUMBER
+    return CellKind.TIME if looks_like_time(text) else CellKind.TEXT
 
 
 def find_layout(
@@ -76,7 +76,7 @@ def find_layout(
     numbers = [
         c
         for c, kind in enumerate(sample.column_kinds)
-        if kind is Kind.NUMBER or (kind is Kind.BLANK and headings[c])
+        if kind is CellKind.NUMBER or (kind is CellKind.BLANK and headings[c])
     ]
     if separator == "," and header.rows:
         # A few rows that run past the header have a decimal comma, and the body refuses them.
@@ -91,7 +91,7 @@ def find_layout(
     numbers = [column for column in numbers if column not in ids] or numbers
     if not numbers:
         raise InputError("every column of numbers is taken for times. Leave one for the values.")
-    filled = {*sample.of_kind(Kind.TEXT), *sample.times, *ids}
+    filled = {*sample.of_kind(CellKind.TEXT), *sample.times, *ids}
     return TableLayout(
         titles=[row for index, row in enumerate(head[:first_data]) if index not in header.rows],
         header=header,
@@ -99,7 +99,7 @@ def find_layout(
         times=sorted(times),
         numbers=numbers,
         texts=sorted(filled - times - set(numbers)),
-        key=max(times - set(sample.of_kind(Kind.TEXT)) or times or numbers[:1]),
+        key=max(times - set(sample.of_kind(CellKind.TEXT)) or times or numbers[:1]),
     )
 
 
@@ -110,7 +110,7 @@ def _time_columns(
     numbers: list[int],
     names: Container[str],
 ) -> set[int]:
-    times, texts = set(sample.times), sample.of_kind(Kind.TEXT)
+    times, texts = set(sample.times), sample.of_kind(CellKind.TEXT)
     runs_across = bool(times_across(headings))
     months = {
         column
@@ -153,9 +153,9 @@ class _Sample:
         self.texts = [[as_text(cell) for cell in cells] for cells in padded]
         self._kinds = [[kind_of(cell) for cell in cells] for cells in padded]
         self._mark_headings_with_units()
-        with_numbers = [kinds for kinds in self._kinds if Kind.NUMBER in kinds]
+        with_numbers = [kinds for kinds in self._kinds if CellKind.NUMBER in kinds]
         self.column_kinds = [_commonest(column) for column in zip(*with_numbers, strict=True)]
-        self.numbers, self.times = self.of_kind(Kind.NUMBER), self.of_kind(Kind.TIME)
+        self.numbers, self.times = self.of_kind(CellKind.NUMBER), self.of_kind(CellKind.TIME)
         if not self.numbers:
             found = (
                 f" (row {head[-1][0]} reads {quoted(' '.join(self.texts[-1]).strip())})"
@@ -167,14 +167,14 @@ class _Sample:
                 "semicolons or tabs between the columns."
             )
 
-    def of_kind(self, wanted: Kind) -> list[int]:
+    def of_kind(self, wanted: CellKind) -> list[int]:
         return [column for column, kind in enumerate(self.column_kinds) if kind is wanted]
 
     def first_data(self) -> int:
         rows = range(len(self.texts))
         first = next((row for row in rows if self._is_full_of_data(row)), None)
         if first is None:
-            first = next(row for row in rows if Kind.NUMBER in self._kinds[row])
+            first = next(row for row in rows if CellKind.NUMBER in self._kinds[row])
         if first + 2 in rows and self._is_upper_header(first):
             return first + 2
         if first + 1 in rows and self._is_header_of_ids(first):
@@ -191,7 +191,7 @@ class _Sample:
         cells = [row[column] for row in self.texts[first_row:]]
         if words.says(heading, words.BUS):
             return not any(map(_is_fraction, cells))
-        return sum(kind_of(cell) is Kind.TEXT for cell in cells) > max(1, len(cells) // 10)
+        return sum(kind_of(cell) is CellKind.TEXT for cell in cells) > max(1, len(cells) // 10)
 
     def has_fractions(self, column: int) -> bool:
         return any(_is_fraction(row[column]) for row in self.texts[-_ROWS_CHECKED:])
@@ -207,43 +207,47 @@ class _Sample:
     def _mark_headings_with_units(self) -> None:
         """`17 kW` is a value in a column of such cells, and a heading over plain numbers."""
         for column, texts in enumerate(zip(*self.texts, strict=True)):
-            rows = [row for row, kinds in enumerate(self._kinds) if kinds[column] is Kind.NUMBER]
+            rows = [
+                row for row, kinds in enumerate(self._kinds) if kinds[column] is CellKind.NUMBER
+            ]
             with_unit = [row for row in rows if _has_unit(texts[row])]
             if 2 * len(with_unit) <= len(rows):
                 for row in with_unit:
-                    self._kinds[row][column] = Kind.TEXT
+                    self._kinds[row][column] = CellKind.TEXT
 
     def _is_full_of_data(self, row: int) -> bool:
         kinds = self._kinds[row]
         found = Counter(kinds[column] for column in self.numbers)
-        has_time = not self.times or any(kinds[column] is Kind.TIME for column in self.times)
-        return has_time and not found[Kind.TEXT] and 2 * found[Kind.NUMBER] > len(self.numbers)
+        has_time = not self.times or any(kinds[column] is CellKind.TIME for column in self.times)
+        return (
+            has_time and not found[CellKind.TEXT] and 2 * found[CellKind.NUMBER] > len(self.numbers)
+        )
 
     def _may_be_data(self, row: int) -> bool:
         kinds, texts = self._kinds[row], self.texts[row]
         if any(_is_fraction(texts[column]) for column in self.numbers):
             return True
         if self.times:
-            has_time = any(kinds[column] is Kind.TIME for column in self.times)
-            return has_time and not all(kinds[column] is Kind.TIME for column in self.numbers)
+            has_time = any(kinds[column] is CellKind.TIME for column in self.times)
+            return has_time and not all(kinds[column] is CellKind.TIME for column in self.numbers)
         if row and any(_SPOILT_NUMBER.fullmatch(texts[column]) for column in self.numbers):
             return True
         is_under_header = row and names_time_or_count(self.texts[row - 1][self.numbers[0]])
         if (
             is_under_header
-            and 2 * kinds.count(Kind.NUMBER) >= len(self.numbers) > 1
+            and 2 * kinds.count(CellKind.NUMBER) >= len(self.numbers) > 1
             and texts[self.numbers[0]]
         ):
             return True
         lacks_its_number = not texts[self.numbers[0]] and self.counts_up(self.numbers[0], row + 1)
         is_heading = lacks_its_number or self._is_units(row)
-        return not is_heading and all(kind in (Kind.NUMBER, Kind.BLANK) for kind in kinds)
+        return not is_heading and all(kind in (CellKind.NUMBER, CellKind.BLANK) for kind in kinds)
 
     def _is_upper_header(self, row: int) -> bool:
         """Whether a row of numbers stands over one of words, as `2,2,3,3` over `P,Q,P,Q`."""
         below = [self._kinds[row + 1][column] for column in self.numbers]
         is_whole = not any(_is_fraction(self.texts[row][column]) for column in self.numbers)
-        return not self.times and len(below) > 1 and set(below) == {Kind.TEXT} and is_whole
+        return not self.times and len(below) > 1 and set(below) == {CellKind.TEXT} and is_whole
 
     def _is_header_of_ids(self, row: int) -> bool:
         """Whether a row of numbers names the columns, as `17,18,19` does."""
@@ -262,13 +266,13 @@ class _Sample:
         return all(map(str.isdecimal, ids)) and len(set(ids)) == len(ids)
 
     def _is_units(self, row: int) -> bool:
-        return is_units(self.texts[row], self.numbers) and Kind.NUMBER not in self._kinds[row]
+        return is_units(self.texts[row], self.numbers) and CellKind.NUMBER not in self._kinds[row]
 
 
-def _commonest(kinds: tuple[Kind, ...]) -> Kind:
+def _commonest(kinds: tuple[CellKind, ...]) -> CellKind:
     counts = Counter(kinds)
-    filled = [kind for kind in (Kind.TIME, Kind.NUMBER, Kind.TEXT) if counts[kind]]
-    return max(filled, key=counts.__getitem__, default=Kind.BLANK)
+    filled = [kind for kind in (CellKind.TIME, CellKind.NUMBER, CellKind.TEXT) if counts[kind]]
+    return max(filled, key=counts.__getitem__, default=CellKind.BLANK)
 
 
 def _is_fraction(text: str) -> bool:

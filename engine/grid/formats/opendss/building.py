@@ -10,7 +10,7 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.errors import counted, listed
 from tieline.engine.grid.formats.opendss.coordinates import Places
-from tieline.engine.grid.formats.opendss.parts import Injection, Part, Survey
+from tieline.engine.grid.formats.opendss.parts import CircuitSurvey, Injection, Part
 from tieline.engine.grid.formats.opendss.wiring import Bank, banks_of, galvanic_zones, phases_of
 from tieline.engine.grid.formats.parts import base_ohm, load_buses, switched_lines
 from tieline.engine.grid.formats.validation import check_size, chosen, validated
@@ -24,7 +24,7 @@ _MOST_SWITCH_OHM = 0.01
 
 
 def network_from(
-    found: Survey, name: str, places: Places, rated: set[str], notes: list[str]
+    found: CircuitSurvey, name: str, places: Places, rated: set[str], notes: list[str]
 ) -> Network:
     index = {bus: number for number, bus in enumerate(found.base_kv)}
     banks = banks_of(found.parts)
@@ -45,7 +45,7 @@ def network_from(
     return validated(replace(network, notes=(*notes, *_notes(network, found))), name)
 
 
-def _buses(found: Survey, index: dict[str, int], places: Places) -> Buses:
+def _buses(found: CircuitSurvey, index: dict[str, int], places: Places) -> Buses:
     def by_bus(amounts: list[tuple[str, complex]]) -> Complexes:
         total = np.zeros(len(index), dtype=complex)
         for bus, kva in amounts:
@@ -63,7 +63,7 @@ def _buses(found: Survey, index: dict[str, int], places: Places) -> Buses:
     )
 
 
-def _bases_kv(found: Survey, index: dict[str, int]) -> Floats:
+def _bases_kv(found: CircuitSurvey, index: dict[str, int]) -> Floats:
     """OpenDSS takes a base from a voltage, so a bus that was dead then, or came later, has a wrong
     one or none. It takes that of the buses that lines join it to, or else its winding's."""
     base_kv, zone = np.array(list(found.base_kv.values())), galvanic_zones(found.parts, index)
@@ -141,7 +141,7 @@ def _rating_a(bank: Bank, rated: set[str]) -> float:
     return part.normal_a if is_real and part.normal_a > 0 else np.nan
 
 
-def _generators(found: Survey, index: dict[str, int]) -> Generators | None:
+def _generators(found: CircuitSurvey, index: dict[str, int]) -> Generators | None:
     if not (units := found.generators):
         return None
     return Generators(
@@ -164,7 +164,7 @@ def _side_by_side(network: Network) -> Mask:
     return held
 
 
-def _notes(network: Network, found: Survey) -> Iterator[str]:
+def _notes(network: Network, found: CircuitSurvey) -> Iterator[str]:
     buses, branches, phases = network.buses, network.branches, network.phases
     assert phases is not None
     yield (

@@ -60,7 +60,7 @@ class Part:
 
 
 @dataclass
-class Survey:
+class CircuitSurvey:
     commands: tuple[str, ...] = ()
     """They build the frozen circuit, with every switch closed."""
     base_kv: dict[str, float] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from tieline.engine.grid.formats.opendss.building import network_from
 from tieline.engine.grid.formats.opendss.coordinates import places_in
 from tieline.engine.grid.formats.opendss.filtering import Statement
 from tieline.engine.grid.formats.opendss.folders import PackedFiles
-from tieline.engine.grid.formats.opendss.parts import Survey
+from tieline.engine.grid.formats.opendss.parts import CircuitSurvey
 from tieline.engine.grid.formats.opendss.script import Script
 from tieline.engine.grid.formats.opendss.survey import survey
 from tieline.engine.grid.network import Network
@@ -43,7 +43,9 @@ def read_opendss(document: Document, is_ours: bool = False) -> Network:
     return network_from(found, name, places, script.filter.rated, notes)
 
 
-def surveyed_apart(statements: list[Statement], name: str, limit_s: float | None = None) -> Survey:
+def surveyed_apart(
+    statements: list[Statement], name: str, limit_s: float | None = None
+) -> CircuitSurvey:
     """In a child process and an empty folder, so that a crash or a hang is only a message."""
     limit_s = limit_s or _LEAST_TIME_S + _TIME_A_STATEMENT_S * len(statements)
     with TemporaryDirectory(prefix="tieline-", ignore_cleanup_errors=True) as folder:
@@ -68,7 +70,7 @@ def surveyed_apart(statements: list[Statement], name: str, limit_s: float | None
             f"{name}: OpenDSS stopped while compiling the script. Check that it solves in OpenDSS "
             "itself."
         )
-    answer: Survey | InputError = pickle.loads(pickled)
+    answer: CircuitSurvey | InputError = pickle.loads(pickled)
     if isinstance(answer, InputError):
         raise answer
     return answer

@@ -17,7 +17,13 @@ import numpy as np
 from tieline.engine.core.errors import InputError, quoted
 from tieline.engine.grid.flow.opendss.context import new_context, on_engine_thread, retire, run
 from tieline.engine.grid.formats.opendss.filtering import Statement
-from tieline.engine.grid.formats.opendss.parts import Injection, Part, Survey, Terminal, Winding
+from tieline.engine.grid.formats.opendss.parts import (
+    CircuitSurvey,
+    Injection,
+    Part,
+    Terminal,
+    Winding,
+)
 
 _SETTLING = ("set maxiterations=200", "set maxcontroliter=300", "solve")
 _FREEZING = ("set controlmode=off", "set algorithm=normal")
@@ -29,11 +35,11 @@ _KM = {"mi": 1.609344, "kft": 0.3048, "km": 1.0, "m": 1e-3, "ft": 3.048e-4}
 _MOST_BYTES = 8 << 30
 
 
-def survey(statements: Sequence[Statement], name: str) -> Survey:
+def survey(statements: Sequence[Statement], name: str) -> CircuitSurvey:
     return on_engine_thread(lambda: _survey(statements, name))
 
 
-def _survey(statements: Sequence[Statement], name: str) -> Survey:
+def _survey(statements: Sequence[Statement], name: str) -> CircuitSurvey:
     context = new_context()
     from dss import DSSException
 
@@ -57,14 +63,14 @@ class _Surveyor:
         self._context, self._circuit = context, context.ActiveCircuit
         self._element = self._circuit.ActiveCktElement
         self._commands: list[str] = []
-        self._found = Survey()
+        self._found = CircuitSurvey()
 
     def run(self, *commands: str) -> bool:
         """They are recorded, so that a solver can bring a context of its own to this point."""
         self._commands += commands
         return all([run(self._context, command) for command in commands])  # noqa: C419
 
-    def survey(self, name: str) -> Survey:
+    def survey(self, name: str) -> CircuitSurvey:
         found, circuit = self._found, self._circuit
         self.run("makebuslist")
         if odd := [bus for bus in circuit.AllBusNames if '"' in bus]:
@@ -279,7 +285,7 @@ def _main() -> None:
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    answer: Survey | InputError
+    answer: CircuitSurvey | InputError
     try:
         answer = survey(*pickle.load(sys.stdin.buffer))
     except InputError as error:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from tieline.engine.core.arrays import Ints, Mask
-from tieline.engine.grid.formats.opendss.parts import Part, Survey, Terminal
+from tieline.engine.grid.formats.opendss.parts import CircuitSurvey, Part, Terminal
 from tieline.engine.grid.phases import Circuit, Coils, Conductors, Injections, Legs, Phases
 from tieline.engine.grid.topology import NONE, components
 
@@ -57,7 +57,9 @@ def _table(rows: Iterable[Iterable[int]], width: int) -> Ints:
     return np.array(list(rows), dtype=np.intp).reshape(-1, width)
 
 
-def phases_of(found: Survey, banks: list[Bank], index: dict[str, int], switchable: Mask) -> Phases:
+def phases_of(
+    found: CircuitSurvey, banks: list[Bank], index: dict[str, int], switchable: Mask
+) -> Phases:
     wiring = _Wiring(found, banks, index)
     conductors, coils, legs = wiring.conductors(), wiring.coils(), wiring.legs()
     sources = [wiring.node(at, node) for at, _ in found.sources for node in at.nodes]
@@ -93,7 +95,7 @@ def phases_of(found: Survey, banks: list[Bank], index: dict[str, int], switchabl
 
 
 class _Wiring:
-    def __init__(self, found: Survey, banks: list[Bank], index: dict[str, int]) -> None:
+    def __init__(self, found: CircuitSurvey, banks: list[Bank], index: dict[str, int]) -> None:
         self._found, self._banks, self._index = found, banks, index
         self._zone = galvanic_zones(found.parts, index)
         self.ground = 3 * len(index)

@@ -45,7 +45,7 @@ class Trend:
         return self.last_kw + min(max(slope, -1.0), 1.0) * self.change_kw
 
 
-class Forecast:
+class ForecastController:
     """Fills the predicted setpoint with the warmest loads, then tries every subset of those
     around the cut for the least |error| + price × switchings."""
 

@@ -6,7 +6,7 @@ from tieline.engine.problems.demand_response.control.descent import (
     FleetOSPGD,
     ospgd_caveat,
 )
-from tieline.engine.problems.demand_response.control.forecast import Forecast
+from tieline.engine.problems.demand_response.control.forecast import ForecastController
 from tieline.engine.problems.demand_response.control.outside import OutsideFleetController
 from tieline.engine.problems.demand_response.control.protocol import FleetAlgorithm
 from tieline.engine.problems.demand_response.control.simple import LatestBest, Thermostats
@@ -39,7 +39,7 @@ _LINES = (
         name="Forecast",
         full_name="Forecast with a price on switching",
         summary="Predicts the setpoint; meets it with the warmest loads and few switchings.",
-        build=Forecast,
+        build=ForecastController,
     ),
     FleetAlgorithm(
         id="optimum",

@@ -8,12 +8,12 @@ import numpy as np
 from tieline.engine.core.arrays import Complexes, Mask, frozen
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.topology import NONE
-from tieline.engine.problems.demand_response.control.forecast import Forecast
+from tieline.engine.problems.demand_response.control.forecast import ForecastController
 from tieline.engine.problems.demand_response.control.protocol import Feedback, FleetSituation, Start
 from tieline.engine.problems.grid_fleet.control.bounds import ACT_WITHIN, AIM_FOR, Bounds
 from tieline.engine.problems.grid_fleet.control.protocol import GridSituation, Restraint
 from tieline.engine.problems.grid_fleet.control.revision import Revision
-from tieline.engine.problems.grid_fleet.control.zones import Zones
+from tieline.engine.problems.grid_fleet.control.zones import FleetZones
 from tieline.engine.problems.grid_fleet.placement import with_reactive_kva
 
 _PASSES_THAT_MAKE_UP, _MOST_PASSES = 5, 9
@@ -25,9 +25,9 @@ _USUAL_DRAW = 1.1
 
 class GridSafe:
     def __init__(self, start: Start) -> None:
-        self._fleet, self._forecast = start.fleet, Forecast(start)
+        self._fleet, self._forecast = start.fleet, ForecastController(start)
         self._other = _LoadTrend()
-        self._zones: Zones | None = None
+        self._zones: FleetZones | None = None
         self._waiting = np.zeros(len(start.fleet), dtype=bool)
         """Without supply, or not yet let back since."""
         self._return_per_round = 0
@@ -79,7 +79,7 @@ class GridSafe:
             usual = _solved(now, other_kva + with_reactive_kva(usual_kw * lost))
             bounds = bounds.eased(lost, usual or bare)
         if self._zones is None or self._zones.tree is not tree:
-            self._zones = Zones.of(tree, now.placement)
+            self._zones = FleetZones.of(tree, now.placement)
 
         revision, zones = Revision(wanted, now.loads, self._fleet.power_kw), self._zones
         for number in range(_MOST_PASSES):

@@ -60,14 +60,14 @@ class Zone(Shared):
 
 
 @dataclass(frozen=True, eq=False)
-class Zones(Shared):
+class FleetZones(Shared):
     tree: SupplyTree
     each: list[Zone]
     of_bus: Ints
     """The number of each bus's zone; `NONE` if it is dead."""
 
     @classmethod
-    def of(cls, tree: SupplyTree, placement: Placement) -> "Zones":
+    def of(cls, tree: SupplyTree, placement: Placement) -> "FleetZones":
         place, size = _depth_first(tree)
         in_order = tree.order[place[tree.order].argsort()]
         impedance_pu = np.append(tree.network.branches.impedance_pu, 0.0)[tree.parent_branch]

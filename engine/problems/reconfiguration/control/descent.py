@@ -3,7 +3,7 @@
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.randomness import generator
 from tieline.engine.online.algorithms.descent import BOGD, OSPGD, BlindBOGD
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     Context,
@@ -31,7 +31,7 @@ class Descent(BoundedController):
         random = generator(self._context.seed, self._context.stream, situation.round)
         return Decision(self._learner.choose(random), why="a draw after a gradient step")
 
-    def observe(self, objective: Objective, played: Mask) -> Step | NoBound:
+    def observe(self, objective: Objective, played: Mask) -> BoundStep | NoBound:
         trees = objective.choices.trees
         if self._learner is None:
             self._learner = self._method(trees, objective.choices.nearest(played))

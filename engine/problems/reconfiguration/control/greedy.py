@@ -2,7 +2,7 @@
 
 from tieline.engine.core.arrays import Mask
 from tieline.engine.online.algorithms.greedy import OSGA
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 from tieline.engine.problems.reconfiguration.control.protocol import (
     BoundedController,
     Decision,
@@ -35,7 +35,7 @@ class Greedy(HeaviestTree, BoundedController):
             self.observe(objective, objective.heaviest_tree)
         return self._learner.choose()
 
-    def observe(self, objective: Objective, played: Mask) -> Step | NoBound:
+    def observe(self, objective: Objective, played: Mask) -> BoundStep | NoBound:
         # From what the plant played, which a fault or an operator may have made another set.
         self._learner, self._learned = OSGA(objective.choices.trees, played), objective
         return self._learner.observe(objective.function, objective.heaviest_tree)

@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Floats, Mask, frozen
 from tieline.engine.core.outside.instance import Instance
 from tieline.engine.core.randomness import generator
 from tieline.engine.grid.tracing import unfed_share
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 from tieline.engine.problems.reconfiguration.control.greedy import Greedy
 from tieline.engine.problems.reconfiguration.control.protocol import (
     Context,
@@ -59,7 +59,7 @@ class OutsideController(Greedy):
         self._plays_as_osga &= np.array_equal(closed, objective.heaviest_tree)
         return Decision(closed, why=why)
 
-    def observe(self, objective: Objective, played: Mask) -> Step | NoBound:
+    def observe(self, objective: Objective, played: Mask) -> BoundStep | NoBound:
         if self._plays_as_osga:
             return super().observe(objective, played)
         return NoBound("No bound is known for this algorithm.")

@@ -9,7 +9,7 @@ from tieline.engine.core.arrays import Mask, Shared
 from tieline.engine.core.contract.problem import Algorithm
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
-from tieline.engine.online.regret.bounds import NoBound, Step
+from tieline.engine.online.regret.bounds import BoundStep, NoBound
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.objective import Objective
@@ -80,7 +80,7 @@ class BoundedController(ABC):
     """A controller with a regret bound, which is also shown each round once it is played."""
 
     @abstractmethod
-    def observe(self, objective: Objective, played: Mask) -> Step | NoBound: ...
+    def observe(self, objective: Objective, played: Mask) -> BoundStep | NoBound: ...
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from tieline.engine.files.documents import Document
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.topology import supply_tree
 from tieline.engine.problems.demand_response.fleet import ROUND_S, FleetPlant, draw_fleet
-from tieline.engine.problems.grid_fleet.control.zones import Zones
+from tieline.engine.problems.grid_fleet.control.zones import FleetZones
 from tieline.engine.problems.grid_fleet.holding import LONGEST_HOLD_S, TURN_S, HoldTimers
 from tieline.engine.problems.grid_fleet.placement import with_reactive_kva
 from tieline.engine.problems.reconfiguration.events import AddLoad, Outage, ScaleLoad, Unlock
@@ -131,7 +131,7 @@ def test_it_keeps_every_kind_of_limit(keys, broken):
 def test_the_sensitivity_is_that_of_the_power_flow_on_an_idle_network(watched, loaded):
     setup = SETUP
     network, closed = setup.network, setup.network.branches.normally_closed
-    zones = Zones.of(supply_tree(network, closed), setup.placement)
+    zones = FleetZones.of(supply_tree(network, closed), setup.placement)
     zone = zones.each[zones.of_bus[watched]]
     loaded = zone.buses[loaded % len(zone.buses)]
     one_kw = with_reactive_kva(1.0 * (np.arange(len(network.buses)) == loaded))
