@@ -1,25 +1,19 @@
-"""The Export menu: pictures, video, and the data behind them."""
+"""The Export menu: pictures, video, and the data behind them.
+
+Each item imports its own form and writer, which the first frame should not wait for.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from tieline.app.export.clips import Clip
-from tieline.app.export.for_papers import save_for_paper
-from tieline.app.export.pictures import picture, save_picture
-from tieline.app.export.sizing import sized
-from tieline.app.export.strip import MAX_PANELS, Strip
-from tieline.app.export.video import check_video, save_video
 from tieline.app.panels.engine_link import EngineLink
-from tieline.app.panels.export_forms.export_form import ExportRequest, ask_export
-from tieline.app.panels.export_forms.paper_form import ask_paper_style
-from tieline.app.panels.scenes import scenes_of
 from tieline.app.theme import Theme
 from tieline.app.views.chart.canvas import Canvas
 from tieline.app.views.diagram.widget import Diagram
@@ -27,16 +21,17 @@ from tieline.app.widgets.dialogs import FileKinds, ask_save_path, may_replace
 from tieline.app.widgets.tasks import Waiting, wait_for
 from tieline.app.window.menus import SEPARATOR, Command, MenuItems, only_while
 from tieline.app.window.workspace import Workspace
-from tieline.engine.analysis.results import save_results
 from tieline.engine.files.documents import write_atomically
 from tieline.engine.files.overwrites import objection
-from tieline.engine.files.spreadsheets import save_table
 from tieline.engine.grid.network import Network
 from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.simulation.captions import with_figures
 from tieline.engine.simulation.frame import Frame
 from tieline.engine.simulation.network_frame import NetworkFrame
 from tieline.engine.simulation.rehearsal import Rehearsal
+
+if TYPE_CHECKING:
+    from tieline.app.panels.export_forms.export_form import ExportRequest
 
 WHOLE_WINDOW = "Whole window"
 _PICTURES = {"PNG picture": [".png"], "SVG drawing": [".svg"], "PDF drawing": [".pdf"]}
@@ -83,6 +78,9 @@ class Exports:
         )
 
     def picture(self) -> None:
+        from tieline.app.export.pictures import save_picture
+        from tieline.app.export.sizing import sized
+
         request = self._ask("Export a picture", self._panels(), QSize(1920, 1080))
         if request and (path := self._ask_path(request.name, _PICTURES)):
             with self._engine.reporting():
@@ -97,6 +95,9 @@ class Exports:
                 self._engine.told.emit(f"Copied to the clipboard: {request.name.lower()}.")
 
     def video(self) -> None:
+        from tieline.app.export.clips import Clip
+        from tieline.app.export.video import check_video, save_video
+
         request = self._ask("Export a video", self._panels(), QSize(1280, 720), span=100)
         if request and (path := self._ask_path(request.name, _VIDEOS)):
             with self._engine.reporting(), Waiting(self._workspace, "Recording") as waiting:
@@ -114,6 +115,9 @@ class Exports:
                 self._saved(path)
 
     def paper_figure(self) -> None:
+        from tieline.app.export.for_papers import save_for_paper
+        from tieline.app.panels.export_forms.paper_form import ask_paper_style
+
         self._engine.runner.pause()
         self._engine.catch_up()
         views = {n: p for n, p in self._panels().items() if isinstance(p, Canvas | Diagram)}
@@ -146,6 +150,10 @@ class Exports:
                 self._saved(path)
 
     def strip(self, theme: Theme) -> None:
+        from tieline.app.export.pictures import save_picture
+        from tieline.app.export.strip import MAX_PANELS, Strip
+        from tieline.app.panels.scenes import scenes_of
+
         page = self._workspace.page()
         request = self._ask("Export a strip of rounds", {}, QSize(1920, 420), span=4)
         if not (request and (path := self._ask_path("rounds", _PICTURES))):
@@ -167,6 +175,8 @@ class Exports:
             self._saved(path)
 
     def data(self) -> None:
+        from tieline.engine.files.spreadsheets import save_table
+
         panels = self._workspace.page().panels().items()
         tabled: dict[str, QWidget] = {n: p for n, p in panels if isinstance(p, _Tabled)}
         if not tabled:
@@ -181,6 +191,8 @@ class Exports:
                 self._saved(path)
 
     def results(self) -> None:
+        from tieline.engine.analysis.results import save_results
+
         problem = self._workspace.page().problem
         if path := self._ask_path(f"{problem} results", _TABLES):
             with self._engine.reporting():
@@ -233,13 +245,16 @@ class Exports:
         shown = {name: panel for name, panel in panels if panel.isVisibleTo(self._workspace)}
         return {**shown, WHOLE_WINDOW: self._workspace}
 
-    def _zoom(self, request: ExportRequest) -> float:
+    def _zoom(self, request: "ExportRequest") -> float:
         """A large picture has larger type, not just more room."""
         natural = self._workspace.size() if request.name == WHOLE_WINDOW else _PANEL_LAID_OUT_AT
         pixels = request.pixels
         return max(1.0, min(pixels.width() / natural.width(), pixels.height() / natural.height()))
 
-    def _image(self, request: ExportRequest) -> QImage:
+    def _image(self, request: "ExportRequest") -> QImage:
+        from tieline.app.export.pictures import picture
+        from tieline.app.export.sizing import sized
+
         with sized(request.widget, request.pixels, self._zoom(request)) as ratio:
             return picture(request.widget, ratio)
 
@@ -265,8 +280,10 @@ class Exports:
         pixels: QSize | None = None,
         verb: str = "Export…",
         span: int = 0,
-    ) -> ExportRequest | None:
+    ) -> "ExportRequest | None":
         """A form with the fields that apply: a panel, a size, and `span` rounds up to this one."""
+        from tieline.app.panels.export_forms.export_form import ask_export
+
         self._workspace.banner.hide()
         self._engine.runner.pause()
         self._engine.catch_up()

@@ -1,18 +1,13 @@
 """The problems that can be drawn on a network, and the read-outs and tables that they share."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, Protocol, TypeAlias
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.picture import Element, HoverFact, Kind, Picture, Style
-from tieline.app.views.diagram.problems.grid_fleet import GridFleetSubject
-from tieline.app.views.diagram.problems.lab import lab_subject
-from tieline.app.views.diagram.problems.reconfiguration import ReconfigurationSubject
 from tieline.engine.core.contract.problem import LaneRound
 from tieline.engine.grid.network import Branches, Buses, Network
-from tieline.engine.problems.grid_fleet.rounds import GridFleetRound
-from tieline.engine.problems.lab.rounds import LabRound
-from tieline.engine.problems.reconfiguration.rounds import NetworkRound
 from tieline.engine.simulation.frame import Frame
 
 
@@ -27,16 +22,20 @@ class Subject(Protocol):
 
 
 MakeSubject: TypeAlias = Callable[[Any, Any, Any], Subject]
-SUBJECTS: dict[type[LaneRound], MakeSubject] = {
-    NetworkRound: ReconfigurationSubject,
-    GridFleetRound: GridFleetSubject,
-    LabRound: lab_subject,
+"""From the setup, what was revealed, and the round."""
+SUBJECTS = {
+    "NetworkRound": "reconfiguration.ReconfigurationSubject",
+    "GridFleetRound": "grid_fleet.GridFleetSubject",
+    "LabRound": "lab.lab_subject",
 }
-"""By the type of round; each is built from the setup, what was revealed, and the round."""
+"""By the type of round. Named rather than imported, so that a study loads only its own."""
 
 
 def subject_of(frame: Frame, played: LaneRound, make: MakeSubject | None = None) -> Subject:
-    return (make or SUBJECTS[type(played)])(frame.setup, frame.revealed, played)
+    if make is None:
+        module, _, name = SUBJECTS[type(played).__name__].partition(".")
+        make = getattr(import_module(f"tieline.app.views.diagram.problems.{module}"), name)
+    return make(frame.setup, frame.revealed, played)
 
 
 def elements_of(network: Network, kind: Kind) -> Branches | Buses:

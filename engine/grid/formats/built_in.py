@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -20,6 +21,7 @@ BUILT_IN_NETWORKS = {
 }
 
 
+@cache
 def built_in_network(name: str) -> Network:
     folder = files("tieline.assets") / "networks"
     if (script := folder / f"{name}.dss").is_file():

@@ -13,7 +13,7 @@ window = MainWindow(load_scenario(OVERVIEW))
 window.show()
 app.processEvents()
 window.grab()
-print(*sys.modules)
+print(*sys.modules, *vars(sys.modules["PySide6.QtGui"]))
 window.shut_down()
 """
 LIBRARIES = """
@@ -22,7 +22,8 @@ LIBRARIES = """
 """
 OWN = """
     app.pages.compare app.pages.drills app.pages.lab app.pages.network app.pages.plan app.pages.talk
-    app.panels.control_room app.views.slides
+    app.panels.control_room app.panels.export_forms app.export.pictures app.export.video
+    app.views.slides app.views.diagram.problems.grid_fleet app.views.diagram.problems.lab
     engine.analysis.compare engine.analysis.planning engine.paper engine.training
     engine.problems.control_room.world engine.problems.grid_fleet.world
     engine.problems.lab.islanding
@@ -36,3 +37,4 @@ def test_the_first_frame_loads_no_other_page_reader_or_heavy_library():
     assert {"pyqtgraph", "tieline.app.pages.overview"} <= loaded
     unwanted = {*LIBRARIES.split(), *(f"tieline.{name}" for name in OWN.split())}
     assert sorted(loaded & unwanted) == [], "Import it inside the function that needs it."
+    assert "QColor" in loaded and "QQuaternion" not in loaded, "Every class of Qt has been made."
