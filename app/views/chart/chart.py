@@ -49,9 +49,8 @@ class Chart(Canvas):
         self.menu_button = self.add_button("…", "Fix the ranges, hide curves, and how to zoom")
         self.menu_button.setAccessibleName("Plot menu")
         self.menu_button.clicked.connect(self._pop_up)
-        tip = "Lit while the axes follow the curves. Click to hold them still, or to release them."
-        self.follow_button = self.add_button("Follow", tip, checkable=True)
-        self.follow_button.clicked.connect(self._set_following)
+        self.follow_button = self.add_button("Follow", "Let the axes follow the curves again")
+        self.follow_button.clicked.connect(lambda: self.follow())
         self.box.x_chosen.connect(self.link.set_zoom)
         self.box.y_chosen.connect(self._choose_heights)
         self.link.zoomed.connect(self._show_view)
@@ -137,7 +136,7 @@ class Chart(Canvas):
         self._place_buttons()
 
     def keep_plain(self) -> None:
-        """For a crowded page: one button beside the menu, and Follow only after a zoom."""
+        """For a crowded page: one button beside the menu."""
         self._is_plain = True
         self._place_buttons()
 
@@ -147,7 +146,7 @@ class Chart(Canvas):
         menu, view = QMenu(self), self.view()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Fix the ranges…", self._ask_ranges)
-        menu.addAction("Follow the curves", self.follow).setEnabled(not self._is_following())
+        _add_toggle(menu, "Follow the curves", self._is_following(), self._toggle_following)
         for button in self._buttons[:-2]:
             _add_toggle(menu, button.text(), button.isChecked(), button.toggle)
         menu.addSeparator()
@@ -257,11 +256,11 @@ class Chart(Canvas):
     def _is_following(self) -> bool:
         return self.link.zoom is None and self._view.y_range is None
 
-    def _set_following(self, follows: bool) -> None:
-        if follows:
-            self.follow()
-        else:
+    def _toggle_following(self) -> None:
+        if self._is_following():
             self._change(x_range=self._on_screen().x_range, y_range=self._on_screen().y_range)
+        else:
+            self.follow()
 
     def _ask_ranges(self) -> None:
         view = ask_ranges(self, self._on_screen(), self.view())
@@ -275,7 +274,6 @@ class Chart(Canvas):
 
     def _show_view(self) -> None:
         self.box.is_y_fixed = self._view.y_range is not None
-        self.follow_button.setChecked(self._is_following())
         self._place_buttons()
         self.view_changed.emit()
 
@@ -288,10 +286,8 @@ class Chart(Canvas):
         for number, button in enumerate(reversed(self._buttons)):
             width = round(Type(px(11)).width(button.text())) + px(9)
             fits = number < 2 or right - width > title_end
-            is_follow = button.text() == "Follow"
-            is_spare = self._is_plain and (is_follow or number > 2)
-            is_wanted = self._has_buttons and fits and not is_spare
-            button.setVisible(is_wanted or (is_follow and not self._is_following()))
+            is_wanted = self._has_buttons and fits and not (self._is_plain and number > 2)
+            button.setVisible(not self._is_following() if button.text() == "Follow" else is_wanted)
             if not button.isHidden():
                 button.setGeometry(right - width, top - px(9), width, px(18))
                 right -= width + px(2)

@@ -57,16 +57,16 @@ def drag(qtbot, chart, start, end, held=PLAIN):
 def test_linked_charts_zoom_pan_and_follow_together(shown, qtbot):
     link = AxisLink()
     chart, other = shown(link=link), shown(link=link)
-    assert other.follow_button.isChecked()
+    assert other.follow_button.isHidden()
     scroll(chart, at(chart, 50, 100), notches=3)
     assert other.arrangement().x_range == pytest.approx((24.4, 75.6), abs=0.2)
     under = QPoint(0, 8)
     bottom = chart.arrangement().y_range[0]
     drag(qtbot, chart, at(chart, 50, bottom) + under, at(chart, 40, bottom) + under)
     assert link.zoom == pytest.approx((34.4, 85.6), abs=0.4)
-    assert chart.view().y_range is None and not other.follow_button.isChecked()
+    assert chart.view().y_range is None and not other.follow_button.isHidden()
     qtbot.mouseClick(other.follow_button, LEFT)
-    assert link.zoom is None and chart.follow_button.isChecked()
+    assert link.zoom is None and chart.follow_button.isHidden()
 
 
 def test_zoom_stops_at_a_few_rounds_and_at_the_whole(shown):
@@ -117,7 +117,7 @@ def test_the_scale_follows_the_curves_shown_in_the_range_shown(shown, qtbot):
     assert chart.arrangement().y_range[1] >= 150
 
 
-def test_typed_ranges_hold_until_they_are_released(shown, qtbot):
+def test_typed_ranges_hold_until_they_are_released(shown):
     def fill_in():
         dialog = QApplication.activeModalWidget()
         dialog.findChildren(QCheckBox)[0].setChecked(True)
@@ -129,11 +129,11 @@ def test_typed_ranges_hold_until_they_are_released(shown, qtbot):
     QTimer.singleShot(0, fill_in)
     chart.menu().actions()[0].trigger()
     chart.set_content(Content(y_label="Loss (kW)", series=DWARFED))
-    assert chart.arrangement().y_range == (-5, 80) and not chart.follow_button.isChecked()
+    assert chart.arrangement().y_range == (-5, 80) and not chart.follow_button.isHidden()
     chart.set_content(Content(y_label="Operations", series=DWARFED))
-    assert chart.follow_button.isChecked()
+    assert chart.follow_button.isHidden()
     before = chart.arrangement()
-    qtbot.mouseClick(chart.follow_button, LEFT)
+    chart.menu().actions()[1].trigger()
     assert (chart.view().x_range, chart.view().y_range) == (before.x_range, before.y_range)
     chart.link.follow()
     assert chart.view() == ChartView(log_y=False)
