@@ -70,5 +70,7 @@ def test_units_that_the_network_keeps_off_are_not_drawn_as_off(qtbot, last, stat
     view.show_frame(frame)
     counts, row = Counter(load[-1] for load in view.table()[1]), frame.live.row
     assert (counts["No supply"], counts["Held off"]) == (row.loads_unsupplied, row.loads_held)
-    assert counts[state] > 0 and {state, f"{counts[state]:,}"} <= set(texts_on(view))
+    assert counts[state] > 0 and {state, *(f"{n:,}" for n in counts.values())} <= set(
+        texts_on(view)
+    )
     assert_tidy(view)

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import pyqtgraph as pg
@@ -33,7 +34,12 @@ def clock_ticks(span: Range, intervals: float) -> Ticks:
 
 def category_ticks(names: tuple[str, ...], text: Type, each_px: float) -> Ticks:
     """Crowded names are cut short, and then only every so many are written."""
-    needed = min(max(map(text.width, names)), 4 * text.px) + 0.4 * text.px
+    widths = [text.width(name) for name in names]
+    if all(
+        a + b + 0.4 * text.px <= 2 * each_px for a, b in pairwise([widths[0], *widths, widths[-1]])
+    ):
+        return list(enumerate(names))  # a long name borrows room from its short neighbours
+    needed = min(max(widths), 4 * text.px) + 0.4 * text.px
     stride = math.ceil(needed / each_px)
     room = stride * each_px - 0.4 * text.px
     # Settings of one algorithm differ only at the end.
