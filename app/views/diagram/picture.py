@@ -17,7 +17,7 @@ Colouring = Literal[
 Shape = Literal[
     "bus", "source", "transformer", "fault", "lock", "overload", "low", "high", "ring", "cross",
     "storm", "breaker", "breaker-open", "recloser", "recloser-open", "switch", "switch-open",
-    "fuse", "fuse-open", "tag", "bolt", "crew", "call", "site", "arrow", "dot",
+    "fuse", "fuse-open", "tag", "bolt", "crew", "call", "site", "arrow", "dot", "supply",
 ]  # fmt: skip
 
 
@@ -120,6 +120,10 @@ class Picture:
     """For flow marks: in each branch, from its from bus."""
     notable: Mask | None = None
     """The lines to label at any zoom. None means the open ones."""
+
+    @property
+    def source_shape(self) -> Shape:
+        return "supply" if self.devices else "source"
 
 
 @dataclass(frozen=True, eq=False)

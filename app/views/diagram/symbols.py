@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from math import ceil
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
 
 from tieline.app.theme import Theme
 from tieline.app.views.diagram.colours import blend, colours_of
@@ -101,6 +101,15 @@ def _ring(painter: QPainter, colour: str, theme: Theme) -> None:
 def _source(painter: QPainter, colour: str, theme: Theme) -> None:
     _ink(painter, colour)
     painter.drawRoundedRect(QRectF(-1, -1, 2, 2), 0.2, 0.2)
+
+
+def _supply(painter: QPainter, colour: str, theme: Theme) -> None:
+    """A source among breakers, which are plain squares."""
+    _source(painter, colour, theme)
+    _ink(painter, None, theme.panel, 0.24)
+    wave = QPainterPath(QPointF(-0.65, 0.1))
+    wave.cubicTo(-0.2, -1.3, 0.2, 1.3, 0.65, -0.1)
+    painter.drawPath(wave)
 
 
 def _transformer(painter: QPainter, colour: str, theme: Theme) -> None:
@@ -225,6 +234,7 @@ _SHAPES: dict[Shape, Callable[[QPainter, str, Theme], None]] = {
     "arrow": _arrow,
     "ring": _ring,
     "source": _source,
+    "supply": _supply,
     "transformer": _transformer,
     "fault": _fault,
     "lock": _lock,

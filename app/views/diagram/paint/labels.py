@@ -117,7 +117,7 @@ def place_labels(
     sources = [bus for bus in scene.shapes.network.sources.bus.tolist() if scene.bus_shown[bus]]
     outside = []
     for bus in sources[:MOST_LABELS]:
-        label = _in_square(scene, bus, theme)
+        label = _in_square(scene, bus, theme) if devices is None else None
         if label and room.is_free(label.box, over_lines=True):
             labels.append(label)
         else:

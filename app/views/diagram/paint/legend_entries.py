@@ -11,7 +11,7 @@ _SOURCE, _TRANSFORMER = "Source", "Transformer"
 
 def every_entry(picture: Picture, shapes: Shapes, theme: Theme) -> Entries:
     """What comes and goes is last, so that the rest keep their places."""
-    keys = [LegendKey(_SOURCE, Symbol("source", theme.text))]
+    keys = [LegendKey(_SOURCE, Symbol(picture.source_shape, theme.text))]
     if shapes.is_transformer.any():
         keys.append(LegendKey(_TRANSFORMER, Symbol("transformer", theme.text)))
     keys += [key._replace(shown=None) for key in picture.keys]

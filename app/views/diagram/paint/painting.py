@@ -65,7 +65,7 @@ class Painting:
             if layer.stroke.pattern == "open" and layer.branches.any():
                 self._blades(layer)
         sources = self.scene.buses[self.scene.shapes.network.sources.bus]
-        self._stamp(Symbol("source", self.theme.text), sources, self.scene.source_px)
+        self._stamp(Symbol(picture.source_shape, self.theme.text), sources, self.scene.source_px)
         for marks in (*picture.marks, *over):
             if marks not in behind:
                 self._marks(marks)
