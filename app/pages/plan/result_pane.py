@@ -18,6 +18,7 @@ from tieline.app.widgets.controls import (
     label,
     row,
     scrolling,
+    set_role,
     split,
 )
 from tieline.app.widgets.tasks import wait_for
@@ -52,7 +53,7 @@ class ResultPane(QWidget):
         self.pane = DiagramPane(engine, theme, has_flow=False)
         self.pane.picked.connect(self._picked)
         self.heading, self.summary = label(role="small", wrap=True), label(wrap=True)
-        self.other, self.caution = label(role="muted", wrap=True), label(role="warning", wrap=True)
+        self.other, self.caution = label(role="muted", wrap=True), label(role="caution", wrap=True)
         self.stale = label(_STALE, "danger", wrap=True)
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.titles = QTabBar(expanding=False, usesScrollButtons=False, drawBase=False)
@@ -67,10 +68,10 @@ class ResultPane(QWidget):
             "Whole result", "Colour the diagram by every row", self.table.clearSelection
         )
         picture, self._words, self._tables = Card(), Card(), Card()
-        picture.fill(column(self.pane, self.caption, row(self.state, STRETCH, self.whole)), 4)
+        picture.fill(column(self.pane, row((self.caption, 1), self.whole)), 4)
         texts = (self.stale, self.summary, self.other, self.caution, self.heading, STRETCH)
         self._words.fill(column(scrolling(column(*texts))))
-        self.tools = row(self.titles, STRETCH)
+        self.tools = row(self.titles, STRETCH, self.state)
         """The page adds its own controls for the tables here."""
         self._tables.fill(column(self.tools, (self.table, 1)), 4)
         beside = split(False, (self._words, 34), (self._tables, 66))
@@ -90,7 +91,7 @@ class ResultPane(QWidget):
         self.stale.setVisible(bool(kept and kept.is_stale))
         self.heading.setText(f"{wording.heading_of(answer.basis)}." if answer else "")
         cautions = [*left_out(scenario), *(wording.cautions_of(answer) if answer else ())]
-        self.caution.setText("\n\n".join(cautions))
+        self.caution.setText("\n".join(f"⚠ {caution}" for caution in cautions))
         self.caution.setVisible(bool(self.caution.text()))
         if answer:
             self.summary.setText(wording.summary_of(answer, energy_price))
@@ -107,6 +108,7 @@ class ResultPane(QWidget):
         if isinstance(answer, Hosting) and answer.normal.violation_rounds:
             self.state.show_key("best" if searched else "normal")
         self.table.setEnabled(bool(titles))
+        set_role(self.summary, "heading" if answer else "")
         self._show_listing()
 
     def _show_listing(self, *_: object) -> None:
@@ -118,8 +120,7 @@ class ResultPane(QWidget):
         assert self._studied is not None
         kept, number = self._kept, self.table.chosen_row()
         answer = None if kept is None or kept.is_stale else kept.answer
-        self.whole.setEnabled(number is not None)
-        self.whole.setVisible(answer is not None)
+        self.whole.setVisible(answer is not None and number is not None)
         self.caption.setText(_CHOOSE if answer else "A stale result is not drawn." * bool(kept))
         self.pane.diagram.select()
         subject: Subject = ResultSubject(self._studied[1], answer, self.state.key() == "best")

@@ -5,6 +5,7 @@ from openpyxl import load_workbook
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 
+from tieline.engine.files.documents import read_document
 from tieline.engine.grid.edits import Edit
 from tieline.engine.problems.reconfiguration.events import ScaleLoad
 from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
@@ -119,3 +120,11 @@ def test_cancelling_keeps_nothing_and_leaves_the_tab_ready(start):
     driver.until(lambda: not page.work.is_busy)
     driver.settle()
     assert driver.snapshot.scenario.plan is None and page.start.isVisible() and driver.message == ""
+
+
+def test_the_cost_of_leaving_the_normal_state_is_not_scaled_to_a_year(start, tmp_path):
+    (tmp_path / "day.csv").write_text("time,load (%)\n00:00,80\n08:00,90\n16:00,100\n", "utf-8")
+    driver, page = open_tab(start, profile=read_document(tmp_path / "day.csv"))
+    run_study(driver, page, 0)
+    told = re.search(r"lose ([\d.]+) kWh more than the fixed state", page.result.summary.text())
+    assert 0 < float(told[1]) < 8 * 203  # under the normal state's whole loss in one round

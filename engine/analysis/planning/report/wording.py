@@ -131,12 +131,14 @@ def automation(answer: OpenPoints) -> str:
         if not kwh and other.figures.violation_rounds == answer.best.violation_rounds:
             return f"{name} would add nothing."
         yearly = f"{amount(abs(kwh) * answer.basis.periods_a_year)} kWh a year"
-        energy = f"save a further {yearly}" if kwh >= 0 else f"lose {yearly} more"
+        # Not for a year: it may be the cost of leaving the normal state, which is paid only once.
+        worse = f"lose {amount(-kwh)} kWh more than the fixed state over the period"
+        energy = f"save a further {yearly}" if kwh >= 0 else worse
         count = counted(other.switch_operations, "operation", "operations")
         violations = counted(other.figures.violation_rounds, "round", "rounds")
         differs = other.figures.violation_rounds != answer.best.violation_rounds
         limits = f", and leave {violations} in violation" * differs
-        return f"{name} would {energy}{limits}, with {count} in the period."
+        return f"{name} would {energy}{limits}, with {count}{' in the period' * (kwh >= 0)}."
 
     sentences = (
         adds("A change each season", answer.seasonal),
