@@ -17,14 +17,16 @@ _ABOUT = {
     "Optimization”. bOGD is from Lesage-Landry, Taylor and Callaway (2021).",
     "The networks": "135b8f is the feeder of Mantovani, Casari and Romero (2000), and 33b1f that "
     "of Baran and Wu (1989), with their figures as given in MATPOWER's case136ma and case33bw. "
-    "The other named networks come with pandapower, which credits their authors.",
-    "Built with": "power-grid-model and pandapower for power flows; Qt for Python, pyqtgraph, "
-    "NumPy, SciPy and networkx; PyAV and FFmpeg for video.",
+    "ieee123 is the IEEE 123-node test feeder, and town is invented. The other named networks come "
+    "with pandapower, which credits their authors.",
+    "Built with": "power-grid-model, pandapower and OpenDSS for power flows; Qt for Python, "
+    "pyqtgraph, NumPy, SciPy and networkx; PyAV and FFmpeg for video.",
     "Licence": "© the tieline authors, under the BSD 3-Clause licence. Qt and FFmpeg are under the "
     "LGPL, and power-grid-model under the MPL. PyAV holds the encoders x264 and x265, which are "
     "under the GPL. NOTICES.md, which comes with tieline, lists others' terms.",
-    "Its limits": "A tool for teaching and for study, with balanced, steady-state flows. It does "
-    "not check protection or fault levels, so do not switch a real network on its word.",
+    "Its limits": "A tool for teaching and for study, with steady-state flows that are balanced "
+    "except on OpenDSS feeders. It does not check protection or fault levels, so do not switch a "
+    "real network on its word.",
 }
 _OTHER_KEYS = (
     ("Enlarge a panel, or restore it", "1 … 9"),
@@ -63,11 +65,13 @@ def show_shortcuts(parent: QWidget, actions: Iterable[QAction]) -> None:
     keys += _OTHER_KEYS
     grid, half = QGridLayout(), (len(keys) + 1) // 2
     grid.setHorizontalSpacing(18)
+    grid.setVerticalSpacing(4)
     for number, (what, key) in enumerate(keys):
         side, line = divmod(number, half)
         grid.addWidget(label(key, "heading"), line, 2 * side, Qt.AlignmentFlag.AlignRight)
         grid.addWidget(label(what), line, 2 * side + 1)
-    show_sheet(parent, "Keyboard shortcuts", grid)
+    sheet = show_sheet(parent, "Keyboard shortcuts", grid)
+    sheet.resize(sheet.sizeHint())  # Qt would stop at two thirds of the screen, and cut the words
 
 
 def _keys_of(action: QAction) -> str:

@@ -32,8 +32,9 @@ _STALE = "The study or the choices have changed since. Press Compare to bring th
 _STALE_AND_BUSY = "These are the earlier results, until the new ones are ready."
 _INVITATION = (
     "Press Compare to run the open study over many seeds.\n\n"
-    "You get each algorithm's figures with 95 % intervals, the energy saved against the switching "
-    "that it takes, and the switches that did the work.\n\n"
+    "You get each algorithm's figures with 95 % intervals. For network reconfiguration, you also "
+    "get the energy saved against the switching that it takes, and the switches that did the "
+    "work.\n\n"
     "Open your own network and load profile from the File menu, and change the case under "
     "Network, What if."
 )
