@@ -215,9 +215,7 @@ class EngineLink(QObject):
             if earlier and earlier.setup is frame.setup and frame.refused - earlier.refused:
                 refusals = (entry for entry in reversed(frame.outcomes) if entry.kind == "refused")
                 for entry in islice(refusals, 1):
-                    self.failed.emit(
-                        f"{frame.setup.moment(entry.round).capitalize()}. {entry.text}"
-                    )
+                    self.failed.emit(f"{frame.moment(entry.round).capitalize()}. {entry.text}")
 
     def _send(
         self,

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableView
 
 from tieline.app.views.group import Group
-from tieline.app.widgets.controls import column, explain, label
+from tieline.app.widgets.controls import GAP_PX, column, explain, label
 from tieline.app.widgets.drawing import tooltip
 from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.simulation.frame import Frame
@@ -50,6 +50,8 @@ class _Entries(QAbstractTableModel):
             if self.clock is not None:  # a time leaves no room for a column of names
                 return (self.clock(entry.round), "", f"{who}: {entry.text}")[index.column()]
             return (f"{entry.round:,}", who, entry.text)[index.column()]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(entry.text)
         if role == Qt.ItemDataRole.FontRole and entry.kind in ("trip", "unsafe", "refused"):
@@ -93,12 +95,13 @@ class EventLog(Group):
 
     def draw(self, frame: Frame) -> None:
         self.switching.setVisible(frame.scenario.drill is None)
-        keeps_time = frame.setup.keeps_time
-        self._model.clock = frame.setup.moment if keeps_time else None
+        keeps_time = frame.keeps_time
+        self._model.clock = frame.moment if keeps_time else None
         entries = frame.log(_MOST_SHOWN, self.switching.isChecked())[::-1]
         if entries != self.entries:
             self._model.replace(entries)
-            for number, widest in enumerate(("00:00:00" if keeps_time else "Round", "Protection")):
+            first = frame.moment(1) if keeps_time else "Round"
+            for number, widest in enumerate((first, "Protection")):
                 self.table.setColumnWidth(number, self.fontMetrics().horizontalAdvance(widest) + 22)
             self.table.setColumnHidden(1, keeps_time)
             self._fit_rows()
@@ -113,4 +116,4 @@ class EventLog(Group):
         for number in range(max(0, table.rowAt(0)), len(self.entries)):
             if table.rowViewportPosition(number) > table.height():
                 break
-            table.resizeRowToContents(number)
+            table.setRowHeight(number, table.sizeHintForRow(number) + GAP_PX)

@@ -71,9 +71,8 @@ def byline(mark: Mark) -> str:
     return ", ".join(filter(None, (scenario.trainee, scenario.date, "exam" * scenario.is_exam)))
 
 
-def check_text(check: Check, is_over: bool = True) -> str:
-    sign = "✓" if check.is_met else "○" if check.at_end and not is_over else "✗"
-    return f"{sign} {check.wanted}" + (f": {check.found}" if check.found else "")
+def check_text(check: Check) -> str:
+    return f"{'✓' if check.is_met else '✗'} {check.wanted}: {check.found}"
 
 
 def finding_text(finding: Finding) -> str:

@@ -113,7 +113,7 @@ class Timeline(QWidget):
 
     def _marks_near(self, x: float) -> list[str]:
         return [
-            f"{frame.setup.moment(event.round).capitalize()}: {frame.label(event)}"
+            f"{frame.moment(event.round).capitalize()}: {frame.label(event)}"
             for frame, event in self._marks()
             if abs(self.x_of(event.round) - x) <= _HOVER_PX
         ][:_MOST_MARKS_TOLD]

@@ -92,6 +92,18 @@ class Frame(Generic[OwnSettings, _Setup, _Revealed, _Round]):
             event for event in events if event.round <= self.round and event not in self.refused
         ]
 
+    @property
+    def keeps_time(self) -> bool:
+        """Whether its users speak of the time of day, as a trainee does, and not of rounds."""
+        return self.setup.keeps_time or self.scenario.drill is not None
+
+    def moment(self, round_number: int) -> str:
+        """A round as its users would name it."""
+        rulebook = self.problem.rulebook
+        if self.setup.keeps_time or not self.keeps_time or rulebook is None:
+            return self.setup.moment(round_number)
+        return rulebook.clock(self.setup, round_number)
+
     def with_lanes(self, kept: Collection[str]) -> Self:
         """The live lane and these."""
         names = [name for n, name in enumerate(self.lanes) if n == 0 or name in kept]

@@ -1,8 +1,11 @@
 """What the trainee is told: the briefing, the hints taken, and progress to the goal."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from PySide6.QtCore import Signal
 
-from tieline.app.pages.drills.texts import Paragraphs
+from tieline.app.pages.drills.texts import FittedScroll, Paragraphs
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.reports.debrief import check_text
 from tieline.app.views.group import Card
@@ -15,17 +18,16 @@ from tieline.app.widgets.controls import (
     row,
     scrolling,
     set_role,
-    split,
     text_field,
 )
 from tieline.engine.scenario.drill import Drill
 from tieline.engine.simulation.frame import AnyFrame
 from tieline.engine.training.findings import KINDS
+from tieline.engine.training.goal import Check
 from tieline.engine.training.guidance import hints_given, standing
 from tieline.engine.training.rules import broken_rules, clock, depends_on_name
 
 MOST_NAME_CHARACTERS = 80
-_ROLES = {"✓": "good", "○": "", "✗": "danger"}
 _EXAM = "This is an exam. It has no undo, rewind, preview, hint or advice."
 _FREE_PLAY = Drill(
     briefing="This is free play, with no goal. Work the desk as you like.\n\nTo add faults, "
@@ -49,9 +51,9 @@ class Briefing(Card):
         self.name.setMaxLength(MOST_NAME_CHARACTERS)
         self.name.editingFinished.connect(self._rename)
         self.name.returnPressed.connect(self.name.clearFocus)
-        self.story, self.progress = Paragraphs(), Paragraphs()
+        self.story, self.progress = Paragraphs(), Paragraphs(gap_px=3)
         story = scrolling(column(self.story, STRETCH))
-        self._goal = scrolling(column(self.progress, STRETCH))
+        self._goal = FittedScroll(self.progress)
         self._bar = story.verticalScrollBar()
         self._bar.rangeChanged.connect(self._show_newest_hint)
         self._has_hints = False
@@ -73,7 +75,8 @@ class Briefing(Card):
             column(
                 row((self.clock, 1), self.all_drills),
                 self.name,
-                (split(False, (story, 54), (self._goal, 46)), 1),
+                (story, 2),
+                (self._goal, 3),
                 self.advice,
                 row((self.edit, 1), (self.hint, 1), (self.run_on, 1)),
                 row((self.retry, 1), (self.finish, 1)),
@@ -114,12 +117,16 @@ class Briefing(Card):
         """Returns what to do next. An exam lists what is wanted, and does not say how it stands."""
         is_over = frame.round == frame.setup.rounds
         now, broken = standing(frame), list(broken_rules(frame))
-        texts = [f"✗ {text}" for text in (*broken, *(finding.text for finding in now.failings))]
-        texts += [check_text(check, is_over and bool(check.found)) for check in now.checks]
-        if drill.exam:
-            texts = [f"○ {check.wanted}" for check in now.checks]
-        heading = (f"Goal: {drill.goal}" if drill.goal else "Goal", "heading")
-        self.progress.show_texts([heading, *((text, _ROLES[text[0]]) for text in texts)])
+        faults = [] if drill.exam else [*broken, *(finding.text for finding in now.failings)]
+        checks = [replace(check, found="") for check in now.checks] if drill.exam else now.checks
+        self.progress.show_texts(
+            [
+                (f"Goal: {drill.goal}" if drill.goal else "Goal", "heading"),
+                *((f"✗ {text}", "danger") for text in faults),
+                *_check_lines(checks, is_over),
+            ]
+        )
+        self._goal.fit()
         is_spent = any(not (check.is_met or check.at_end) for check in now.checks)
         if (broken or now.failings or is_spent) and not drill.exam:
             return "This attempt cannot pass. Undo, drag the timeline back, or retry."
@@ -141,3 +148,13 @@ class Briefing(Card):
 
     def _show_newest_hint(self) -> None:
         self._bar.setValue(self._bar.maximum() if self._has_hints else 0)
+
+
+def _check_lines(checks: Sequence[Check], is_over: bool) -> list[tuple[str, str]]:
+    """Only what can be judged now has a ✓ or a ✗. Each line comes with its role."""
+    waiting = [check for check in checks if not check.found or (check.at_end and not is_over)]
+    return [
+        *((check_text(c), "good" if c.is_met else "danger") for c in checks if c not in waiting),
+        *[("Judged at the end", "muted")] * bool(waiting),
+        *((f"• {c.wanted}" + f" (now: {c.found})" * bool(c.found), "") for c in waiting),
+    ]

@@ -17,7 +17,8 @@ from tieline.app.widgets.controls import (
     split,
 )
 from tieline.app.widgets.dialogs import ask_open_path
-from tieline.engine.problems.registry import CONTROL_ROOM
+from tieline.engine.core.errors import listed
+from tieline.engine.problems.registry import CONTROL_ROOM, RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.scenario.scenario_file import SUFFIX, built_in_scenarios, load_scenario
 from tieline.engine.simulation.frame import Frame
@@ -31,7 +32,15 @@ _HOW_TO_PLAY = (
     "4. Undo takes a mistake back, and is recorded. A hint costs a few points.",
     "5. Finish. The debrief marks your procedure first, and then the customer-minutes lost.",
 )
+_KINDS = {
+    RECONFIGURATION: "A first lesson: every line has a remote switch, and a fault says where it is",
+    CONTROL_ROOM: "The control room: faults must be found, crews take time, and work needs permits",
+}
 _FREE_PLAY = "town-desk"
+_LEFT_OUT = (
+    "The control room leaves out this study's {}. It runs at base load, within the network's own "
+    "limits. Edit drill adds a daily load curve, and Undo brings the study back."
+)
 _FOR_TRAINERS = (
     "Write a drill's events in a table, solve it yourself, and hand the file out. Then mark the "
     "attempts that come back, a folder at a time."
@@ -54,13 +63,15 @@ class Catalogue(Group):
         """By the drill's name."""
         self.can_resume = False
         listing = QGridLayout()
-        listing.setVerticalSpacing(8)
+        listing.setVerticalSpacing(6)
         listing.setHorizontalSpacing(14)
         listing.setColumnStretch(1, 1)
-        for name in built_in_scenarios():
-            scenario = load_scenario(name)
-            if scenario.drill is not None:
-                self._list(listing, name, scenario.title, scenario.drill.teaches)
+        scenarios = {name: load_scenario(name) for name in built_in_scenarios()}
+        for problem, kind in _KINDS.items():
+            listing.addWidget(label(kind, "section", wrap=True), listing.rowCount(), 0, 1, 3)
+            for name, scenario in scenarios.items():
+                if scenario.drill is not None and scenario.problem == problem:
+                    self._list(listing, name, scenario.title, scenario.drill.teaches)
         self.resume = button("Back to the desk", "Carry on where you were", self.resume_asked.emit)
         self.open = button("Open a drill file…", "One that a trainer handed out", self._open)
         drills = Card()
@@ -85,7 +96,8 @@ class Catalogue(Group):
         )
         self.own_desk = button(
             "Free play on this network",
-            "The control room, on the network that is open. Undo brings the study back.",
+            "The control room, on the open network and its edits, at base load and with its own "
+            "limits. Undo brings the study back.",
             self._open_desk,
         )
         self.mark_class = button(
@@ -117,15 +129,15 @@ class Catalogue(Group):
 
     def record(self, mark: Mark) -> None:
         if (result := self.results.get(mark.run.frame.title)) is not None:
-            result.setText(verdict(mark))
+            result.setText(verdict(mark).replace(". ", ".\n"))
             set_role(result, "good" if mark.passed else "warning")
 
     def _list(self, listing: QGridLayout, name: str, title: str, teaches: str) -> None:
-        start = button("Start", teaches, lambda: self._engine.open_asked.emit(name), "primary")
+        start = button("Start", teaches, lambda: self._engine.open_asked.emit(name))
         start.setAccessibleName(f"Start {title}")
         words = column(label(title, "heading", wrap=True), label(teaches, "muted", wrap=True))
-        words.setSpacing(1)
-        place = len(self.starts)
+        words.setSpacing(0)
+        place = listing.rowCount()
         self.starts[name], self.results[title] = start, label()
         self.titles[name] = title
         listing.addWidget(start, place, 0)
@@ -134,7 +146,7 @@ class Catalogue(Group):
 
     def _open_desk(self) -> None:
         assert self.frame is not None
-        settings = self.frame.scenario.settings
+        settings, left_out = self.frame.scenario.settings, _left_out(self.frame.scenario)
         network = settings.network or self.frame.setup.network.name
         with self._engine.reporting():
             self._engine.runner.seek(1)
@@ -142,7 +154,20 @@ class Catalogue(Group):
                 Scenario(problem=CONTROL_ROOM, network=network, edits=settings.edits)
             )
             self.resume_asked.emit()
+            if left_out:
+                self._engine.failed.emit(_LEFT_OUT.format(listed(left_out)))
 
     def _open(self) -> None:
         if (path := ask_open_path(self, "Open a drill", {"Drills": [SUFFIX]})) is not None:
             self._engine.open_asked.emit(path)
+
+
+def _left_out(study: Scenario) -> list[str]:
+    """What the study has that free play does not take along."""
+    parts = {
+        "load profile": study.problem_keys.get("profile"),
+        "generation profiles": study.problem_keys.get("generation"),
+        "voltage limits": study.problem_keys.get("voltage_limits"),
+        "events and what-if changes": study.events,
+    }
+    return [name for name, part in parts.items() if part]

@@ -52,7 +52,12 @@ class NetworkRoom(Room):
 
     def draw(self, frame: NetworkFrame) -> None:
         own = {event.label() for event in frame.marks if isinstance(event, OnRecord | Acknowledge)}
-        log = (entry for entry in frame.log(_MOST_NEWS) if entry.text not in own)
+        given = {(1, event.label()) for event in frame.marks if event.is_what_if}
+        log = (
+            entry
+            for entry in frame.log(_MOST_NEWS)
+            if entry.text not in own and (entry.round, entry.text) not in given
+        )
         gravest_first = sorted(log, key=lambda entry: entry.kind != "unsafe")
         news = [(entry.round, entry.text) for entry in gravest_first]
         told_in_the_log = ("trip", "fault")
@@ -62,5 +67,5 @@ class NetworkRoom(Room):
         last = max((number for number, _ in news), default=0)
         texts = dict.fromkeys(text for number, text in news if number == last)
         told = listed(texts, _MOST_TOLD, ". ")
-        self.news.setText(f"{clock(frame, last)}: {told}" if news else "")
+        self.news.setText(f"{clock(frame, last)}  {told}" if news else "All is quiet.")
         self.news.setMinimumHeight(2 * self.news.fontMetrics().lineSpacing())

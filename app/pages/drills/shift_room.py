@@ -13,7 +13,7 @@ class ShiftRoom(Room):
         super().__init__(engine, CONTROL_ROOM)
         self.desk = self.add(RoomDesk(engine, theme))
         self.pane = self.desk.pane
-        column(split(True, (self.briefing, 21), (self.desk, 79)), parent=self)
+        column(split(True, (self.briefing, 23), (self.desk, 77)), parent=self)
 
     def clear(self) -> None:
         self.desk.clear()

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSizePolicy
 
 from tieline.app.widgets.controls import explain, ids_in, label, row, text_field
 from tieline.app.widgets.number_box import NumberBox
@@ -30,7 +31,8 @@ class TermsForm(QFormLayout):
         super().__init__()
         self.setVerticalSpacing(4)
         self._criteria = Criteria()
-        self.addRow(label("To pass, at most", "heading"))
+        self._when = label(role="muted")
+        self.addRow(row((label("To pass, at most", "heading"), 1), self._when))
         self.limits: dict[str, NumberBox] = {}
         self._own = {key: label(role="muted") for key in _LIMITS}
         for key, (name, unit, tip) in _LIMITS.items():
@@ -38,6 +40,8 @@ class TermsForm(QFormLayout):
             box = NumberBox(name, tip, (least, 999_999_999), decimals=bool(unit), unit=unit)
             box.setSpecialValueText("No limit" if least else "")
             self.limits[key] = box
+            self._own[key].setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self.addRow(name, row((box, 1), (self._own[key], 1)))
         self.closed_at_end = text_field(
             "Closed at the end", "Lines that must be back in service", "Line ids, as in 27, 35"
@@ -61,11 +65,12 @@ class TermsForm(QFormLayout):
 
     def show_own_figures(self, frame: AnyFrame) -> None:
         run, totals = Reviewed.of(frame), frame.live.row
-        when = "at the end" if frame.round == frame.setup.rounds else "so far"
+        is_over = frame.round == frame.setup.rounds
+        self._when.setText("Yours at the end" if is_over else "Yours so far")
         figures = (run.customer_minutes, totals.unserved_kwh, totals.violation_rounds)
         others = (totals.total_switch_operations, unsafe_actions(run.conduct), totals.loss_kw)
         for (key, (_, unit, _)), figure in zip(_LIMITS.items(), (*figures, *others), strict=True):
-            self._own[key].setText(f"yours {when}: {figure:,.{int(bool(unit))}f} {unit}".strip())
+            self._own[key].setText(f"{figure:,.{int(bool(unit))}f} {unit}".strip())
 
     def criteria(self) -> Criteria:
         """With any that the form does not show as they were."""

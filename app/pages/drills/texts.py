@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QScrollArea, QWidget
 
 from tieline.app.reports.debrief import Rows
-from tieline.app.widgets.controls import column, label, set_role
+from tieline.app.widgets.controls import GAP_PX, column, label, set_role
+from tieline.app.widgets.guard import guarded
 
 
 class Paragraphs(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, gap_px: int = GAP_PX) -> None:
         super().__init__()
         self._labels: list[QLabel] = []
         self._column = column(parent=self)
+        self._column.setSpacing(gap_px)
 
     def show_texts(self, texts: Sequence[tuple[str, str]]) -> None:
         """Each with its role."""
@@ -28,6 +31,26 @@ class Paragraphs(QWidget):
 
     def text(self) -> str:
         return "\n".join(widget.text() for widget in self._labels if widget.text())
+
+
+@guarded
+class FittedScroll(QScrollArea):
+    """No taller than its text, which scrolls only where there is no room for it all."""
+
+    def __init__(self, text: Paragraphs) -> None:
+        super().__init__()
+        self._text = text
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(text)
+
+    def fit(self) -> None:
+        """Call it when the text has changed."""
+        self.setMaximumHeight(max(0, self._text.heightForWidth(self.viewport().width())))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.fit()
 
 
 def grid(rows: Rows, of_figures: bool) -> QGridLayout:

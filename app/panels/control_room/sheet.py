@@ -73,7 +73,6 @@ class SheetPanel(Group):
         self.typed = text_field(
             "Type a step",
             "Such as open S-31, tag S-31: tree cutting, or earth L3. Enter adds it.",
-            "Type a step, such as open S-31",
         )
         self.typed.returnPressed.connect(self._type)
         self.up = button("↑", "Move the selected step up", partial(self._move, -1))
@@ -121,6 +120,8 @@ class SheetPanel(Group):
 
     def draw(self, frame: RoomFrame) -> None:
         desk, done = frame.live.desk, self._done(frame)
+        for device in desk.zones.devices[:1]:
+            self.typed.setPlaceholderText(f"Type a step, such as open {device.name}")
         is_stale = self._checked_on not in (None, self._surprises(frame))
         if is_stale:
             self.checked = None

@@ -60,7 +60,7 @@ class AlarmList(Group):
         self.acknowledge.setEnabled(waiting > 0)
         for number, (alarm, seen) in enumerate(self._alarms):
             item = self.list.item(number)
-            since = self.frame.setup.moment(alarm.since_round) if self.frame else ""
+            since = self.frame.moment(alarm.since_round) if self.frame else ""
             item.setText(f"{'✓' if seen else '⚠'} {alarm.text} (since {since})")
             colour = QColor(self._theme.muted if seen else self._theme.danger)
             item.setData(Qt.ItemDataRole.ForegroundRole, colour)

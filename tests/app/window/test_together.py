@@ -71,7 +71,8 @@ def test_the_control_room_takes_the_network_with_its_edits(start, reopened):
     driver = start(problem_keys={**SMALL, "edits": (TIE,)})
     page = driver.tab("drills")
     driver.press(page.catalogue.own_desk)
-    assert driver.message == "" and driver.snapshot.scenario.problem == "control-room"
+    assert driver.message.startswith("The control room leaves out this study's voltage limits.")
+    assert driver.snapshot.scenario.problem == "control-room"
     other = reopened(driver)
     for each in (driver, other):
         assert "T1" in each.snapshot.main.setup.network.branches.index

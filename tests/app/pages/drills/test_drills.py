@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QScrollArea
 
 from tests.engine.training.attempts import SOLUTIONS
 from tieline.engine.core.contract.settings import Noise
@@ -63,8 +63,14 @@ def test_a_newcomer_goes_from_the_list_through_a_mistake_to_a_debrief(start, pic
     room, briefing = page.room, page.room.briefing
     driver.press(page.catalogue.starts["drill-2-back-feed"])
     assert "late evening" in briefing.story.text() and "Hint" not in briefing.story.text()
+    assert room.news.text() == "All is quiet."
     assert run_on(driver, room) == 3
-    assert "Fault on line 25" in room.news.text() and "○" in briefing.progress.text()
+    assert "Fault on line 25" in room.news.text()
+    so_far, _, at_end = briefing.progress.text().partition("\nJudged at the end\n")
+    assert [line[0] for line in so_far.splitlines()[1:]] == ["✓"] * 4
+    assert at_end == "• End radial, supplied and within limits (now: customers off)"
+    assert briefing.progress.visibleRegion().boundingRect() == briefing.progress.rect()
+    assert room.desk.alarms.list.item(0).text().endswith("(since 23:04)")
 
     driver.select(room.pane, room.desk, 17)
     assert "Closes onto a fault" in room.desk.line.warnings.text()
@@ -189,13 +195,15 @@ def test_a_trainer_is_told_that_their_own_switching_would_fail(start, pick_file,
 
 
 def test_a_trainer_takes_their_own_network_to_the_control_room_and_back(start):
-    driver = start(network="33b1f")
+    driver = start(network="33b1f", voltage_limits=(0.92, 1.05))
     page = driver.tab("drills")
     driver.press(page.catalogue.own_desk)
+    assert "leaves out this study's voltage limits." in driver.message
     main = driver.snapshot.main
     assert (main.problem.id, main.subject) == ("control-room", "33b1f") and page.room.isVisible()
     driver.press(page.room.briefing.edit)
     assert page.maker.title.text() == "Drill on 33b1f"
+    assert not any(a.horizontalScrollBar().maximum() for a in page.maker.findChildren(QScrollArea))
     driver.menu("Undo")
     driver.settle()
     assert driver.snapshot.scenario.problem == "reconfiguration" and page.catalogue.isVisible()
