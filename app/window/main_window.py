@@ -18,10 +18,10 @@ from tieline.app.panels.engine_link import EngineLink
 from tieline.app.theme import DARK, LIGHT, THEMES, Theme
 from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.style import app_icon, apply_theme, presenting_scale
-from tieline.app.widgets.tasks import in_background
 from tieline.app.window.exports import Exports
 from tieline.app.window.files.study_files import StudyFiles
 from tieline.app.window.help import show_about, show_shortcuts
+from tieline.app.window.housekeeping import Housekeeper
 from tieline.app.window.menus import (
     SEPARATOR,
     Command,
@@ -37,14 +37,12 @@ from tieline.app.window.presenting.presenter import Presenter
 from tieline.app.window.study_settings import edit_settings
 from tieline.app.window.transport import DEFAULT_ROUNDS_PER_S
 from tieline.app.window.workspace import TABS, Workspace
-from tieline.engine.core.memory import release_freed_memory
 from tieline.engine.scenario.opening import in_opening_order
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.runner import Runner, Snapshot
 from tieline.engine.simulation.study import Study
 
 FIRST_SIZE = QSize(1280, 720)
-_RELEASE_MEMORY_EVERY_MS = 20_000
 _TYPE_STEP, _LARGEST_TYPE = 0.1, 2.0
 
 
@@ -89,9 +87,8 @@ class MainWindow(QMainWindow):
             fit_to_screen(self, FIRST_SIZE)
         self.files.begin(scenario, source, play=False)
         self.files.offer_recovery()
-        releasing = QTimer(self, interval=_RELEASE_MEMORY_EVERY_MS)
-        releasing.timeout.connect(lambda: in_background(release_freed_memory))
-        releasing.start()
+        self._housekeeper = Housekeeper(self)
+        self.files.opened.connect(self._housekeeper.expect_garbage)
 
     def toggle_theme(self) -> None:
         self._base_theme = LIGHT if self._base_theme.is_dark else DARK
@@ -156,6 +153,7 @@ class MainWindow(QMainWindow):
         self.presenter.stage.hide_speaker()
         self.workspace.stop_work()
         self.engine.stop()
+        self._housekeeper.stop()
 
     def _menus(self) -> dict[str, MenuItems]:
         return {

@@ -1,0 +1,37 @@
+import gc
+import threading
+import weakref
+
+from tieline.app.widgets.tasks import in_background
+
+
+class Ring:
+    def __init__(self):
+        self.next = self
+
+
+def test_garbage_is_destroyed_on_the_windows_thread_alone(start):
+    driver, threads = start(), []
+    weakref.finalize(Ring(), lambda: threads.append(threading.current_thread()))
+    # Far more objects than it takes to set off one of Python's own searches.
+    in_background(lambda: [Ring() for _ in range(50_000)]).result()
+    assert not threads
+    driver.until(lambda: threads)
+    assert threads == [threading.main_thread()]
+
+
+def test_a_study_that_has_been_replaced_is_freed_however_old_it_is(start):
+    driver = start()
+    study = weakref.ref(driver.window.engine.runner.call(lambda study: study).result())
+    study().ring = study()
+    gc.collect()
+    driver.window.files.open("drill-1-losses")
+    driver.until(lambda: study() is None)
+
+
+def test_python_collects_for_itself_again_once_the_last_window_has_closed(start):
+    before, first, second = gc.get_threshold(), start().window, start().window
+    first.shut_down()
+    assert gc.get_threshold()[0] == 0
+    second.shut_down()
+    assert gc.get_threshold() == before and before[0] > 0
