@@ -1,7 +1,8 @@
 """Seeded random use of whatever controls the window is showing, dialogs and menus included."""
 
 import random
-from collections import Counter
+import time
+from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
+from benchmarks.soak_approaches import APPROACHES, Step
 from benchmarks.soak_controls import controls_in, is_usable, name_of, way_to, without_numbers
 from benchmarks.soak_files import SoakFiles
 from tieline.app.views.chart.chart import Chart
@@ -38,6 +40,8 @@ _KEYS = (
 _NETWORKS_OPENED = ("135b8f", "33b1f", "mv_oberrhein", "case33bw")
 _LARGEST_NUMBER = 2000
 _ACTIONS_A_STUDY = 150
+_ACTIONS_AFTER_AN_APPROACH = 60
+_PATIENCE_S = 30
 _BY_MOUSE = QContextMenuEvent.Reason.Mouse
 _LEFT = Qt.MouseButton.LeftButton
 
@@ -50,6 +54,11 @@ class Monkey:
         self.used: Counter[str] = Counter()
         self._known: set[str] = set()
         self._next_study_at = _ACTIONS_A_STUDY
+        self._approaches: list[str] = []
+        self._steps: deque[Step] = deque()
+        self._give_up_at = 0.0
+        self.given_up: list[str] = []
+        """The steps of approaches whose control never became usable."""
         self.last = ""
 
     def never_reached(self) -> list[str]:
@@ -64,9 +73,13 @@ class Monkey:
         if isinstance(popup := QApplication.activePopupWidget(), QMenu):
             popup.close()
             self._trigger_one_of(popup.actions(), "plot menu")
-        elif modal is not None:
-            if modal.objectName() != "waiting" or chance < 0.02:
+        elif modal is not None and modal.objectName() == "waiting":
+            if chance < 0.02 and not self._steps:
                 self._use_one_of(modal)
+        elif self._steps:
+            self._take_step(modal)
+        elif modal is not None:
+            self._use_one_of(modal)
         elif sheets and chance < 0.5:
             self._use_one_of(sheets[0])
         elif sheets:
@@ -90,10 +103,50 @@ class Monkey:
 
     def _move_on(self) -> None:
         """Many controls belong to one kind of study, which chance alone would seldom open."""
-        self._next_study_at = self.used.total() + _ACTIONS_A_STUDY
         self._window.presenter.stop()
+        if self._random.random() < 0.6:
+            self._approaches = self._approaches or self._random.sample(
+                [*APPROACHES], len(APPROACHES)
+            )
+            self.approach(self._approaches.pop())
+            return
+        self._next_study_at = self.used.total() + _ACTIONS_A_STUDY
         studies = next(m for m in self._window.findChildren(QMenu) if "&built-in" in m.title())
         self._trigger_one_of([studies.menuAction()], "menu")
+
+    def approach(self, name: str) -> None:
+        """The next actions follow this script."""
+        approach = APPROACHES[name]
+        self._note(f"approaching {name}")
+        self._next_study_at = self.used.total() + len(approach.steps) + _ACTIONS_AFTER_AN_APPROACH
+        if self._window.files.open(approach.study):
+            self._window.engine.runner.pause()
+            self._window.workspace.show_tab(approach.tab)
+            self._steps.extend(approach.steps)
+            self._give_up_at = time.monotonic() + _PATIENCE_S
+
+    def _take_step(self, modal: QWidget | None) -> None:
+        step, parent = self._steps[0], modal or self._window
+        everywhere = controls_in(parent, with_hidden=True)
+        named = [c for c in everywhere if name_of(c).startswith(step.control) and c.isEnabled()]
+        control = next(filter(is_usable, named), None)
+        item = self._window.menus.actions.get(step.control.removeprefix("menu > "))
+        if control is None and item is None:
+            page = self._window.workspace.page()
+            for each in filter(page.isAncestorOf, named):
+                for turn in way_to(each, page):
+                    turn()
+            if time.monotonic() > self._give_up_at:
+                self.given_up.append(step.control)
+                self._steps.clear()
+            return
+        self._steps.popleft()  # first, since the step may wait in a dialog for the next
+        self._give_up_at = time.monotonic() + _PATIENCE_S
+        if control is not None:
+            self._use(control, step.value)
+        elif item is not None:
+            self._note(step.control)
+            item.trigger()
 
     def _note(self, what: str) -> None:
         self.used[what] += 1
@@ -102,36 +155,44 @@ class Monkey:
     def _least_used(self, names: list[str]) -> int:
         """A place in the list. The less a name has been used, the likelier it is."""
         self._known.update(names)
+        unused = [place for place, name in enumerate(names) if not self.used[name]]
+        if unused and self._random.random() < 0.6:  # it may not be there for long
+            return self._random.choice(unused)
         alike = Counter(names)
         weights = [(0.02 + 1 / (1 + self.used[name]) ** 3) / alike[name] for name in names]
         return self._random.choices(range(len(names)), weights)[0]
 
     def _use_one_of(self, parent: QWidget) -> None:
         usable = [control for control in controls_in(parent) if is_usable(control)]
-        names = [name_of(control) for control in usable]
-        is_explored = all(self.used[name] for name in names)
-        if parent is not self._window and not is_explored and self._random.random() < 0.8:
+        if parent is not self._window:
             self._known.update(map(name_of, controls_in(parent, with_hidden=True)))
-            usable = [c for c in usable if not isinstance(c.parent(), QDialogButtonBox)] or usable
-        elif parent is self._window and is_explored and self._random.random() < 0.5:
-            self._seek_unused()
-            return
+        staying = [c for c in usable if not isinstance(c.parent(), QDialogButtonBox)]
+        if all(self.used[name_of(control)] for control in staying):
+            share = 0.5 if parent is self._window else 0.9
+            if self._random.random() < share and self._seek_unused(parent):
+                return
+        elif self._random.random() < 0.95:
+            usable = staying
         if usable:
             self._use(usable[self._least_used([name_of(control) for control in usable])])
 
-    def _seek_unused(self) -> None:
-        """Go to the tab of a control that has not been used, or else to any tab."""
-        self._note("seeking")
-        workspace, controls = self._window.workspace, controls_in(self._window, with_hidden=True)
-        if not workspace.tabs.isVisible():
-            return
+    def _seek_unused(self, parent: QWidget) -> bool:
+        """Go to the tab of a control that has not been used, or else to any of the window's."""
+        tabs, controls = self._window.workspace.tabs, controls_in(parent, with_hidden=True)
+        is_window = parent is self._window
+        if is_window and not tabs.isVisible():
+            return False
         self._random.shuffle(controls)
-        unused = (c for c in controls if c.isEnabled() and not self.used[name_of(c)])
-        way = next(filter(None, (way_to(control, workspace) for control in unused)), [])
-        for step in way or [lambda: self._use(workspace.tabs)]:
+        hidden = (c for c in controls if c.isEnabled() and not c.isVisible())
+        ways = (way_to(c, parent) for c in hidden if not self.used[name_of(c)])
+        way = next(filter(None, ways), [lambda: self._use(tabs)] * is_window)
+        self._note("seeking")
+        for step in way:
             step()
+        return bool(way)
 
-    def _use(self, control: QWidget) -> None:
+    def _use(self, control: QWidget, value: str | float | None = None) -> None:
+        """With no `value`, chance gives one."""
         self._note(name_of(control))
         choose = self._random
         if isinstance(control, QPushButton) and control.menu() is not None:
@@ -139,13 +200,15 @@ class Monkey:
         elif isinstance(control, QAbstractButton):
             control.click()
         elif isinstance(control, QComboBox):
-            control.setCurrentIndex(choose.randrange(max(1, control.count())))
+            anywhere = choose.randrange(max(1, control.count()))
+            control.setCurrentIndex(anywhere if value is None else control.findData(value))
         elif isinstance(control, QDoubleSpinBox):
             most = min(_LARGEST_NUMBER, 2 * abs(control.value()) + 5 * control.singleStep())
-            control.setValue(choose.uniform(max(control.minimum(), -most), most))
+            control.setValue(float(value or choose.uniform(max(control.minimum(), -most), most)))
         elif isinstance(control, QLineEdit):
-            control.setText(choose.choice(_TEXTS))
-            QTest.keyClick(control, Qt.Key.Key_Return)
+            control.setText(str(value or choose.choice(_TEXTS)))
+            if control.window() is self._window or choose.random() < 0.2:  # it ends a dialog
+                QTest.keyClick(control, Qt.Key.Key_Return)
         elif isinstance(control, QPlainTextEdit):
             control.setPlainText(choose.choice(_TEXTS))
         elif isinstance(control, QAbstractItemView):

@@ -114,6 +114,8 @@ def main() -> int:
         report(until, statistics.median(during or [float("nan")]), "MB")
     report("Most memory", max(mb for _, mb in soak.memory_mb), "MB")
     print(f"Never reached ({len(soak.never_reached)}):", *soak.never_reached, sep="\n  ")
+    for step in soak.monkey.given_up:
+        print(f"An approach was given up at {step}")
     used = soak.monkey.used
     done = f"{used.total():,} actions on {len(used)} controls in {length_s:.0f} s"
     print(f"{done}, {len(soak.faults)} faults")

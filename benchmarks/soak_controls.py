@@ -63,27 +63,28 @@ def name_of(control: QWidget) -> str:
 
 
 def without_numbers(text: str) -> str:
-    """The many drills count as one, or they would crowd out the other studies."""
-    return re.sub(r"\d+", "#", re.sub(r"(Drill \d+):.*", r"\1", text))
+    """The many drills count as one, or they would crowd out the other studies. So do the columns
+    of a table."""
+    return re.sub(r"\d+", "#", re.sub(r"(Drill \d+(?=:)|^Role of|^Unit of).*", r"\1", text))
 
 
-def way_to(control: QWidget, workspace: Workspace) -> list[Callable[[], None]]:
+def way_to(control: QWidget, window: QWidget) -> list[Callable[[], None]]:
     """The tabs to choose so that it shows. There are none if more than tabs hide it."""
-    pages = {workspace.made_page(tab): tab for tab in TABS}
     steps: list[Callable[[], None]] = []
     widget = control
-    while (outer := widget.parentWidget()) is not None:
+    while widget is not window and (outer := widget.parentWidget()) is not None:
         tabs = outer.parentWidget()
-        if widget in pages:
-            return [partial(workspace.show_tab, pages[widget]), *steps]  # type: ignore[index]
+        if isinstance(outer, QStackedWidget) and isinstance(tabs, Workspace):
+            tab = next(tab for tab in TABS if tabs.made_page(tab) is widget)
+            return [partial(tabs.show_tab, tab), *steps]
         if isinstance(outer, QStackedWidget) and isinstance(tabs, QTabWidget):
             if not (tabs.isTabVisible(place := tabs.indexOf(widget)) and tabs.isTabEnabled(place)):
-                break
+                return []
             steps.append(partial(tabs.setCurrentIndex, place))
         elif widget.isHidden():
-            break
+            return []
         widget = outer
-    return []
+    return steps
 
 
 def widest_parts(widget: QWidget) -> list[str]:

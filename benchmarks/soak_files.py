@@ -2,10 +2,13 @@
 
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
+
+from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario, save_scenario
 
 _PLUGIN = '''from tieline.engine import controller
 
@@ -22,6 +25,7 @@ class Smoothed:
         return seen.heaviest_tree(self.weights)
 '''
 _WRONG_KIND_SHARE = 0.15
+_MARKED_DRILL = "drill-1-losses"
 
 
 class SoakFiles:
@@ -31,6 +35,12 @@ class SoakFiles:
         (folder / "metered.csv").write_text(_two_days())
         (folder / "broken.m").write_text("mpc.bus = [1 2\n")
         (folder / "smoothed.py").write_text(_PLUGIN)
+        drill = load_scenario(_MARKED_DRILL)
+        assert drill.drill is not None
+        for name, events in (("idle", ()), ("solved", drill.drill.solution)):
+            taken = tuple(replace(event, by="operator") for event in events)
+            attempt = replace(drill, events=(*drill.events, *taken), trainee=name)
+            save_scenario(attempt, folder / f"{name}{SUFFIX}")
         image = QImage(320, 200, QImage.Format.Format_RGB32)
         image.fill("teal")
         image.save(str(folder / "photo.png"))

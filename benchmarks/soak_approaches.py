@@ -1,0 +1,86 @@
+"""Short scripts that take the soak's random user to places that chance would not find."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Step:
+    control: str
+    """How its name starts, as the soak lists it. It may be a menu item."""
+    value: str | float | None = None
+    """What to type or to choose."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    study: str
+    tab: str
+    steps: tuple[Step, ...]
+
+
+def _find(text: str) -> Step:
+    return Step("DiagramPane: QLineEdit Find", text)
+
+
+def _written(*orders: str) -> tuple[Step, ...]:
+    return tuple(Step("SheetPanel: QLineEdit Type a step", order) for order in orders)
+
+
+def _ordered(name: str, *orders: str) -> tuple[Step, ...]:
+    confirm = Step("OrderPanel: QPushButton Confirm")
+    choices = (Step(f"OrderPanel: QPushButton {order}") for order in orders)
+    return (_find(name), *(step for choice in choices for step in (choice, confirm)))
+
+
+def _cue_of(view: str, beside: str) -> tuple[Step, ...]:
+    return (
+        Step("menu > Add a cue here"),
+        Step("CueForm: Chooser View", view),
+        Step("CueForm: Chooser Beside it", beside),
+    )
+
+
+_RUN_ON = Step("Briefing: QPushButton Run on")
+_CREW_AT_WORK = (
+    *_ordered("T-BE", "Close"),
+    *_ordered("S-B5", "Open"),
+    _RUN_ON,
+    *_ordered("S-B3", "Open", "Tag"),
+    *_ordered("S-B5", "Tag"),
+    *_ordered("T-BC", "Tag"),
+    *_ordered("S-B3", "Earth"),
+    _RUN_ON,
+    *_ordered("S-B3", "Permit", "Repair"),
+)
+_COMPARED = (
+    Step("PlanForm: NumberBox Seeds", 2),
+    Step("PlanForm: NumberBox Rounds", 30),
+    Step("Card: QPushButton Compare"),
+)
+_MARKED = (Step("Card: QPushButton Mark a class"), Step("Card: QPushButton Folder"))
+_ON_STAGE = (Step("menu > Presenter mode"), Step("StageBar: QPushButton Noise"))
+
+APPROACHES = {
+    "a line": Approach("overview", "network", (_find("line 11"),)),
+    "a bus": Approach("overview", "network", (_find("bus 20"),)),
+    "a cue's diagram": Approach(
+        "talk", "network", _cue_of("reconfiguration/network", "reconfiguration/loss")
+    ),
+    "a cue's plots": Approach(
+        "overview", "network", _cue_of("reconfiguration/regret", "demand-response/regret")
+    ),
+    "a sheet": Approach(
+        "town-desk",
+        "drills",
+        (*_written("close T-BE", "open S-B5", "open S-B3"), Step("SheetPanel: QListWidget Steps")),
+    ),
+    "a crew at work": Approach("drill-11-permit-to-work", "drills", _CREW_AT_WORK),
+    "a debrief": Approach("drill-2-back-feed", "drills", (Step("Briefing: QPushButton Finish"),)),
+    "a class": Approach("overview", "drills", (*_MARKED, Step("Card: QTableWidget Marks"))),
+    "a comparison": Approach("overview", "compare", (*_COMPARED, Step("Card: QTabBar Results"))),
+    "a plan": Approach(
+        "33b1f", "plan", (Step("Card: QPushButton Run"), Step("Card: QPushButton Export"))
+    ),
+    "the stage": Approach("overview", "network", _ON_STAGE),
+    "the settings": Approach("town-desk", "drills", (Step("menu > Study settings"),)),
+}
