@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Literal
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QMenu
 
@@ -125,8 +125,10 @@ class SheetPanel(Group):
         is_stale = self._checked_on not in (None, self._surprises(frame))
         if is_stale:
             self.checked = None
-        while self.list.count() > len(self.steps):
-            self.list.takeItem(self.list.count() - 1)
+        # Losing the selected row would draw again, and take that row a second time.
+        with QSignalBlocker(self.list):
+            while self.list.count() > len(self.steps):
+                self.list.takeItem(self.list.count() - 1)
         self.list.addItems([""] * (len(self.steps) - self.list.count()))
         checks = self.checked.steps if self.checked else ()
         unchecked = len(self.steps) - len(checks)

@@ -135,6 +135,17 @@ def test_a_check_does_not_outlast_a_trip(sit):
     assert operator.sheet.summary.text().endswith("Check it again.")
 
 
+def test_deleting_the_selected_last_step_takes_one_row_away(sit):
+    operator = sit()
+    sheet, removed = operator.sheet, []
+    operator.write("close T-AB", "open R-A5", "open T-AB")
+    sheet.list.setCurrentRow(2)
+    sheet.list.model().rowsRemoved.connect(lambda _, first, __: removed.append(first))
+    operator.driver.press(sheet.delete)
+    assert removed == [2] and len(operator.lines()) == 2
+    assert sheet.delete.isEnabled() and sheet.up.isEnabled() and not sheet.down.isEnabled()
+
+
 def test_a_double_click_gives_one_order(sit):
     operator = sit()
     operator.write("close T-AD", "open T-AD")
