@@ -248,6 +248,8 @@ class Monkey:
         first, second = self._place_in(widget), self._place_in(widget)
         chance, plain = self._random.random(), Qt.KeyboardModifier.NoModifier
         QTest.mouseMove(widget, first)
+        if not isValid(widget):  # a move lets the window run, which may have closed its dialog
+            return
         if chance < 0.4:
             QTest.mouseClick(widget, _LEFT, plain, first)
         elif chance < 0.5:
@@ -255,7 +257,8 @@ class Monkey:
         elif chance < 0.8:
             QTest.mousePress(widget, _LEFT, plain, first)
             QTest.mouseMove(widget, second)
-            QTest.mouseRelease(widget, _LEFT, plain, second)
+            if isValid(widget):
+                QTest.mouseRelease(widget, _LEFT, plain, second)
         else:
             place = (QPointF(first), QPointF(widget.mapToGlobal(first)))
             turn = (QPoint(), QPoint(0, 120 * self._random.randint(-4, 6)))
