@@ -17,6 +17,7 @@ from tieline.engine.core.errors import Cancelled, InputError
 from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.rehearsal import Rehearsal, run_of
+from tieline.engine.simulation.runner import Snapshot
 
 _PAUSE_MS = 10
 _TURN_S = 0.05
@@ -49,6 +50,7 @@ class Previews(QObject):
         self._asked: tuple[Rehearsal, Cue, Future[Frames]] | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._work)
+        engine.changed.connect(self._forget_closed_talk)
 
     def image(self, cue: Cue) -> QImage | None:
         return self._images.get(cue)
@@ -76,6 +78,12 @@ class Previews(QObject):
         if theme.name != self._theme.name:
             self._theme, self._images = theme, {}
             self._timer.start()
+
+    def _forget_closed_talk(self, snapshot: Snapshot) -> None:
+        """Its rehearsal is a whole run, and its tab, being hidden, hears of no other study."""
+        if not snapshot.scenario.cues:
+            self._scenario = self._rehearsal = self._asked = None
+            self._images = {}
 
     def _work(self) -> None:
         scenario, rehearsal, runner = self._scenario, self._rehearsal, self._engine.runner

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
+    QHideEvent,
     QImage,
     QMouseEvent,
     QPainter,
@@ -155,6 +156,10 @@ class Canvas(pg.GraphicsView):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
             self.draw_on_screen(painter, self.arrangement(self.controls.width()))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Most plots are out of sight, and each image takes a megabyte or more."""
+        self._kept = None
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         """Scene and widget share their coordinates, whatever pyqtgraph would fit."""

@@ -147,6 +147,10 @@ class DiagramCanvas:
         drawing = self._latest(Drawing, *view, hovered, *signs)
         drawing.paint(painter, self.flow_marks(), phase, vector)
 
+    def drop_images(self) -> None:
+        """They take megabytes, and are soon painted again."""
+        self._kept.pop(Drawing, None)
+
     def _legend_height_px(self) -> int:
         entries = self._latest(every_entry, self.picture(), self.shapes, self.theme)
         return self._latest(legend_height_px, entries, self.size[0], self.theme)

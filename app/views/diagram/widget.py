@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
+    QHideEvent,
     QKeyEvent,
     QMouseEvent,
     QPaintEngine,
@@ -224,6 +225,9 @@ class Diagram(QWidget):
             if self._pointer is not None and (rows := self.readout()):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 paint_card(painter, rows, self._pointer, QRectF(self.rect()), self.canvas.theme)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.canvas.drop_images()
 
     def _paint(self, painter: QPainter, vector: bool) -> None:
         if vector or self.canvas.subject is None:

@@ -2,7 +2,10 @@ import gc
 import threading
 import weakref
 
+from PySide6.QtGui import QImage
+
 from tieline.app.widgets.tasks import in_background
+from tieline.engine.simulation.rehearsal import Rehearsal
 
 
 class Ring:
@@ -35,3 +38,31 @@ def test_python_collects_for_itself_again_once_the_last_window_has_closed(start)
     assert gc.get_threshold()[0] == 0
     second.shut_down()
     assert gc.get_threshold() == before and before[0] > 0
+
+
+def alive(kind):
+    return [each for each in gc.get_objects() if type(each) is kind]
+
+
+def test_a_tab_that_is_out_of_sight_keeps_no_image_of_its_plots_or_diagram(start):
+    page = start().workspace.page()
+    page.hide()
+    earlier = {id(image): image for image in alive(QImage)}
+    page.show()
+    before = page.grab().toImage()
+    made = [image for image in alive(QImage) if id(image) not in earlier and image is not before]
+    kept = [weakref.ref(image) for image in made if image.height() > 100]
+    assert len(kept) >= 3
+    del made
+    page.hide()
+    assert not any(image() for image in kept)
+    page.show()
+    assert page.grab().toImage() == before
+
+
+def test_a_talks_rehearsal_does_not_outlast_the_talk(start):
+    earlier = alive(Rehearsal)
+    driver = start("talk")
+    (rehearsal,) = (weakref.ref(each) for each in alive(Rehearsal) if each not in earlier)
+    driver.window.files.open("drill-1-losses")
+    driver.until(lambda: rehearsal() is None)
