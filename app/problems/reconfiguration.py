@@ -61,6 +61,12 @@ def _yardstick(frame: NetworkFrame) -> str:
     return f"Loss above {best}."
 
 
+def _left_out_of_lowest(frame: NetworkFrame) -> str:
+    """An outage can raise the lowest voltage, which must not pass for an improvement."""
+    has_outage = any(savings.unserved_rounds(track).any() for track in frame.tracks.values())
+    return f"{_unsolved(frame)} {'Dead buses are left out.' * has_outage}".strip()
+
+
 def _unrated(frame: NetworkFrame) -> str:
     is_unrated = not frame.setup.network.branches.has_ratings
     return "No line has a rating." if is_unrated else _unsolved(frame)
@@ -200,12 +206,11 @@ _PLOTS = {
     "energy": _ENERGY,
     "voltage": PlotSpec(
         title="Lowest voltage",
-        subtitle="of the supplied buses",
         y_label="Voltage (pu)",
         about="The lowest voltage of any supplied bus. Where buses have limits of their own, the "
         "line is their median.",
         values=column_of("min_voltage_pu"),
-        note=_unsolved,
+        note=_left_out_of_lowest,
         reference=lambda frame, theme: _limit("Limit", voltage_limit_pu(frame, "low"), theme),
         from_zero=False,
     ),

@@ -20,7 +20,7 @@ from tieline.engine.core.errors import InputError
 from tieline.engine.scenario.scenario import Scenario
 
 _KEYS = (
-    "→ or Space next  ·  ← back  ·  P play  ·  N noise  ·  A algorithm  ·  F fault  ·  "
+    "→ next  ·  ← back  ·  P play  ·  N noise  ·  A algorithm  ·  F fault  ·  "
     "R reset the cue  ·  O overlay  ·  B blank  ·  X swap displays  ·  Esc stop"
 )
 

@@ -189,3 +189,9 @@ def test_the_screen_never_shows_an_earlier_frames_surroundings(plot_of):
         plot.set_theme(theme)
         plot.show_frame(frame_of(EVENTFUL, round_number))
         assert (pixels(plot.grab().toImage()) == pixels(plot)).all()
+
+
+def test_the_lowest_voltage_says_so_once_an_outage_leaves_buses_out(plot_of):
+    for last, is_told in ((49, False), (60, True)):
+        plot = plot_of("voltage", frame_of(EVENTFUL, last), (300, 170))
+        assert ("Dead buses are left out." in texts_on(plot)) == is_told
