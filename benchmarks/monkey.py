@@ -211,10 +211,13 @@ class Monkey:
                 QTest.keyClick(control, Qt.Key.Key_Return)
         elif isinstance(control, QPlainTextEdit):
             control.setPlainText(choose.choice(_TEXTS))
+        elif isinstance(control, QAbstractItemView) and value is not None:
+            control.setCurrentIndex(control.model().index(int(value), 0))
         elif isinstance(control, QAbstractItemView):
             self._use_rows(control)
         elif isinstance(control, QTabBar):
-            tab = control.tabRect(choose.randrange(max(1, control.count())))
+            anywhere = choose.randrange(max(1, control.count()))
+            tab = control.tabRect(anywhere if value is None else int(value))
             QTest.mouseClick(control, _LEFT, pos=tab.center())
         elif isinstance(control, Diagram) and choose.random() < 0.6:
             self._pick_in(control)

@@ -15,13 +15,14 @@ from pathlib import Path
 import psutil
 from PySide6.QtCore import QSize, QTimer, qInstallMessageHandler
 from PySide6.QtGui import QDrag
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.measure import report
 from benchmarks.monkey import Monkey
 from benchmarks.screen import virtual_screen
 from benchmarks.soak_controls import widest_parts
 from tieline.app.cli.display import application
+from tieline.app.widgets.tasks import Waiting
 from tieline.app.window.main_window import MainWindow
 from tieline.engine.scenario.scenario_file import load_scenario
 
@@ -72,6 +73,8 @@ class Soak:
         if modal is None and self._unfinished:
             QDrag.cancel()  # a dragged row waits for a real mouse to let go of it
             return  # the window is waiting for work, and would take no input from a person either
+        if _is_input_held_back(modal):
+            return
         if modal is not None and is_over:
             modal.close()
             return
@@ -91,6 +94,15 @@ class Soak:
             parts = " > ".join(widest_parts(self.window))
             logging.warning("the window needs %d×%d: %s", least.width(), least.height(), parts)
         self._was_too_large = is_too_large
+
+
+def _is_input_held_back(modal: QWidget | None) -> bool:
+    """Until a wait shows its dialog, Qt keeps a person's clicks for later, but not ours."""
+    if modal is not None and modal.objectName() == "waiting":
+        return False
+    callers = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    ours = (f.f_code for f in callers if f.f_globals.get("__name__", "").startswith("tieline."))
+    return next(ours, None) is Waiting.breathe.__code__
 
 
 def main() -> int:

@@ -8,7 +8,7 @@ class Step:
     control: str
     """How its name starts, as the soak lists it. It may be a menu item."""
     value: str | float | None = None
-    """What to type or to choose."""
+    """What to type or to choose, or the number of a row or a tab."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,31 @@ _CREW_AT_WORK = (
     *_ordered("S-B3", "Permit", "Repair"),
 )
 _COMPARED = (
+    Step("Card: Chooser Study to compare", "reconfiguration"),
+    Step("PlanForm: QLineEdit Switch costs", "1, 100"),
     Step("PlanForm: NumberBox Seeds", 2),
     Step("PlanForm: NumberBox Rounds", 30),
     Step("Card: QPushButton Compare"),
+    Step("TradeOffSheet: FigureTable"),
+    Step("SwitchSheet: FigureTable Ranked switches"),
+)
+_PLANNED = (
+    Step("Questions: QTabBar", 0),
+    Step("Card: QPushButton Run"),
+    Step("Card: ListingTable Results"),
+)
+_REORDERED = (
+    *_written("close T-BE", "open S-B5", "open S-B3"),
+    Step("SheetPanel: QListWidget Steps", 2),
+    Step("SheetPanel: QPushButton Move up"),
+    Step("SheetPanel: QPushButton Move down"),
+)
+_EDITED = (
+    Step("EditPanel: Chooser Kind of edit", "add-line"),
+    Step("EditPanel: QLineEdit Line", "new"),
+    Step("EditPanel: QLineEdit From bus", "20"),
+    Step("EditPanel: QLineEdit To bus", "50"),
+    Step("EditPanel: QPushButton Add the line"),
 )
 _MARKED = (Step("Card: QPushButton Mark a class"), Step("Card: QPushButton Folder"))
 _ON_STAGE = (Step("menu > Presenter mode"), Step("StageBar: QPushButton Noise"))
@@ -69,18 +91,15 @@ APPROACHES = {
     "a cue's plots": Approach(
         "overview", "network", _cue_of("reconfiguration/regret", "demand-response/regret")
     ),
-    "a sheet": Approach(
-        "town-desk",
-        "drills",
-        (*_written("close T-BE", "open S-B5", "open S-B3"), Step("SheetPanel: QListWidget Steps")),
-    ),
+    "a sheet": Approach("town-desk", "drills", _REORDERED),
     "a crew at work": Approach("drill-11-permit-to-work", "drills", _CREW_AT_WORK),
     "a debrief": Approach("drill-2-back-feed", "drills", (Step("Briefing: QPushButton Finish"),)),
-    "a class": Approach("overview", "drills", (*_MARKED, Step("Card: QTableWidget Marks"))),
-    "a comparison": Approach("overview", "compare", (*_COMPARED, Step("Card: QTabBar Results"))),
-    "a plan": Approach(
-        "33b1f", "plan", (Step("Card: QPushButton Run"), Step("Card: QPushButton Export"))
-    ),
+    "a class": Approach("overview", "drills", (*_MARKED, Step("Card: QTableWidget Marks", 0))),
+    "a comparison": Approach("overview", "compare", _COMPARED),
+    "a plan": Approach("33b1f", "plan", _PLANNED),
+    "an edit": Approach("overview", "network", _EDITED),
+    "a fleet's line": Approach("heat-wave", "demand-response", (_find("line 11"),)),
+    "a crew on its way": Approach("drill-11-permit-to-work", "drills", _ordered("S-B3", "Open")),
     "the stage": Approach("overview", "network", _ON_STAGE),
     "the settings": Approach("town-desk", "drills", (Step("menu > Study settings"),)),
 }
