@@ -14,6 +14,7 @@ from tieline.app.widgets.banner import Banner
 from tieline.app.widgets.controls import ElidedLabel, column, holder, menu_text, row
 from tieline.app.window.menus import Command, MenuItems
 from tieline.app.window.transport import Transport
+from tieline.engine.problems.registry import ALWAYS_RUN
 from tieline.engine.scenario.scenario import Scenario, WindowState
 from tieline.engine.simulation.runner import Snapshot
 
@@ -29,6 +30,7 @@ TABS = {
     "talk": ("Talk", "talk.TalkPage"),
 }
 _CLOSED_BOOK = "The other tabs and most exports are closed until you finish this drill."
+_BESIDE = "This tab shows a separate study, not the one that you opened."
 
 
 def tab_for(scenario: Scenario) -> str:
@@ -154,9 +156,14 @@ class Workspace(QWidget):
             if tab != "drills" and self.tabs.isTabEnabled(index) == is_closed:
                 self.tabs.setTabEnabled(index, not is_closed)
                 self.tabs.setTabToolTip(index, _CLOSED_BOOK * is_closed)
-        self.title.setText(_CLOSED_BOOK if is_closed else snapshot.scenario.title)
+        self.title.setText(_CLOSED_BOOK if is_closed else self._title_for(snapshot.scenario))
         self.transport.show_snapshot(snapshot)
         self.page().show_snapshot(snapshot)
+
+    def _title_for(self, scenario: Scenario) -> str:
+        """The paper's two studies run beside any other, and must not be taken for it."""
+        is_beside = scenario.problem not in ALWAYS_RUN and self.page().problem in ALWAYS_RUN
+        return _BESIDE if is_beside and self.tab != "talk" else scenario.title
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

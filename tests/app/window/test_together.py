@@ -110,3 +110,10 @@ def test_the_window_is_its_old_size_after_presenting(start, tab):
         driver.settle()
     driver.tab("demand-response")
     assert driver.window.minimumWidth() <= 1280 and driver.window.width() <= 1280
+
+
+def test_the_papers_studies_are_not_shown_under_another_studys_title(start):
+    driver = start(problem="grid-fleet", title="Our feeder", rounds=5)
+    assert driver.workspace.title.text() == "Our feeder"
+    driver.tab("overview")
+    assert "a separate study" in driver.workspace.title.text()
