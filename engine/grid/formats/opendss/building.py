@@ -1,9 +1,10 @@
 """From a survey to a network: one branch for each line, and one for each bank of transformers."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import median_low
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from tieline.engine.grid.formats.opendss.wiring import Bank, banks_of, galvanic_
 from tieline.engine.grid.formats.parts import base_ohm, load_buses, switched_lines
 from tieline.engine.grid.formats.validation import check_size, chosen, validated
 from tieline.engine.grid.network import BASE_KVA, Branches, Buses, Generators, Network, Sources
+from tieline.engine.grid.phases import Phases
 from tieline.engine.grid.topology import loop_count
 from tieline.engine.grid.tracing import part_fed_buses, unfed_share
 
 _PLACEHOLDER_A = 400.0
 _SWITCH_NAME = re.compile(r"sw(itch)?[_\d-].*|.*_sw")
 _MOST_SWITCH_OHM = 0.01
+_MOST_BASE_ERROR = 0.1
 
 
 def network_from(
@@ -31,7 +34,15 @@ def network_from(
     check_size(name, len(index), len(banks))
     buses = _buses(found, index, places)
     source_pu = {index[terminal.bus]: pu for terminal, pu in found.sources}
-    branches = _branches(banks, buses, rated)
+    switchable = np.array([_is_switch(bank.parts[0]) for bank in banks], dtype=bool)
+    phases = phases_of(found, banks, index, switchable)
+    # OpenDSS chooses a base by a voltage to ground, which says little of a delta's.
+    wound_kv = _wound_kv(found, index, phases)
+    is_misbased = np.abs(buses.base_kv / wound_kv - 1) > _MOST_BASE_ERROR
+    buses = replace(buses, base_kv=np.where(is_misbased & phases.is_delta, wound_kv, buses.base_kv))
+    if (is_off := is_misbased & ~phases.is_delta).any():
+        notes = [*notes, _off_base_note(buses, is_off, wound_kv)]
+    branches = _branches(banks, buses, rated, switchable)
     network = Network(
         name,
         buses,
@@ -39,7 +50,7 @@ def network_from(
         Sources(np.array([*source_pu], np.intp), np.array([*source_pu.values()], complex)),
         length_km=dict(zip(branches.ids, (bank.parts[0].length_km for bank in banks), strict=True)),
         generators=_generators(found, index),
-        phases=phases_of(found, banks, index, branches.switchable),
+        phases=phases,
     )
     network = replace(network, branches=replace(branches, paralleled=_side_by_side(network)))
     return validated(replace(network, notes=(*notes, *_notes(network, found))), name)
@@ -81,7 +92,31 @@ def _bases_kv(found: CircuitSurvey, index: dict[str, int]) -> Floats:
     return np.where(is_known, base_kv, of_zone[zone])
 
 
-def _branches(banks: list[Bank], buses: Buses, rated: set[str]) -> Branches:
+def _wound_kv(found: CircuitSurvey, index: dict[str, int], phases: Phases) -> Floats:
+    """The base that the windings in each bus's zone are rated for. NaN if there are none."""
+    zone, ratings = galvanic_zones(found.parts, index), defaultdict(list)
+    for part in found.parts:
+        for terminal, winding in zip(part.terminals, part.windings, strict=False):
+            bus = index[terminal.bus]
+            is_from_neutral = part.phases == 1 and not set(terminal.nodes[:2]) <= {1, 2, 3}
+            # In a delta, such a winding is half of one side.
+            factor = (2 if phases.is_delta[bus] else 3**0.5) if is_from_neutral else 1
+            if part.phases > 1 or is_from_neutral or phases.is_delta[bus]:
+                ratings[zone[bus]].append(winding.kv * factor)
+    of_zone = np.full(len(index), np.nan)
+    of_zone[list(ratings)] = [median_low(each) for each in ratings.values()]
+    return of_zone[zone]
+
+
+def _off_base_note(buses: Buses, is_off: Mask, wound_kv: Floats) -> str:
+    levels = listed(dict.fromkeys(f"{kv:.4g}" for kv in wound_kv[is_off]))
+    return (
+        "Per-unit voltages are misleading at these buses, whose base is far from their "
+        f"transformer's voltage: {chosen(buses.ids, is_off)}. Add {levels} to Set VoltageBases."
+    )
+
+
+def _branches(banks: list[Bank], buses: Buses, rated: set[str], switchable: Mask) -> Branches:
     firsts = [bank.parts[0] for bank in banks]
     from_bus, to_bus = (
         np.array([buses.index[bank.buses[end]] for bank in banks], dtype=np.intp) for end in (0, 1)
@@ -92,7 +127,7 @@ def _branches(banks: list[Bank], buses: Buses, rated: set[str]) -> Branches:
         switched_lines(_ids(banks), from_bus, to_bus, impedance_pu, closed),
         kinds=tuple("transformer" if part.windings else "line" for part in firsts),
         rating_a=np.array([_rating_a(bank, rated) for bank in banks]),
-        switchable=np.array([_is_switch(part) for part in firsts], dtype=bool),
+        switchable=switchable,
         opens_at_from=np.array([part.open_ends != (1,) for part in firsts], dtype=bool),
         opens_at_to=np.array([part.open_ends != (0,) for part in firsts], dtype=bool),
     )
@@ -183,6 +218,14 @@ def _notes(network: Network, found: CircuitSurvey) -> Iterator[str]:
         yield f"The script sets no voltage bases, so these were taken from its parts: {levels} kV."
     if phases.is_delta.any():
         yield f"Voltages are line to line on delta buses: {chosen(buses.ids, phases.is_delta)}."
+    floating = {
+        load.terminal.bus for load in found.loads if max(load.terminal.nodes, default=0) > 3
+    }
+    if floating:
+        yield (
+            "Voltages are to ground, so a load on a neutral that is not at ground may see less or "
+            f"more. There are such loads at these buses: {listed(sorted(floating))}."
+        )
     is_unrated = np.isnan(branches.rating_a) & (np.array(branches.kinds) == "line")
     if unrated := int(is_unrated.sum()):
         yield (

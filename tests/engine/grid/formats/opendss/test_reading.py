@@ -103,6 +103,33 @@ def test_a_delta_feeder_with_an_open_delta_regulator_is_judged_line_to_line():
     assert found.radial and found.transformers == 2 and not found.unserved_kw
 
 
+@pytest.mark.parametrize(
+    "service",
+    [
+        "new transformer.t buses=[a x] conns=[wye delta] kvs=[12.47 0.24]",
+        "new transformer.t phases=1 buses=[a.1.2 x.1.2] conns=[delta delta] kvs=[12.47 0.24]",
+        "new transformer.t phases=1 windings=3 buses=[a.1 x.1.0 x.0.2] kvs=[7.2 0.12 0.12]\n"
+        "new transformer.u phases=1 buses=[a.2 x.2.3] kvs=[7.2 0.24]",
+    ],
+    ids=["delta", "one-side", "high-leg"],
+)
+def test_a_delta_service_is_judged_against_its_winding_whatever_the_bases(service):
+    network = network_of(f"{TRUNK}{service}\n{BASES}")
+    flow, (a, x) = flow_of(network), map(network.buses.index.get, "ax")
+    assert network.buses.base_kv[x] == 0.24
+    assert flow.highest_pu[x] == pytest.approx(flow.highest_pu[a], abs=0.002)
+
+
+def test_a_missing_voltage_base_and_a_floating_neutral_are_named():
+    service = (
+        "new transformer.t buses=[a x.1.2.3.4] kvs=[12.47 0.6]\nnew reactor.n x.4 phases=1 r=5"
+    )
+    text = f"{TRUNK}{service} x=0\nnew load.x bus1=x.1.4 phases=1 kv=0.347 kw=9\n{BASES}"
+    notes = " ".join(network_of(text).notes)
+    assert "voltage: x. Add 0.6 to Set VoltageBases" in notes and "loads at these buses: x" in notes
+    assert "VoltageBases" not in " ".join(network_of(text.replace("4.8 ", "0.6 ")).notes)
+
+
 def test_generators_and_missing_bases():
     text = f"""{TRUNK}
         new transformer.t phases=1 windings=3 buses=[a.3 x.1.0 x.0.2] kvs=[7.2 0.12 0.12]

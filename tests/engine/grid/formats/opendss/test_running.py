@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from tests.engine.grid.formats.opendss.feeders import (
+    BASES,
     LOOPS,
+    TRUNK,
     answer_of,
     flow_of,
     network_of,
@@ -181,3 +183,22 @@ def test_feeders_open_and_solve_on_threads_that_then_end():
         with ThreadPoolExecutor(1) as pool:
             losses_kw.add(pool.submit(loss_kw).result())
     assert losses_kw == {loss_kw()}
+
+
+@pytest.mark.parametrize(("load_pf", "generator_pf"), [(1, 1), (0.9, 0.9), (0.95, -0.9), (1, 0.9)])
+@pytest.mark.parametrize(("loaded", "generated"), [(1, 0), (0.4, 0.5), (1.3, 1)])
+def test_a_generators_change_stays_off_the_one_phase_of_the_load_beside_it(
+    load_pf, generator_pf, loaded, generated
+):
+    def script(loaded, generated):
+        return f"""{TRUNK}new line.b a b three 4
+            new load.b bus1=b.1 phases=1 kv=7.2 kw=60 pf={load_pf}
+            new generator.b bus1=b kv=12.47 kw={1200 * generated} pf={generator_pf} vmaxpu=2
+            set loadmult={loaded}
+            {BASES}"""
+
+    network = network_of(script(1, 1))
+    buses = network.buses
+    change_kva = (loaded - 1) * buses.load_kva + (1 - generated) * buses.generation_kva
+    found = answer_of(flow_of(network, extra_kva=change_kva))
+    assert found == pytest.approx(own_answer(script(loaded, generated)).expected, rel=3e-4)
