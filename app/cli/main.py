@@ -5,11 +5,12 @@ import errno
 import io
 import os
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from tieline.app.cli.output import note
+from tieline.app.cli.output import note, only_json
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.core.memory import building_to_last
 from tieline.engine.files.overwrites import guarding_files
@@ -52,9 +53,11 @@ def main(words: list[str] | None = None) -> int:
     # The matrices here are small: a pool of threads only spins, and makes sums unrepeatable.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    words = sys.argv[1:] if words is None else words
+    output = only_json() if "--json" in words and "--help" not in words else nullcontext()
     try:
-        with guarding_files(is_one_command=True):
-            _dispatch(sys.argv[1:] if words is None else words)
+        with guarding_files(is_one_command=True), output:
+            _dispatch(words)
         sys.stdout.flush()
     except InputError as error:
         note(str(error))

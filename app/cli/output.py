@@ -4,10 +4,13 @@ import json
 import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from pathlib import Path
+from typing import TextIO
 
 _LINE_WIDTH = 100
+_JSON_STREAM: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
 
 def note(text: str) -> None:
@@ -36,8 +39,19 @@ def print_wrapped(text: str, first: str = "", rest: str = "") -> None:
     print(printable(textwrap.fill(text, _LINE_WIDTH, initial_indent=first, subsequent_indent=rest)))
 
 
+@contextmanager
+def only_json() -> Iterator[None]:
+    """Whatever else is printed, as by a plug-in, goes to standard error."""
+    token = _JSON_STREAM.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _JSON_STREAM.reset(token)
+
+
 def print_json(content: Mapping[str, object]) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
+    print(json.dumps(content, indent=2, allow_nan=False), file=_JSON_STREAM.get(), flush=True)
 
 
 def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -1,5 +1,6 @@
 """A researcher's file, in the commands and in the window."""
 
+import json
 import os
 import subprocess
 import sys
@@ -45,6 +46,16 @@ def test_it_runs_renders_and_is_listed(mine, printed, plain_look):
     assert main(f"render {RACE} --view regret --round 20 --out regret.svg".split()) == 0
     assert "smoothed:memory=0" in Path("regret.svg").read_text("utf-8")
     assert "smoothed" in [line["id"] for line in printed("list --plugin mine.py")["algorithms"]]
+
+
+def test_what_it_prints_stays_out_of_the_json(mine, capsys):
+    talking = EXAMPLE.replace(
+        "        return seen", "        print('deciding')\n        return seen"
+    )
+    mine.write_text(f"{talking}print('loading')")
+    assert main(f"run {RACE} --json".split()) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["rounds"] == 20 and "loading" in err and "deciding" in err
 
 
 @not_under_wine

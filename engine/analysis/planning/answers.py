@@ -10,6 +10,7 @@ Verdict: TypeAlias = Literal["restored", "partial", "no-tie"]
 HostedKind: TypeAlias = Literal["generation", "load"]
 HostedShape: TypeAlias = Literal["constant", "solar", "charging"]
 
+TIE_NOT_PARTED = "no switch parts its tie from the outage"
 HOURS_A_YEAR = 8760.0
 _HOURS_A_LEAP_YEAR = 8784.0
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tieline.engine.analysis.planning.answers import OutageAnswer, Verdict
+from tieline.engine.analysis.planning.answers import TIE_NOT_PARTED, OutageAnswer, Verdict
 from tieline.engine.analysis.planning.describing import greatest, least, switching_to
 from tieline.engine.analysis.planning.period import Loads, Period
 from tieline.engine.analysis.planning.search.beam import within_limits
@@ -80,7 +80,11 @@ class OutageStudy:
         off = lost(trial.closed)
         verdict: Verdict = "restored"
         if interrupted.any() and (beyond_reach == interrupted).all():
-            verdict, limit = "no-tie", "no tie reaches it" + (f"; {limit}" if limit else "")
+            ends = network.branches.from_bus, network.branches.to_bus
+            is_live = self._supplied & ~interrupted
+            ties = section.switches & ~period.normal & (is_live[ends[0]] | is_live[ends[1]])
+            cause = TIE_NOT_PARTED if ties.any() else "no tie reaches it"
+            verdict, limit = "no-tie", cause + (f"; {limit}" if limit else "")
         elif limit or self._load_kw[off].sum() > 0:
             verdict, limit = "partial", limit or "no tie reaches the rest"
         return OutageAnswer(

@@ -40,6 +40,7 @@ from tieline.engine.problems.registry import RECONFIGURATION
 from tieline.engine.scenario.scenario import Scenario
 
 _MOST_JOBS = 96
+_NEAR_PEAK = 0.9
 # Only to judge whether the study is worth sharing: its seconds for each round and bus.
 _OPEN_POINTS_S = 2e-5
 
@@ -158,7 +159,8 @@ def plan_hosting(
             raise InputError(unknown("bus", bus_id, index))
     buses = [index[bus_id] for bus_id in dict.fromkeys(bus_ids or ())]
     buses = buses or np.setdiff1d(np.arange(len(index)), period.network.sources.bus).tolist()
-    if not shares_of(period, shape).any():
+    highest = shares_of(period, shape).max()
+    if not highest:
         raise InputError(
             f"the {shape} shape is zero in every round of this study. Choose a period with "
             "daylight in it, or the constant shape."
@@ -166,13 +168,19 @@ def plan_hosting(
     notes = left_out(scenario)
     if shape != "constant" and period.rounds == 1:
         notes.append(f"With one round, the {shape} shape is taken at its peak.")
+    cautions = []
+    if highest < _NEAR_PEAK:
+        cautions.append(
+            f"In this period the {shape} shape reaches only {100 * highest:.0f} % of its peak, so "
+            "these capacities are too high for a whole day. Study a longer period."
+        )
     bench = Bench(period)
     study = bench.hosting(kind, shape)
     study.tick = lambda: progress(0.0)
     normal = figures_of(study.normal, period.round_hours)
     jobs = [HostingJob(kind, shape, part, reconfigure) for part in _parts(buses)]
     found = chain.from_iterable(run_jobs(bench, jobs, workers, progress))
-    basis = basis_of(period, notes=notes)
+    basis = basis_of(period, cautions, notes)
     return Hosting(
         basis=basis,
         kind=kind,

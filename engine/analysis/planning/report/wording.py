@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import datetime, timedelta
 
 from tieline.engine.analysis.planning.answers import (
+    TIE_NOT_PARTED,
     Alternative,
     Answer,
     Basis,
@@ -78,6 +79,12 @@ def cautions_of(answer: Answer) -> list[str]:
             )
         elif answer.steps and (scaling := scaling_of(answer.basis)):
             cautions.append(scaling)
+    outages = answer.outages if isinstance(answer, Outages) else ()
+    if held := sum(outage.limit.startswith(TIE_NOT_PARTED) for outage in outages):
+        cautions.append(
+            f"For {counted(held, 'outage', 'outages')} with no tie, one is near, but no switch "
+            "parts it from the failed line. If your file leaves out switches, add them."
+        )
     return cautions
 
 
@@ -114,10 +121,14 @@ def recommendation(answer: OpenPoints, energy_price: float | None) -> str:
         worth = "" if money is None else f", worth {amount(money)} at {energy_price:g} a kWh"
         verb = "saves" if saving_kwh >= 0 else "loses a further"
         gains.append(f"{verb} {amount(yearly_kwh)} kWh a year ({share:.1f} % of the losses){worth}")
+    if not gains:
+        is_more_solved = best.failed_rounds < normal.failed_rounds
+        lowers = "lowers the losses in the rounds that have a solution"
+        gains.append("gives more rounds a solution" if is_more_solved else lowers)
     moves = counted(
         max(len(answer.state.close), len(answer.state.open)), "open point", "open points"
     )
-    sentence = f"Move {moves}: that {' and '.join(gains) or 'gives more rounds a solution'}."
+    sentence = f"Move {moves}: that {' and '.join(gains)}."
     still = f" The network is still past a limit {_when(basis, best.violation_rounds)}."
     return sentence + still * bool(best.violation_rounds)
 

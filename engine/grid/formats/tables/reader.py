@@ -99,6 +99,8 @@ def _network(
     bus_table, line_table = tables["buses"], tables["lines"]
     if not len(bus_table):
         raise InputError(f"{bus_table.place}: there are no rows under the header. List the buses.")
+    if not len(line_table) and not tables.get("transformers"):
+        raise InputError(f"{line_table.place}: there are no rows under the header. List the lines.")
     notes = [f"Read from {'; '.join(table.place for table in tables.values())}.", *notes]
     with np.errstate(all="ignore"):  # validation names whatever overflows
         ids = bus_table.ids()

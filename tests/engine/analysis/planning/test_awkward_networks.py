@@ -105,3 +105,34 @@ def test_an_unbalanced_feeder_gets_only_states_that_feed_every_phase():
     assert open_points("ieee123")["best"]["open"] == ["sw7", "sw8"]
     for each in outages(**keys)["outages"]:
         assert each["within_limits"] and "collapse" not in each["limit"]
+
+
+def test_a_round_that_no_state_solves_is_not_said_to_be_mended(tmp_path):
+    (path := tmp_path / "spike.csv").write_text("time,load (pu)\n00:00,1\n01:00,9\n02:00,1\n")
+    found = open_points("33b1f", profile=path)
+    assert found["best"]["failed_rounds"] == found["normal"]["failed_rounds"] == 1
+    assert "lowers the losses in the rounds that have a solution" in found["summary"]
+
+
+@pytest.mark.parametrize(("hour", "warns"), [(7, True), (12, False)])
+def test_a_period_that_misses_the_peak_of_the_shape_gets_a_warning(hour, warns, tmp_path):
+    (path := tmp_path / "short.csv").write_text(f"time,load (pu)\n{hour}:00,1\n{hour + 1}:00,1\n")
+    found = hosting("33b1f", profile=path, shape="solar", buses=[18], normal_only=True)
+    assert any("of its peak" in text for text in found["warnings"]) == warns
+
+
+def test_a_tie_that_no_switch_parts_from_the_outage_is_named_as_the_cause(tmp_path):
+    (tmp_path / "buses.csv").write_text(
+        "Bus,kV,P (kW),Type\nS,11,0,source\nA,11,90,\nB,11,90,\nC,11,90,\n"
+    )
+    (path := tmp_path / "lines.csv").write_text(
+        "Line,From,To,R (ohm),X (ohm),Status,Opens at\nhead,S,A,1,1,closed,both\n"
+        "solid,A,B,1,1,closed,none\ntie,B,S,1,1,open,both\nspur,S,C,1,1,closed,both\n"
+    )
+    found = outages(path)
+    assert [each["limit"] for each in found["outages"]] == [
+        "",
+        "no switch parts its tie from the outage",
+        "no tie reaches it",
+    ]
+    assert any("For 1 outage with no tie" in text for text in found["warnings"])
