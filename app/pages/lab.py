@@ -27,7 +27,7 @@ class LabPage(Page):
         problems = {p.id: p.name for p in every_problem() if views_of(p.id).tab == "lab"}
         self.chooser.offer(problems)
         self.network = Chooser("Lab network", "The network that it runs on", self._move_to)
-        self.network.offer({n: n for n in BUILT_IN_NETWORKS} | {_OWN_NETWORK: "The Network tab's"})
+        self.network.offer({n: n for n in BUILT_IN_NETWORKS} | {_OWN_NETWORK: "Network tab's"})
         self._question = label(role="muted", wrap=True)
         self._benches = QStackedWidget()
         self.cards: dict[str, StudyCard] = {}

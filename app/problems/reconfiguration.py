@@ -68,8 +68,13 @@ def _left_out_of_lowest(frame: NetworkFrame) -> str:
 
 
 def _unrated(frame: NetworkFrame) -> str:
-    is_unrated = not frame.setup.network.branches.has_ratings
-    return "No line has a rating." if is_unrated else _unsolved(frame)
+    """One rated transformer at 0 % must not pass for a network with room to spare."""
+    branches = frame.setup.network.branches
+    if not branches.has_ratings:
+        return "No line has a rating."
+    rated = int(np.isfinite(branches.rating_a).sum())
+    few = f"Rated lines: {rated:,} of {len(branches):,}." * (2 * rated < len(branches))
+    return f"{_unsolved(frame)} {few}".strip()
 
 
 def _loss(frame: NetworkFrame, row: NetworkRow) -> Readout:

@@ -18,6 +18,7 @@ from tieline.app.theme import DARK, LIGHT, algorithm_style
 from tieline.app.views.round_plot import RoundPlot
 from tieline.engine.problems.reconfiguration.events import ScaleLoad
 from tieline.engine.problems.registry import PROBLEM_MODULES
+from tieline.engine.scenario.scenario import Scenario
 from tieline.engine.simulation.session import Session
 
 LOOKS = [((300, 170), LIGHT), ((470, 175), DARK), ((1280, 720), LIGHT.scaled(1.6))]
@@ -195,3 +196,9 @@ def test_the_lowest_voltage_says_so_once_an_outage_leaves_buses_out(plot_of):
     for last, is_told in ((49, False), (60, True)):
         plot = plot_of("voltage", frame_of(EVENTFUL, last), (300, 170))
         assert ("Dead buses are left out." in texts_on(plot)) == is_told
+
+
+def test_the_highest_loading_says_so_where_few_lines_are_rated(plot_of):
+    pytest.importorskip("dss")
+    plot = plot_of("loading", frame_of(Scenario(network="ieee123", rounds=2)), (300, 170))
+    assert "Rated lines: 1 of 131." in texts_on(plot)
