@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from benchmarks.measure import report
 from benchmarks.monkey import Monkey
 from benchmarks.screen import virtual_screen
-from benchmarks.soak_controls import widest_parts
+from benchmarks.soak_controls import strays, widest_parts
 from tieline.app.cli.display import application
 from tieline.app.widgets.tasks import Waiting
 from tieline.app.window.main_window import MainWindow
@@ -37,6 +37,7 @@ class Soak:
     def __init__(self, seed: int, minutes: float, actions: int, folder: Path) -> None:
         self.faults: list[str] = []
         self.never_reached: list[str] = []
+        self.strays: list[str] = []
         self.memory_mb: list[tuple[float, float]] = []
         self._started_at, self._length_s, self._actions = time.monotonic(), 60 * minutes, actions
         self._unfinished, self._was_too_large = 0, False
@@ -63,7 +64,7 @@ class Soak:
         elapsed_s, modal = time.monotonic() - self._started_at, QApplication.activeModalWidget()
         is_over = elapsed_s > self._length_s or self.monkey.used.total() >= self._actions
         if is_over and modal is None and not self._unfinished:
-            self.never_reached = self.monkey.never_reached()
+            self.never_reached, self.strays = self.monkey.never_reached(), strays()
             self.window.shut_down()
             QApplication.exit()
             return
@@ -126,6 +127,7 @@ def main() -> int:
         report(until, statistics.median(during or [float("nan")]), "MB")
     report("Most memory", max(mb for _, mb in soak.memory_mb), "MB")
     print(f"Never reached ({len(soak.never_reached)}):", *soak.never_reached, sep="\n  ")
+    print(f"Widgets left with no window ({len(soak.strays)}):", *soak.strays, sep="\n  ")
     for step in soak.monkey.given_up:
         print(f"An approach was given up at {step}")
     used = soak.monkey.used

@@ -1,12 +1,15 @@
 """Finding and naming the controls that the soak's random user can work."""
 
+import gc
 import re
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
+    QApplication,
     QComboBox,
     QDoubleSpinBox,
     QHeaderView,
@@ -85,6 +88,15 @@ def way_to(control: QWidget, window: QWidget) -> list[Callable[[], None]]:
             return []
         widget = outer
     return steps
+
+
+def strays() -> list[str]:
+    """Widgets of ours that belong to no window, and so may never be freed."""
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    alone = (w for w in QApplication.topLevelWidgets() if w.parent() is None and w.isHidden())
+    ours = (w for w in alone if type(w).__module__.startswith("tieline"))
+    return sorted(f"{type(widget).__name__} {widget.accessibleName()}".strip() for widget in ours)
 
 
 def widest_parts(widget: QWidget) -> list[str]:

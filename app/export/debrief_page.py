@@ -120,4 +120,5 @@ def _drawn(content: Content) -> str:
     chart = Chart(LIGHT)
     chart.set_content(content)
     chart.resize(*_CHART_SIZE_PX)
+    chart.deleteLater()  # its own buttons' slots would keep it for ever
     return svg_of(chart)

@@ -86,8 +86,9 @@ class DiagramPane(Group):
         zoom_out.setAccessibleName("Zoom out")
         zoom_in.setAccessibleName("Zoom in")
         fit = button("Fit", "Show the whole network (0, or a double click)", diagram.fit)
-        flow_tools = (self.colouring, show) if has_flow else (show,)
-        self.tools = holder(row(*flow_tools, STRETCH, self.search, zoom_out, zoom_in, fit))
+        tools = row(self.colouring, show, STRETCH, self.search, zoom_out, zoom_in, fit)
+        self.tools = holder(tools)
+        self.colouring.setVisible(has_flow)
         column((diagram, 1), self.tools, parent=self).setSpacing(3)
 
     def draw(self, frame: AnyFrame) -> None:

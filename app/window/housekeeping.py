@@ -14,7 +14,7 @@ from tieline.app.widgets.tasks import in_background
 from tieline.engine.core.memory import release_freed_memory
 
 _TICK_MS = 200
-_TICKS_TO_AGE, _TICKS_TO_RELEASE = 10, 100
+_TICKS_TO_AGE, _TICKS_TO_RELEASE = 10, 25
 _GROWTH_FOR_FULL_SEARCH = 1.1
 """A search of everything can take as long as several frames, so it waits for a reason."""
 _PYTHONS_THRESHOLDS = gc.get_threshold()

@@ -127,6 +127,9 @@ class TablePreview(QDialog):
         items: list[QWidget] = [label("Unit"), self.unit, label("Peak"), self.peak]
         if self._previewer.buses:
             items += [label("Numbered headings"), self.headings]
+        else:  # with no parent it would outlive the dialog, and its slot would keep the table
+            self.headings.setParent(self)
+            self.headings.hide()
         return row(*items, STRETCH, self.page)
 
     def _choose_role(self, key: str, role: str) -> None:

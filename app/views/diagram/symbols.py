@@ -33,7 +33,7 @@ def draw(
     painter.restore()
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def sprites(
     symbols: tuple[Symbol, ...], radius_px: float, theme: Theme, ratio: float
 ) -> list[QImage]:

@@ -2,10 +2,14 @@ import gc
 import threading
 import weakref
 
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QDialog
 
+from tieline.app.export.debrief_page import save_debrief
 from tieline.app.widgets.tasks import in_background
 from tieline.engine.simulation.rehearsal import Rehearsal
+from tieline.engine.training.debrief import debrief
 
 
 class Ring:
@@ -66,3 +70,21 @@ def test_a_talks_rehearsal_does_not_outlast_the_talk(start):
     (rehearsal,) = (weakref.ref(each) for each in alive(Rehearsal) if each not in earlier)
     driver.window.files.open("drill-1-losses")
     driver.until(lambda: rehearsal() is None)
+
+
+def without_a_parent():
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    alone = (each for each in QApplication.topLevelWidgets() if each.parent() is None)
+    return {each for each in alone if type(each).__module__.startswith("tieline")}
+
+
+def test_a_signals_preview_and_an_exported_debrief_leave_no_widget_behind(
+    start, pick_file, tmp_path
+):
+    driver = start()
+    earlier = without_a_parent()
+    pick_file(tmp_path / "signal.csv").write_text("a (kW)\n30\n25\n")
+    driver.menu("Use a regulation signal")
+    driver.window.findChild(QDialog, "table preview").close()
+    save_debrief(tmp_path / "debrief.html", debrief(driver.window.engine.snapshot.scenario, 2))
+    assert without_a_parent() <= earlier

@@ -108,7 +108,7 @@ def _strongest(scene: Scene, among: Mask, share: Floats) -> Ints:
     return branches[np.unique(cells[:, 0] + 1e5 * cells[:, 1], return_index=True)[1]]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def _sprite(
     colour: str, radius_px: float, turn: int, is_dark: bool, ratio: float
 ) -> tuple[QImage, float]:
