@@ -27,6 +27,8 @@ from tieline.engine.files.tables.times.time_columns import TimeColumn, read_time
 from tieline.engine.files.tables.times.timeline import RowTimes, read_timeline
 from tieline.engine.files.tables.units import ENERGY
 
+_GAP_MARKS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0)
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -142,6 +144,7 @@ def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
     around = [*titles, *body.remarks[:20], sheet.name]
     columns = with_units_of_rows(grid.columns, hints.is_literal)
     columns = with_unit_of_titles(columns, around, notes, hints.is_literal)
+    columns = _without_gap_marks(columns, notes)
     table = NumberTable(
         columns, grid.rows, None, notes, times, np.array(body.rows), numbered, titles
     )
@@ -154,6 +157,23 @@ def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
     if not np.array_equal(timeline.order, np.arange(len(grid.rows))):
         columns = [_reordered(column, timeline.order) for column in columns]
     return replace(table, columns=columns, rows=timeline.rows, timeline=timeline)
+
+
+def _without_gap_marks(columns: list[Column], notes: list[str]) -> list[Column]:
+    """Loggers write -9999 and the like for no reading. A store may truly charge at 999 kW."""
+    kept, marks = [], {}
+    for column in columns:
+        values = column.values
+        if (lowest := float(np.fmin.reduce(values, initial=0.0))) in _GAP_MARKS:
+            others = values[values > lowest]
+            is_far = -lowest > 5 * np.abs(others).max(initial=0.0)
+            if others.any() and (is_far or (lowest <= -9999 and others.min() >= 0)):
+                column = replace(column, values=np.where(values == lowest, np.nan, values))
+                marks[f"{lowest:.10g} in column {column.label}"] = None
+        kept.append(column)
+    if marks:
+        notes.append(f"Taken for a mark of no reading, and so for an empty cell: {listed(marks)}.")
+    return kept
 
 
 def _time_columns(layout: TableLayout, body: Body, hints: Hints) -> list[TimeColumn]:

@@ -32,6 +32,11 @@ from tieline.engine.files.tables.units import (
     unit_named,
 )
 
+_SURELY_RUNNING = frozenset(
+    ("cumulative", "cum", "accumulated", "counter", "kumuliert", "zählerstand", "cumul")
+)
+_MOST_RISES = 96
+"""No load goes up so many times and never down."""
 _RUNNING_TOTAL = frozenset(("cumulative", "register", "counter", "zählerstand", "reading", "index"))
 
 
@@ -138,10 +143,20 @@ def kilo_in(column: Column, round_s: float | None, flag: str = "--profile") -> f
 
 def _check_not_running_total(column: Column) -> None:
     known = column.values[~np.isnan(column.values)]
-    if len(known) < 3 or (np.diff(known) < 0).any() or known[0] <= 10 * np.diff(known).max():
+    if len(known) < 3:
         return
-    if known[-1] > known[0] and words.says(column.name, _RUNNING_TOTAL):
+    rises = np.diff(known)
+    never_falls = known[-1] > known[0] and (rises >= 0).all()
+    if words.says(column.name, _SURELY_RUNNING):
+        # A counter may start again from nothing, as at each midnight.
+        is_total = rises.any() and (rises >= 0).mean() > 0.9
+    elif never_falls and np.count_nonzero(rises) >= _MOST_RISES:
+        is_total = True
+    else:
+        is_far_on = known[0] > 10 * rises.max()
+        is_total = never_falls and is_far_on and words.says(column.name, _RUNNING_TOTAL)
+    if is_total:
         raise InputError(
-            f"column {column.label} only ever rises, as a meter's running total does. Give the "
+            f"column {column.label} keeps rising, as a meter's running total does. Give the "
             "energy of each step: each reading less the one before it."
         )

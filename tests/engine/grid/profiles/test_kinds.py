@@ -490,6 +490,12 @@ def test_the_user_may_say_which_column_is_the_time_and_how_to_read_it():
         ("Year,Month,Day,kW\n2024,2,30,9", {}, "row 2 are not a date"),
         (timed("time,kW", 1, 2, 3) + f"\n{TIMES[0]},4", {}, "is the same as that in row 2"),
         (timed("time,Meter reading (kWh)", 90500, 91100, 91800), {}, "running total"),
+        (timed("time,Cumulative energy (kWh)", 0, 600, 1300), {}, "running total"),
+        (
+            "time (min),kWh\n" + "".join(f"{15 * n},{20 * n}\n" for n in range(100)),
+            {},
+            "running total",
+        ),
         (timed("time,value,unit", "1,kW", "2,kWh", "3,kW"), {}, "mixes values in kW and kWh"),
         (timed("time,value (kW),unit", "1,MW", "2,MW", "3,MW"), {}, "not clear"),
         ("time,bus,kW\n0:00,99,5\n0:15,99,6", {}, "is named for a bus"),
@@ -498,3 +504,18 @@ def test_the_user_may_say_which_column_is_the_time_and_how_to_read_it():
 def test_what_cannot_be_right_is_refused(text, choices, message):
     with pytest.raises(InputError, match=message):
         read(text, **choices)
+
+
+@pytest.mark.parametrize(
+    ("unit", "rows", "middle_kw"),
+    [
+        ("MW", (2.2, -999, 3.3), 2750),
+        ("MW", (-1, -999.9, 3), 1000),
+        ("kW", (2200, -9999, 3300), 2750),
+        ("kW", (500, -999, 900), -999),
+    ],
+)
+def test_a_loggers_mark_of_no_reading_is_a_gap(unit, rows, middle_kw):
+    profile = read(timed(f"time,load ({unit})", *rows))
+    assert totals(profile)[1] == pytest.approx(middle_kw)
+    assert ("no reading" in " ".join(profile.notes)) == (middle_kw != rows[1])
