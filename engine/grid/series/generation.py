@@ -20,7 +20,13 @@ from tieline.engine.grid.network import Generators, Network
 from tieline.engine.grid.profiles.roles import CLASS_ACTIVE
 from tieline.engine.grid.profiles.spread import Spread
 from tieline.engine.grid.series.clock import SteppedTable, local_times_s
-from tieline.engine.grid.series.generators import Follower, by_class, by_heading, generators_of
+from tieline.engine.grid.series.generators import (
+    Follower,
+    by_class,
+    by_heading,
+    for_all,
+    generators_of,
+)
 from tieline.engine.grid.series.output_units import with_units
 from tieline.engine.grid.series.saved import saved_table
 
@@ -121,7 +127,7 @@ def _read(document: Document, units: Generators, network: Network) -> _Reading |
             f"these are SimBench's classes of generation, and {network.name} has no generators of "
             "those classes. Open a SimBench network, or keep one column and head it with a bus."
         )
-    everything = Follower(_only_output(columns, network), np.arange(len(units.bus)))
+    everything = for_all(_only_output(columns, network), units, network)
     return _Reading(document.name, table, [everything], "all")
 
 

@@ -18,6 +18,9 @@ from tieline.engine.grid.profiles.matching import match_columns, names_a_bus, nu
 _NEGLIGIBLE_KVA = 1e-9
 _OUTPUT = words.GENERATION | {"output", "sgen", "generator", "res", "der"}
 _AROUND_A_BUS = words.POWER | words.REACTIVE | words.MULTIPLIER | words.BUS | _OUTPUT | {"at"}
+_NOT_OUTPUT = frozenset(("soc", "curtailment", "curtailed"))
+_CHARGING = frozenset(("charge", "charging"))
+_DISCHARGING = frozenset(("discharge", "discharging"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +91,38 @@ def by_heading(columns: list[Column], units: Generators, network: Network) -> li
             )
         else:
             followers.append(Follower(column, np.array(own), int(units.bus[own[0]])))
-    return followers + _by_bus(others, units, network, is_alone=not followers)
+    at_buses = _by_bus(others, units, network, is_alone=not followers)
+    for follower in at_buses:
+        assert follower.bus is not None
+        buses = network.buses
+        _check_is_output(follower.column, {buses.ids[follower.bus], buses.names[follower.bus]})
+    return followers + at_buses
+
+
+def for_all(column: Column, units: Generators, network: Network) -> Follower:
+    """A lone column, unless its heading speaks of one bus or generator."""
+    _check_is_output(column, set())
+    heading = f" {_key(column.name)} "
+    for label in (*units.names, *network.buses.ids, *network.buses.names):
+        key = _key(label)
+        is_telling = any(w not in _AROUND_A_BUS and not w.isdecimal() for w in key.split())
+        if is_telling and f" {key} " in heading:
+            raise InDoubt(
+                f"column {column.label} may be for {quoted(label)} alone, or for all generation. "
+                f"Head it with just {quoted(label)} or 'generation', and its unit."
+            )
+    return Follower(column, np.arange(len(units.bus)))
+
+
+def _check_is_output(column: Column, names: set[str]) -> None:
+    """The words of these `names`, such as a bus called `Charging hub`, say nothing."""
+    said = set(words.words_of(column.name)).difference(*map(words.words_of, names))
+    is_charging = said & _CHARGING and not said & _DISCHARGING and (column.values > 0).any()
+    if is_charging or said & _NOT_OUTPUT:
+        raise InDoubt(
+            f"column {column.label} does not look like output. Give the power that goes into the "
+            "network, with charging as a negative number, and head it 'generation' or with its bus."
+        )
 
 
 def _key(label: str) -> str:

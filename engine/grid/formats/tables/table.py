@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
-from tieline.engine.core.errors import InputError, quoted, unknown
+from tieline.engine.core.errors import InputError, listed, quoted, unknown
 from tieline.engine.files.tables.numbers import NumberGrid
 from tieline.engine.files.tables.rows import Cell, RawSheet, Row, letters
 from tieline.engine.grid.formats.tables.cells import (
@@ -228,6 +228,12 @@ class NetworkTable:
             self.notes.append(
                 f"{self.place}: {quoted(found.heading)} gives no unit, so "
                 f"{_SHOWN.get(assumed, assumed)} is assumed."
+            )
+        missing = (self._rows[number] for number in np.flatnonzero(np.isnan(values)).tolist())
+        if worded := [row for row, cells in missing if words(cell_text(cells[found.column]))]:
+            self.notes.append(
+                f"{self.place}: {quoted(found.heading)} has no number in row {listed(worded)}, "
+                "which is taken for an empty cell."
             )
         values = values * np.array([sizes.get(unit or assumed, 1.0) for unit in units])
         return np.where(np.isnan(values), default, values)

@@ -283,3 +283,10 @@ def test_compare_takes_every_file_to_its_workers(capsys):
 def test_no_damage_gives_a_traceback(damaged, edits):
     tables, name = damaged
     check_damaged(as_files(tables | {name: mutated(tables[name], edits)}))
+
+
+def test_a_load_that_is_given_as_unknown_is_named(tmp_path):
+    (tmp_path / "buses.csv").write_text("Bus,kV,P (kW),Type\nS,11,,source\nA,11,n/a,\nB,11,5,\n")
+    (tmp_path / "lines.csv").write_text("From,To,R (ohm),X (ohm)\nS,A,1,1\nA,B,1,1\n")
+    notes = " ".join(load_network(tmp_path / "buses.csv").notes)
+    assert "'P (kW)' has no number in row 3, which" in notes

@@ -132,6 +132,9 @@ def test_tables_meet_on_the_clock_whatever_their_start_and_step(grid, table):
         ("Battery (kW)|50|-50", "charging or output"),
         ("rural|0.1|0.2", "both generation and storage"),
         ("load (kW)|100|200", "no column looks like generation"),
+        ("bus 2 charging (kW)|100|200", "does not look like output"),
+        ("bus 2 SOC (%)|40|50", "does not look like output"),
+        ("Curtailment (%)|0|20", "does not look like output"),
         ("H0_pload|0.1|0.2", "table of loads"),
         ("bus 2 (kW)|1|x|3", "row 3"),
         ("multiplier|0.1|0.2", "which rows go together"),
@@ -196,3 +199,13 @@ def test_a_study_with_its_files_inside_and_its_export_give_the_same_loss(grid, t
     pp.runpp(net, numba=False)
     assert 1000 * net.res_line.pl_mw.sum() == pytest.approx(frame.live.row.loss_kw, rel=1e-6)
     assert len(net.sgen) == 2
+
+
+def test_a_column_that_mentions_one_bus_is_not_taken_for_all_generation(table):
+    table("Bus,kV,Generation (kW),Type|S,11,0,source|Mill,11,300,|Farm,11,500,", "buses.csv")
+    network = table("Line,From,To,R (ohm),X (ohm)|1,S,Mill,1,1|2,Mill,Farm,1,1", "lines.csv")
+    with pytest.raises(InputError, match="may be for 'Mill' alone"):
+        run(network, generation=table("Mill export (kW)|100|200"))
+    assert output_kva(network, generation=table("export (kW)|80|160"))[0] == pytest.approx(
+        [0, 30, 50]
+    )
