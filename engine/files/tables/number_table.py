@@ -161,7 +161,7 @@ def read_table(document: Document, hints: Hints | None = None) -> NumberTable:
 
 def _without_gap_marks(columns: list[Column], notes: list[str]) -> list[Column]:
     """Loggers write -9999 and the like for no reading. A store may truly charge at 999 kW."""
-    kept, marks = [], {}
+    kept, marks = [], []
     for column in columns:
         values = column.values
         if (lowest := float(np.fmin.reduce(values, initial=0.0))) in _GAP_MARKS:
@@ -169,7 +169,7 @@ def _without_gap_marks(columns: list[Column], notes: list[str]) -> list[Column]:
             is_far = -lowest > 5 * np.abs(others).max(initial=0.0)
             if others.any() and (is_far or (lowest <= -9999 and others.min() >= 0)):
                 column = replace(column, values=np.where(values == lowest, np.nan, values))
-                marks[f"{lowest:.10g} in column {column.label}"] = None
+                marks.append(f"{lowest:.10g} in column {column.label}")
         kept.append(column)
     if marks:
         notes.append(f"Taken for a mark of no reading, and so for an empty cell: {listed(marks)}.")
