@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -67,3 +68,13 @@ def only_says(heading: str, vocabulary: frozenset[str]) -> bool:
     """Whether the heading is one of these words, and at most `id` or `no` besides."""
     words = set(words_of(heading))
     return not vocabulary.isdisjoint(words) and words <= vocabulary | NUMBER
+
+
+def mentioned(heading: str, labels: Iterable[str], common: frozenset[str]) -> str | None:
+    """The first label whose words stand in the heading. Numbers and `common` words tell nothing."""
+    said = f" {' '.join(words_of(heading))} "
+    for label in labels:
+        own = words_of(label)
+        if f" {' '.join(own)} " in said and any(w not in common and w.isalpha() for w in own):
+            return label
+    return None

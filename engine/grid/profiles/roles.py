@@ -200,6 +200,12 @@ def _for_all(columns: list[Column], network: Network, choices: TableChoices) -> 
             "with --profile-column, and give its unit with --profile-unit."
         )
         return Roles([Use(column, column, "total")], doubt=doubt)
+    if choices.column is None and (bus := _bus_mentioned(column, network)):
+        doubt = (
+            f"column {column.label} may be for {quoted(bus)} alone, or for the whole network. Head "
+            f"it '{bus} ({column.unit})' for that bus, or name it with --profile-column for all."
+        )
+        return Roles([Use(column, column, "total")], doubt=doubt)
     reactive = [
         c
         for c in columns
@@ -211,6 +217,16 @@ def _for_all(columns: list[Column], network: Network, choices: TableChoices) -> 
     if len(reactive) > 1:
         reactive = [other for other in reactive if other.name == column.name]
     return Roles([Use(each, each, "total") for each in (column, *reactive[:1])])
+
+
+def _bus_mentioned(column: Column, network: Network) -> str | None:
+    """As in `Mill import (kW)`, if that is too small to be the network's load."""
+    if column.unit not in ACTIVE or column.unusable() or _is_network_sized(column, network):
+        return None
+    buses = network.buses
+    loaded = np.setdiff1d(np.flatnonzero(buses.load_kva), network.sources.bus).tolist()
+    labels = (label for bus in loaded for label in (buses.ids[bus], buses.names[bus]))
+    return words.mentioned(column.name, labels, words.POWER | words.BUS)
 
 
 def _unmatched(columns: list[Column], network: Network) -> str:

@@ -102,15 +102,12 @@ def by_heading(columns: list[Column], units: Generators, network: Network) -> li
 def for_all(column: Column, units: Generators, network: Network) -> Follower:
     """A lone column, unless its heading speaks of one bus or generator."""
     _check_is_output(column, set())
-    heading = f" {_key(column.name)} "
-    for label in (*units.names, *network.buses.ids, *network.buses.names):
-        key = _key(label)
-        is_telling = any(w not in _AROUND_A_BUS and not w.isdecimal() for w in key.split())
-        if is_telling and f" {key} " in heading:
-            raise InDoubt(
-                f"column {column.label} may be for {quoted(label)} alone, or for all generation. "
-                f"Head it with just {quoted(label)} or 'generation', and its unit."
-            )
+    labels = (*units.names, *network.buses.ids, *network.buses.names)
+    if label := words.mentioned(column.name, labels, _AROUND_A_BUS):
+        raise InDoubt(
+            f"column {column.label} may be for {quoted(label)} alone, or for all generation. "
+            f"Head it with just {quoted(label)} or 'generation', and its unit."
+        )
     return Follower(column, np.arange(len(units.bus)))
 
 

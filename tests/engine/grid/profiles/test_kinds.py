@@ -490,6 +490,7 @@ def test_the_user_may_say_which_column_is_the_time_and_how_to_read_it():
         ("Year,Month,Day,kW\n2024,2,30,9", {}, "row 2 are not a date"),
         (timed("time,kW", 1, 2, 3) + f"\n{TIMES[0]},4", {}, "is the same as that in row 2"),
         (timed("time,Meter reading (kWh)", 90500, 91100, 91800), {}, "running total"),
+        (timed("time,Mill import (kW)", 300, 320, 310), {}, "may be for 'Mill' alone"),
         (timed("time,Cumulative energy (kWh)", 0, 600, 1300), {}, "running total"),
         (
             "time (min),kWh\n" + "".join(f"{15 * n},{20 * n}\n" for n in range(100)),
