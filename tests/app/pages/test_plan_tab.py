@@ -128,3 +128,4 @@ def test_the_cost_of_leaving_the_normal_state_is_not_scaled_to_a_year(start, tmp
     run_study(driver, page, 0)
     told = re.search(r"lose ([\d.]+) kWh more than the fixed state", page.result.summary.text())
     assert 0 < float(told[1]) < 8 * 203  # under the normal state's whole loss in one round
+    assert "understate automatic switching" in page.result.caution.text()

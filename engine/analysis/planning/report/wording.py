@@ -78,6 +78,11 @@ def cautions_of(answer: Answer) -> list[str]:
                 "no saving is given."
             )
         elif answer.steps and (scaling := scaling_of(answer.basis)):
+            if answer.exchange is not None and answer.basis.periods_a_year > 1:
+                scaling += (
+                    " They understate automatic switching, whose start from the normal state is "
+                    "scaled up too. Operations and rounds are not scaled."
+                )
             cautions.append(scaling)
     outages = answer.outages if isinstance(answer, Outages) else ()
     if held := sum(outage.limit.startswith(TIE_NOT_PARTED) for outage in outages):

@@ -180,7 +180,9 @@ def _voltage_limits(model: Model) -> tuple[Floats, Floats]:
     lowest[no_lowest] = np.fmin(low, highest[no_lowest])
     highest[no_highest] = np.fmax(high, lowest[no_highest])
     if (no_lowest & no_highest).all():
-        model.notes.append(f"The file has no voltage limits, so {low}–{high} pu is assumed.")
+        model.notes.append(
+            f"The file has no voltage limits, so {low}–{high} pu is assumed unless you set others."
+        )
     else:
         assumed = f"A missing voltage limit is taken from {low}–{high} pu"
         model.note(assumed, table, no_lowest | no_highest)

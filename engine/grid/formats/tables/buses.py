@@ -134,7 +134,8 @@ def _limits_pu(table: NetworkTable, base_kv: Floats) -> tuple[Floats, Floats]:
     table.require(limits[0] <= limits[1], key, "the lower limit is above the upper. Correct one")
     if key not in table:
         low, high = DEFAULT_VOLTAGE_LIMITS_PU
-        table.notes.append(f"The tables give no voltage limits, so {low}–{high} pu is assumed.")
+        assumed = f"{low}–{high} pu is assumed unless you set others"
+        table.notes.append(f"The tables give no voltage limits, so {assumed}.")
     return limits[0], limits[1]
 
 
