@@ -41,7 +41,7 @@ _NETWORKS_OPENED = ("135b8f", "33b1f", "mv_oberrhein", "case33bw")
 _LARGEST_NUMBER = 2000
 _ACTIONS_A_STUDY = 150
 _ACTIONS_AFTER_AN_APPROACH = 60
-_PATIENCE_S = 30
+_PATIENCE_S = 15
 _BY_MOUSE = QContextMenuEvent.Reason.Mouse
 _LEFT = Qt.MouseButton.LeftButton
 

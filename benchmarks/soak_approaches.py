@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from benchmarks.soak_files import MARKED_DRILL
+
 
 @dataclass(frozen=True)
 class Step:
@@ -79,8 +81,13 @@ _EDITED = (
     Step("EditPanel: QLineEdit To bus", "50"),
     Step("EditPanel: QPushButton Add the line"),
 )
-_MARKED = (Step("Card: QPushButton Mark a class"), Step("Card: QPushButton Folder"))
-_ON_STAGE = (Step("menu > Presenter mode"), Step("StageBar: QPushButton Noise"))
+_REPLAYED = (
+    Step("Card: QPushButton Mark a class"),
+    Step("Card: Chooser Drill", MARKED_DRILL),
+    Step("Card: QPushButton Folder"),
+    Step("Card: QTableWidget Marks", 0),
+    Step("Card: QPushButton Replay"),
+)
 
 APPROACHES = {
     "a line": Approach("overview", "network", (_find("line 11"),)),
@@ -94,12 +101,12 @@ APPROACHES = {
     "a sheet": Approach("town-desk", "drills", _REORDERED),
     "a crew at work": Approach("drill-11-permit-to-work", "drills", _CREW_AT_WORK),
     "a debrief": Approach("drill-2-back-feed", "drills", (Step("Briefing: QPushButton Finish"),)),
-    "a class": Approach("overview", "drills", (*_MARKED, Step("Card: QTableWidget Marks", 0))),
+    "a class": Approach("overview", "drills", _REPLAYED),
     "a comparison": Approach("overview", "compare", _COMPARED),
     "a plan": Approach("33b1f", "plan", _PLANNED),
     "an edit": Approach("overview", "network", _EDITED),
     "a fleet's line": Approach("heat-wave", "demand-response", (_find("line 11"),)),
     "a crew on its way": Approach("drill-11-permit-to-work", "drills", _ordered("S-B3", "Open")),
-    "the stage": Approach("overview", "network", _ON_STAGE),
+    "the stage": Approach("overview", "network", (Step("menu > Presenter mode"),)),
     "the settings": Approach("town-desk", "drills", (Step("menu > Study settings"),)),
 }

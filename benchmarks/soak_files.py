@@ -25,7 +25,7 @@ class Smoothed:
         return seen.heaviest_tree(self.weights)
 '''
 _WRONG_KIND_SHARE = 0.15
-_MARKED_DRILL = "drill-1-losses"
+MARKED_DRILL = "drill-1-losses"
 
 
 class SoakFiles:
@@ -35,18 +35,21 @@ class SoakFiles:
         (folder / "metered.csv").write_text(_two_days())
         (folder / "broken.m").write_text("mpc.bus = [1 2\n")
         (folder / "smoothed.py").write_text(_PLUGIN)
-        drill = load_scenario(_MARKED_DRILL)
+        folders = (folder, folder / "class")
+        folders[1].mkdir()
+        drill = load_scenario(MARKED_DRILL)
         assert drill.drill is not None
         for name, events in (("idle", ()), ("solved", drill.drill.solution)):
             taken = tuple(replace(event, by="operator") for event in events)
             attempt = replace(drill, events=(*drill.events, *taken), trainee=name)
-            save_scenario(attempt, folder / f"{name}{SUFFIX}")
+            for each in folders:
+                save_scenario(attempt, each / f"{name}{SUFFIX}")
         image = QImage(320, 200, QImage.Format.Format_RGB32)
         image.fill("teal")
         image.save(str(folder / "photo.png"))
         QFileDialog.getSaveFileName = self._to_save  # type: ignore[assignment,method-assign]
         QFileDialog.getOpenFileName = self._to_open  # type: ignore[assignment,method-assign]
-        QFileDialog.getExistingDirectory = lambda *_: str(folder)  # type: ignore[method-assign,assignment]
+        QFileDialog.getExistingDirectory = lambda *_: str(chance.choices(folders, (1, 3))[0])  # type: ignore[method-assign,assignment]
 
     def _to_save(self, _: QWidget, title: str, start: str, filters: str) -> tuple[str, str]:
         name = self._folder / f"file-{self._random.randrange(4)}"
