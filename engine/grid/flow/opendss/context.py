@@ -1,5 +1,6 @@
 """The OpenDSS engine, with all that it lets us switch off switched off."""
 
+import ctypes
 import faulthandler
 import queue
 import sys
@@ -63,6 +64,8 @@ def new_context() -> Any:
     is_paused = sys.platform == "win32" and faulthandler.is_enabled()
     if is_paused:
         faulthandler.disable()
+    if sys.platform == "linux" and "dss" not in sys.modules:
+        _pin_environment()
     try:
         from dss import DSS
 
@@ -74,6 +77,20 @@ def new_context() -> Any:
     context.AllowChangeDir = context.AllowDOScmd = False
     context.AllowEditor = context.AllowForms = False
     return context
+
+
+def _pin_environment() -> None:
+    """The engine notes where the list of environment variables is as it loads, and reads it there
+    as the program ends. Adding a variable frees the C library's own list, but not this copy."""
+    libc = ctypes.CDLL(None)
+    libc.calloc.restype = ctypes.c_void_p
+    variables, count = ctypes.POINTER(ctypes.c_void_p).in_dll(libc, "environ"), 0
+    while variables[count]:
+        count += 1
+    pointer_bytes = ctypes.sizeof(ctypes.c_void_p)
+    copy = libc.calloc(count + 1, pointer_bytes)
+    ctypes.memmove(copy, variables, count * pointer_bytes)
+    ctypes.c_void_p.in_dll(libc, "environ").value = copy
 
 
 def run(context: Any, command: str) -> bool:
