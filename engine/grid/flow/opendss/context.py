@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
@@ -82,6 +83,7 @@ def new_context() -> Any:
 def _pin_environment() -> None:
     """The engine notes where the list of environment variables is as it loads, and reads it there
     as the program ends. Adding a variable frees the C library's own list, but not this copy."""
+    import_module("numpy")  # which adds one, and which the engine would import before loading
     libc = ctypes.CDLL(None)
     libc.calloc.restype = ctypes.c_void_p
     variables, count = ctypes.POINTER(ctypes.c_void_p).in_dll(libc, "environ"), 0
