@@ -42,6 +42,13 @@ def _cue_of(view: str, beside: str) -> tuple[Step, ...]:
     )
 
 
+_SWITCHING_TAB = Step("Card: QTabBar Network panels", 0)
+_LOADED = (
+    _SWITCHING_TAB,
+    _find("bus 20"),
+    Step("BusControls: NumberBox Power"),
+    Step("BusControls: QPushButton Add load"),
+)
 _RUN_ON = Step("Briefing: QPushButton Run on")
 _CREW_AT_WORK = (
     *_ordered("T-BE", "Close"),
@@ -79,6 +86,8 @@ _EDITED = (
     Step("EditPanel: QLineEdit Line", "new"),
     Step("EditPanel: QLineEdit From bus", "20"),
     Step("EditPanel: QLineEdit To bus", "50"),
+    Step("EditPanel: NumberBox Resistance", 0.3),
+    Step("EditPanel: NumberBox Reactance", 0.2),
     Step("EditPanel: QPushButton Add the line"),
 )
 _REPLAYED = (
@@ -90,8 +99,8 @@ _REPLAYED = (
 )
 
 APPROACHES = {
-    "a line": Approach("overview", "network", (_find("line 11"),)),
-    "a bus": Approach("overview", "network", (_find("bus 20"),)),
+    "a line": Approach("overview", "network", (_SWITCHING_TAB, _find("line 11"))),
+    "a bus": Approach("overview", "network", _LOADED),
     "a cue's diagram": Approach(
         "talk", "network", _cue_of("reconfiguration/network", "reconfiguration/loss")
     ),
