@@ -18,7 +18,7 @@ window.shut_down()
 """
 LIBRARIES = """
     av distributed gymnasium matplotlib networkx openpyxl pandapower pandas PIL pyscipopt scipy
-    tomlkit tqdm ziamath
+    pyqtgraph.multiprocess pyqtgraph.parametertree tomlkit tqdm ziamath
 """
 OWN = """
     app.pages.compare app.pages.drills app.pages.lab app.pages.network app.pages.plan app.pages.talk
