@@ -75,6 +75,9 @@ def worker(folder: Path) -> Iterator[Worker]:
     command, pipe = [sys.executable, "-P", "-c", _WORKER], subprocess.PIPE
     with subprocess.Popen(command, env=os.environ | own, stdin=pipe, stdout=pipe, text=True) as one:
         try:
+            # Two cores may slow each other, which would favour whichever version finishes alone.
+            if hasattr(os, "sched_setaffinity"):
+                os.sched_setaffinity(one.pid, {min(os.sched_getaffinity(0))})
             started = Worker(one)
             if not started.imported.is_relative_to(folder):
                 sys.exit(f"Python imported {started.imported} in place of the version asked for.")

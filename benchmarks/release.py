@@ -1,7 +1,7 @@
 """This checkout beside the released version, or any other, by processor time.
 
-The two play the same study at the same moment, so that both meet the same machine, and must give
-the same figures.
+The two play the same study at the same moment on one core, so that both meet the same machine, and
+must give the same figures.
 """
 
 import argparse
@@ -23,7 +23,7 @@ from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.topology import NONE, supply_tree
 
-STARTS = 9
+STARTS = 21
 Versions = tuple[Path, Path]
 """Ours, then the peer."""
 
@@ -94,7 +94,7 @@ def pv(versions: Versions) -> None:
         pp.create_gen(net, np.where(feeder == head, flow.voltage_pu, np.inf).argmin(), 0.3, 1.0)
     with tempfile.TemporaryDirectory() as folder:
         pp.to_json(net, path := str(Path(folder, "generators.json")))
-        our_s, peer_s = studies_s(versions, 1, network=path, algorithm="osga", rounds=200)
+        our_s, peer_s = studies_s(versions, 3, network=path, algorithm="osga", rounds=200)
     compared(f"200 OSGA rounds with {len(net.gen)} PV buses", our_s, peer_s, "s", "at least 30")
 
 

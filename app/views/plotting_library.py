@@ -8,6 +8,7 @@ modules fetch each class when it is needed.
 import sys
 from functools import partial
 from importlib import import_module
+from importlib.metadata import version
 from types import ModuleType
 
 from PySide6 import QtCore, QtGui, QtWidgets
@@ -17,7 +18,8 @@ _UNUSED_WIDGETS = ("ColorMapWidget", "DataFilterWidget", "RemoteGraphicsView", "
 
 
 def import_pyqtgraph() -> None:
-    if "pyqtgraph" in sys.modules:
+    # Another release may be arranged differently, and is left to import itself.
+    if "pyqtgraph" in sys.modules or not version("pyqtgraph").startswith("0.14."):
         return
     originals = (QtCore, QtGui, QtWidgets)
     for original in originals:
