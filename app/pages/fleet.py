@@ -52,7 +52,7 @@ class FleetPage(Page):
         self.follow(DEMAND_RESPONSE, side)
         self.controls += [*card.inputs, self.settings, self.plots.tools]
         self._benches = QStackedWidget()
-        self._benches.addWidget(split(True, (card, 65), (side, 35)))
+        self._benches.addWidget(split(True, (card, 70), (side, 30)))
         column(self._benches, parent=self)
 
     @property

@@ -162,9 +162,8 @@ class Exports:
         def make_view(theme: Theme) -> QWidget:
             if page.pane is None:
                 return next(iter(scenes_of(page.problem).values())).build(theme)
-            diagram = Diagram(theme)
+            diagram = page.pane.diagram.another(theme)
             diagram.set_colouring(page.pane.colouring_shown())
-            diagram.set_region(page.pane.diagram.region())
             return diagram
 
         with self._engine.reporting(), Waiting(self._workspace, "Drawing the rounds") as waiting:

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.tables.table_choice import TableChoice
 from tieline.app.views.fleet import FleetFrame
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import Chooser, column, holder, label, row
+from tieline.app.widgets.guard import guarded
 from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
@@ -15,6 +19,7 @@ from tieline.engine.problems.demand_response.events import SetLockout, SetSwitch
 NO_NETWORK, OWN_NETWORK = "", "own"
 
 
+@guarded
 class FleetControls(Group):
     def __init__(self, engine: EngineLink, problem: str, moved: Callable[[str], object]) -> None:
         super().__init__()
@@ -49,21 +54,23 @@ class FleetControls(Group):
             changed=lambda kw: engine.act(problem, SetSwitchPrice(kw=kw)),
         )
         self.signal = self.add(TableChoice(engine, problem))
-        self._first_row = layout = row()
+        self._parts: list[QWidget] = []
         for name, field in (
             ("Network", self.network),
             ("Loads", self.loads),
             ("Lockout", self.lockout),
             ("Price", self.price),
         ):
-            layout.addWidget(label(name, "muted"))
-            layout.addWidget(field)
+            self._parts += [label(name, "muted"), field]
+        self._first_row = layout = row(*self._parts)
         self._signal_row = holder(row(label("Signal:", "muted"), (self.signal, 1)))
+        # It moves down where room is short, and so need not hold the window wide.
+        self._signal_row.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         layout.addWidget(self._signal_row, 1)
         self._rows = column(layout, parent=self)
 
     def draw(self, frame: FleetFrame) -> None:
-        self._place_signal(has_own_row=frame.scenario.table is not None)
+        self._place_signal()
         lockout, price = frame.upcoming(SetLockout), frame.upcoming(SetSwitchPrice)
         self.loads.show_value(len(frame.setup.power_kw))
         network = getattr(frame.setup, "network", None)
@@ -72,9 +79,17 @@ class FleetControls(Group):
         self.lockout.show_value(lockout.seconds if lockout else frame.revealed.lockout_s)
         self.price.show_value(price.kw if price else frame.revealed.switch_price_kw)
 
-    def _place_signal(self, has_own_row: bool) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_signal()
+
+    def _place_signal(self) -> None:
         """A file brings its name and two more buttons, for which the first row has no room."""
-        wanted = self._rows if has_own_row else self._first_row
+        has_file = self.frame is not None and self.frame.scenario.table is not None
+        needed_px = self._signal_row.minimumSizeHint().width() + sum(
+            part.minimumSizeHint().width() + self._first_row.spacing() for part in self._parts
+        )
+        fits = needed_px <= self.width()
+        wanted = self._first_row if fits and not has_file else self._rows
         if wanted.indexOf(self._signal_row) < 0:
             wanted.addWidget(self._signal_row, 1)
 

@@ -45,7 +45,7 @@ class GridBench(Group):
         side.fill(column((self.tabs, 1), self.beyond_help), margin_px=6)
         card.pane.picked.connect(self._picked)
         self.inputs = [*card.inputs, self.settings, self.plots.tools, self.tabs.tabBar()]
-        column(split(True, (card, 65), (side, 35)), parent=self)
+        column(split(True, (card, 70), (side, 30)), parent=self)
 
     def draw(self, frame: GridFleetFrame) -> None:
         self.beyond_help.setVisible(frame.live.is_beyond_help)

@@ -77,6 +77,12 @@ class Diagram(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(740, 470)
 
+    def another(self, theme: Theme) -> "Diagram":
+        """An empty diagram that draws a round as this one does, and of the same region."""
+        diagram = Diagram(theme, subject=self._subject)
+        diagram.set_region(self.region())
+        return diagram
+
     # What is shown
 
     def show_frame(self, frame: Frame) -> None:

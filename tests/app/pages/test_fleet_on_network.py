@@ -58,3 +58,14 @@ def test_the_heat_wave_shows_what_its_cues_say():
     assert (
         live["loads_unsupplied"][449:899].all() and live["surge"][959] > 2 > safe["peak_surge"][-1]
     )
+
+
+def test_the_signal_moves_down_rather_than_hold_the_window_wide(start):
+    driver = start(problem="grid-fleet", problem_keys={"network": "33b1f"}, rounds=5)
+    controls = driver.workspace.page().grid.settings
+    for width, is_below in ((1100, True), (1600, False)):
+        driver.window.resize(width, 720)
+        driver.settle()
+        signal_top = controls.signal.mapTo(controls, controls.signal.rect().topLeft()).y()
+        assert (signal_top > controls.price.geometry().bottom()) == is_below
+        assert driver.window.width() == width

@@ -99,3 +99,13 @@ def test_a_paper_figure_and_a_captioned_clip_leave_the_plot_as_it_was(export):
     path = by_menu("Video", "a.gif", Panel="Tracking", Last_round=3, Show_a_figure="loss_kw")
     assert QImage(str(path)).size().toTuple() == (1280, 720)
     assert ([(one.width(), one.look()) for one in plot], plot[1].content.title) == before
+
+
+def test_a_strip_of_the_control_room_draws_its_desk(start, pick_file, tmp_path):
+    driver = start("town-desk")
+    driver.step(2)
+    path = pick_file(tmp_path / "strip.svg")
+    driver.answer_form(First_round=1, Last_round=2)
+    driver.menu("Strip of rounds")
+    driver.settle()
+    assert "Round 2<" in path.read_text() and "went wrong" not in driver.message
