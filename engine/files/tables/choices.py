@@ -1,9 +1,9 @@
 """What a user may say about a table, where the file leaves its reading in doubt."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, TypeAlias, TypeVar
 
 from tieline.engine.core.contract.fields import Between, Id
 from tieline.engine.core.errors import InputError, quoted
@@ -71,13 +71,29 @@ def choices_in(settings: object, table_key: str) -> TableChoices:
     return TableChoices(**made, as_first_read=not made and document.is_from_study)
 
 
-def with_kept_note(notes: Sequence[str], file_name: str, refusal: InputError) -> tuple[str, ...]:
-    """For a table that is read as it first was. The first note says what that reading is."""
+class _Noted(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The first says how the table was read."""
+
+
+_Read = TypeVar("_Read", bound=_Noted)
+
+
+def first_reading_or_raise(
+    refusal: InputError, choices: TableChoices, file_name: str, read: Callable[[], _Read | None]
+) -> _Read:
+    """A saved study keeps the reading that its table first had, if any, with a warning."""
+    first = read() if choices.as_first_read else None
+    if first is None:
+        raise refusal
     kept = (
         f"{file_name}: Check this reading, which is kept from the saved study. On its own the file "
         f"is refused: {refusal}"
     )
-    return (notes[0], kept, *notes[1:])
+    return replace(first, notes=(first.notes[0], kept, *first.notes[1:]))
 
 
 def as_keys(choices: TableChoices, settings: object, table_key: str) -> dict[str, Any]:

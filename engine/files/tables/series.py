@@ -37,7 +37,7 @@ _SURELY_RUNNING = frozenset(
 )
 _MOST_RISES = 96
 """No load goes up so many times and never down."""
-_RUNNING_TOTAL = frozenset(("cumulative", "register", "counter", "zählerstand", "reading", "index"))
+_RUNNING_TOTAL = frozenset(("register", "reading", "index"))
 
 
 def hints_from(

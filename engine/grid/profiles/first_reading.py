@@ -11,9 +11,7 @@ from tieline.engine.files.tables.choices import ColumnChoice, TableChoices, colu
 from tieline.engine.files.tables.column import Column
 from tieline.engine.files.tables.number_table import NumberTable
 from tieline.engine.files.tables.plain_units import is_misread, with_plain_unit
-from tieline.engine.files.tables.units import (
-    REACTIVE,
-)
+from tieline.engine.files.tables.units import REACTIVE
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.profiles.matching import headed_by_bus, names_a_bus
 from tieline.engine.grid.profiles.roles import CLASS_ACTIVE, CLASS_REACTIVE

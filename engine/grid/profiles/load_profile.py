@@ -11,7 +11,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, frozen
 from tieline.engine.core.errors import InputError, counted, listed
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables import words
-from tieline.engine.files.tables.choices import InDoubt, TableChoices, with_kept_note
+from tieline.engine.files.tables.choices import InDoubt, TableChoices, first_reading_or_raise
 from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
 from tieline.engine.files.tables.series import hints_from
 from tieline.engine.files.tables.times.timeline import RowTimes
@@ -80,10 +80,9 @@ def read_profile(
             strict = replace(choices, as_first_read=False)
             return _with_choices(table, document.name, network, strict)
         except InputError as refusal:
-            kept = _first_profile(document, network) if choices.as_first_read else None
-            if kept is None:
-                raise
-            return replace(kept, notes=with_kept_note(kept.notes, document.name, refusal))
+            return first_reading_or_raise(
+                refusal, choices, document.name, lambda: _first_profile(document, network)
+            )
 
 
 def _with_choices(

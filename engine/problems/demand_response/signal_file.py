@@ -10,7 +10,7 @@ from tieline.engine.core.arrays import Floats, frozen
 from tieline.engine.core.errors import InputError, listed
 from tieline.engine.core.limits import MAX_ROUNDS
 from tieline.engine.files.documents import Document
-from tieline.engine.files.tables.choices import InDoubt, TableChoices, with_kept_note
+from tieline.engine.files.tables.choices import InDoubt, TableChoices, first_reading_or_raise
 from tieline.engine.files.tables.column import Column, columns_named
 from tieline.engine.files.tables.number_table import Hints, NumberTable, naming, read_table
 from tieline.engine.files.tables.plain_units import is_misread, with_plain_unit
@@ -44,10 +44,9 @@ def read_signal(document: Document, fleet: Fleet, choices: TableChoices = _NO_CH
             found = _signal_column(table, choices)
             return _signal_from(table, *found, document.name, fleet, choices)
         except InputError as refusal:
-            kept = _first_signal(document, fleet) if choices.as_first_read else None
-            if kept is None:
-                raise
-            return replace(kept, notes=with_kept_note(kept.notes, document.name, refusal))
+            return first_reading_or_raise(
+                refusal, choices, document.name, lambda: _first_signal(document, fleet)
+            )
 
 
 def _first_signal(document: Document, fleet: Fleet) -> Recording | None:

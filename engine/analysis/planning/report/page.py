@@ -161,8 +161,6 @@ def _edits(report: Report) -> list[str]:
         ListingColumn("Edit"),
         ListingColumn("Cost", 0),
         ListingColumn("Saves, kWh a year", 0),
-    ]
-    columns += [
         ListingColumn("Money a year", 0),
         ListingColumn("Rounds in violation"),
         ListingColumn("Payback"),

@@ -72,8 +72,6 @@ def steps_listing(answer: OpenPoints, energy_price: float | None) -> Listing:
         ListingColumn("Close"),
         ListingColumn("Open"),
         ListingColumn("Saves, kWh a year", 0),
-    ]
-    columns += [
         ListingColumn("Money a year", 0),
         ListingColumn("Rounds in violation", 0),
         *_LIMIT_COLUMNS,
@@ -101,8 +99,9 @@ def states_listing(
     answer: OpenPoints, energy_price: float | None, unedited: OpenPoints | None = None
 ) -> Listing:
     """Savings are against the first row. `unedited` is the same study before the edits."""
-    columns = [ListingColumn("Way of running"), ListingColumn("Lost, kWh a year", 0)]
-    columns += [
+    columns = [
+        ListingColumn("Way of running"),
+        ListingColumn("Lost, kWh a year", 0),
         ListingColumn("Saves, kWh a year", 0),
         ListingColumn("Money a year", 0),
         ListingColumn("Operations", 0),
@@ -142,9 +141,15 @@ def _limits(figures: PeriodFigures) -> list[Cell]:
 
 
 def outage_listing(outages: Iterable[OutageAnswer]) -> Listing:
-    columns = [ListingColumn("Outage"), ListingColumn("Verdict"), ListingColumn("Cut off, kW", 0)]
-    columns += [ListingColumn("Left off, kW", 0), ListingColumn("Generation off, kW", 0)]
-    columns += [ListingColumn("Operations", 0), *_LIMIT_COLUMNS]
+    columns = [
+        ListingColumn("Outage"),
+        ListingColumn("Verdict"),
+        ListingColumn("Cut off, kW", 0),
+        ListingColumn("Left off, kW", 0),
+        ListingColumn("Generation off, kW", 0),
+        ListingColumn("Operations", 0),
+        *_LIMIT_COLUMNS,
+    ]
     rows: list[list[Cell]] = [
         [
             each.line,
@@ -167,8 +172,10 @@ def outage_listing(outages: Iterable[OutageAnswer]) -> Listing:
 
 
 def _hosting(answer: Hosting) -> Listing:
-    columns = [ListingColumn("Bus"), ListingColumn("Normal, kW", 1), ListingColumn("Limited by")]
-    columns += [
+    columns = [
+        ListingColumn("Bus"),
+        ListingColumn("Normal, kW", 1),
+        ListingColumn("Limited by"),
         ListingColumn("Best state, kW", 1),
         ListingColumn("Then limited by"),
         ListingColumn("Switching"),

@@ -124,10 +124,8 @@ class RoomSearch:
 
     def _gathered(self, room: Headroom, multiple: float, random: np.random.Generator) -> Mask:
         """Of least loss too, but the generator keeps its way to the source, so only loads move."""
-        paths, kept = (
-            SupplyPaths(self._period.graph, room.empty.closed),
-            np.zeros_like(room.empty.closed),
-        )
+        paths = SupplyPaths(self._period.graph, room.empty.closed)
+        kept = np.zeros_like(room.empty.closed)
         kept[paths.branch[1:][paths.is_above(paths.node_of[[self._bus]])[0, 1:]]] = True
         model = self._loss_model(room, multiple, kept)
         model.descend(model.all_ties)

@@ -32,7 +32,7 @@ class Objective(Shared):
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
         function = Modular(frozen(-current_a), float(np.add.reduce(current_a)))
-        tree = frozen(choices.trees.lightest(function.weights))
+        tree = choices.heaviest(current_a)
         return cls(choices, meshed, frozen(current_a), function, tree, function.value(tree))
 
     @property
