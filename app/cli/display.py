@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tieline.app.qt_imports import import_without_reading_sources
 from tieline.app.system_libraries import missing_packages, platform_plugin
 from tieline.engine.core.errors import InputError
 
@@ -35,6 +36,7 @@ def application(offscreen: bool) -> "QApplication":
         # Elsewhere the usual platform needs no display, and the offscreen one has no fonts.
         os.environ.update({"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {})
     try:
+        import_without_reading_sources()
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise InputError(f"nothing can be drawn: {_libraries_wanted('offscreen', error)}") from None

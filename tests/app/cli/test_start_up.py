@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 FIRST_FRAME = """
 import sys
 from tieline.app.cli.display import application
@@ -38,3 +40,22 @@ def test_the_first_frame_loads_no_other_page_reader_or_heavy_library():
     unwanted = {*LIBRARIES.split(), *(f"tieline.{name}" for name in OWN.split())}
     assert sorted(loaded & unwanted) == [], "Import it inside the function that needs it."
     assert "QColor" in loaded and "QQuaternion" not in loaded, "Every class of Qt has been made."
+
+
+SOURCES_KEPT = """
+import linecache
+{}
+linecache.clearcache()
+import networkx, tieline.app.pages.network
+print(*linecache.cache)
+"""
+WAYS_IN = (
+    "from tieline.app.cli.display import application; application(offscreen=True)",
+    "import tieline.app.window.main_window",
+)
+
+
+@pytest.mark.parametrize("way_in", WAYS_IN)
+def test_the_source_of_what_is_imported_after_qt_is_not_kept(way_in):
+    command = [sys.executable, "-c", SOURCES_KEPT.format(way_in)]
+    assert subprocess.check_output(command, text=True).split() == []
