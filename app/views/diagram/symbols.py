@@ -51,7 +51,7 @@ def sprite(
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         draw(painter, symbol, side / ratio / 2, side / ratio / 2, radius_px, theme, degrees)
-    return image
+    return image.copy()  # without the engine that painted it, which is larger than its pixels
 
 
 def _ink(painter: QPainter, fill: str | None, outline: str | None = None, width: float = 0) -> None:
