@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from tieline.app.panels.engine_link import EngineLink
 from tieline.app.panels.tables.table_choice import TableChoice
+from tieline.app.theme import Theme
 from tieline.app.views.fleet import FleetFrame
 from tieline.app.views.group import Group
 from tieline.app.widgets.controls import Chooser, column, holder, label, row
@@ -15,6 +16,7 @@ from tieline.app.widgets.number_box import NumberBox
 from tieline.engine.core.limits import MAX_LOADS
 from tieline.engine.grid.formats.registry import BUILT_IN_NETWORKS
 from tieline.engine.problems.demand_response.events import SetLockout, SetSwitchPrice
+from tieline.engine.scenario.scenario import Scenario
 
 NO_NETWORK, OWN_NETWORK = "", "own"
 
@@ -24,6 +26,7 @@ class FleetControls(Group):
     def __init__(self, engine: EngineLink, problem: str, moved: Callable[[str], object]) -> None:
         super().__init__()
         self._engine, self._problem = engine, problem
+        self._measured_for: Scenario | None = None
         self.network = Chooser("Fleet's network", "Put the air conditioners on a network", moved)
         self.network.offer(
             {NO_NETWORK: "None", **{n: n for n in BUILT_IN_NETWORKS}, OWN_NETWORK: "Network tab's"}
@@ -69,8 +72,17 @@ class FleetControls(Group):
         layout.addWidget(self._signal_row, 1)
         self._rows = column(layout, parent=self)
 
+    def show_frame(self, frame: FleetFrame) -> None:
+        super().show_frame(frame)
+        if frame.scenario is not self._measured_for and self.isVisibleTo(self.window()):
+            self._measured_for = frame.scenario
+            self._place_signal()
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self._measured_for = None
+
     def draw(self, frame: FleetFrame) -> None:
-        self._place_signal()
         lockout, price = frame.upcoming(SetLockout), frame.upcoming(SetSwitchPrice)
         self.loads.show_value(len(frame.setup.power_kw))
         network = getattr(frame.setup, "network", None)

@@ -69,3 +69,13 @@ def test_the_signal_moves_down_rather_than_hold_the_window_wide(start):
         signal_top = controls.signal.mapTo(controls, controls.signal.rect().topLeft()).y()
         assert (signal_top > controls.price.geometry().bottom()) == is_below
         assert driver.window.width() == width
+
+
+def test_the_fleets_controls_are_not_measured_again_at_each_round(start, monkeypatch):
+    driver = start(problem="grid-fleet", problem_keys={"network": "33b1f"}, rounds=5)
+    controls, measured = driver.workspace.page().grid.settings, []
+    monkeypatch.setattr(controls, "_place_signal", lambda: measured.append(controls.frame.round))
+    driver.step(2)
+    assert not measured
+    driver.window.toggle_theme()
+    assert set(measured) == {3}
