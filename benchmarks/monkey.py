@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QLineEdit,
     QMenu,
+    QMenuBar,
     QPlainTextEdit,
     QPushButton,
     QTabBar,
@@ -57,6 +58,9 @@ class Monkey:
         self._approaches: list[str] = []
         self._steps: deque[Step] = deque()
         self._give_up_at = 0.0
+        self._half_tried: list[QWidget] = []
+        """The buttons whose menus have entries left to try, and the menu bar if it has."""
+        self._always_in_bar: set[str] = set()
         self.given_up: list[str] = []
         """The steps of approaches whose control never became usable."""
         self.last = ""
@@ -71,13 +75,17 @@ class Monkey:
         chance, modal = self._random.random(), QApplication.activeModalWidget()
         sheets = [w for w in QApplication.topLevelWidgets() if w.isVisible() and w.parent()]
         if isinstance(popup := QApplication.activePopupWidget(), QMenu):
+            chart = popup.parent()
             popup.close()
-            self._trigger_one_of(popup.actions(), "plot menu")
+            opener = chart.menu_button if isinstance(chart, Chart) else None
+            self._trigger_one_of(popup.actions(), "plot menu", opener)
         elif modal is not None and modal.objectName() == "waiting":
             if chance < 0.02 and not self._steps:
                 self._use_one_of(modal)
         elif self._steps:
             self._take_step(modal)
+        elif (opener := self._menu_to_finish(modal)) is not None:
+            self._use(opener)
         elif modal is not None:
             self._use_one_of(modal)
         elif sheets and chance < 0.5:
@@ -87,7 +95,7 @@ class Monkey:
         elif self.used.total() >= self._next_study_at:
             self._move_on()
         elif chance < 0.1:
-            self._trigger_one_of(self._window.menuBar().actions(), "menu")
+            self._use(self._window.menuBar())
         elif chance < 0.16:
             key = self._random.choice(_KEYS)
             self._note(f"key {key}")
@@ -100,6 +108,15 @@ class Monkey:
             self._window.resize(self._random.randint(1000, 1280), self._random.randint(620, 720))
         else:
             self._use_one_of(self._window)
+
+    def _menu_to_finish(self, modal: QWidget | None) -> QWidget | None:
+        """Entries that name a study's curves or panels may never be offered again."""
+        self._half_tried = [each for each in self._half_tried if isValid(each)]
+        within = (each for each in self._half_tried if modal in (None, each.window()))
+        opener = next(within, None)
+        if opener is not None:
+            self._half_tried.remove(opener)
+        return opener if opener is not None and is_usable(opener) else None
 
     def _move_on(self) -> None:
         """Many controls belong to one kind of study, which chance alone would seldom open."""
@@ -119,7 +136,8 @@ class Monkey:
         approach = APPROACHES[name]
         self._note(f"approaching {name}")
         self._next_study_at = self.used.total() + len(approach.steps) + _ACTIONS_AFTER_AN_APPROACH
-        if self._window.files.open(approach.study):
+        file = self._folder / approach.study
+        if self._window.files.open(file if file.suffix else approach.study):
             self._window.engine.runner.pause()
             self._window.workspace.show_tab(approach.tab)
             self._steps.extend(approach.steps)
@@ -128,12 +146,13 @@ class Monkey:
     def _take_step(self, modal: QWidget | None) -> None:
         step, parent = self._steps[0], modal or self._window
         everywhere = controls_in(parent, with_hidden=True)
-        named = [c for c in everywhere if name_of(c).startswith(step.control) and c.isEnabled()]
+        named = [c for c in everywhere if name_of(c).startswith(step.control)]
         control = next(filter(is_usable, named), None)
         item = self._window.menus.actions.get(step.control.removeprefix("menu > "))
         if control is None and item is None:
             page = self._window.workspace.page()
-            for each in filter(page.isAncestorOf, named):
+            # One that is out of sight may still be disabled for an earlier study.
+            for each in sorted(filter(page.isAncestorOf, named), key=QWidget.isEnabled):
                 for turn in way_to(each, page):
                     turn()
             if time.monotonic() > self._give_up_at:
@@ -193,11 +212,17 @@ class Monkey:
 
     def _use(self, control: QWidget, value: str | float | None = None) -> None:
         """With no `value`, chance gives one."""
+        if isinstance(control, QMenuBar):
+            self._trigger_one_of(control.actions(), "menu", control)
+            return
         self._note(name_of(control))
         choose = self._random
         if isinstance(control, QPushButton) and control.menu() is not None:
-            self._trigger_one_of([control.menu().menuAction()], name_of(control))
+            self._trigger_one_of([control.menu().menuAction()], name_of(control), control)
+        elif isinstance(control, QAbstractButton) and isinstance(value, bool):
+            control.setChecked(value)
         elif isinstance(control, QAbstractButton):
+            self._files.next_choice = None if value is None else str(value)
             control.click()
         elif isinstance(control, QComboBox):
             anywhere = choose.randrange(max(1, control.count()))
@@ -268,12 +293,22 @@ class Monkey:
             state = (Qt.MouseButton.NoButton, plain, Qt.ScrollPhase.NoScrollPhase, False)
             QApplication.sendEvent(widget, QWheelEvent(*place, *turn, *state))
 
-    def _trigger_one_of(self, actions: list[QAction], menu: str) -> None:
-        if items := list(_items(actions, self._window)):
-            names = [f"{menu} > {without_numbers(item.iconText())}" for item in items]
-            place = self._least_used(names)
-            self._note(names[place])
-            items[place].trigger()
+    def _trigger_one_of(
+        self, actions: list[QAction], menu: str, opener: QWidget | None = None
+    ) -> None:
+        """With an `opener`, the next actions come back for the entries that were never used."""
+        if not (items := list(_items(actions, self._window))):
+            return
+        names = [f"{menu} > {without_numbers(item.iconText())}" for item in items]
+        if isinstance(opener, QMenuBar):
+            self._always_in_bar = self._always_in_bar or set(names)
+        new = [name for name in names if not self.used[name] and name not in self._always_in_bar]
+        place = self._least_used(names)
+        if new and opener is not None:
+            place = names.index(self._random.choice(new))
+            self._half_tried += [opener] * (len(new) > 1)
+        self._note(names[place])
+        items[place].trigger()
 
 
 def _items(actions: list[QAction], window: QWidget) -> Iterator[QAction]:

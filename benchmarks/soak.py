@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 import traceback
+from array import array
 from pathlib import Path
 
 import psutil
@@ -38,7 +39,8 @@ class Soak:
         self.faults: list[str] = []
         self.never_reached: list[str] = []
         self.strays: list[str] = []
-        self.memory_mb: list[tuple[float, float]] = []
+        self.times_s, self.memory_mb = array("f"), array("f")
+        """At each tick. As lists, they would themselves grow by megabytes."""
         self._started_at, self._length_s, self._actions = time.monotonic(), 60 * minutes, actions
         self._unfinished, self._was_too_large = 0, False
         self._listen()
@@ -70,7 +72,8 @@ class Soak:
             return
         # Asked for first, so that it comes even while this action waits in a dialog.
         QTimer.singleShot(_PAUSE_MS, self._tick)
-        self.memory_mb.append((elapsed_s, psutil.Process().memory_info().rss / 1e6))
+        self.times_s.append(elapsed_s)
+        self.memory_mb.append(psutil.Process().memory_info().rss / 1e6)
         if modal is None and self._unfinished:
             QDrag.cancel()  # a dragged row waits for a real mouse to let go of it
             return  # the window is waiting for work, and would take no input from a person either
@@ -120,12 +123,13 @@ def main() -> int:
         soak = Soak(arguments.seed, arguments.minutes, arguments.actions, Path(folder))
         app.exec()
         app.shutdown()
-    length_s = soak.memory_mb[-1][0]
+    length_s = soak.times_s[-1]
     for part in range(_PARTS):
-        during = [mb for at_s, mb in soak.memory_mb if int(_PARTS * at_s / length_s) == part]
+        samples = zip(soak.times_s, soak.memory_mb, strict=True)
+        during = [mb for at_s, mb in samples if int(_PARTS * at_s / length_s) == part]
         until = f"Median memory up to minute {(part + 1) * length_s / _PARTS / 60:.1f}"
         report(until, statistics.median(during or [float("nan")]), "MB")
-    report("Most memory", max(mb for _, mb in soak.memory_mb), "MB")
+    report("Most memory", max(soak.memory_mb), "MB")
     print(f"Never reached ({len(soak.never_reached)}):", *soak.never_reached, sep="\n  ")
     print(f"Widgets left with no window ({len(soak.strays)}):", *soak.strays, sep="\n  ")
     for step in soak.monkey.given_up:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from benchmarks.soak_files import MARKED_DRILL
+from benchmarks.soak_files import CLASS_FOLDER, MARKED_DRILL, OUTPUTS, PROFILED_NETWORK
 
 
 @dataclass(frozen=True)
@@ -10,12 +10,13 @@ class Step:
     control: str
     """How its name starts, as the soak lists it. It may be a menu item."""
     value: str | float | None = None
-    """What to type or to choose, or the number of a row or a tab."""
+    """What to type, choose or open, the number of a row or a tab, or whether to tick."""
 
 
 @dataclass(frozen=True)
 class Approach:
     study: str
+    """A built-in name, or one of the soak's files."""
     tab: str
     steps: tuple[Step, ...]
 
@@ -42,12 +43,16 @@ def _cue_of(view: str, beside: str) -> tuple[Step, ...]:
     )
 
 
-_SWITCHING_TAB = Step("Card: QTabBar Network panels", 0)
+_SWITCHING_TAB, _WHAT_IF_TAB, _EDIT_TAB = (
+    Step("Card: QTabBar Network panels", place) for place in (1, 2, 3)
+)
+_NETWORK_PAGE, _PLAN_PAGE = (Step("Workspace: QTabBar Tabs", place) for place in (1, 6))
 _LOADED = (
     _SWITCHING_TAB,
     _find("bus 20"),
     Step("BusControls: NumberBox Power"),
     Step("BusControls: QPushButton Add load"),
+    Step("BusControls: QPushButton Add generation"),
 )
 _RUN_ON = Step("Briefing: QPushButton Run on")
 _CREW_AT_WORK = (
@@ -75,13 +80,46 @@ _PLANNED = (
     Step("Card: QPushButton Run"),
     Step("Card: ListingTable Results"),
 )
+_HOSTED = (
+    Step("Questions: QTabBar", 2),
+    Step("Questions: Chooser What is added", "generation"),
+    Step("Questions: QLineEdit Buses", "18"),
+    Step("Questions: QCheckBox Try other states", True),
+    Step("Card: QPushButton Run"),
+    Step("Card: Chooser State drawn"),
+)
 _REORDERED = (
     *_written("close T-BE", "open S-B5", "open S-B3"),
     Step("SheetPanel: QListWidget Steps", 2),
     Step("SheetPanel: QPushButton Move up"),
     Step("SheetPanel: QPushButton Move down"),
+    Step("SheetPanel: QPushButton Delete"),
+    Step("SheetPanel: QPushButton Print"),
+)
+_DEVICES_CHANGED = (
+    Step("Card: QTabBar Desk panels", 2),
+    _find("S-B5"),
+    Step("DevicePanel: QPushButton Change"),
+    Step("DevicePanel: Chooser Control", "remote"),
+    Step("DevicePanel: QPushButton OK"),
+    Step("DevicePanel: QPushButton Reset"),
+    _find("S-B5"),
+    Step("DevicePanel: QPushButton Add"),
+)
+_DATED = (
+    _WHAT_IF_TAB,
+    Step("WhatIf: QPushButton Use the network's own profiles"),
+    Step("PeriodChoice: QLineEdit Start", "2024-06-01 12:00"),
+    Step("PeriodChoice: Chooser Length", "1"),
+    Step("GenerationChoice: QPushButton Add", OUTPUTS),
+    Step("GenerationChoice: QPushButton Remove"),
+)
+_HANDED_IN = (
+    Step("Briefing: QPushButton Finish"),
+    Step("Card: QPushButton Save attempt"),
 )
 _EDITED = (
+    _EDIT_TAB,
     Step("EditPanel: Chooser Kind of edit", "add-line"),
     Step("EditPanel: QLineEdit Line", "new"),
     Step("EditPanel: QLineEdit From bus", "20"),
@@ -90,10 +128,19 @@ _EDITED = (
     Step("EditPanel: NumberBox Reactance", 0.2),
     Step("EditPanel: QPushButton Add the line"),
 )
+_EDIT_UNDONE = (
+    *_EDITED,
+    Step("EditPanel: QPushButton Show the run before the edits"),
+    _PLAN_PAGE,
+    Step("Card: Chooser Edits"),
+    _NETWORK_PAGE,
+    Step("EditPanel: QPushButton Remove"),
+)
+_REHEARSED = (Step("menu > Speaker's notes"), Step("SpeakerWindow: QPushButton Reset the timer"))
 _REPLAYED = (
     Step("Card: QPushButton Mark a class"),
     Step("Card: Chooser Drill", MARKED_DRILL),
-    Step("Card: QPushButton Folder"),
+    Step("Card: QPushButton Folder", CLASS_FOLDER),
     Step("Card: QTableWidget Marks", 0),
     Step("Card: QPushButton Replay"),
 )
@@ -110,10 +157,16 @@ APPROACHES = {
     "a sheet": Approach("town-desk", "drills", _REORDERED),
     "a crew at work": Approach("drill-11-permit-to-work", "drills", _CREW_AT_WORK),
     "a debrief": Approach("drill-2-back-feed", "drills", (Step("Briefing: QPushButton Finish"),)),
+    "an attempt handed in": Approach("drill-2-back-feed", "drills", _HANDED_IN),
+    "a device": Approach("town-desk", "drills", _DEVICES_CHANGED),
     "a class": Approach("overview", "drills", _REPLAYED),
     "a comparison": Approach("overview", "compare", _COMPARED),
     "a plan": Approach("33b1f", "plan", _PLANNED),
+    "a bus's capacity": Approach("33b1f", "plan", _HOSTED),
     "an edit": Approach("overview", "network", _EDITED),
+    "an edit undone": Approach("overview", "network", _EDIT_UNDONE),
+    "a period": Approach(PROFILED_NETWORK, "network", _DATED),
+    "the speaker": Approach("talk", "talk", _REHEARSED),
     "a fleet's line": Approach("heat-wave", "demand-response", (_find("line 11"),)),
     "a crew on its way": Approach("drill-11-permit-to-work", "drills", _ordered("S-B3", "Open")),
     "the stage": Approach("overview", "network", (Step("menu > Presenter mode"),)),

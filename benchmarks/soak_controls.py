@@ -67,8 +67,9 @@ def name_of(control: QWidget) -> str:
 
 def without_numbers(text: str) -> str:
     """The many drills count as one, or they would crowd out the other studies. So do the columns
-    of a table."""
-    return re.sub(r"\d+", "#", re.sub(r"(Drill \d+(?=:)|^Role of|^Unit of).*", r"\1", text))
+    of a table, and the ticks of a cue's lanes."""
+    alike = r"(Drill \d+(?=:)|^Role of|^Unit of|^Lane(?= )).*"
+    return re.sub(r"\d+", "#", re.sub(alike, r"\1", text))
 
 
 def way_to(control: QWidget, window: QWidget) -> list[Callable[[], None]]:
