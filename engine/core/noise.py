@@ -13,14 +13,14 @@ class NoiseLevel:
 
     def add(self, burst: Burst, reach: float | Floats = 1.0) -> None:
         """`reach` is 1 where the burst acts and 0 elsewhere."""
-        self._bursts.append((burst, reach))
+        lasting = [(b, r) for b, r in self._bursts if burst.round < b.round + b.rounds]
+        self._bursts = [*lasting, (burst, reach)]
 
     def at(self, round_number: int) -> float | Floats:
-        """The amplitude with its bursts. Rounds must be asked for in order."""
+        """The amplitude with its bursts. The round must not come before the latest burst."""
         total: float | Floats = self.amplitude
-        if self._bursts:
-            self._bursts = [(b, r) for b, r in self._bursts if round_number < b.round + b.rounds]
-            for burst, reach in self._bursts:
+        for burst, reach in self._bursts:
+            if round_number < burst.round + burst.rounds:
                 left = 1.0 - (round_number - burst.round) / burst.rounds
                 total = total + burst.amplitude * left * reach
         return total

@@ -209,6 +209,15 @@ class Network(Shared):
         return frozen(np.where(is_link, 1j * LINK_REACTANCE_PU, impedance))
 
     @cached_property
+    def is_level(self) -> bool:
+        """Whether no tap, phase shift or source takes a voltage away from 1 pu."""
+        return bool((self.branches.ratio == 1).all() and (self.sources.voltage_pu == 1).all())
+
+    @cached_property
+    def has_shunts(self) -> bool:
+        return bool(self.buses.shunt_pu.any() or self.branches.shunt_pu.any())
+
+    @cached_property
     def has_pv_buses(self) -> bool:
         return bool(np.isfinite(self.buses.held_voltage_pu).any())
 

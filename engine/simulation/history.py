@@ -1,6 +1,7 @@
 """Every round's figures. Rows are only ever appended, so a view of the first n never changes."""
 
 from collections.abc import Iterator, Sequence
+from struct import Struct
 from typing import Any, Generic, TypeVar, cast, overload
 
 import numpy as np
@@ -37,6 +38,7 @@ class Prefix(Sequence[_Item], Generic[_Item]):
 class Recorder:
     def __init__(self) -> None:
         self._columns: tuple[str, ...] = ()
+        self._packer = Struct("")
         self._table: Floats = np.empty((0, 0))
         self._members: list[tuple[str, ...]] = []
         self._spans: list[tuple[int, str]] = []
@@ -45,11 +47,14 @@ class Recorder:
         count = len(self._members)
         if count == len(self._table):
             self._columns = played.row._fields
+            self._packer = Struct(f"{len(self._columns)}d")
             grown = np.empty((max(_FIRST_CAPACITY, 2 * count), len(self._columns)))
             if count:
                 grown[:count] = self._table
             self._table = grown
-        self._table[count] = cast("tuple[float, ...]", played.row)
+        # Several times as quick as assigning the row.
+        row = cast("tuple[float, ...]", played.row)
+        self._packer.pack_into(self._table.data, count * self._packer.size, *row)
         self._members.append(played.members)
         if not self._spans or self._spans[-1][1] != played.algorithm:
             self._spans.append((count + 1, played.algorithm))

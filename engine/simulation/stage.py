@@ -8,9 +8,10 @@ from tieline.engine.core.cache import METER
 from tieline.engine.core.contract.events import Event
 from tieline.engine.core.contract.problem import Lane, LaneRound, Revealed, World
 from tieline.engine.core.errors import Refused
+from tieline.engine.core.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record()
 class RoundOutcome:
     revealed: Revealed
     played: dict[str, LaneRound]

@@ -9,6 +9,7 @@ from tieline.engine.core.contract.fields import NotNegative
 from tieline.engine.core.contract.problem import Algorithm, LaneRound, Problem, Revealed, Setup
 from tieline.engine.core.contract.settings import Settings, given, setting
 from tieline.engine.core.randomness import generator
+from tieline.engine.core.records import record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,7 @@ class Leak(Event):
         return f"Leak of {self.litres:g} l"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class Thirst(Revealed):
     litres: float
 

@@ -7,6 +7,16 @@ from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
 
 
+def is_mask_of(answer: object, members: Mask) -> bool:
+    """Whether the answer is well formed, and is this very set."""
+    return answer is members or (
+        isinstance(answer, np.ndarray)
+        and answer.dtype == members.dtype
+        and answer.shape == members.shape
+        and answer.tobytes() == members.tobytes()
+    )
+
+
 def own_mask(answer: object, size: int, element: str) -> Mask:
     """A copy that the controller cannot reach, or `Refused` if the answer is not a set."""
     if not isinstance(answer, np.ndarray):

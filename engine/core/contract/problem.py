@@ -20,6 +20,7 @@ from tieline.engine.core.contract.marking import Rulebook
 from tieline.engine.core.contract.settings import Setting, Settings, own_settings
 from tieline.engine.core.contract.track import Track
 from tieline.engine.core.errors import counted
+from tieline.engine.core.records import record
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings, default=Settings, covariant=True)
 Figure: TypeAlias = float | int | str | list[str]
@@ -110,7 +111,7 @@ class Setup(Shared):
         return {}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class Revealed(Shared):
     """One round's disturbances, the same for every lane."""
 
@@ -138,7 +139,7 @@ class Row(Protocol):
     def _fields(self) -> tuple[str, ...]: ...
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class LaneRound(Shared):
     """One lane's round. Another thread draws it, so nothing in it is written again."""
 

@@ -1,4 +1,4 @@
-"""The fast back end, on power-grid-model."""
+"""The flow of any state, and of many demands at once, by power-grid-model."""
 
 import math
 from contextlib import suppress
@@ -17,8 +17,13 @@ from power_grid_model import (
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared, frozen
 from tieline.engine.grid.flow.batch import Flows
-from tieline.engine.grid.flow.grid_model_calls import PUBLIC_CALLS, TOLERANCE_PU, Calls, Columns
-from tieline.engine.grid.flow.result import ROUNDING_NOISE_KW, Flow, without_rounding_noise
+from tieline.engine.grid.flow.grid_model_calls import PUBLIC_CALLS, Calls, Columns
+from tieline.engine.grid.flow.result import (
+    ROUNDING_NOISE_KW,
+    TOLERANCE_PU,
+    Flow,
+    without_rounding_noise,
+)
 from tieline.engine.grid.network import Network
 
 # Every node is rated 1 kV, where one ohm is one per-unit on the 1 MVA base.
@@ -135,7 +140,7 @@ class GridModelSolver(Shared):
         return Flow(
             energised=frozen(energised),
             voltage_pu=frozen(np.where(energised, self._voltage_pu, np.nan)),
-            angle_rad=frozen(self._angle_rad.copy()),
+            direction=frozen(self._angle_rad.copy()),
             current_a=frozen(current_a),
             loss_kw=without_rounding_noise(loss_kw),
         )

@@ -11,10 +11,11 @@ from power_grid_model import (
 )
 from power_grid_model.errors import IterationDiverge, MaxIterationReached, SparseMatrixError
 
+from tieline.engine.grid.flow.result import TOLERANCE_PU
+
 Columns: TypeAlias = dict[ComponentType, Any]
 """For each component, a contiguous array for each attribute, in the order of the model's input."""
 
-TOLERANCE_PU = 1e-8
 NO_SOLUTION = (IterationDiverge, MaxIterationReached, SparseMatrixError)
 
 

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
-from tieline.engine.grid.flow.grid_model_calls import TOLERANCE_PU
-from tieline.engine.grid.flow.result import Flow, Solver
+from tieline.engine.grid.flow.result import TOLERANCE_PU, Flow, Solver
 from tieline.engine.grid.network import Network
 
 _MOST_STEPS = 25

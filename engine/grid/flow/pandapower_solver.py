@@ -80,7 +80,7 @@ def _flow(network: Network, closed: Mask, voltage_pu: Complexes) -> Flow:
     return Flow(
         energised=frozen(live),
         voltage_pu=frozen(np.where(live, np.abs(voltage_pu), np.nan)),
-        angle_rad=frozen(np.angle(voltage_pu)),
+        direction=frozen(np.angle(voltage_pu)),
         current_a=frozen(np.maximum(from_pu, to_pu) * network.base_current_a),
         loss_kw=without_rounding_noise(float(loss_pu.sum()) * BASE_KVA),
     )

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from tieline.engine.core.errors import InputError, unknown
 from tieline.engine.grid.flow.held_voltage import HeldVoltageSolver
 from tieline.engine.grid.flow.result import Solver
-from tieline.engine.grid.flow.sweep import SweepSolver
+from tieline.engine.grid.flow.sweeps.solver import SweepSolver
 from tieline.engine.grid.network import Network
 
 SolverName: TypeAlias = Literal["power-grid-model", "pandapower"]

@@ -1,23 +1,27 @@
 """What a power flow gives, and the protocol that each back end follows."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
+from tieline.engine.core.records import record
 from tieline.engine.grid.phases import PhaseFlow
 
+TOLERANCE_PU = 1e-8
+"""A flow is solved once no voltage moves by this much in a step."""
 ROUNDING_NOISE_KW = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Flow(Shared):
     """A solved AC power flow. Its arrays are never written again."""
 
     energised: Mask
     voltage_pu: Floats
     """Magnitudes; NaN at a dead bus."""
-    angle_rad: Floats
-    """0 at a dead bus."""
+    direction: Floats | Complexes
+    """Each voltage's angle or its phasor, whichever the solver has. Read `angle_rad`."""
     current_a: Floats
     """At each branch's from end, or the to end's in the same terms if that is larger."""
     loss_kw: float
@@ -25,6 +29,12 @@ class Flow(Shared):
     phases: PhaseFlow | None = None
     """On an unbalanced feeder. A voltage above is then that of the phase furthest from 1 pu, and
     a current is the largest phase's."""
+
+    @property
+    def angle_rad(self) -> Floats:
+        """0 at a dead bus."""
+        angle_rad = np.angle(self.direction) if np.iscomplexobj(self.direction) else self.direction
+        return np.where(self.energised, angle_rad, 0.0)
 
     @property
     def lowest_pu(self) -> Floats:

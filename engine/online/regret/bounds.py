@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared
+from tieline.engine.core.records import record
 from tieline.engine.online.functions import Modular, extreme_marginals
 from tieline.engine.online.objectives.approximations import Approximation, GenericApproximation
 from tieline.engine.online.regret import printed
@@ -55,7 +56,7 @@ class Variation:
         return changed
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record()
 class GreedyStep(Shared):
     alpha: float
     excess: float

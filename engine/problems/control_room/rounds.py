@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from tieline.engine.core.arrays import Complexes, Floats, Shared
 from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed
+from tieline.engine.core.records import record
 from tieline.engine.problems.control_room.desk.state import Desk
 from tieline.engine.problems.control_room.plant.loading import Loading
 from tieline.engine.problems.control_room.plant.pickup import Pickup
@@ -32,7 +33,7 @@ class RoomSetup(NetworkSetup):
         return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f":{rest:02}" if seconds else "")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class RoomConditions(Revealed):
     base_kva: Complexes
     """The load before the daily curve and cold-load pickup."""
@@ -120,7 +121,7 @@ class Truth(Shared):
     lapses: tuple[Lapse, ...]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class RoomRound(LaneRound):
     row: RoomRow
     desk: Desk

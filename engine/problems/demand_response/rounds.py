@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed, Setup
 from tieline.engine.core.errors import counted
+from tieline.engine.core.records import record
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -20,7 +21,7 @@ class FleetSetup(Setup):
         return counted(len(self.power_kw), "load", "loads")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class Demand(Revealed):
     setpoint_kw: float
     lockout_s: float
@@ -51,7 +52,7 @@ class FleetRow(NamedTuple):
     max_discomfort_c: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class FleetRound(LaneRound):
     row: FleetRow
     offset_c: Floats

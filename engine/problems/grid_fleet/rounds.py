@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from tieline.engine.core.arrays import Mask
 from tieline.engine.core.contract.problem import AtBuses, Figure
 from tieline.engine.core.errors import counted
+from tieline.engine.core.records import record
 from tieline.engine.problems.demand_response.rounds import Demand, FleetRound, FleetRow, FleetSetup
 from tieline.engine.problems.grid_fleet.placement import Placement
 from tieline.engine.problems.reconfiguration.rounds import (
@@ -28,7 +29,7 @@ class GridFleetSetup(NetworkSetup, FleetSetup):
         return f"{counted(len(self.power_kw), 'load', 'loads')} on {self.network.name}"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class GridFleetConditions(NetworkConditions, Demand):
     """Its loads are all but the fleet, to which each lane adds its own."""
 
@@ -61,7 +62,7 @@ GridFleetRow: Any = namedtuple(  # type: ignore[misc]
 _TOTALS = JointRow._fields[JointRow._fields.index("shortfall_kwh") :]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class GridFleetRound(NetworkRound, FleetRound):
     row: Any
     """A `GridFleetRow`."""

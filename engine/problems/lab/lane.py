@@ -11,6 +11,7 @@ from tieline.engine.core.contract.events import ChangeAlgorithm, Event
 from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.randomness import generator
+from tieline.engine.core.records import record
 from tieline.engine.online.experiment import Experiment
 from tieline.engine.online.functions import SetFunction
 from tieline.engine.online.regret.bounds import BoundStep, NoBound
@@ -23,7 +24,7 @@ _HINDSIGHT = NoBound("The optimum has no regret to bound.")
 _REFUSED = NoBound("No bound applies once a decision has been refused.")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class SolvedFunction(LabConditions):
     """The round's function, and its answer."""
 

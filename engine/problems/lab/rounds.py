@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from tieline.engine.core.arrays import Floats, Ints, Mask
 from tieline.engine.core.contract.problem import Figure, LaneRound, Revealed, Setup
+from tieline.engine.core.records import record
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
 
@@ -29,7 +30,7 @@ class LabSetup(Setup):
         return ~loose & ~energised(self.network, joined)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class LabConditions(Revealed):
     hazard: Floats | None = None
     """For each bus, from 0 to 1 at the storm's eye, where there is a storm."""
@@ -50,7 +51,7 @@ class LabRow(NamedTuple):
     optimum: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class LabRound(LaneRound):
     """`members` holds the ids of the buses cut loose, or of the lines left open."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, frozen
-from tieline.engine.core.contract.decisions import own_mask, refusal_entry
+from tieline.engine.core.contract.decisions import is_mask_of, own_mask, refusal_entry
 from tieline.engine.core.contract.events import ChangeAlgorithm, Event
 from tieline.engine.core.contract.problem import LogEntry
 from tieline.engine.core.errors import Refused
@@ -59,7 +59,7 @@ class NetworkLane:
         self._refusals: list[tuple[Event, str]] = []
         self._log: list[LogEntry] = []
         self._switched_round = frozen(np.zeros(len(context.network.branches), dtype=np.intp))
-        self._checked: tuple[Choices, bytes, bool] | None = None
+        self._checked: tuple[Choices, Mask, bool] | None = None
         self._regret = RegretAccount()
         self._tally = Tally(context.round_s / 3600.0)
         self._panel = AlarmPanel()
@@ -160,27 +160,30 @@ class NetworkLane:
             self._log.append(refusal_entry(loads.round, name, reason))
             self._regret.suspend("the controller's decision was refused")
             return
-        if moved := self._mark_moves(closed, loads.round):
+        if closed is not plant.closed:
+            moved = self._mark_moves(closed, loads.round)
             self._operations += len(moved)
             self._plant = plant.in_state(closed)
             self._log += switching_entries(name, moved, situation, decision, self._plant)
 
     def _permitted(self, decision: object) -> Mask:
+        """The plant's own mask, if the decision holds its state."""
         if not isinstance(decision, Decision):
             raise Refused(f"It is of type {type(decision).__name__}, and must be a Decision.")
         plant = self._plant
+        if is_mask_of(decision.closed, plant.closed):
+            return plant.closed
         closed = own_mask(decision.closed, len(plant.closed), "line")
-        if closed.tobytes() != plant.closed.tobytes():
-            if not self._is_a_choice(closed):
-                check_switching(plant, closed, self._choices, self._movable)
-            check_phases(plant, closed, self._choices)
+        if not self._is_a_choice(closed):
+            check_switching(plant, closed, self._choices, self._movable)
+        check_phases(plant, closed, self._choices)
         return closed
 
     def _is_a_choice(self, closed: Mask) -> bool:
-        asked = self._choices, closed.tobytes()
-        if self._checked is None or self._checked[:2] != asked:
-            self._checked = (*asked, self._choices.trees.contains(closed))
-        return self._checked[2]
+        checked = self._checked
+        if checked is None or checked[0] is not self._choices or checked[1] is not closed:
+            checked = self._checked = self._choices, closed, self._choices.trees.contains(closed)
+        return checked[2]
 
     def measure(self, loads: NetworkConditions, with_regret: bool = True) -> NetworkRound:
         """The last phase. Without the regret, it is spared the meshed flow."""

@@ -91,7 +91,8 @@ class LoadModel:
             case AddLoad():
                 buses, kva = [bus_named(network, event.bus)], complex(event.kw, event.kvar)
                 last_round = math.inf if event.rounds is None else event.round + event.rounds - 1
-                self._additions.append(_Addition(buses, kva, _constant_share, last_round))
+                lasting = [each for each in self._additions if event.round <= each.last_round]
+                self._additions = [*lasting, _Addition(buses, kva, _constant_share, last_round)]
             case DailyShape():
                 buses = buses_named(network, event.buses).nonzero()[0].tolist()
                 if isinstance(event, AddSolar):
@@ -100,7 +101,8 @@ class LoadModel:
                     self._additions.append(_Addition(buses, event.kw, charging_share))
 
     def at(self, round_number: int) -> tuple[Complexes, Complexes]:
-        """The load, and the demand net of generation. Rounds must be asked for in order."""
+        """The load, and the demand net of generation. The round must not come before the latest
+        event, and asking changes nothing."""
         buses = self._setup.network.buses
         base_kva, generation_kva = buses.load_kva, buses.generation_kva
         if self._tables is not None:
@@ -124,9 +126,10 @@ class LoadModel:
         return multiplier if self._feeder_factors is None else multiplier * self._feeder_factors
 
     def _add(self, round_number: int, load_kva: Complexes, generation_kva: Complexes) -> None:
-        self._additions = [each for each in self._additions if round_number <= each.last_round]
         hour = self._setup.hour_of(round_number)
         for addition in self._additions:
+            if round_number > addition.last_round:
+                continue
             kva = addition.peak_kva * addition.share(hour)
             if kva.real < 0:
                 generation_kva[addition.buses] -= kva

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Ints, Mask, Shared
 from tieline.engine.core.contract.clock import RoundClock
 from tieline.engine.core.contract.problem import AtBuses, Figure, LaneRound, Revealed, Setup
+from tieline.engine.core.records import record
 from tieline.engine.grid.flow.extremes import Extremes
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import Network
@@ -55,7 +56,7 @@ class NetworkSetup(Setup):
         return (self.start_hour + (round_number - 1) * self.round_s / 3600.0) % 24.0
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class NetworkConditions(Revealed):
     load_kva: Complexes
     """Before generation."""
@@ -65,7 +66,7 @@ class NetworkConditions(Revealed):
 
     @cached_property
     def load_kw(self) -> float:
-        return float(self.load_kva.real.sum())
+        return float(np.add.reduce(self.load_kva.real))
 
     def premises(self) -> dict[str, object]:
         return {"switch cost at the end, kWh": self.rules.switch_cost_kwh}
@@ -108,6 +109,12 @@ class NetworkRow(NamedTuple):
     highest_voltage_pu: float
     highest_loading_pct: float
 
+    def with_reading(self, columns: tuple[float, ...]) -> "NetworkRow":
+        """With another state's `Reading.columns`, whose regret is not known."""
+        first = self._fields.index("loss_kw")
+        row: tuple[Any, ...] = (np.nan, *self[1:first], *columns, *self[first + len(columns) :])
+        return NetworkRow(*row)
+
 
 AlarmKind: TypeAlias = Literal[
     "trip", "fault", "unserved", "voltage", "overload", "parallel", "no-solution", "regulator"
@@ -125,7 +132,7 @@ class Alarm(Shared):
     buses: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True)
 class NetworkRound(LaneRound):
     row: NetworkRow
     extremes_so_far: Extremes

@@ -12,10 +12,12 @@ from tieline.engine.core.randomness import Perlin
 from tieline.engine.files.documents import Document
 from tieline.engine.files.tables.choices import TableChoices, choices_in
 from tieline.engine.grid.edits import with_edits
+from tieline.engine.grid.flow.look_ahead import LookAhead
 from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.series.gradual import Gradual, Tables
+from tieline.engine.problems.reconfiguration.coming_loads import ComingLoads
 from tieline.engine.problems.reconfiguration.control.foresight import Foresight
 from tieline.engine.problems.reconfiguration.control.protocol import Context
 from tieline.engine.problems.reconfiguration.events import ScaleGeneration
@@ -56,7 +58,9 @@ class NetworkWorld:
             self.step_s, self.setup = self.setup.round_s, replace(self.setup, round_s=round_s)
         self.rules = first_rules(network, settings)
         self.solver = solver = solver_for(network, settings.solver)
-        self.observer = Observer(solver)
+        look_ahead = LookAhead(solver, len(network.buses))
+        self.observer = Observer(look_ahead)
+        self._coming = ComingLoads(look_ahead, self.setup.rounds)
         self._loads = LoadModel(self.setup, played, perlin, amplitude)
         self.context = Context(
             network=network,
@@ -71,11 +75,12 @@ class NetworkWorld:
         return NetworkLane(self.context, self.observer, algorithm, self.rules.movable)
 
     def apply(self, event: Event) -> None:
+        self._coming.forget()
         self._loads.apply(event)
         self.rules = rules_after(event, self.rules, self.setup.network)
 
     def reveal(self, round_number: int) -> NetworkConditions:
-        load_kva, demand_kva = self._loads.at(round_number)
+        load_kva, demand_kva = self._coming.take(round_number, self._loads)
         return NetworkConditions(
             round=round_number,
             noise_amplitude=self._loads.noise.amplitude,

@@ -139,7 +139,7 @@ class RoomSearch:
             model.jolt(random)
         return model.closed()
 
-    def _loss_model(self, room: Headroom, multiple: float, kept: Mask | bool = False) -> LossModel:
+    def _loss_model(self, room: Headroom, multiple: float, kept: Mask | None = None) -> LossModel:
         graph, row = self._period.graph, int(np.abs(self._drawn_kw).argmax())
         demand_kva = self._loads.adding(self._bus, multiple * room.kw * self._drawn_kw).demand_kva
         currents = graph.bus_currents(demand_kva[row], 1.0)

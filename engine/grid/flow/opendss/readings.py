@@ -79,7 +79,7 @@ class Readings:
         return Flow(
             energised=live_buses,
             voltage_pu=frozen(worst_pu),
-            angle_rad=frozen(np.angle(volts[first] * _TO_PHASE_A[first % 3]) * live_buses),
+            direction=frozen(np.angle(volts[first] * _TO_PHASE_A[first % 3]) * live_buses),
             current_a=frozen(np.fmax.reduce(current_a, initial=0.0)),
             loss_kw=without_rounding_noise(loss_kw),
             phases=PhaseFlow(

@@ -33,27 +33,19 @@ class Tally:
             self._solved_rounds += 1
             self._summed_loss_kw += reading.loss_kw
             self.extremes = self.extremes.including(reading.extremes)
-        solved = self._solved_rounds
-        return NetworkRow(
-            regret=regret.regret,
-            average_regret=regret.average_regret,
-            alpha=regret.alpha,
-            average_alpha_regret=regret.average_alpha_regret,
-            regret_bound=regret.regret_bound,
-            variation=regret.variation,
-            printed_bound=regret.printed_bound,
-            load_kw=load_kw,
-            **reading.columns(),
-            switch_operations=operations,
-            energy_loss_kwh=self._summed_loss_kw * self.round_hours if solved else nan,
-            unserved_kwh=self._summed_unserved_kw * self.round_hours,
-            total_switch_operations=self._switch_operations,
-            violation_rounds=self._violation_rounds,
-            failed_rounds=self._failed_rounds,
-            hand_operations=self.hand_operations,
-            unsafe_actions=self.unsafe_actions,
-            mean_loss_kw=self._summed_loss_kw / solved if solved else nan,
-            lowest_voltage_pu=self.extremes.min_voltage_pu.value,
-            highest_voltage_pu=self.extremes.max_voltage_pu.value,
-            highest_loading_pct=self.extremes.max_loading_pct.value,
+        solved, (low, high, loading) = self._solved_rounds, self.extremes
+        # By place, since so many keywords would take longer than all the rest.
+        so_far = (
+            self._summed_loss_kw * self.round_hours if solved else nan,
+            self._summed_unserved_kw * self.round_hours,
+            self._switch_operations,
+            self._violation_rounds,
+            self._failed_rounds,
+            self.hand_operations,
+            self.unsafe_actions,
+            self._summed_loss_kw / solved if solved else nan,
+            low.value,
+            high.value,
+            loading.value,
         )
+        return NetworkRow._make((*regret, load_kw, *reading.columns(operations), *so_far))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import isnan, nan
+from math import isnan
 
 from tieline.engine.core.arrays import Floats, Mask
 from tieline.engine.core.contract.question import Question
@@ -158,7 +158,7 @@ def _shown(plant: Plant, seen: Observation, rules: Rules, before: NetworkRound) 
     reading = read(plant.supply, seen, rules)
     switched_round = before.switched_round.copy()
     switched_round[plant.closed != before.closed] = seen.round
-    row = before.row._replace(regret=nan, **reading.columns())
+    row = before.row.with_reading(reading.columns(before.row.switch_operations))
     return replace(
         before,
         row=row,

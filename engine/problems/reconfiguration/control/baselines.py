@@ -15,9 +15,7 @@ _MOST_BUSES_SOLVED = 20_000
 
 class Fixed:
     def decide(self, situation: NetworkSituation) -> Decision:
-        choices = situation.choices
-        normal = choices.network.branches.normally_closed
-        return Decision(choices.must_close | (normal & choices.free), why="the normal state")
+        return Decision(situation.choices.normal, why="the normal state")
 
 
 class Manual:

@@ -1,12 +1,13 @@
 """What a controller is told, and what it answers."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 from tieline.engine.core.arrays import Mask, Shared
 from tieline.engine.core.contract.problem import Algorithm
+from tieline.engine.core.records import record
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import energised
 from tieline.engine.online.regret.bounds import BoundStep, NoBound
@@ -33,7 +34,7 @@ class Context(Shared):
     """Given to hindsight controllers alone."""
 
 
-@dataclass(frozen=True, slots=True)
+@record()
 class NetworkSituation:
     round: int
     """The round being decided."""
@@ -76,8 +77,11 @@ class NetworkController(Protocol):
         """Called at most once a round, in order: from round 2, or with hindsight from round 1."""
 
 
-class BoundedController(ABC):
-    """A controller with a regret bound, which is also shown each round once it is played."""
+class BoundedController:
+    """A controller with a regret bound, which is also shown each round once it is played.
+
+    It is no `ABC`, since that would make each round's `isinstance` ten times as slow.
+    """
 
     @abstractmethod
     def observe(self, objective: Objective, played: Mask) -> BoundStep | NoBound: ...

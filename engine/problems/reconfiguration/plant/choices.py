@@ -38,6 +38,11 @@ class Choices(Shared):
         return self.must_close.tobytes(), self.free.tobytes()
 
     @cached_property
+    def normal(self) -> Mask:
+        """Each free switch as it normally is, which may leave buses unsupplied."""
+        return frozen(self.must_close | (self.network.branches.normally_closed & self.free))
+
+    @cached_property
     def trees(self) -> SpanningTrees:
         edges = self._ends() if self.tiers is None else self.tiers.ends
         return SpanningTrees(edges, forced=self.must_close, banned=~self.available)

@@ -1,10 +1,9 @@
 """The paper's objective for one round: the meshed current that a state leaves out."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
+from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.online.functions import Modular
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
@@ -13,7 +12,7 @@ from tieline.engine.problems.reconfiguration.plant.choices import Choices
 _STEPS_PER_AMPERE = 1e4
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Objective(Shared):
     choices: Choices
     """Those of the first lane to ask, so compare their `key` and never their identity."""

@@ -1,15 +1,16 @@
 """One round's loads, and the flow of any state on them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from tieline.engine.core.arrays import Complexes, Mask, Shared
 from tieline.engine.core.cache import RoundCache
+from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow, Solver
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.objective import Objective
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Observation(Shared):
     round: int
     load_kva: Complexes

@@ -1,8 +1,7 @@
 """What the instruments say of one state on one round's loads."""
 
-from dataclasses import dataclass, field
 from math import nan
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,21 +13,21 @@ from tieline.engine.problems.reconfiguration.plant.rules import Rules
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
 _NOTHING: Ints = frozen(np.empty(0, dtype=np.intp))
-_NO_EXTREMES = Extremes()
 
 
-@dataclass(slots=True)
-class Reading:
+class Reading(NamedTuple):
     flow: Flow | None
     energised: Mask
-    unserved_kw: float = 0.0
-    dead_buses: Ints = field(default_factory=lambda: _NOTHING)
+    unserved_kw: float
+    dead_buses: Ints
     """Those with load that has no supply, on one phase or on all."""
     loss_kw: float = nan
-    extremes: Extremes = _NO_EXTREMES
-    low_buses: Ints = field(default_factory=lambda: _NOTHING)
-    high_buses: Ints = field(default_factory=lambda: _NOTHING)
-    overloaded: Ints = field(default_factory=lambda: _NOTHING)
+    extremes: Extremes = Extremes()
+    low_buses: Ints = _NOTHING
+    high_buses: Ints = _NOTHING
+    overloaded: Ints = _NOTHING
+    is_violation: bool = True
+    """A network that has collapsed is within no limit."""
 
     @property
     def min_voltage_pu(self) -> float:
@@ -42,25 +41,10 @@ class Reading:
     def max_loading_pct(self) -> float:
         return self.extremes.max_loading_pct.value
 
-    @property
-    def is_violation(self) -> bool:
-        """A network that has collapsed is within no limit."""
-        return self.flow is None or self.breaches > 0
-
-    def columns(self) -> dict[str, Any]:
-        """Its part of a `NetworkRow`."""
+    def columns(self, operations: int) -> tuple[float, ...]:
+        """The columns of a `NetworkRow` that lie between the load and the run's totals."""
         low, high, loading = self.extremes
-        return {
-            "loss_kw": self.loss_kw,
-            "min_voltage_pu": low.value,
-            "min_voltage_bus": low.element,
-            "max_voltage_pu": high.value,
-            "max_voltage_bus": high.element,
-            "max_loading_pct": loading.value,
-            "max_loading_line": loading.element,
-            "unserved_kw": self.unserved_kw,
-            "violation": self.is_violation,
-        }
+        return self.loss_kw, *low, *high, *loading, self.unserved_kw, operations, self.is_violation
 
     @property
     def breaches(self) -> int:
@@ -68,27 +52,27 @@ class Reading:
 
 
 def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
-    flow = seen.flow(supply.closed)
+    flow, network = seen.flow(supply.closed), supply.network
     energised = supply.energised if flow is None else flow.energised
-    reading = Reading(flow, energised)
-    if supply.network.phases is not None:
-        unfed_kw = seen.load_kva.real * supply.unfed_share
-        reading.dead_buses = (unfed_kw > 0).nonzero()[0]
-        reading.unserved_kw = float(unfed_kw[reading.dead_buses].sum())
-    elif np.count_nonzero(energised) < len(energised):
-        load_kw = seen.load_kva.real
-        reading.dead_buses = (~energised & (load_kw > 0)).nonzero()[0]
-        reading.unserved_kw = float(load_kw[reading.dead_buses].sum())
+    dead, unserved_kw = _NOTHING, 0.0
+    if network.phases is not None or not energised.item(energised.argmin()):
+        unfed_kw = seen.load_kva.real * (
+            supply.unfed_share if network.phases is not None else ~energised
+        )
+        dead = (unfed_kw > 0).nonzero()[0]
+        unserved_kw = float(unfed_kw[dead].sum())
     if flow is None:
-        return reading
-    lowest_pu, highest_pu = flow.lowest_pu, flow.highest_pu
-    reading.loss_kw = flow.loss_kw
-    reading.extremes = extremes_of(supply.network, flow)
+        return Reading(None, energised, unserved_kw, dead)
+    lowest, highest, loading = extremes = extremes_of(network, flow)
     floor_pu, ceiling_pu = rules.band_of_all_pu
-    if reading.min_voltage_pu < floor_pu:
-        reading.low_buses = (lowest_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
-    if reading.max_voltage_pu > ceiling_pu:
-        reading.high_buses = (highest_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
-    if reading.max_loading_pct >= 100:
-        reading.overloaded = (flow.current_a > supply.network.branches.rating_a).nonzero()[0]
-    return reading
+    low = high = over = _NOTHING
+    if lowest.value < floor_pu:
+        low = (flow.lowest_pu + VOLTAGE_TOLERANCE_PU < rules.min_voltage_pu).nonzero()[0]
+    if highest.value > ceiling_pu:
+        high = (flow.highest_pu - VOLTAGE_TOLERANCE_PU > rules.max_voltage_pu).nonzero()[0]
+    if loading.value >= 100:
+        over = (flow.current_a > network.branches.rating_a).nonzero()[0]
+    is_violation = bool(len(low) or len(high) or len(over))
+    return Reading(
+        flow, energised, unserved_kw, dead, flow.loss_kw, extremes, low, high, over, is_violation
+    )

@@ -1,12 +1,13 @@
 """The switches, locks and faults of one lane, and the protection that keeps every fault dead."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from tieline.engine.core.arrays import Mask, Shared, frozen
 from tieline.engine.core.errors import Refused
+from tieline.engine.core.records import record
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import components, section_around, tripped_breakers
 from tieline.engine.problems.reconfiguration.plant.choices import Choices, without_part_feeds
@@ -14,7 +15,7 @@ from tieline.engine.problems.reconfiguration.plant.lookup import branch_named, s
 from tieline.engine.problems.reconfiguration.plant.supply import Supply
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Plant(Shared):
     """Each action gives a new plant, or raises `Refused`. A mask that it leaves alone is shared."""
 

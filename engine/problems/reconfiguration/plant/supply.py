@@ -1,11 +1,11 @@
 """What follows from the switch state alone, each part worked out when first asked for."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Ints, Mask, Shared, frozen
+from tieline.engine.core.records import record
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE, SupplyTree, energised, supply_tree
 from tieline.engine.grid.tracing import unfed_share
@@ -15,7 +15,7 @@ from tieline.engine.problems.reconfiguration.plant.lookup import ids_of
 _MOST_SHIFT_PARALLELED_DEG = 15.0
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Supply(Shared):
     network: Network
     closed: Mask

@@ -8,7 +8,7 @@ import pytest
 from tests.engine.grid.made_networks import network_of, random_radial_state
 from tieline.engine.grid.flow.held_voltage import HeldVoltageSolver
 from tieline.engine.grid.flow.registry import solver_for
-from tieline.engine.grid.flow.sweep import SweepSolver
+from tieline.engine.grid.flow.sweeps.solver import SweepSolver
 from tieline.engine.grid.formats.registry import load_network
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from tests.engine.grid.made_networks import any_state, awkward_network, graph_of, network_of
 from tieline.engine.grid.flow.grid_model import GridModelSolver
-from tieline.engine.grid.flow.sweep import SweepSolver
-from tieline.engine.grid.flow.tour import Tours
+from tieline.engine.grid.flow.sweeps.solver import SweepSolver
+from tieline.engine.grid.flow.sweeps.tour import Tours
 from tieline.engine.grid.formats.registry import load_network
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -52,15 +52,62 @@ def test_sweeps_agree_with_the_library_on_awkward_networks(seed):
         assert swept.loss_kw == pytest.approx(general.loss_kw, abs=1e-4)
 
 
-def test_a_radial_state_needs_no_model_of_the_library(monkeypatch):
-    awkward = [awkward_network(seed) for seed in range(40)]
+def test_no_small_state_needs_the_library_whether_radial_or_meshed(monkeypatch):
+    awkward = [awkward_network(seed) for seed in range(60)]
     monkeypatch.setattr(GridModelSolver, "solve", lambda *_: pytest.fail("it fell back"))
     network = load_network("135b8f")
     flow = SweepSolver(network).solve(network.branches.normally_closed, network.buses.load_kva)
     assert flow.loss_kw == pytest.approx(320.364, abs=5e-4)
-    radial = 0
-    for network in awkward:
-        closed = any_state(network, np.random.default_rng(0))
-        if Tours(network).of(closed):
-            radial += bool(SweepSolver(network).solve(closed, network.buses.load_kva))
-    assert radial >= 10
+    meshed = 0
+    for each in (network, *awkward):
+        closed = np.ones(len(each.branches), bool)
+        assert SweepSolver(each).solve(closed, each.buses.load_kva)
+        meshed += Tours(each).of(closed) is None
+    assert meshed >= 40
+
+
+@pytest.mark.parametrize("ratio", [0.9, np.exp(0.1j), np.exp(1j * np.radians(30))])
+def test_a_loop_whose_ratios_do_not_match_carries_the_librarys_circulating_current(ratio):
+    ends = [(0, 1), (1, 2), (0, 3), (2, 3), (3, 1)]
+    for branch in range(len(ends)):
+        ratios = np.where(np.arange(len(ends)) == branch, ratio, 1)
+        network, closed = network_of(ends, ratio=ratios), np.ones(len(ends), bool)
+        (swept,) = SweepSolver(network).solve_rows(closed, network.buses.load_kva[None])
+        general = GridModelSolver(network).solve(closed, network.buses.load_kva)
+        np.testing.assert_allclose(swept.current_a, general.current_a, atol=1e-5)
+        assert swept.loss_kw == pytest.approx(general.loss_kw, abs=1e-4)
+
+
+def bits(flow):
+    return [a.tobytes() for a in (flow.voltage_pu, flow.angle_rad, flow.current_a)], flow.loss_kw
+
+
+def assert_rows_come_out_as_alone(network, closed, rng):
+    solver, count = SweepSolver(network), rng.integers(1, 49)
+    demands = network.buses.load_kva * rng.uniform(0, 1.2, (count, len(network.buses)))
+    flows = solver.solve_rows(closed, demands)
+    for demand, flow in zip(demands, flows, strict=True):
+        assert flow is None or bits(flow) == bits(solver.solve(closed, demand))
+    return all(flows)
+
+
+def test_demands_swept_together_come_out_to_the_last_bit_as_they_do_alone():
+    solved = 0
+    for seed in range(80):
+        network, rng = awkward_network(seed), np.random.default_rng(seed)
+        solved += assert_rows_come_out_as_alone(network, any_state(network, rng), rng)
+    assert solved >= 60
+    for network in map(load_network, ("33b1f", "135b8f", "town")):
+        for closed in (network.branches.normally_closed, np.ones(len(network.branches), bool)):
+            assert assert_rows_come_out_as_alone(network, closed, rng)
+
+
+def test_a_row_with_no_solution_does_not_disturb_the_others():
+    network = load_network("33b1f")
+    demands = np.outer([1, 50, 1, 1], network.buses.load_kva)
+    demands[2, network.sources.bus] = np.nan
+    first, collapsed, unknown, last = SweepSolver(network).solve_rows(
+        network.branches.normally_closed, demands
+    )
+    assert collapsed is None and unknown is None
+    assert first.loss_kw == last.loss_kw == pytest.approx(202.677, abs=5e-4)

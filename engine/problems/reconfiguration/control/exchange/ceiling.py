@@ -24,7 +24,7 @@ class Ceiling(Shared):
                 own = sum(resistance[tree.branch[node]] for node in loop)
                 loop_resistance.append(resistance[closing] + own)
         self._nodes, self._starts = np.array(nodes), np.array(starts)
-        self._signed = np.array([resistance[tree.branch[node]] for node in nodes]) * signs
+        self._signed = np.array([resistance[tree.branch[node]] for node in nodes], complex) * signs
         self._loop_resistance = np.array(loop_resistance)
 
     def saving_kw(self, bus_current_pu: Complexes) -> float:
@@ -33,4 +33,5 @@ class Ceiling(Shared):
             return 0.0
         drops = self.tree.branch_currents(bus_current_pu)[self._nodes] * self._signed
         drop = np.abs(np.add.reduceat(drops, self._starts))
-        return float(np.maximum.reduce(drop * drop / self._loop_resistance))
+        savings_kw = drop * drop / self._loop_resistance
+        return float(savings_kw.item(savings_kw.argmax()))

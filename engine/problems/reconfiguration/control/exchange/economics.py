@@ -1,12 +1,12 @@
 """What a switch operation costs, and which changes repay it."""
 
-from dataclasses import dataclass
 from itertools import accumulate
 from operator import itemgetter
 
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
+from tieline.engine.core.records import record
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
 from tieline.engine.problems.reconfiguration.control.exchange.route import independent_parts, route
 from tieline.engine.problems.reconfiguration.control.exchange.search import Search
@@ -35,7 +35,7 @@ class UsualDemand:
         return self._kva
 
 
-@dataclass(frozen=True)
+@record()
 class Outlook:
     """Loads that are expected to hold for so many hours."""
 

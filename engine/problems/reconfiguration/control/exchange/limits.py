@@ -75,7 +75,7 @@ class LimitModel:
             breached = any(
                 self._breaches_before[run.stop] > self._breaches_before[run.start] for run in reach
             )
-            if breached or self._losses.best_exchange(tie).change_kw < -NEGLIGIBLE_KW:
+            if breached or self._losses.best_exchange(tie, True).change_kw < -NEGLIGIBLE_KW:
                 offers += self._offers_on(tie, left, right, reach)
                 estimates += (len(left) + len(right)) * sum(map(len, reach))
                 if estimates > _MOST_ESTIMATES:

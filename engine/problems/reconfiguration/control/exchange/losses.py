@@ -16,6 +16,7 @@ from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 
 NEGLIGIBLE_KW = 1e-7
 _MOST_JOLTS = 3
+_ROUNDING_PU = 1e-9
 
 
 class Exchange(NamedTuple):
@@ -24,6 +25,11 @@ class Exchange(NamedTuple):
     tie: int
     node: int
     """The one whose branch opens."""
+    end: int
+    """Which of the tie's ends lies below that branch: 1 or 2, as in `Tree.ties`."""
+
+
+_NO_HELP = Exchange(inf, 0, 0, 0)
 
 
 def members(ties: int) -> Iterator[int]:
@@ -45,19 +51,26 @@ class LossModel:
         closed: Mask,
         bus_current_pu: Complexes,
         price_kw: Floats | float = 0.0,
-        stay_closed: Mask | bool = False,
+        stay_closed: Mask | None = None,
     ) -> None:
         """`price_kw` is what it costs to have each branch open."""
         self._graph, tree = graph, graph.tree(closed)
-        price_kw = price_kw + np.zeros(len(closed))
-        self._refund_kw = price_kw.item
-        self.price_kw: list[float] = np.where(
-            stay_closed | ~graph.choices.free, inf, price_kw
-        ).tolist()
+        self._refund_kw, self.price_kw = graph.no_refund_kw, graph.no_price_kw
+        self._least_price_kw = 0.0
+        if isinstance(price_kw, np.ndarray) or price_kw or stay_closed is not None:
+            price_kw, free = price_kw + np.zeros(len(closed)), graph.choices.free
+            may_open = free if stay_closed is None else free & ~stay_closed
+            self._refund_kw = price_kw.tolist()
+            self.price_kw = np.where(may_open, price_kw, inf).tolist()
+            self._least_price_kw = price_kw.item(price_kw.argmin())
+        self._backflow_pu = _ROUNDING_PU - float(np.add.reduce(np.minimum(bus_current_pu.real, 0)))
+        """On the way up to the root, a current's real part never falls by more than this."""
         self.parent, self.branch = tree.parent.copy(), tree.branch.copy()
         self.ties, self._through = tree.ties.copy(), tree.loops_through.copy()
         self.current_pu: list[complex] = tree.branch_currents(bus_current_pu).tolist()
         self.all_ties = (1 << len(self.ties)) - 1
+        self._moved_branches = 0
+        """A bit for each branch that has been switched an odd number of times."""
 
     def closed(self) -> Mask:
         closed = self._graph.choices.available.copy()
@@ -77,33 +90,53 @@ class LossModel:
             other = parent[other]
         return left, right
 
-    def best_exchange(self, tie: int, among: list[int] | None = None) -> Exchange:
-        """The best switch to open in place of this tie, of all on its loop or `among` them."""
+    def best_exchange(self, tie: int, must_help: bool = False) -> Exchange:
+        """The best switch to open in place of this tie. With `must_help`, the search stops where
+        the currents grow too large to help, and may then find none."""
+        parent, through, bit = self.parent, self._through, 1 << tie
         branch, current, price = self.branch, self.current_pu, self.price_kw
-        resistance = self._graph.loss_kw_at_1_pu
-        left, right = self.sides(tie)
-        closing = self.ties[tie][0]
-        if among is None and self._graph.phase_count is not None:
-            among = self._openable(tie, left + right)
-        loop_resistance, drop = resistance[closing], 0j
-        for node in left:
-            own = resistance[branch[node]]
-            loop_resistance += own
-            drop += own * current[node]
-        for node in right:
-            own = resistance[branch[node]]
-            loop_resistance += own
-            drop -= own * current[node]
-        ideal = drop / loop_resistance
-        least, best = inf, 0
-        for side, wanted in ((left, ideal), (right, -ideal)):
-            for node in side if among is None else [n for n in among if n in side]:
-                miss = abs(current[node] - wanted)
+        count, (closing, one, other) = self._graph.phase_count, self.ties[tie]
+        loop_resistance, ideal, saved_kw = self._loop(tie)
+        least, best, best_end, reach = inf, 0, 0, inf
+        if must_help:
+            least = saved_kw
+            reach = abs((least - self._least_price_kw) / loop_resistance) ** 0.5 + self._backflow_pu
+        for end, node, wanted in ((1, one, ideal), (2, other, -ideal)):
+            while through[node] & bit and (gap := current[node] - wanted).real <= reach:
+                miss = abs(gap)
                 cost = loop_resistance * miss * miss + price[branch[node]]
-                if cost < least:
-                    least, best = cost, node
-        saved_kw = loop_resistance * abs(ideal) ** 2 + self._refund_kw(closing)
-        return Exchange(least - saved_kw, tie, best)
+                if cost < least and (count is None or count[branch[node]] == count[closing]):
+                    least, best, best_end = cost, node, end
+                node = parent[node]
+        if must_help and not best:
+            return _NO_HELP
+        return Exchange(least - saved_kw, tie, best, best_end)
+
+    def _exchange_at(self, tie: int, node: int, end: int) -> Exchange:
+        loop_resistance, ideal, saved_kw = self._loop(tie)
+        miss = abs(self.current_pu[node] - (ideal if end == 1 else -ideal))
+        cost = loop_resistance * miss * miss + self.price_kw[self.branch[node]]
+        return Exchange(cost - saved_kw, tie, node, end)
+
+    def _loop(self, tie: int) -> tuple[float, complex, float]:
+        """R, J*, and what closing the tie would save if no switch opened."""
+        parent, through, bit = self.parent, self._through, 1 << tie
+        branch, current, resistance = self.branch, self.current_pu, self._graph.loss_kw_at_1_pu
+        closing, one, other = self.ties[tie]
+        loop_resistance, drop = resistance[closing], 0j
+        # `sides`, written out: most of the search's time is spent here.
+        while through[one] & bit:
+            own = resistance[branch[one]]
+            loop_resistance += own
+            drop += current[one] * own
+            one = parent[one]
+        while through[other] & bit:
+            own = resistance[branch[other]]
+            loop_resistance += own
+            drop -= current[other] * own
+            other = parent[other]
+        ideal = drop / loop_resistance
+        return loop_resistance, ideal, loop_resistance * abs(ideal) ** 2 + self._refund_kw[closing]
 
     def _openable(self, tie: int, nodes: list[int]) -> list[int]:
         """Those whose branches may open in place of this tie."""
@@ -115,38 +148,45 @@ class LossModel:
 
     def apply(self, exchange: Exchange) -> int:
         """Returns the ties whose loops share a branch with this one, so whose estimates change."""
-        _, tie, cut = exchange
+        _, tie, cut, end = exchange
         parent, branch, current, through = self.parent, self.branch, self.current_pu, self._through
-        closing, one, other = self.ties[tie]
-        relieved, loaded = self.sides(tie)
-        if cut not in relieved:
-            relieved, loaded, other = loaded, relieved, one
-        moved, rerouted, touched = current[cut], through[cut] ^ (1 << tie), 0
-        self.ties[tie] = (branch[cut], cut, parent[cut])
-        for side, change in ((relieved, -moved), (loaded, moved)):
-            for node in side:
-                touched |= through[node]
-                through[node] ^= rerouted
+        bit, ends = 1 << tie, self.ties[tie]
+        relieved, loaded, above_cut = ends[end], ends[3 - end], parent[cut]
+        moved, rerouted, touched = current[cut], through[cut] ^ bit, 0
+        self.ties[tie] = (branch[cut], cut, above_cut)
+        self._moved_branches ^= 1 << branch[cut] | 1 << ends[0]
+        for node, change in ((above_cut, -moved), (loaded, moved)):
+            while (loops := through[node]) & bit:
+                touched |= loops
+                through[node] = loops ^ rerouted
                 current[node] += change
+                node = parent[node]
         # From the tie to the cut, each node now hangs from the one that hung from it.
-        link = (other, closing, moved, rerouted | 1 << tie)
-        for node in relieved[: relieved.index(cut) + 1]:
-            next_link = (node, branch[node], -current[node], through[node])
+        node, link = relieved, (loaded, ends[0], moved, rerouted | bit)
+        while node != above_cut:
+            above, loops = parent[node], through[node]
+            touched |= loops
+            next_link = (node, branch[node], moved - current[node], loops ^ rerouted)
             parent[node], branch[node], current[node], through[node] = link
-            link = next_link
+            node, link = above, next_link
         return touched
 
-    def descend(self, unsettled: int, held: int = 0) -> float:
-        """Exchange until none helps, leaving the ties in `held` open. Returns the change."""
-        change_kw = 0.0
+    def descend(self, unsettled: int, held: int = 0, settled: int | None = None) -> float:
+        """Exchange until none helps, leaving the ties in `held` open. Returns the change.
+
+        It is known beforehand that none helps once `_moved_branches` is `settled`.
+        """
+        change_kw, best_exchange = 0.0, self.best_exchange
         unsettled &= ~held
         while unsettled:
             for tie in members(unsettled):
-                exchange = self.best_exchange(tie)
+                exchange = best_exchange(tie, True)
                 if exchange.change_kw < -NEGLIGIBLE_KW:
                     change_kw += exchange.change_kw
                     unsettled |= self.apply(exchange) & ~held
-                unsettled &= ~(1 << tie)
+                    if self._moved_branches == settled:
+                        return change_kw
+                unsettled ^= 1 << tie
         return change_kw
 
     def jolt(self, random: np.random.Generator) -> tuple[float, int, int]:
@@ -157,7 +197,8 @@ class LossModel:
             tie = ties[int(which_tie * len(ties))]
             left, right = self.sides(tie)
             if nodes := self._openable(tie, left + right):
-                exchange = self.best_exchange(tie, [nodes[int(which_node * len(nodes))]])
+                node = nodes[int(which_node * len(nodes))]
+                exchange = self._exchange_at(tie, node, 1 if node in left else 2)
                 change_kw += exchange.change_kw
                 touched |= self.apply(exchange)
                 jolted |= 1 << tie
@@ -165,13 +206,15 @@ class LossModel:
 
     def perturb(self, random: np.random.Generator) -> None:
         """Jolt, let the neighbouring loops adjust before the jolt may be undone, and keep the
-        result if it is better."""
+        result if it is better. It must follow a descent over all ties."""
         parts = (self.parent, self.branch, self.current_pu, self._through, self.ties)
         before: list[Any] = [part.copy() for part in parts]
+        start = self._moved_branches
         change_kw, jolted, near = self.jolt(random)
         change_kw += self.descend(near, held=jolted | ~near)
-        change_kw += self.descend(jolted, held=~near)
+        change_kw += self.descend(jolted, held=~near, settled=start)
         if change_kw < -NEGLIGIBLE_KW:
             self.descend(self.all_ties)
         else:
             self.parent, self.branch, self.current_pu, self._through, self.ties = before
+            self._moved_branches = start

@@ -1,7 +1,6 @@
 """The room to keep from the limits, so that they still hold on the next rounds' loads."""
 
 from collections import deque
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
+from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
@@ -22,7 +22,7 @@ _UNKNOWN_SHARE = 0.02
 """The same, until the loads have been seen twice."""
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Margins(Shared):
     voltage_pu: Floats
     """For each bus."""
@@ -30,7 +30,7 @@ class Margins(Shared):
     """For each branch, as a share of its rating."""
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Pace(Shared):
     """How the demand has moved."""
 
@@ -57,10 +57,10 @@ class Pace(Shared):
         current_pu = np.vstack((current_pu, spread_pu * np.exp(1j * np.angle(current_pu[0]))))
         return response.margins(current_pu)
 
-    def widest_margins(self, graph: Graph, closed: Mask, flow: Flow) -> Margins:
-        """What no pace exceeds, in a tenth of the time."""
-        response = _Response(graph, closed, flow)
-        return response.widest_margins(self.demand_kva)
+    def may_crowd(self, graph: Graph, closed: Mask, flow: Flow, room_pu: Floats) -> bool:
+        """Whether the widest margins of any pace would not fit, which is ten times as quick to
+        find as the margins themselves."""
+        return _Response(graph, closed, flow).may_crowd(self.demand_kva, flow, room_pu)
 
 
 class _Response:
@@ -70,7 +70,9 @@ class _Response:
     def __init__(self, graph: Graph, closed: Mask, flow: Flow) -> None:
         tree = graph.tree(closed)
         self._graph, self._bus = graph, tree.bus
-        self._branch, self._last = tree.branch_array[1:], tree.subtree_end[1:] - 1
+        self._branch, self._last = tree.branch_array[1:], tree.last_below
+        # A change on one phase moves that phase three times as far as if it were shared.
+        self._phase_factor = 1 if graph.phase_count is None else 3
         self._kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
 
     def current_pu(self, demand_kva: Complexes) -> Complexes:
@@ -79,14 +81,19 @@ class _Response:
     def spread_pu(self, squared_kva: Floats) -> Floats:
         return np.sqrt(self._below(squared_kva[self._bus] / self._kva_at_1_pu**2).clip(min=0))
 
-    def widest_margins(self, demand_kva: Complexes) -> Margins:
+    def may_crowd(self, demand_kva: Complexes, flow: Flow, room_pu: Floats) -> bool:
         """`margins` for one case, which is asked for in every round."""
-        graph, branch = self._graph, self._branch
+        graph, branch, last = self._graph, self._branch, self._last
         drawn = np.add.accumulate(demand_kva[self._bus].conj() / self._kva_at_1_pu)
-        current_pu = drawn[self._last] - drawn[:-1]
+        current_pu = drawn[last] - drawn[:-1]
         drop_pu = (current_pu * graph.impedance_pu[branch]).real
-        fall_pu = np.add.accumulate(drop_pu - np.bincount(self._last, drop_pu, len(drawn))[:-1])
-        return self._placed(_WIDEST_SHARE * np.abs(fall_pu), _WIDEST_SHARE * np.abs(current_pu))
+        fall_pu = np.add.accumulate(drop_pu - np.bincount(last, drop_pu, len(drawn))[:-1])
+        is_crowded = np.abs(fall_pu) * (_WIDEST_SHARE * self._phase_factor) > room_pu[self._bus[1:]]
+        branches = graph.choices.network.branches
+        if branches.has_ratings:
+            margin = _WIDEST_SHARE * np.abs(current_pu) * graph.loading_at_1_pu[branch]
+            is_crowded |= margin > 1 - (flow.current_a / branches.rating_a)[branch]
+        return bool(np.count_nonzero(is_crowded))
 
     def margins(self, current_pu: Complexes) -> Margins:
         graph, branch = self._graph, self._branch
@@ -94,16 +101,9 @@ class _Response:
         drop_pu = (current_pu * graph.impedance_pu[branch]).real
         ended_pu = np.array([np.bincount(self._last, row, len(row) + 1)[:-1] for row in drop_pu])
         fall_pu = (drop_pu - ended_pu).cumsum(axis=1)
-        return self._placed(_margin(np.abs(fall_pu)), _margin(np.abs(current_pu)))
-
-    def _placed(self, voltage_pu: Floats, current_pu: Floats) -> Margins:
-        graph, branch = self._graph, self._branch
         margins = Margins(np.zeros(len(graph.choices.reachable)), np.zeros(len(graph.impedance_pu)))
-        margins.voltage_pu[self._bus[1:]] = voltage_pu
-        margins.loading[branch] = current_pu * graph.loading_at_1_pu[branch]
-        if graph.phase_count is not None:
-            # A change on one phase moves that phase three times as far as if it were shared.
-            np.multiply(margins.voltage_pu, 3, out=margins.voltage_pu)
+        margins.voltage_pu[self._bus[1:]] = _margin(np.abs(fall_pu)) * self._phase_factor
+        margins.loading[branch] = _margin(np.abs(current_pu)) * graph.loading_at_1_pu[branch]
         return margins
 
     def _below(self, by_node: NDArray[Any]) -> NDArray[Any]:
@@ -125,8 +125,9 @@ class PaceMeter:
     def including(self, demand_kva: Complexes) -> Pace | None:
         """None while the loads stand still in most rounds."""
         if self._last_kva is not None:
-            self._changes_kva.append((demand_kva - self._last_kva).astype(np.complex64))
-            self._moved.append(bool(np.count_nonzero(self._changes_kva[-1])))
+            change_kva: NDArray[Any] = (demand_kva - self._last_kva).astype(np.complex64)
+            self._changes_kva.append(change_kva)
+            self._moved.append(bool(change_kva.item(-1) or np.count_nonzero(change_kva)))
         self._last_kva = demand_kva
         is_moving = 2 * sum(self._moved) > len(self._changes_kva)
         return Pace(demand_kva, tuple(self._changes_kva)) if is_moving else None

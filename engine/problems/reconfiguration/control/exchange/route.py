@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.problems.reconfiguration.control.exchange.losses import (
     Exchange,
@@ -25,7 +23,7 @@ def route(
     graph: Graph, start: Mask, end: Mask, bus_current_pu: Complexes, price_kw: Floats | float = 0.0
 ) -> list[Pair]:
     """Each pair is the most rewarding of those left, and the state after it is radial."""
-    if np.array_equal(start, end):
+    if start.tobytes() == end.tobytes():
         return []
     model = LossModel(graph, start, bus_current_pu, price_kw, stay_closed=end)
     waiting = {

@@ -8,7 +8,6 @@ import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.randomness import generator
-from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.control.exchange.limits import LimitModel, Offer
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
 from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins, Pace
@@ -52,19 +51,21 @@ class Search:
         key, choices = closed.tobytes(), self.graph.choices
         if key not in self._assessed:
             state = assess(closed, choices, self.rules, self.seen)
-            widest = self._margins(state, Pace.widest_margins)
-            if widest and with_margins(state, widest, choices, self.rules).crowding:
-                state = with_margins(state, self._margins(state) or widest, choices, self.rules)
+            if self._may_be_crowded(state) and (margins := self._margins(state)):
+                state = with_margins(state, margins, choices)
             self._assessed[key] = state
         return self._assessed[key]
 
-    def _margins(
-        self, state: State, of: Callable[[Pace, Graph, Mask, Flow], Margins] = Pace.margins
-    ) -> Margins | None:
+    def _may_be_crowded(self, state: State) -> bool:
+        if self.pace is None or state.flow is None or state.room_pu is None or state.excess:
+            return False
+        return self.pace.may_crowd(self.graph, state.closed, state.flow, state.room_pu)
+
+    def _margins(self, state: State) -> Margins | None:
         """Only a state that breaks no limit keeps any, and only on loads that move."""
         if self.pace is None or state.flow is None or state.excess:
             return None
-        return of(self.pace, self.graph, state.closed, state.flow)
+        return self.pace.margins(self.graph, state.closed, state.flow)
 
     def currents(self, state: State) -> Complexes:
         return self.graph.bus_currents(self.seen.demand_kva, state.voltage_pu)

@@ -1,11 +1,12 @@
 """States confirmed by AC flow, and their order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.records import record
 from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins
@@ -21,7 +22,7 @@ _RISKY_SHARE = 0.5
 """Of a margin. A new state keeps all of it, so that the loads must move on before it is left."""
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class State:
     """One of the choices. They all supply the same buses, so unserved load never parts two."""
 
@@ -35,6 +36,8 @@ class State:
     """How far voltages and loadings reach into the margins, summed like the excess."""
     is_at_risk: bool = False
     """Whether one reaches so far that the limit may soon be broken."""
+    room_pu: Floats | None = None
+    """From each bus's voltage to its nearer limit."""
 
     @property
     def loss_kw(self) -> float:
@@ -47,7 +50,10 @@ class State:
     @property
     def voltage_pu(self) -> Floats | float:
         """Nominal where there is none, so that the search can go on from a collapsed state."""
-        return 1.0 if self.flow is None else np.where(self.flow.energised, self.flow.voltage_pu, 1)
+        if self.flow is None:
+            return 1.0
+        live, voltage_pu = self.flow.energised, self.flow.voltage_pu
+        return voltage_pu if live.item(live.argmin()) else np.where(live, voltage_pu, 1)
 
     @property
     def strain(self) -> tuple[float, float]:
@@ -65,23 +71,25 @@ def assess(closed: Mask, choices: Choices, rules: Rules, seen: Observation) -> S
     flow = seen.flow(closed)
     if flow is None or flow.is_part_fed:
         return State(closed, None, inf)
-    low, high = flow.lowest_pu, flow.highest_pu
-    outside = np.maximum(rules.min_voltage_pu - low, high - rules.max_voltage_pu)
-    outside = outside[outside > VOLTAGE_TOLERANCE_PU]
-    overload = flow.current_a / choices.network.branches.rating_a - 1
+    room_pu = np.minimum(
+        flow.lowest_pu - rules.min_voltage_pu, rules.max_voltage_pu - flow.highest_pu
+    )
+    branches = choices.network.branches
+    if not branches.has_ratings and room_pu.item(room_pu.argmin()) >= 0:
+        return State(closed, flow, 0.0, room_pu=room_pu)
+    outside = -room_pu[room_pu < -VOLTAGE_TOLERANCE_PU]
+    overload = flow.current_a / branches.rating_a - 1
     overload = overload[overload > 0]
     if not len(outside) + len(overload):
-        return State(closed, flow, 0.0)
+        return State(closed, flow, 0.0, room_pu=room_pu)
     excess = round(float(outside.sum() + OVERLOAD_WEIGHT * overload.sum()), EXCESS_DIGITS)
-    return State(closed, flow, excess, len(outside), len(overload))
+    return State(closed, flow, excess, len(outside), len(overload), room_pu=room_pu)
 
 
-def with_margins(state: State, margins: Margins, choices: Choices, rules: Rules) -> State:
-    assert state.flow is not None
-    low, high = state.flow.lowest_pu, state.flow.highest_pu
-    voltage_room = np.minimum(low - rules.min_voltage_pu, rules.max_voltage_pu - high)
+def with_margins(state: State, margins: Margins, choices: Choices) -> State:
+    assert state.flow is not None and state.room_pu is not None
     loading_room = 1 - state.flow.current_a / choices.network.branches.rating_a
-    room = np.concatenate((voltage_room + VOLTAGE_TOLERANCE_PU, OVERLOAD_WEIGHT * loading_room))
+    room = np.concatenate((state.room_pu + VOLTAGE_TOLERANCE_PU, OVERLOAD_WEIGHT * loading_room))
     margin = np.concatenate((margins.voltage_pu, OVERLOAD_WEIGHT * margins.loading))
     if not np.count_nonzero(is_crowded := margin > room):
         return state

@@ -17,7 +17,7 @@ _MOST_BUSES_SOLVED = 20_000
 
 def move(search: Search, closed: Mask, chosen: State) -> Decision:
     """Restoring supply and parting parallel feeders come first, and the cap never delays them."""
-    if np.array_equal(closed, chosen.closed):
+    if closed.tobytes() == chosen.closed.tobytes():
         return Decision(closed)
     # Of the choices nearest to `closed`, the one nearest to `chosen`.
     start = search.assess(search.graph.choices.heaviest(2.0 * closed + chosen.closed))

@@ -9,7 +9,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
 from tieline.engine.grid.network import BASE_KVA
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 
-_TREES_KEPT = 4
+_FEWEST_TREES_KEPT, _MOST_BUSES_KEPT = 4, 10_000
 # Stands in for a coupler's zero, so that no loop is without resistance.
 _LEAST_RESISTANCE_PU = 1e-12
 
@@ -36,6 +36,11 @@ class Tree(Shared):
     @cached_property
     def branch_array(self) -> Ints:
         return np.array(self.branch, dtype=np.intp)
+
+    @cached_property
+    def last_below(self) -> Ints:
+        """The last node of each subtree but the root's."""
+        return self.subtree_end[1:] - 1
 
     def branch_currents(self, bus_current_pu: Complexes) -> Complexes:
         """What flows down to each node from its parent."""
@@ -65,6 +70,9 @@ class Graph(Shared):
         self.phase_count = None if network.phases is None else network.phases.count
         """A tie is exchanged only for a switch with as many phases."""
         self.loss_kw_at_1_pu: list[float] = (self.impedance_pu.real * BASE_KVA).tolist()
+        self.no_refund_kw = [0.0] * len(own)
+        self.no_price_kw: list[float] = np.where(choices.free, 0.0, np.inf).tolist()
+        """What it costs to have each branch open, where switching is free."""
         share = np.abs(self.impedance_pu / own)
         self.loading_at_1_pu: Floats = np.nan_to_num(
             share * network.base_current_a / network.branches.rating_a
@@ -78,12 +86,13 @@ class Graph(Shared):
             self._neighbours[one].append((other, branch))
             self._neighbours[other].append((one, branch))
         self._trees: dict[bytes, Tree] = {}
+        self._capacity = max(_FEWEST_TREES_KEPT, _MOST_BUSES_KEPT // len(node_of))
 
     def bus_currents(self, demand_kva: Complexes, voltage_pu: Floats | float) -> Complexes:
         """Each against its own bus's voltage, so that transformers' phase shifts drop out."""
-        currents: Complexes = (
-            demand_kva.conj() / (BASE_KVA * voltage_pu) + self._shunt_pu * voltage_pu
-        )
+        currents: Complexes = demand_kva.conj() / (BASE_KVA * voltage_pu)
+        if self.choices.network.has_shunts:
+            currents += self._shunt_pu * voltage_pu
         return currents
 
     def loss_kw(self, closed: Mask, bus_current_pu: Complexes) -> float:
@@ -96,7 +105,7 @@ class Graph(Shared):
         key = closed.tobytes()
         tree = self._trees.pop(key, None) or self._grow(closed)
         self._trees[key] = tree
-        if len(self._trees) > _TREES_KEPT:
+        if len(self._trees) > self._capacity:
             del self._trees[next(iter(self._trees))]
         return tree
 

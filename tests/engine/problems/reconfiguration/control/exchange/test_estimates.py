@@ -72,6 +72,20 @@ def test_no_single_exchange_helps_after_a_descent_or_a_perturbation(seed):
     assert fixed_current_loss_kw(network, found, currents) == pytest.approx(least_kw)
 
 
+@given(seeds, st.booleans())
+def test_stopping_early_misses_no_exchange_that_helps(seed, is_priced):
+    network, random = small_network(seed, buses=25, ties=6), np.random.default_rng(seed)
+    graph, currents, _ = model_of(network)
+    currents = currents * random.choice([1, 1, 1, -4], len(currents))
+    price_kw = random.normal(0, 0.3, len(network.branches)) * is_priced
+    model = LossModel(graph, network.branches.normally_closed, currents, price_kw)
+    for _ in range(3):
+        for tie in range(len(model.ties)):
+            best, early = model.best_exchange(tie), model.best_exchange(tie, must_help=True)
+            assert early == best if best.change_kw < -1e-9 else early.change_kw >= -1e-9
+        model.jolt(random)
+
+
 @given(seeds)
 def test_every_step_of_a_route_is_radial_and_its_parts_save_the_same_alone(seed):
     network = small_network(seed, buses=30, ties=6, sources=3)

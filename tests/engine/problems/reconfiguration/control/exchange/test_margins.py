@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from tests.engine.problems.reconfiguration.control.exchange.cases import (
 )
 from tests.engine.problems.reconfiguration.runs import last, logged, two_feeders
 from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace, PaceMeter
+from tieline.engine.problems.reconfiguration.control.exchange.states import assess, with_margins
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 from tieline.engine.problems.reconfiguration.events import AddLoad, ScaleLoad
 
@@ -20,6 +23,25 @@ def test_a_margin_is_what_six_rounds_of_growth_do_to_the_ac_flow(seed):
     now, later = seen.flow(closed), seen.solver.solve(closed, 1.06 * demand_kva)
     margins = Pace(demand_kva, (0.01 * demand_kva,)).margins(Graph(choices), closed, now)
     assert margins.voltage_pu == pytest.approx(now.voltage_pu - later.voltage_pu, rel=0.1)
+
+
+@pytest.mark.parametrize("share", [np.nan, 1.0], ids=["unrated", "rated"])
+def test_the_quick_look_at_the_margins_passes_over_no_crowded_state(share):
+    verdicts = set()
+    for seed in range(60):
+        network, random = small_network(seed), np.random.default_rng(seed)
+        closed = network.branches.normally_closed
+        flow = problem_of(network)[2].flow(closed)
+        ratings = flow.current_a.max() * random.uniform(1, 1.2, len(closed)) * share
+        network = replace(network, branches=replace(network.branches, rating_a=ratings))
+        low_pu = 1 - (1 - flow.voltage_pu.min()) * random.uniform(1, 1.3)
+        choices, rules, seen = problem_of(network, voltage_limits=(low_pu, 1.1))
+        graph, state = Graph(choices), assess(closed, choices, rules, seen)
+        wildest = Pace(seen.demand_kva, (seen.demand_kva,))
+        crowding = with_margins(state, wildest.margins(graph, closed, flow), choices).crowding
+        assert wildest.may_crowd(graph, closed, flow, state.room_pu) == (crowding > 0)
+        verdicts.add(crowding > 0)
+    assert verdicts == {True, False}
 
 
 def test_loads_that_only_step_now_and_then_have_no_pace():

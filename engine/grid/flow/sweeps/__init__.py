@@ -1,0 +1,1 @@
+"""tieline's own flows, by backward and forward sweeps."""

@@ -1,0 +1,77 @@
+"""The default solver: sweeps where they are quick and settle, and power-grid-model elsewhere."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tieline.engine.core.arrays import Complexes, Mask, Shared
+from tieline.engine.grid.flow.batch import Flows
+from tieline.engine.grid.flow.result import Flow
+from tieline.engine.grid.flow.sweeps.feeders import Feeders
+from tieline.engine.grid.flow.sweeps.spans import Spans
+from tieline.engine.grid.flow.sweeps.tour import Tours
+from tieline.engine.grid.network import Network
+from tieline.engine.grid.topology import NONE, energised, supply_tree
+
+if TYPE_CHECKING:
+    from tieline.engine.grid.flow.grid_model import GridModelSolver
+
+_MOST_BUSES_KEPT = 70_000
+_FEWEST_STATES = 4
+# From this size on, OpenBLAS shares a product among threads, which costs more than it saves.
+_LOOP_MATRIX_LIMIT = 4096
+
+
+class SweepSolver(Shared):
+    """power-grid-model takes large meshes, and the states on which the sweeps crawl."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._tours = network, Tours(network)
+        self._states: dict[bytes, Feeders | None] = {}
+        self._capacity = max(_MOST_BUSES_KEPT // len(network.buses), _FEWEST_STATES)
+
+    def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
+        feeders = self._feeders(closed)
+        flow = feeders.flow(demand_kva) if feeders else None
+        return flow or self._general.solve(closed, demand_kva)
+
+    def solve_rows(self, closed: Mask, demand_kva: Complexes) -> list[Flow | None]:
+        feeders = self._feeders(closed)
+        return feeders.flows(demand_kva) if feeders else [None] * len(demand_kva)
+
+    def solve_batch(self, closed: Mask, demand_kva: Complexes) -> Flows:
+        return self._general.solve_batch(closed, demand_kva)
+
+    @cached_property
+    def _general(self) -> "GridModelSolver":
+        """Many studies never need the library, which is slow to import."""
+        from tieline.engine.grid.flow.grid_model import GridModelSolver
+
+        return GridModelSolver(self._network)
+
+    def _feeders(self, closed: Mask) -> Feeders | None:
+        state = closed.tobytes()
+        feeders = self._states.pop(state) if state in self._states else self._new_feeders(closed)
+        self._states[state] = feeders  # last in the order, as the most recently used
+        if len(self._states) > self._capacity:
+            del self._states[next(iter(self._states))]
+        return feeders
+
+    def _new_feeders(self, closed: Mask) -> Feeders | None:
+        if tour := self._tours.of(closed):
+            return Feeders(Spans(self._network, closed, tour))
+        network = self._network
+        live = energised(network, closed)
+        ties = closed & live[network.branches.from_bus]
+        nodes = np.count_nonzero(live) - len(network.sources)
+        loops = np.count_nonzero(ties) - nodes
+        if loops * max(nodes, 2 * loops) >= _LOOP_MATRIX_LIMIT:
+            return None
+        feeding = supply_tree(network, closed).parent_branch
+        ties[feeding[feeding != NONE]] = False
+        if tour := self._tours.of(closed & ~ties):
+            with suppress(np.linalg.LinAlgError):
+                return Feeders(Spans(network, closed, tour, ties.nonzero()[0]))
+        return None
