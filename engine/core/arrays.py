@@ -20,6 +20,15 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def is_full(members: Mask) -> bool:
+    """`members.all()`, which on a small array takes ten times as long."""
+    return 0 not in members.tobytes()
+
+
+def is_empty(members: Mask) -> bool:
+    return 1 not in members.tobytes()
+
+
 class Shared:
     """An object that checkpoints share rather than copy: it is immutable, or only a cache."""
 

@@ -1,6 +1,7 @@
 """Every round's figures. Rows are only ever appended, so a view of the first n never changes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from struct import Struct
 from typing import Any, Generic, TypeVar, cast, overload
 
@@ -22,6 +23,9 @@ class Prefix(Sequence[_Item], Generic[_Item]):
 
     def __len__(self) -> int:
         return self._length
+
+    def __iter__(self) -> Iterator[_Item]:
+        return islice(self._items, self._length)
 
     def __reversed__(self) -> Iterator[_Item]:
         return reversed(self._items[: self._length])

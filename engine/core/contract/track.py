@@ -27,4 +27,4 @@ class Track:
 
     def ids(self, column: str, ids: Sequence[str]) -> Iterator[str | None]:
         """Of a column that names an element by its index."""
-        return (None if isnan(index) else ids[int(index)] for index in self[column])
+        return (None if isnan(index) else ids[int(index)] for index in self[column].tolist())

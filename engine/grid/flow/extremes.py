@@ -36,6 +36,8 @@ class Extremes(NamedTuple):
     def including(self, later: "Extremes") -> "Extremes":
         """The worse of each. Of two that are equal, this one's element stays."""
         (low, high, loading), (new_low, new_high, new_loading) = self, later
+        if low.value <= new_low.value and high.value >= new_high.value and new_loading is _NONE:
+            return self
         worst = (
             new_low if isnan(low.value) or new_low.value < low.value else low,
             new_high if isnan(high.value) or new_high.value > high.value else high,
@@ -64,12 +66,15 @@ def loading_pct(network: Network, flow: Flow) -> Floats:
 def extremes_of(network: Network, flow: Flow | None) -> Extremes:
     if flow is None:
         return Extremes()
-    has_ratings = network.branches.has_ratings
-    return Extremes(
-        _extreme(np.ndarray.argmin, np.fmin, flow.lowest_pu),
-        _extreme(np.ndarray.argmax, np.fmax, flow.highest_pu),
-        _extreme(np.ndarray.argmax, np.fmax, loading_pct(network, flow)) if has_ratings else _NONE,
-    )
+    if flow.lowest_bus is None or flow.highest_bus is None:
+        low = _extreme(np.ndarray.argmin, np.fmin, flow.lowest_pu)
+        high = _extreme(np.ndarray.argmax, np.fmax, flow.highest_pu)
+    else:
+        low = Extreme(flow.voltage_pu.item(flow.lowest_bus), flow.lowest_bus)
+        high = Extreme(flow.voltage_pu.item(flow.highest_bus), flow.highest_bus)
+    if not network.branches.has_ratings:
+        return Extremes(low, high, _NONE)
+    return Extremes(low, high, _extreme(np.ndarray.argmax, np.fmax, loading_pct(network, flow)))
 
 
 def _extreme(find: Callable[[Floats], np.intp], pick: np.ufunc, values: Floats) -> Extreme:

@@ -29,6 +29,9 @@ class Flow(Shared):
     phases: PhaseFlow | None = None
     """On an unbalanced feeder. A voltage above is then that of the phase furthest from 1 pu, and
     a current is the largest phase's."""
+    lowest_bus: int | None = None
+    """Where the voltage is lowest, if the solver has found that on its way."""
+    highest_bus: int | None = None
 
     @property
     def angle_rad(self) -> Floats:

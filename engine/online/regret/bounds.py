@@ -49,10 +49,11 @@ class Variation:
 
     def add(self, members: Mask) -> int:
         """Returns how many elements changed."""
-        is_same = self.last is None or members.tobytes() == self.last.tobytes()
-        changed = 0 if is_same else int(np.count_nonzero(members != self.last))
+        last, self.last = self.last, members
+        if last is None or members.tobytes() == last.tobytes():
+            return 0
+        changed = int(np.count_nonzero(members != last))
         self.total += math.sqrt(changed)
-        self.last = members
         return changed
 
 

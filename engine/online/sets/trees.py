@@ -1,6 +1,7 @@
 """The spanning trees of a multigraph, as a feasible set of edges."""
 
 import math
+from cmath import isnan
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -41,6 +42,7 @@ class SpanningTrees(Shared):
         self._paths = reduce_to_paths(
             len(labels), dict(zip(self._free.tolist(), ends, strict=True))
         )
+        self._edge_ranks = self._paths.edges * 1j
         self.loops = len(self._paths.closing_loops(range(len(self._paths.ends))))
         self.largest = int(self._allowed.sum()) - self.loops
         self._known: tuple[bytes, ...] = ()
@@ -55,15 +57,13 @@ class SpanningTrees(Shared):
         """Kruskal's tree. Of equal edges, the one with the lower number is preferred."""
         paths, tree = self._paths, self._allowed.copy()
         if self.loops:
-            along = weights[paths.edges]
-            worst_weight = np.maximum.reduceat(along, paths.starts)
-            is_worst = along == worst_weight.repeat(paths.lengths)
-            worst_edge = np.maximum.reduceat(paths.edges * is_worst, paths.starts)
-            order = np.lexsort((worst_edge, worst_weight)).tolist()
-            tree[worst_edge[paths.closing_loops(order)]] = False
-            if (key := tree.tobytes()) not in self._known and not math.isnan(
-                worst_weight[order[-1]]
-            ):
+            # NumPy orders complex numbers by their real parts, and then by their imaginary ones.
+            ranks = self._edge_ranks.copy()
+            ranks.real = weights[paths.edges]
+            worst = np.maximum.reduceat(ranks, paths.starts)
+            order = worst.argsort().tolist()
+            tree[worst.imag.astype(np.intp)[paths.closing_loops(order)]] = False
+            if (key := tree.tobytes()) not in self._known and not isnan(worst.item(order[-1])):
                 self._known = (key, *self._known[: _TREES_KNOWN - 1])
         return tree
 

@@ -1,5 +1,7 @@
 """From the voltages and currents that the sweeps settle on, to a flow in the network's terms."""
 
+from itertools import repeat
+
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, frozen
@@ -26,25 +28,28 @@ class Readout:
         self._to_amperes[spans.branch] = spans.to_amperes
 
     def flow(self, voltage: Complexes, current: Complexes) -> Flow:
-        return self._flow(*self._arrays(voltage, current))
+        voltage_pu, phasor_pu, current_a, loss_kw = self._arrays(voltage, current)
+        loss_kw = without_rounding_noise(float(loss_kw))
+        return Flow(self._energised, frozen(voltage_pu), phasor_pu, frozen(current_a), loss_kw)
 
     def flows(self, voltage: Complexes, current: Complexes) -> list[Flow]:
         """One for each row. It has copies, so that keeping one does not keep them all."""
-        rows = zip(*self._arrays(voltage, current), strict=True)
-        return [
-            self._flow(voltage_pu.copy(), phasor_pu.copy(), current_a.copy(), loss_kw)
-            for voltage_pu, phasor_pu, current_a, loss_kw in rows
-        ]
-
-    def _flow(
-        self, voltage_pu: Floats, phasor_pu: Complexes, current_a: Floats, loss_kw: Floats
-    ) -> Flow:
-        return Flow(
-            self._energised,
-            frozen(voltage_pu),
-            phasor_pu,
-            frozen(current_a),
-            without_rounding_noise(float(loss_kw)),
+        voltage_pu, phasor_pu, current_a, loss_kw = self._arrays(voltage, current)
+        lowest = np.where(self._energised, voltage_pu, np.inf).argmin(-1)
+        highest = np.where(self._energised, voltage_pu, -np.inf).argmax(-1)
+        copy = np.ndarray.copy
+        return list(
+            map(
+                Flow,
+                repeat(self._energised),
+                map(frozen, map(copy, voltage_pu)),
+                map(copy, phasor_pu),
+                map(frozen, map(copy, current_a)),
+                map(without_rounding_noise, loss_kw.tolist()),
+                repeat(None),
+                lowest.tolist(),
+                highest.tolist(),
+            )
         )
 
     def _arrays(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.engine.core.arrays import Ints, Mask, frozen
+from tieline.engine.core.arrays import Ints, Mask, frozen, is_full
 from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU, Extremes, extremes_of
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
@@ -55,7 +55,7 @@ def read(supply: Supply, seen: Observation, rules: Rules) -> Reading:
     flow, network = seen.flow(supply.closed), supply.network
     energised = supply.energised if flow is None else flow.energised
     dead, unserved_kw = _NOTHING, 0.0
-    if network.phases is not None or not energised.item(energised.argmin()):
+    if network.phases is not None or not is_full(energised):
         unfed_kw = seen.load_kva.real * (
             supply.unfed_share if network.phases is not None else ~energised
         )

@@ -1,11 +1,12 @@
 """The switches, locks and faults of one lane, and the protection that keeps every fault dead."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from tieline.engine.core.arrays import Mask, Shared, frozen
+from tieline.engine.core.arrays import Mask, Shared, frozen, is_empty
 from tieline.engine.core.errors import Refused
 from tieline.engine.core.records import record
 from tieline.engine.grid.network import Network
@@ -29,17 +30,17 @@ class Plant(Shared):
         nothing = frozen(np.zeros(len(network.branches), dtype=bool))
         return cls(Supply(network, network.branches.normally_closed), nothing, nothing, nothing)
 
-    @property
+    @cached_property
     def network(self) -> Network:
         return self.supply.network
 
-    @property
+    @cached_property
     def closed(self) -> Mask:
         return self.supply.closed
 
     def in_state(self, closed: Mask) -> "Plant":
         tripped = self.tripped
-        if np.count_nonzero(tripped):
+        if not is_empty(tripped):
             tripped = frozen(tripped & ~closed)
         return Plant(Supply(self.network, frozen(closed)), self.locked, self.faulted, tripped)
 

@@ -6,7 +6,8 @@ switch on the loop picks the J that cancels its own current, so one pass prices 
 """
 
 from collections.abc import Iterator
-from math import inf
+from itertools import chain
+from math import inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,53 +91,48 @@ class LossModel:
             other = parent[other]
         return left, right
 
-    def best_exchange(self, tie: int, must_help: bool = False) -> Exchange:
-        """The best switch to open in place of this tie. With `must_help`, the search stops where
-        the currents grow too large to help, and may then find none."""
-        parent, through, bit = self.parent, self._through, 1 << tie
-        branch, current, price = self.branch, self.current_pu, self.price_kw
-        count, (closing, one, other) = self._graph.phase_count, self.ties[tie]
-        loop_resistance, ideal, saved_kw = self._loop(tie)
-        least, best, best_end, reach = inf, 0, 0, inf
-        if must_help:
-            least = saved_kw
-            reach = abs((least - self._least_price_kw) / loop_resistance) ** 0.5 + self._backflow_pu
-        for end, node, wanted in ((1, one, ideal), (2, other, -ideal)):
-            while through[node] & bit and (gap := current[node] - wanted).real <= reach:
-                miss = abs(gap)
-                cost = loop_resistance * miss * miss + price[branch[node]]
-                if cost < least and (count is None or count[branch[node]] == count[closing]):
-                    least, best, best_end = cost, node, end
-                node = parent[node]
-        if must_help and not best:
-            return _NO_HELP
-        return Exchange(least - saved_kw, tie, best, best_end)
+    def best_exchange(
+        self, tie: int, must_help: bool = False, among: list[int] | None = None
+    ) -> Exchange:
+        """The best switch to open in place of this tie, of all on its loop or `among` them.
 
-    def _exchange_at(self, tie: int, node: int, end: int) -> Exchange:
-        loop_resistance, ideal, saved_kw = self._loop(tie)
-        miss = abs(self.current_pu[node] - (ideal if end == 1 else -ideal))
-        cost = loop_resistance * miss * miss + self.price_kw[self.branch[node]]
-        return Exchange(cost - saved_kw, tie, node, end)
-
-    def _loop(self, tie: int) -> tuple[float, complex, float]:
-        """R, J*, and what closing the tie would save if no switch opened."""
+        With `must_help`, it stops where the currents grow too large to help, and may find none.
+        """
         parent, through, bit = self.parent, self._through, 1 << tie
         branch, current, resistance = self.branch, self.current_pu, self._graph.loss_kw_at_1_pu
         closing, one, other = self.ties[tie]
-        loop_resistance, drop = resistance[closing], 0j
+        if among is None and self._graph.phase_count is not None:
+            among = self._openable(tie, [*chain(*self.sides(tie))])
         # `sides`, written out: most of the search's time is spent here.
-        while through[one] & bit:
-            own = resistance[branch[one]]
-            loop_resistance += own
-            drop += current[one] * own
-            one = parent[one]
-        while through[other] & bit:
-            own = resistance[branch[other]]
-            loop_resistance += own
-            drop -= current[other] * own
-            other = parent[other]
-        ideal = drop / loop_resistance
-        return loop_resistance, ideal, loop_resistance * abs(ideal) ** 2 + self._refund_kw[closing]
+        loop_resistance, drop, node = resistance[closing], 0j, one
+        while through[node] & bit:
+            loop_resistance += (own := resistance[branch[node]])
+            drop += current[node] * own
+            node = parent[node]
+        node = other
+        while through[node] & bit:
+            loop_resistance += (own := resistance[branch[node]])
+            drop -= current[node] * own
+            node = parent[node]
+        wanted = drop / loop_resistance
+        size = abs(wanted)
+        saved_kw = loop_resistance * (size * size) + self._refund_kw[closing]
+        least, reach, best, best_end = inf, inf, 0, 0
+        price, node = self.price_kw, one
+        if must_help:
+            least = saved_kw
+            reach = sqrt((least - self._least_price_kw) / loop_resistance) + self._backflow_pu
+        for end in (1, 2):
+            while through[node] & bit and (gap := current[node] - wanted).real <= reach:
+                miss = abs(gap)
+                cost = loop_resistance * miss * miss + price[branch[node]]
+                if cost < least and (among is None or node in among):
+                    least, best, best_end = cost, node, end
+                node = parent[node]
+            node, wanted = other, -wanted
+        if must_help and not best:
+            return _NO_HELP
+        return Exchange(least - saved_kw, tie, best, best_end)
 
     def _openable(self, tie: int, nodes: list[int]) -> list[int]:
         """Those whose branches may open in place of this tie."""
@@ -197,8 +193,7 @@ class LossModel:
             tie = ties[int(which_tie * len(ties))]
             left, right = self.sides(tie)
             if nodes := self._openable(tie, left + right):
-                node = nodes[int(which_node * len(nodes))]
-                exchange = self._exchange_at(tie, node, 1 if node in left else 2)
+                exchange = self.best_exchange(tie, among=[nodes[int(which_node * len(nodes))]])
                 change_kw += exchange.change_kw
                 touched |= self.apply(exchange)
                 jolted |= 1 << tie

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared
+from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, is_empty
 from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import BASE_KVA
@@ -60,7 +60,18 @@ class Pace(Shared):
     def may_crowd(self, graph: Graph, closed: Mask, flow: Flow, room_pu: Floats) -> bool:
         """Whether the widest margins of any pace would not fit, which is ten times as quick to
         find as the margins themselves."""
-        return _Response(graph, closed, flow).may_crowd(self.demand_kva, flow, room_pu)
+        tree = graph.tree(closed)
+        bus, last, branches = tree.bus, tree.last_below, graph.choices.network.branches
+        drawn = np.add.accumulate(self.demand_kva[bus].conj() * (1 / flow.voltage_pu[bus]))
+        current_kva = drawn[last] - drawn[:-1]
+        drop = (current_kva * tree.impedance_pu[1:]).real
+        fall = np.abs(np.add.accumulate(drop - np.bincount(last, drop, len(drawn))[:-1]))
+        is_crowded = fall * (_WIDEST_SHARE / BASE_KVA * _phase_factor(graph)) > room_pu[bus[1:]]
+        if branches.has_ratings:
+            branch = tree.branch_array[1:]
+            margin = _WIDEST_SHARE / BASE_KVA * np.abs(current_kva) * graph.loading_at_1_pu[branch]
+            is_crowded |= margin > 1 - (flow.current_a / branches.rating_a)[branch]
+        return not is_empty(is_crowded)
 
 
 class _Response:
@@ -71,8 +82,6 @@ class _Response:
         tree = graph.tree(closed)
         self._graph, self._bus = graph, tree.bus
         self._branch, self._last = tree.branch_array[1:], tree.last_below
-        # A change on one phase moves that phase three times as far as if it were shared.
-        self._phase_factor = 1 if graph.phase_count is None else 3
         self._kva_at_1_pu = BASE_KVA * flow.voltage_pu[tree.bus]
 
     def current_pu(self, demand_kva: Complexes) -> Complexes:
@@ -81,20 +90,6 @@ class _Response:
     def spread_pu(self, squared_kva: Floats) -> Floats:
         return np.sqrt(self._below(squared_kva[self._bus] / self._kva_at_1_pu**2).clip(min=0))
 
-    def may_crowd(self, demand_kva: Complexes, flow: Flow, room_pu: Floats) -> bool:
-        """`margins` for one case, which is asked for in every round."""
-        graph, branch, last = self._graph, self._branch, self._last
-        drawn = np.add.accumulate(demand_kva[self._bus].conj() / self._kva_at_1_pu)
-        current_pu = drawn[last] - drawn[:-1]
-        drop_pu = (current_pu * graph.impedance_pu[branch]).real
-        fall_pu = np.add.accumulate(drop_pu - np.bincount(last, drop_pu, len(drawn))[:-1])
-        is_crowded = np.abs(fall_pu) * (_WIDEST_SHARE * self._phase_factor) > room_pu[self._bus[1:]]
-        branches = graph.choices.network.branches
-        if branches.has_ratings:
-            margin = _WIDEST_SHARE * np.abs(current_pu) * graph.loading_at_1_pu[branch]
-            is_crowded |= margin > 1 - (flow.current_a / branches.rating_a)[branch]
-        return bool(np.count_nonzero(is_crowded))
-
     def margins(self, current_pu: Complexes) -> Margins:
         graph, branch = self._graph, self._branch
         # A branch's drop is felt by the run of nodes below it.
@@ -102,7 +97,7 @@ class _Response:
         ended_pu = np.array([np.bincount(self._last, row, len(row) + 1)[:-1] for row in drop_pu])
         fall_pu = (drop_pu - ended_pu).cumsum(axis=1)
         margins = Margins(np.zeros(len(graph.choices.reachable)), np.zeros(len(graph.impedance_pu)))
-        margins.voltage_pu[self._bus[1:]] = _margin(np.abs(fall_pu)) * self._phase_factor
+        margins.voltage_pu[self._bus[1:]] = _margin(np.abs(fall_pu)) * _phase_factor(graph)
         margins.loading[branch] = _margin(np.abs(current_pu)) * graph.loading_at_1_pu[branch]
         return margins
 
@@ -131,6 +126,11 @@ class PaceMeter:
         self._last_kva = demand_kva
         is_moving = 2 * sum(self._moved) > len(self._changes_kva)
         return Pace(demand_kva, tuple(self._changes_kva)) if is_moving else None
+
+
+def _phase_factor(graph: Graph) -> int:
+    """A change on one phase moves that phase three times as far as if it were shared."""
+    return 1 if graph.phase_count is None else 3
 
 
 def _margin(sizes: Floats) -> Floats:

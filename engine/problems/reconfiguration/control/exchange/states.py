@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Mask
+from tieline.engine.core.arrays import Floats, Mask, is_full
 from tieline.engine.core.records import record
 from tieline.engine.grid.flow.extremes import VOLTAGE_TOLERANCE_PU
 from tieline.engine.grid.flow.result import Flow
@@ -53,7 +53,7 @@ class State:
         if self.flow is None:
             return 1.0
         live, voltage_pu = self.flow.energised, self.flow.voltage_pu
-        return voltage_pu if live.item(live.argmin()) else np.where(live, voltage_pu, 1)
+        return voltage_pu if is_full(live) else np.where(live, voltage_pu, 1)
 
     @property
     def strain(self) -> tuple[float, float]:

@@ -27,6 +27,8 @@ class Tree(Shared):
     parent: list[int]
     branch: list[int]
     """The branch from each node to its parent."""
+    impedance_pu: Complexes
+    """Of that branch."""
     subtree_end: Ints
     loops_through: list[int]
     """For each node, the ties whose loops pass along its branch."""
@@ -142,7 +144,8 @@ class Graph(Shared):
             if through[node]:
                 through[parent] ^= through[node]
         subtree_end = np.arange(len(buses)) + size
-        return Tree(closed, bus_of, parents, branches, subtree_end, through, ties)
+        impedance_pu = self.impedance_pu[branches]
+        return Tree(closed, bus_of, parents, branches, impedance_pu, subtree_end, through, ties)
 
 
 def _without_loops(ends: Ints, impedance_pu: Complexes, branches: Mask) -> tuple[Mask, Complexes]:
