@@ -3,11 +3,12 @@
 import threading
 from collections.abc import Callable, Hashable
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import Any, TypeVar, TypeVarTuple
 
 from tieline.engine.core.arrays import Shared
 
 _Value = TypeVar("_Value")
+_Given = TypeVarTuple("_Given")
 
 
 class Meter(threading.local):
@@ -26,11 +27,11 @@ class RoundCache(Shared):
     def __init__(self) -> None:
         self._entries: dict[Hashable, tuple[Any, float, set[Hashable]]] = {}
 
-    def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+    def get(self, key: Hashable, compute: Callable[[*_Given], _Value], *given: *_Given) -> _Value:
         entry = self._entries.get(key)
         if entry is None:
             started = perf_counter()
-            entry = self._entries[key] = (compute(), perf_counter() - started, {METER.payer})
+            entry = self._entries[key] = (compute(*given), perf_counter() - started, {METER.payer})
         elif METER.payer not in entry[2]:
             entry[2].add(METER.payer)
             METER.reused_s += entry[1]

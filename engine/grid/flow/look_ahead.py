@@ -1,6 +1,7 @@
 """Flows solved before they are asked for, since many of one state take little longer than a few."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -10,7 +11,7 @@ from tieline.engine.grid.flow.result import Flow, Solver
 
 # Past these, the rows no longer fit the processor's cache, and nothing more is gained.
 _MOST_ROWS, _MOST_VALUES = 48, 6500
-_FEWEST_ROWS = 6
+_FEWEST_ROWS = 4
 """Fewer are as quick one by one."""
 
 
@@ -18,6 +19,15 @@ _FEWEST_ROWS = 6
 class RowSolver(Protocol):
     def solve_rows(self, closed: Mask, demand_kva: Complexes) -> Sequence[Flow | None]:
         """For each row, what `solve` gives to the last bit, or None to leave that row to it."""
+
+
+@dataclass(slots=True)
+class _Streak:
+    """The numbers of the demands on which a state has lately been asked for, and its flows."""
+
+    first: int
+    last: int
+    flows: dict[int, Flow | None] = field(default_factory=dict)
 
 
 class LookAhead(Shared):
@@ -31,35 +41,34 @@ class LookAhead(Shared):
         self.reach = rows if self._row_solver and rows >= _FEWEST_ROWS else 1
         """How many demands it is worth being told of at a time."""
         self._demands: Sequence[Complexes] = ()
-        self._row_of: dict[int, int] = {}
-        """By the identity of each of those demands."""
-        self._streaks: dict[bytes, tuple[int, int]] = {}
-        """For each state, the first and the last row of its latest streak."""
-        self._flows: dict[tuple[bytes, int], Flow | None] = {}
+        self._number_of: dict[int, int] = {}
+        """By the identity of each of those demands. No number is used twice."""
+        self._streaks: dict[bytes, _Streak] = {}
+        self._passed = 0
+        """How many demands came before them."""
 
     def expect(self, demands_kva: Sequence[Complexes]) -> None:
         """These follow the ones expected before. Their arrays must never change."""
-        passed = len(self._demands)
-        self._streaks = {
-            state: (first - passed, -1)
-            for state, (first, last) in self._streaks.items()
-            if last == passed - 1
-        }
-        self._demands, self._flows = demands_kva, {}
-        self._row_of = {id(demand): row for row, demand in enumerate(demands_kva)}
+        self._passed = passed = self._passed + len(self._demands)
+        self._streaks = {state: s for state, s in self._streaks.items() if s.last + 1 == passed}
+        self._demands = demands_kva
+        self._number_of = {id(demand): at for at, demand in enumerate(demands_kva, passed)}
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
-        row = self._row_of.get(id(demand_kva))
-        if row is None or self._row_solver is None:
+        number = self._number_of.get(id(demand_kva))
+        if number is None or self._row_solver is None:
             return self._solver.solve(closed, demand_kva)
         state = closed.tobytes()
-        first, last = self._streaks.get(state, (row, row))
-        first = first if last + 1 >= row >= first else row
-        self._streaks[state] = first, row
-        # A state is reckoned to last as long again as it has so far.
-        if row - first >= _FEWEST_ROWS and (state, row) not in self._flows:
-            coming = self._demands[row : 2 * row - first]
-            if len(coming) >= _FEWEST_ROWS:
+        streak = self._streaks.get(state) or self._streaks.setdefault(
+            state, _Streak(number, number)
+        )
+        if number != streak.last + 1 and number != streak.last:
+            streak.first = number
+        streak.last = number
+        if number not in streak.flows and (length := number - streak.first) >= _FEWEST_ROWS:
+            # A state is reckoned to last as long again as it has so far.
+            row = number - self._passed
+            if len(coming := self._demands[row : row + length]) >= _FEWEST_ROWS:
                 flows = self._row_solver.solve_rows(closed, np.array(coming))
-                self._flows.update(((state, at), flow) for at, flow in enumerate(flows, row))
-        return self._flows.get((state, row)) or self._solver.solve(closed, demand_kva)
+                streak.flows = dict(enumerate(flows, number))
+        return streak.flows.get(number) or self._solver.solve(closed, demand_kva)

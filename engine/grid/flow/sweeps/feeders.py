@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tieline.engine.core.arrays import Complexes, Ints
+from tieline.engine.core.arrays import Complexes, Ints, is_empty
 from tieline.engine.grid.flow.result import TOLERANCE_PU, Flow
 from tieline.engine.grid.flow.sweeps.readout import Readout
 from tieline.engine.grid.flow.sweeps.spans import Shunts, Spans
@@ -33,7 +33,7 @@ class Feeders:
 
     def __init__(self, spans: Spans) -> None:
         network, tour, nodes = spans.network, spans.tour, len(spans.tour.bus)
-        self._energised, self._bus, self._subtree_end = spans.energised, tour.bus, tour.subtree_end
+        self._bus, self._subtree_end = tour.bus, tour.subtree_end
         self._node_of_step = np.empty(2 * nodes, dtype=np.intp)
         self._node_of_step[tour.down] = self._node_of_step[tour.up] = np.arange(nodes)
         self._rise_of_step = np.empty(2 * nodes, dtype=complex)
@@ -45,16 +45,18 @@ class Feeders:
         self._ties = None
         if len(spans.branch) > nodes:
             self._ties = _Ties(spans, self._node_of_step, self._rise_of_step)
+        self._room = _room((nodes,))
+        self._other_buses = np.concatenate((network.sources.bus, (~spans.energised).nonzero()[0]))
         self._readout = Readout(spans, self._shunts)
 
     @np.errstate(all="ignore")
     def flow(self, demand_kva: Complexes) -> Flow | None:
         """None if the sweeps do not settle."""
-        if not isfinite(np.add.reduce(demand_kva)):
-            return None
+        if not isfinite(sum(demand_kva[self._other_buses].tolist())):
+            return None  # as it would be at a node, where it keeps the sweeps from settling
         farthest, was = self._farthest, 1.0
         before: Complexes | float = 1.0
-        for sweep in self._sweeps(demand_kva):
+        for sweep in self._sweeps(demand_kva, self._room):
             # One bus is much quicker to ask than all, and is seldom the first to settle.
             now = sweep[0].item(farthest).real
             if -TOLERANCE_PU < now - was < TOLERANCE_PU:
@@ -67,33 +69,30 @@ class Feeders:
     @np.errstate(all="ignore")
     def flows(self, demand_kva: Complexes) -> list[Flow | None]:
         """What `flow` gives for each row, in a third of the time."""
-        voltage = np.full((len(demand_kva), len(self._bus)), np.nan, dtype=complex)
-        current = np.empty((len(demand_kva), self._readout.span_count), dtype=complex)
+        voltage = np.ones((len(demand_kva), len(self._bus)), dtype=complex)
+        current = np.zeros((len(demand_kva), self._readout.span_count), dtype=complex)
         is_finite = np.isfinite(np.add.reduce(demand_kva, -1))
-        waiting, before = is_finite.copy(), np.ones_like(voltage)
-        for now, in_tree, in_ties in self._sweeps(demand_kva):
-            at_farthest = now[:, self._farthest].real - before[:, self._farthest].real
-            if len(rows := (waiting & (np.abs(at_farthest) < TOLERANCE_PU)).nonzero()[0]):
-                rows = rows[np.abs(now[rows] - before[rows]).max(-1) < TOLERANCE_PU]
+        waiting, before, was = is_finite.copy(), voltage, 1.0
+        for now, in_tree, in_ties in self._sweeps(demand_kva, _room(voltage.shape)):
+            at_farthest = now.real[:, self._farthest]
+            if not is_empty(is_near := np.abs(at_farthest - was) < TOLERANCE_PU):
+                rows = (waiting & is_near).nonzero()[0]
+                rows = rows[(np.abs((now - before)[rows]) < TOLERANCE_PU).all(-1)]
                 voltage[rows], waiting[rows] = now[rows], False
                 current[rows] = self._currents(in_tree[rows], in_ties[rows])
-                if not waiting.any():
+                if is_empty(waiting):
                     break
-            before = now
+            before, was = now, at_farthest
         found = zip(self._readout.flows(voltage, current), is_finite & ~waiting, strict=True)
         return [flow if is_settled else None for flow, is_settled in found]
 
-    def _sweeps(self, demand_kva: Complexes) -> Iterator[_Sweep]:
+    def _sweeps(self, demand_kva: Complexes, room: tuple[Complexes, ...]) -> Iterator[_Sweep]:
         shunts, ties, stop = self._shunts, self._ties, self._stop
         node_of_step, rise_of_step = self._node_of_step, self._rise_of_step
         running_sum, subtree_end = np.add.accumulate, self._subtree_end
         divide, conjugate, multiply = np.divide, np.conjugate, np.multiply
-        power, rows = demand_kva.take(self._bus, -1), demand_kva.shape[:-1]
-        drawn_before = np.zeros((*rows, len(stop) + 1), complex)
-        rise_to_stop = np.empty((*rows, 2 * len(stop) + 1), complex)
-        rise_to_stop[..., 0] = 1.0
-        drawn_until, drawn_ahead = drawn_before[..., 1:], drawn_before[..., :-1]
-        rise, in_ties = rise_to_stop[..., 1:], drawn_before[..., :0]
+        power = demand_kva.take(self._bus, -1)
+        drawn_before, drawn_ahead, drawn_until, rise_to_stop, rise, in_ties = room
         drawn = conjugate(power)
         voltage: Complexes | float = 1.0
         for _ in range(_MOST_SWEEPS):
@@ -116,6 +115,14 @@ class Feeders:
         if self._ties is None:
             return in_tree
         return np.concatenate((in_tree + _product(self._ties.share, in_ties), in_ties), -1)
+
+
+def _room(shape: tuple[int, ...]) -> tuple[Complexes, ...]:
+    """Where the running sums of currents and of rises are made, with the views that sweeps use."""
+    *rows, nodes = shape
+    drawn = np.zeros((*rows, nodes + 1), complex)
+    rises = np.ones((*rows, 2 * nodes + 1), complex)
+    return drawn, drawn[..., :-1], drawn[..., 1:], rises, rises[..., 1:], drawn[..., :0]
 
 
 def _product(matrix: Complexes, rows: Complexes) -> Complexes:

@@ -30,8 +30,9 @@ class Objective(Shared):
         current_a = np.rint(meshed.current_a * _STEPS_PER_AMPERE)
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
-        function = Modular(frozen(-current_a), float(np.add.reduce(current_a)))
-        tree = choices.heaviest(current_a)
+        weights = frozen(-current_a)
+        function = Modular(weights, float(np.add.reduce(current_a)))
+        tree = frozen(choices.trees.lightest(weights))
         return cls(choices, meshed, frozen(current_a), function, tree, function.value(tree))
 
     @property

@@ -22,11 +22,11 @@ class Observation(Shared):
 
     def flow(self, closed: Mask) -> Flow | None:
         """Solved once for all lanes, and kept. A search through many states should use `solver`."""
-        return self.cache.get(closed.tobytes(), lambda: self.solver.solve(closed, self.demand_kva))
+        return self.cache.get(closed.tobytes(), self.solver.solve, closed, self.demand_kva)
 
     def objective(self, choices: Choices) -> Objective | None:
         """None if the meshed flow has no solution."""
-        return self.cache.get(choices.key, lambda: self._objective(choices))
+        return self.cache.get(choices.key, self._objective, choices)
 
     def heaviest_tree(self, choices: Choices) -> Mask | None:
         objective = self.objective(choices)

@@ -27,11 +27,11 @@ class Ceiling(Shared):
         self._signed = np.array([resistance[tree.branch[node]] for node in nodes], complex) * signs
         self._loop_resistance = np.array(loop_resistance)
 
-    def saving_kw(self, bus_current_pu: Complexes) -> float:
+    def saving_kw(self, branch_current_pu: Complexes) -> float:
         """R |J*|² of the best loop: what closing its tie would save, were no switch to open."""
         if not len(self._starts):
             return 0.0
-        drops = self.tree.branch_currents(bus_current_pu)[self._nodes] * self._signed
+        drops = branch_current_pu[self._nodes] * self._signed
         drop = np.abs(np.add.reduceat(drops, self._starts))
         savings_kw = drop * drop / self._loop_resistance
         return float(savings_kw.item(savings_kw.argmax()))

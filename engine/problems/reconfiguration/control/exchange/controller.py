@@ -71,7 +71,7 @@ class BranchExchange:
         if self._ceiling is None or self._ceiling.tree is not tree:
             self._ceiling = Ceiling(search.graph, tree)
         hours = max(PASSING_HOURS, self._decision_hours)
-        saving_kwh = self._ceiling.saving_kw(search.currents(present)) * hours
+        saving_kwh = self._ceiling.saving_kw(search.branch_currents(present)) * hours
         return saving_kwh < 2 * search.rules.switch_cost_kwh
 
     def _unless_rash(self, search: Search, closed: Mask, chosen: State) -> State:

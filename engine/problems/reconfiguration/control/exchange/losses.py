@@ -124,10 +124,10 @@ class LossModel:
             reach = sqrt((least - self._least_price_kw) / loop_resistance) + self._backflow_pu
         for end in (1, 2):
             while through[node] & bit and (gap := current[node] - wanted).real <= reach:
-                miss = abs(gap)
-                cost = loop_resistance * miss * miss + price[branch[node]]
-                if cost < least and (among is None or node in among):
-                    least, best, best_end = cost, node, end
+                if (cost := price[branch[node]]) < least:
+                    cost += loop_resistance * (miss := abs(gap)) * miss
+                    if cost < least and (among is None or node in among):
+                        least, best, best_end = cost, node, end
                 node = parent[node]
             node, wanted = other, -wanted
         if must_help and not best:

@@ -11,7 +11,7 @@ from tieline.engine.core.arrays import Complexes, Floats, Mask, Shared, is_empty
 from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.network import BASE_KVA
-from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
+from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph, Tree
 
 _CHANGES_KEPT = 12
 _USUAL_CHANGES = 6.0
@@ -57,21 +57,20 @@ class Pace(Shared):
         current_pu = np.vstack((current_pu, spread_pu * np.exp(1j * np.angle(current_pu[0]))))
         return response.margins(current_pu)
 
-    def may_crowd(self, graph: Graph, closed: Mask, flow: Flow, room_pu: Floats) -> bool:
-        """Whether the widest margins of any pace would not fit, which is ten times as quick to
-        find as the margins themselves."""
-        tree = graph.tree(closed)
-        bus, last, branches = tree.bus, tree.last_below, graph.choices.network.branches
-        drawn = np.add.accumulate(self.demand_kva[bus].conj() * (1 / flow.voltage_pu[bus]))
-        current_kva = drawn[last] - drawn[:-1]
-        drop = (current_kva * tree.impedance_pu[1:]).real
-        fall = np.abs(np.add.accumulate(drop - np.bincount(last, drop, len(drawn))[:-1]))
-        is_crowded = fall * (_WIDEST_SHARE / BASE_KVA * _phase_factor(graph)) > room_pu[bus[1:]]
-        if branches.has_ratings:
-            branch = tree.branch_array[1:]
-            margin = _WIDEST_SHARE / BASE_KVA * np.abs(current_kva) * graph.loading_at_1_pu[branch]
-            is_crowded |= margin > 1 - (flow.current_a / branches.rating_a)[branch]
-        return not is_empty(is_crowded)
+
+def may_crowd(graph: Graph, tree: Tree, flow: Flow, current_pu: Complexes, room_pu: Floats) -> bool:
+    """Whether the widest margins of any pace would not fit, which is ten times as quick to find as
+    the margins themselves. `current_pu` is what the loads draw through each node's branch."""
+    drop_pu = (current_pu * tree.impedance_pu).real[1:]
+    ended_pu = np.bincount(tree.last_below, drop_pu, len(current_pu))[:-1]
+    fall_pu = np.abs(np.add.accumulate(drop_pu - ended_pu))
+    is_crowded = fall_pu * (_WIDEST_SHARE * _phase_factor(graph)) > room_pu[tree.bus[1:]]
+    branches = graph.choices.network.branches
+    if branches.has_ratings:
+        branch = tree.branch_array[1:]
+        margin = _WIDEST_SHARE * np.abs(current_pu[1:]) * graph.loading_at_1_pu[branch]
+        is_crowded |= margin > 1 - (flow.current_a / branches.rating_a)[branch]
+    return not is_empty(is_crowded)
 
 
 class _Response:

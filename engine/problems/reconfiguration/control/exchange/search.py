@@ -10,13 +10,17 @@ from tieline.engine.core.arrays import Complexes, Floats, Mask
 from tieline.engine.core.randomness import generator
 from tieline.engine.problems.reconfiguration.control.exchange.limits import LimitModel, Offer
 from tieline.engine.problems.reconfiguration.control.exchange.losses import LossModel
-from tieline.engine.problems.reconfiguration.control.exchange.margins import Margins, Pace
+from tieline.engine.problems.reconfiguration.control.exchange.margins import (
+    Margins,
+    Pace,
+    may_crowd,
+)
 from tieline.engine.problems.reconfiguration.control.exchange.states import (
     State,
     assess,
     with_margins,
 )
-from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
+from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph, load_currents
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.observation import Observation
 from tieline.engine.problems.reconfiguration.plant.rules import Rules
@@ -41,6 +45,7 @@ class Search:
     pace: Pace | None = None
     """With none, a state may go right up to the limits."""
     _assessed: dict[bytes, State] = field(default_factory=dict, init=False)
+    _currents: dict[bytes, Complexes] = field(default_factory=dict, init=False)
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -59,7 +64,12 @@ class Search:
     def _may_be_crowded(self, state: State) -> bool:
         if self.pace is None or state.flow is None or state.room_pu is None or state.excess:
             return False
-        return self.pace.may_crowd(self.graph, state.closed, state.flow, state.room_pu)
+        tree = self.graph.tree(state.closed)
+        if self.graph.choices.network.has_shunts:
+            current_pu = tree.branch_currents(load_currents(self.seen.demand_kva, state.voltage_pu))
+        else:
+            current_pu = self.branch_currents(state)
+        return may_crowd(self.graph, tree, state.flow, current_pu, state.room_pu)
 
     def _margins(self, state: State) -> Margins | None:
         """Only a state that breaks no limit keeps any, and only on loads that move."""
@@ -69,6 +79,14 @@ class Search:
 
     def currents(self, state: State) -> Complexes:
         return self.graph.bus_currents(self.seen.demand_kva, state.voltage_pu)
+
+    def branch_currents(self, state: State) -> Complexes:
+        key = state.closed.tobytes()
+        if key not in self._currents:
+            self._currents[key] = self.graph.tree(state.closed).branch_currents(
+                self.currents(state)
+            )
+        return self._currents[key]
 
     def model(self, state: State) -> LossModel:
         return LossModel(self.graph, state.closed, self.currents(state))

@@ -91,8 +91,8 @@ class Graph(Shared):
         self._capacity = max(_FEWEST_TREES_KEPT, _MOST_BUSES_KEPT // len(node_of))
 
     def bus_currents(self, demand_kva: Complexes, voltage_pu: Floats | float) -> Complexes:
-        """Each against its own bus's voltage, so that transformers' phase shifts drop out."""
-        currents: Complexes = demand_kva.conj() / (BASE_KVA * voltage_pu)
+        """Of the loads and the shunts."""
+        currents = load_currents(demand_kva, voltage_pu)
         if self.choices.network.has_shunts:
             currents += self._shunt_pu * voltage_pu
         return currents
@@ -146,6 +146,12 @@ class Graph(Shared):
         subtree_end = np.arange(len(buses)) + size
         impedance_pu = self.impedance_pu[branches]
         return Tree(closed, bus_of, parents, branches, impedance_pu, subtree_end, through, ties)
+
+
+def load_currents(demand_kva: Complexes, voltage_pu: Floats | float) -> Complexes:
+    """Each against its own bus's voltage, so that transformers' phase shifts drop out."""
+    currents: Complexes = demand_kva.conj() / (BASE_KVA * voltage_pu)
+    return currents
 
 
 def _without_loops(ends: Ints, impedance_pu: Complexes, branches: Mask) -> tuple[Mask, Complexes]:

@@ -20,6 +20,7 @@ def test_no_exchange_saves_more_than_the_ceiling_and_the_best_is_often_near_it(n
         currents = graph.bus_currents(demand_kva, 1.0)
         model = LossModel(graph, closed, currents)
         best_kw = -min(model.best_exchange(tie).change_kw for tie in range(len(model.ties)))
-        ceiling_kw = Ceiling(graph, graph.tree(closed)).saving_kw(currents)
+        tree = graph.tree(closed)
+        ceiling_kw = Ceiling(graph, tree).saving_kw(tree.branch_currents(currents))
         shares.append(best_kw / ceiling_kw)
     assert max(shares) <= 1 + 1e-9 and np.median(shares) > 0.5

@@ -9,9 +9,13 @@ from tests.engine.problems.reconfiguration.control.exchange.cases import (
     small_network,
 )
 from tests.engine.problems.reconfiguration.runs import last, logged, two_feeders
-from tieline.engine.problems.reconfiguration.control.exchange.margins import Pace, PaceMeter
+from tieline.engine.problems.reconfiguration.control.exchange.margins import (
+    Pace,
+    PaceMeter,
+    may_crowd,
+)
 from tieline.engine.problems.reconfiguration.control.exchange.states import assess, with_margins
-from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
+from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph, load_currents
 from tieline.engine.problems.reconfiguration.events import AddLoad, ScaleLoad
 
 
@@ -39,7 +43,9 @@ def test_the_quick_look_at_the_margins_passes_over_no_crowded_state(share):
         graph, state = Graph(choices), assess(closed, choices, rules, seen)
         wildest = Pace(seen.demand_kva, (seen.demand_kva,))
         crowding = with_margins(state, wildest.margins(graph, closed, flow), choices).crowding
-        assert wildest.may_crowd(graph, closed, flow, state.room_pu) == (crowding > 0)
+        tree = graph.tree(closed)
+        current_pu = tree.branch_currents(load_currents(seen.demand_kva, flow.voltage_pu))
+        assert may_crowd(graph, tree, flow, current_pu, state.room_pu) == (crowding > 0)
         verdicts.add(crowding > 0)
     assert verdicts == {True, False}
 
