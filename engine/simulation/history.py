@@ -42,7 +42,7 @@ class Prefix(Sequence[_Item], Generic[_Item]):
 class Recorder:
     def __init__(self) -> None:
         self._columns: tuple[str, ...] = ()
-        self._packer = Struct("")
+        self._packer, self._bytes = Struct(""), memoryview(b"")
         self._table: Floats = np.empty((0, 0))
         self._members: list[tuple[str, ...]] = []
         self._spans: list[tuple[int, str]] = []
@@ -55,10 +55,10 @@ class Recorder:
             grown = np.empty((max(_FIRST_CAPACITY, 2 * count), len(self._columns)))
             if count:
                 grown[:count] = self._table
-            self._table = grown
+            self._table, self._bytes = grown, grown.data
         # Several times as quick as assigning the row.
         row = cast("tuple[float, ...]", played.row)
-        self._packer.pack_into(self._table.data, count * self._packer.size, *row)
+        self._packer.pack_into(self._bytes, count * self._packer.size, *row)
         self._members.append(played.members)
         if not self._spans or self._spans[-1][1] != played.algorithm:
             self._spans.append((count + 1, played.algorithm))

@@ -45,11 +45,10 @@ class Stage:
         revealed = self.world.reveal(self.round + 1)
         world_s = perf_counter() - started
 
-        played, elapsed_s = {}, []
+        played, elapsed_s, shared = {}, [], [event for event in taken if not event.live_only]
         for number, (name, lane) in enumerate(self.lanes.items()):
             METER.payer, METER.reused_s, started = name, 0.0, perf_counter()
-            own = [event for event in taken if number == 0 or not event.live_only]
-            played[name] = lane.play(revealed, own)
+            played[name] = lane.play(revealed, shared if number else taken)
             if number == 0:
                 refusals += played[name].refusals
             elapsed_s.append(world_s + perf_counter() - started + METER.reused_s)

@@ -28,8 +28,8 @@ class Readout:
         self._to_amperes[spans.branch] = spans.to_amperes
 
     def flow(self, voltage: Complexes, current: Complexes) -> Flow:
-        voltage_pu, phasor_pu, current_a, loss_kw = self._arrays(voltage, current)
-        loss_kw = without_rounding_noise(float(loss_kw))
+        voltage_pu, phasor_pu, current_a, summed_kw = self._arrays(voltage, current)
+        loss_kw = without_rounding_noise(float(summed_kw))
         return Flow(self._energised, frozen(voltage_pu), phasor_pu, frozen(current_a), loss_kw)
 
     def flows(self, voltage: Complexes, current: Complexes) -> list[Flow]:

@@ -1,7 +1,7 @@
 """The default solver: sweeps where they are quick and settle, and power-grid-model elsewhere."""
 
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from tieline.engine.grid.flow.result import Flow
 from tieline.engine.grid.flow.sweeps.feeders import Feeders
 from tieline.engine.grid.flow.sweeps.spans import Spans
 from tieline.engine.grid.flow.sweeps.tour import Tours
+from tieline.engine.grid.flow.sweeps.walk import Room
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import NONE, energised, supply_tree
 
@@ -20,15 +21,16 @@ if TYPE_CHECKING:
 
 _MOST_BUSES_KEPT = 70_000
 _FEWEST_STATES = 4
-# From this size on, OpenBLAS shares a product among threads, which costs more than it saves.
-_LOOP_MATRIX_LIMIT = 4096
+_MOST_LOOP_PAIRS_A_BUS = 16
+"""The ties have a matrix with an entry for each pair, which past this outgrows all the rest."""
 
 
 class SweepSolver(Shared):
-    """power-grid-model takes large meshes, and the states on which the sweeps crawl."""
+    """power-grid-model takes dense meshes, and the states on which the sweeps crawl."""
 
     def __init__(self, network: Network) -> None:
         self._network, self._tours = network, Tours(network)
+        self._rooms = lru_cache(maxsize=2)(Room.of)
         self._states: dict[bytes, Feeders | None] = {}
         self._capacity = max(_MOST_BUSES_KEPT // len(network.buses), _FEWEST_STATES)
 
@@ -61,17 +63,17 @@ class SweepSolver(Shared):
 
     def _new_feeders(self, closed: Mask) -> Feeders | None:
         if tour := self._tours.of(closed):
-            return Feeders(Spans(self._network, closed, tour))
+            return Feeders(Spans(self._network, closed, tour), self._rooms)
         network = self._network
         live = energised(network, closed)
         ties = closed & live[network.branches.from_bus]
         nodes = np.count_nonzero(live) - len(network.sources)
         loops = np.count_nonzero(ties) - nodes
-        if loops * max(nodes, 2 * loops) >= _LOOP_MATRIX_LIMIT:
+        if loops**2 > _MOST_LOOP_PAIRS_A_BUS * nodes:
             return None
         feeding = supply_tree(network, closed).parent_branch
         ties[feeding[feeding != NONE]] = False
         if tour := self._tours.of(closed & ~ties):
             with suppress(np.linalg.LinAlgError):
-                return Feeders(Spans(network, closed, tour, ties.nonzero()[0]))
+                return Feeders(Spans(network, closed, tour, ties.nonzero()[0]), self._rooms)
         return None

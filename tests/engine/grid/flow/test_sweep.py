@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.engine.grid.made_networks import any_state, awkward_network, graph_of, network_of
 from tieline.engine.grid.flow.grid_model import GridModelSolver
+from tieline.engine.grid.flow.sweeps import ties
 from tieline.engine.grid.flow.sweeps.solver import SweepSolver
 from tieline.engine.grid.flow.sweeps.tour import Tours
 from tieline.engine.grid.formats.registry import load_network
@@ -34,9 +35,19 @@ def test_there_is_a_tour_exactly_when_the_live_branches_are_a_tree(seed):
             assert set(tour.bus[node + 1 : tour.subtree_end[node]]) == nx.descendants(rooted, bus)
 
 
+@pytest.fixture(scope="module", params=["by matrix", "by a second sweep"])
+def either_way(request):
+    """Of adding the ties' currents. The second is otherwise for large networks alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param != "by matrix":
+            patch.setattr(ties, "_MATRIX_LIMIT", 0)
+            patch.setattr(ties, "_MOST_VALUES_PROBED", 10)
+        yield
+
+
 @settings(max_examples=60)
 @given(seeds)
-def test_sweeps_agree_with_the_library_on_awkward_networks(seed):
+def test_sweeps_agree_with_the_library_on_awkward_networks(either_way, seed):
     network, rng = awkward_network(seed), np.random.default_rng(seed)
     solvers = SweepSolver(network), GridModelSolver(network)
     for _ in range(4):
@@ -67,7 +78,7 @@ def test_no_small_state_needs_the_library_whether_radial_or_meshed(monkeypatch):
 
 
 @pytest.mark.parametrize("ratio", [0.9, np.exp(0.1j), np.exp(1j * np.radians(30))])
-def test_a_loop_whose_ratios_do_not_match_carries_the_librarys_circulating_current(ratio):
+def test_a_loop_of_unlike_ratios_has_the_librarys_circulating_current(either_way, ratio):
     ends = [(0, 1), (1, 2), (0, 3), (2, 3), (3, 1)]
     for branch in range(len(ends)):
         ratios = np.where(np.arange(len(ends)) == branch, ratio, 1)
@@ -91,7 +102,7 @@ def assert_rows_come_out_as_alone(network, closed, rng):
     return all(flows)
 
 
-def test_demands_swept_together_come_out_to_the_last_bit_as_they_do_alone():
+def test_demands_swept_together_come_out_to_the_last_bit_as_they_do_alone(either_way):
     solved = 0
     for seed in range(80):
         network, rng = awkward_network(seed), np.random.default_rng(seed)
