@@ -1,7 +1,7 @@
 """A meshed and a radial power flow on the fast back end, beside two `pandapower.runpp` calls."""
 
 from collections.abc import Callable
-from itertools import cycle
+from itertools import product, repeat
 
 import pandapower as pp
 
@@ -13,9 +13,11 @@ from tieline.engine.grid.formats.registry import load_network
 from tieline.engine.grid.network import Network
 from tieline.engine.grid.topology import supply_tree
 
+REPEATS = 7
+
 
 def exchanged_states(network: Network) -> list[Mask]:
-    """Radial states one exchange from the normal one: far more than the solver keeps models for."""
+    """Radial states one exchange from the normal one."""
     normal = network.branches.normally_closed
     tree = supply_tree(network, normal)
     states = []
@@ -33,19 +35,20 @@ def measure(network: Network, pairs: int) -> None:
     nets = [as_pandapower(network, closed, demand_kva) for closed in (meshed, normal)]
 
     def fast(states: list[Mask]) -> Callable[[], object]:
-        solver, radial = solver_for(network), cycle(states)
-        return lambda: [
+        """Each repeat has a solver of its own, since one would remember the states."""
+        solvers = [solver_for(network) for _ in range(REPEATS + 1)]
+        for solver, closed in product(solvers, (meshed, normal)):
             solver.solve(closed, demand_kva)
-            for _ in range(pairs)
-            for closed in (meshed, next(radial))
-        ]
+        asked = [closed for radial in states for closed in (meshed, radial)]
+        return lambda: list(map(solvers.pop().solve, asked, repeat(demand_kva)))
 
     times_s = interleaved_s(
         {
             "pandapower": lambda: [pp.runpp(net, numba=False) for net in nets],
-            "a recent state": fast([normal]),
-            "a new state": fast(exchanged_states(network)),
-        }
+            "a recent state": fast([normal] * pairs),
+            "a new state": fast(exchanged_states(network)[:pairs]),
+        },
+        REPEATS,
     )
     plain_s = times_s.pop("pandapower")
     report(f"{network.name}: two runpp calls", plain_s * 1000, "ms")
@@ -55,5 +58,5 @@ def measure(network: Network, pairs: int) -> None:
 
 
 if __name__ == "__main__":
-    measure(load_network("135b8f"), pairs=100)
+    measure(load_network("135b8f"), pairs=60)
     measure(load_network(str(reference_network("bus_10476_84.pos"))), pairs=8)
