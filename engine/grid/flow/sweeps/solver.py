@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 _MOST_BUSES_KEPT = 70_000
 _FEWEST_STATES = 4
+_TREES_A_MESH = 2
+_MOST_MESHES = 32
 _MOST_LOOP_PAIRS_A_BUS = 16
 """The ties have a matrix with an entry for each pair, which past this outgrows all the rest."""
 
@@ -29,22 +31,26 @@ class SweepSolver(Shared):
     """power-grid-model takes dense meshes, and the states on which the sweeps crawl."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._tours = network, Tours(network)
-        self._rooms = lru_cache(maxsize=2)(Room.of)
-        self._states: dict[bytes, Feeders | None] = {}
-        self._capacity = max(_MOST_BUSES_KEPT // len(network.buses), _FEWEST_STATES)
+        self._network, builder = network, _Builder(network)
+        trees = max(_MOST_BUSES_KEPT // len(network.buses), _FEWEST_STATES)
+        # Kept apart, so that a search through many trees does not push out a mesh, which is dear.
+        self._radial = lru_cache(trees)(builder.radial)
+        self._meshed = lru_cache(min(trees // _TREES_A_MESH, _MOST_MESHES))(builder.meshed)
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
-        feeders = self._feeders(closed)
+        feeders = self._feeders(closed.tobytes())
         flow = feeders.flow(demand_kva) if feeders else None
         return flow or self._general.solve(closed, demand_kva)
 
     def solve_rows(self, closed: Mask, demand_kva: Complexes) -> list[Flow | None]:
-        feeders = self._feeders(closed)
+        feeders = self._feeders(closed.tobytes())
         return feeders.flows(demand_kva) if feeders else [None] * len(demand_kva)
 
     def solve_batch(self, closed: Mask, demand_kva: Complexes) -> Flows:
         return self._general.solve_batch(closed, demand_kva)
+
+    def _feeders(self, state: bytes) -> Feeders | None:
+        return self._radial(state) or self._meshed(state)
 
     @cached_property
     def _general(self) -> "GridModelSolver":
@@ -53,18 +59,20 @@ class SweepSolver(Shared):
 
         return GridModelSolver(self._network)
 
-    def _feeders(self, closed: Mask) -> Feeders | None:
-        state = closed.tobytes()
-        feeders = self._states.pop(state) if state in self._states else self._new_feeders(closed)
-        self._states[state] = feeders  # last in the order, as the most recently used
-        if len(self._states) > self._capacity:
-            del self._states[next(iter(self._states))]
-        return feeders
 
-    def _new_feeders(self, closed: Mask) -> Feeders | None:
-        if tour := self._tours.of(closed):
-            return Feeders(Spans(self._network, closed, tour), self._rooms)
-        network = self._network
+class _Builder:
+    """A state is the bytes of its mask. Each method gives None for one that is not of its kind."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._tours, self._rooms = network, Tours(network), lru_cache(2)(Room.of)
+
+    def radial(self, state: bytes) -> Feeders | None:
+        closed = np.frombuffer(state, dtype=bool)
+        tour = self._tours.of(closed)
+        return Feeders(Spans(self._network, closed, tour), self._rooms) if tour else None
+
+    def meshed(self, state: bytes) -> Feeders | None:
+        network, closed = self._network, np.frombuffer(state, dtype=bool)
         live = energised(network, closed)
         ties = closed & live[network.branches.from_bus]
         nodes = np.count_nonzero(live) - len(network.sources)

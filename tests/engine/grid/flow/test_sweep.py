@@ -6,7 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.engine.grid.made_networks import any_state, awkward_network, graph_of, network_of
+from tests.engine.grid.made_networks import (
+    any_state,
+    awkward_network,
+    graph_of,
+    network_of,
+    random_radial_state,
+)
 from tieline.engine.grid.flow.grid_model import GridModelSolver
 from tieline.engine.grid.flow.sweeps import ties
 from tieline.engine.grid.flow.sweeps.solver import SweepSolver
@@ -122,3 +128,16 @@ def test_a_row_with_no_solution_does_not_disturb_the_others():
     )
     assert collapsed is None and unknown is None
     assert first.loss_kw == last.loss_kw == pytest.approx(202.677, abs=5e-4)
+
+
+def test_a_search_through_many_trees_does_not_have_the_mesh_built_again(monkeypatch):
+    monkeypatch.setattr("tieline.engine.grid.flow.sweeps.solver._MOST_BUSES_KEPT", 0)
+    built, build = [], ties.Ties.__init__
+    monkeypatch.setattr(ties.Ties, "__init__", lambda *given: built.append(1) or build(*given))
+    network, rng = load_network("33b1f"), np.random.default_rng(0)
+    solver = SweepSolver(network)
+    for _ in range(3):
+        trees = [random_radial_state(network, rng) for _ in range(8)]
+        for closed in (network.branches.switchable, *trees):
+            assert solver.solve(closed, 0.1 * network.buses.load_kva)
+    assert len(built) == 1
