@@ -20,6 +20,8 @@ _MAX_SIDE = 8192
 _FPS_RANGES = {".mp4": (0.1, 120.0), ".gif": (0.1, 50.0)}
 """Viewers slow down a GIF that asks for more than 50 frames a second."""
 VIDEO_SUFFIXES = tuple(_FPS_RANGES)
+_X264_OPTIONS = {"crf": "16", "preset": "veryfast", "bf": "0", "rc-lookahead": "4"}
+"""It looks few frames ahead, since each one that it holds takes 12 MB at 1920×1080."""
 _BT709 = 1
 _CLEAR = 255
 """The entry of a GIF's palette that lets the frame before show through."""
@@ -86,7 +88,7 @@ def _write_mp4(frames: Iterator[_Pixels], path: Path, fps: float) -> None:
     try:
         with av.open(str(path), "w", "mp4", {"movflags": "+faststart"}) as container:
             rate = Fraction(fps).limit_denominator(1001)
-            stream = container.add_stream("libx264", rate, {"crf": "16", "preset": "veryfast"})
+            stream = container.add_stream("libx264", rate, _X264_OPTIONS)
             stream.height, stream.width = first.shape[:2]
             stream.pix_fmt = "yuv420p"
             codec = stream.codec_context

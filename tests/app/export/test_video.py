@@ -55,6 +55,12 @@ def test_mp4_is_the_kind_that_ordinary_players_take(tmp_path):
     assert data.index(b"moov") < data.index(b"mdat")
 
 
+def test_the_encoder_holds_no_frames_back_to_put_them_out_of_order(tmp_path):
+    save_video(map(plain, COLOURS), tmp_path / "a.mp4")
+    with av.open(str(tmp_path / "a.mp4")) as container:
+        assert not container.streams.video[0].codec_context.has_b_frames
+
+
 def test_a_gif_of_a_plot_loops_keeps_time_and_matches(qapp, tmp_path):
     plot, images = RoundPlot(views_of("reconfiguration").plots["loss"], LIGHT), []
     plot.resize(470, 175)
