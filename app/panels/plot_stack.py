@@ -18,6 +18,7 @@ from tieline.app.views.view import View
 from tieline.app.widgets.controls import STRETCH, button, column, holder, row, scrolling
 from tieline.engine.core.contract.events import ChangeAlgorithm
 from tieline.engine.scenario.scenario import Scenario
+from tieline.engine.simulation.frame import AnyFrame
 
 _LOWEST_PLOT_PX = 155
 
@@ -58,6 +59,14 @@ class PlotStack(Group):
         # Only now: a slot shown before it has a parent would flash up as a window.
         for action in self.plot_menu.actions():
             action.setChecked(action.data() in shown)
+
+    def show_frame(self, frame: AnyFrame) -> None:
+        """A plot that has been turned off hears of no other study, and would keep its last one."""
+        if self.frame is not None and frame.setup is not self.frame.setup:
+            for key, plot in self.plots.items():
+                if self._slots[key].isHidden():
+                    plot.forget_frame()
+        super().show_frame(frame)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme

@@ -59,6 +59,10 @@ class RoundPlot(Chart):
         self._frame = frame
         self._redraw()
 
+    def forget_frame(self) -> None:
+        self._frame = None
+        self._redraw()
+
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self._redraw()

@@ -158,8 +158,9 @@ class Canvas(pg.GraphicsView):
             self.draw_on_screen(painter, self.arrangement(self.controls.width()))
 
     def hideEvent(self, event: QHideEvent) -> None:
-        """Most plots are out of sight, and each image takes a megabyte or more."""
-        self._kept = None
+        """Most plots are out of sight, and each image takes a megabyte or more. An arrangement
+        holds a run's figures, and would outlast the run."""
+        self._kept = self._arranged = None
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         """Scene and widget share their coordinates, whatever pyqtgraph would fit."""

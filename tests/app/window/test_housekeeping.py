@@ -2,11 +2,15 @@ import gc
 import threading
 import weakref
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QDialog
 
 from tieline.app.export.debrief_page import save_debrief
+from tieline.app.theme import LIGHT
+from tieline.app.views.chart.chart import Chart
+from tieline.app.views.chart.content import Content
+from tieline.app.views.chart.interaction.range_dialog import ask_ranges
 from tieline.app.widgets.tasks import in_background
 from tieline.engine.simulation.rehearsal import Rehearsal
 from tieline.engine.training.debrief import debrief
@@ -72,6 +76,26 @@ def test_a_talks_rehearsal_does_not_outlast_the_talk(start):
     driver.until(lambda: rehearsal() is None)
 
 
+def test_a_plot_that_is_turned_off_lets_go_of_a_closed_study_and_comes_back_with_the_new(start):
+    driver = start()
+    stack = driver.tab("network").plots
+    plot, (switch,) = (
+        stack.plots["loss"],
+        [a for a in stack.plot_menu.actions() if a.data() == "loss"],
+    )
+    driver.step(3)
+    plot.grab()
+    content = weakref.ref(plot.content)
+    switch.setChecked(False)
+    driver.window.files.open("33b1f")
+    driver.window.engine.runner.pause()
+    driver.tab("network")
+    driver.until(lambda: content() is None)
+    assert not plot.content.series
+    switch.setChecked(True)
+    assert plot.content.series
+
+
 def without_a_parent():
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     alone = (each for each in QApplication.topLevelWidgets() if each.parent() is None)
@@ -87,4 +111,13 @@ def test_a_signals_preview_and_an_exported_debrief_leave_no_widget_behind(
     driver.menu("Use a regulation signal")
     driver.window.findChild(QDialog, "table preview").close()
     save_debrief(tmp_path / "debrief.html", debrief(driver.window.engine.snapshot.scenario, 2))
+    assert without_a_parent() <= earlier
+
+
+def test_asking_for_the_ranges_of_a_chart_of_categories_leaves_no_field_behind(qtbot):
+    qtbot.addWidget(chart := Chart(LIGHT))
+    chart.set_content(Content(title="Loss", categories=("OSGA", "Fixed")))
+    earlier = without_a_parent()
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
+    assert ask_ranges(chart, chart.arrangement(), chart.view()) == chart.view()
     assert without_a_parent() <= earlier

@@ -47,14 +47,15 @@ def ask_ranges(parent: QWidget, chart: Arrangement, view: ChartView) -> ChartVie
     x_range, y_range = view.x_range, view.y_range
     while True:
         y = _RangeRow(content.y_label, chart.y_range, y_range is not None)
-        x = _RangeRow(x_name, chart.x_range, x_range is not None, x_unit)
+        has_x = not content.categories
+        x = _RangeRow(x_name, chart.x_range, x_range is not None, x_unit) if has_x else None
         form = QFormLayout()
         form.addRow(label(hint, wrap=True))
-        for one in (y,) if content.categories else (y, x):
+        for one in filter(None, (y, x)):
             form.addRow(one.fixed, one.fields)
         if not confirmed(parent, "Fix the ranges", form):
             return view
-        x_range, y_range = x.chosen(), y.chosen()
+        x_range, y_range = x_range if x is None else x.chosen(), y.chosen()
         if all(ends[0] < ends[1] for ends in (x_range, y_range) if ends):
             return replace(view, x_range=x_range, y_range=y_range)
         hint = "The two ends of a range must differ."
