@@ -75,10 +75,7 @@ class Monkey:
         chance, modal = self._random.random(), QApplication.activeModalWidget()
         sheets = [w for w in QApplication.topLevelWidgets() if w.isVisible() and w.parent()]
         if isinstance(popup := QApplication.activePopupWidget(), QMenu):
-            chart = popup.parent()
-            popup.close()
-            opener = chart.menu_button if isinstance(chart, Chart) else None
-            self._trigger_one_of(popup.actions(), "plot menu", opener)
+            self._choose_from(popup)
         elif modal is not None and modal.objectName() == "waiting":
             if chance < 0.02 and not self._steps:
                 self._use_one_of(modal)
@@ -108,6 +105,17 @@ class Monkey:
             self._window.resize(self._random.randint(1000, 1280), self._random.randint(620, 720))
         else:
             self._use_one_of(self._window)
+
+    def _choose_from(self, popup: QMenu) -> None:
+        """It is a plot's menu, or else a key has opened a button's."""
+        popup.close()
+        buttons = (each for each in self._window.findChildren(QPushButton) if each.menu() is popup)
+        if isinstance(chart := popup.parent(), Chart):
+            self._trigger_one_of(popup.actions(), "plot menu", chart.menu_button)
+        elif (button := next(buttons, None)) is not None:
+            self._use(button)
+        else:
+            self._trigger_one_of(popup.actions(), "other menu")
 
     def _menu_to_finish(self, modal: QWidget | None) -> QWidget | None:
         """Entries that name a study's curves or panels may never be offered again."""

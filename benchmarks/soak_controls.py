@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLineEdit,
     QMenuBar,
+    QMessageBox,
     QPlainTextEdit,
     QSlider,
     QSplitterHandle,
@@ -55,10 +56,12 @@ def is_usable(control: QWidget) -> bool:
 
 
 def name_of(control: QWidget) -> str:
-    """With the class of ours that it lies in, since two parts may each have an Add."""
+    """With the class of ours that it lies in, since two parts may each have an Add. A question
+    is the same whoever asks it."""
     owner = control.parentWidget()
     while owner is not None and not type(owner).__module__.startswith("tieline"):
         owner = owner.parentWidget()
+    owner = control.window() if isinstance(control.window(), QMessageBox) else owner
     text = control.text() if isinstance(control, QAbstractButton) else ""
     is_view = isinstance(control, (PaintedView, Chart))
     name = "" if is_view else without_numbers(control.accessibleName() or text)
@@ -67,8 +70,8 @@ def name_of(control: QWidget) -> str:
 
 def without_numbers(text: str) -> str:
     """The many drills count as one, or they would crowd out the other studies. So do the columns
-    of a table, and the ticks of a cue's lanes."""
-    alike = r"(Drill \d+(?=:)|^Role of|^Unit of|^Lane(?= )).*"
+    of a table, a cue's lanes, and the curves that an export can rename."""
+    alike = r"(Drill \d+(?=:)|^Role of|^Unit of|^(?:Lane|Curve)(?= )).*"
     return re.sub(r"\d+", "#", re.sub(alike, r"\1", text))
 
 
