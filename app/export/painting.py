@@ -89,7 +89,8 @@ def laid_out(widget: QWidget) -> Iterator[None]:
         yield
     elif not widget.isWindow():
         speck = QImage(1, 1, QImage.Format.Format_RGB32)
-        widget.render(speck, QPoint(), QRegion(0, 0, 1, 1), _WITHOUT_CHILDREN)
+        # A chart's own `render` is that of a view on a scene, and takes other arguments.
+        QWidget.render(widget, speck, QPoint(), QRegion(0, 0, 1, 1), _WITHOUT_CHILDREN)
         yield
     else:
         was_off_screen = widget.testAttribute(off_screen)

@@ -109,3 +109,14 @@ def test_a_strip_of_the_control_room_draws_its_desk(start, pick_file, tmp_path):
     driver.menu("Strip of rounds")
     driver.settle()
     assert "Round 2<" in path.read_text() and "went wrong" not in driver.message
+
+
+def test_a_video_of_a_chart_that_the_rewind_puts_out_of_sight(start, pick_file, tmp_path):
+    driver = start("drill-1-losses")
+    page = driver.workspace.page()
+    page.room.briefing.debrief_asked.emit()
+    driver.settle()
+    path, title = pick_file(tmp_path / "a.gif"), page.debrief.charts[0].content.title
+    driver.answer_form(Panel=title, First_round=1, Last_round=2, Width=640, Height=360)
+    driver.menu("Video")
+    assert driver.message == f"Saved {path}."
