@@ -11,7 +11,7 @@ from typing import ClassVar
 from PySide6.QtCore import QObject, QTimer
 
 from tieline.app.widgets.tasks import in_background
-from tieline.engine.core.memory import release_freed_memory
+from tieline.engine.core.memory import make_no_more_heaps, release_freed_memory
 
 _TICK_MS = 200
 _TICKS_TO_AGE, _TICKS_TO_RELEASE = 10, 25
@@ -31,6 +31,7 @@ class Housekeeper(QObject):
         self._timer.start()
         Housekeeper._on_duty += 1
         gc.set_threshold(0)
+        make_no_more_heaps()
 
     def expect_garbage(self) -> None:
         """Such as a closed study, whose few objects hold large arrays."""

@@ -6,11 +6,23 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_M_ARENA_MAX = -8
+
 
 def release_freed_memory() -> None:
     """glibc keeps what lies below a block that is still in use, unless it is asked."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    _call_glibc("malloc_trim", 0)
+
+
+def make_no_more_heaps() -> None:
+    """glibc gives each new thread a heap, up to eight a core, and keeps megabytes at the end of
+    each even when asked. Python's threads take turns, and so gain nothing from having their own."""
+    _call_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 @contextmanager

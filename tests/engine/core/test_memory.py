@@ -1,5 +1,7 @@
 import gc
 import platform
+import subprocess
+import sys
 import weakref
 
 import psutil
@@ -15,6 +17,25 @@ def test_memory_freed_between_live_blocks_goes_back_to_the_system():
     before = psutil.Process().memory_info().rss
     release_freed_memory()
     assert before - psutil.Process().memory_info().rss > 30e6
+
+
+HEAPS_OF_THREADS = """
+import ctypes, threading
+from tieline.engine.core.memory import make_no_more_heaps
+
+make_no_more_heaps()
+together = threading.Barrier(5)
+for _ in range(4):
+    threading.Thread(target=lambda: (bytearray(10_000), together.wait())).start()
+together.wait()
+ctypes.CDLL(None).malloc_stats()
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc makes them")
+def test_later_threads_can_be_made_to_share_one_heap():
+    done = subprocess.run([sys.executable, "-c", HEAPS_OF_THREADS], capture_output=True, text=True)
+    assert done.stderr.count("Arena ") == 1
 
 
 def test_garbage_made_while_building_is_still_collected_later():
