@@ -38,14 +38,16 @@ class AlarmPanel:
         """The same objects as before, for as long as they say the same."""
         if plant is not self._plant:
             self._plant, self._of_plant = plant, tuple(_plant_conditions(plant, known_radial))
-        conditions = [*self._of_plant, *_flow_conditions(plant.network, reading)]
+        conditions = self._of_plant
+        if reading.is_violation or len(reading.dead_buses):
+            conditions += tuple(_flow_conditions(plant.network, reading))
         if conditions or self.alarms:
             self.alarms = _standing(conditions, self.alarms, round_number)
         return self.alarms
 
 
 def _standing(
-    conditions: list[Condition], before: tuple[Alarm, ...], round_number: int
+    conditions: tuple[Condition, ...], before: tuple[Alarm, ...], round_number: int
 ) -> tuple[Alarm, ...]:
     earlier = {alarm.key.rpartition("@")[0]: alarm for alarm in before}
     alarms = []

@@ -30,7 +30,7 @@ class Plant(Shared):
         nothing = frozen(np.zeros(len(network.branches), dtype=bool))
         return cls(Supply(network, network.branches.normally_closed), nothing, nothing, nothing)
 
-    @cached_property
+    @property
     def network(self) -> Network:
         return self.supply.network
 
