@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass
 
-from benchmarks.soak_files import CLASS_FOLDER, MARKED_DRILL, OUTPUTS, PROFILED_NETWORK
+from benchmarks.soak_files import (
+    BROKEN_TALK,
+    CLASS_FOLDER,
+    MARKED_DRILL,
+    OUTPUTS,
+    PROFILED_NETWORK,
+    UNTIDY_TALK,
+)
 
 
 @dataclass(frozen=True)
@@ -137,6 +144,12 @@ _EDIT_UNDONE = (
     Step("EditPanel: QPushButton Remove"),
 )
 _REHEARSED = (Step("menu > Speaker's notes"), Step("SpeakerWindow: QPushButton Reset the timer"))
+_WARNED_OF_A_FLAW = (
+    Step("menu > Presenter mode"),
+    Step("Banner: QPushButton Show the cue"),
+    Step("menu > Presenter mode"),
+    Step("Banner: QPushButton Present"),
+)
 _REPLAYED = (
     Step("Card: QPushButton Mark a class"),
     Step("Card: Chooser Drill", MARKED_DRILL),
@@ -170,5 +183,7 @@ APPROACHES = {
     "a fleet's line": Approach("heat-wave", "demand-response", (_find("line 11"),)),
     "a crew on its way": Approach("drill-11-permit-to-work", "drills", _ordered("S-B3", "Open")),
     "the stage": Approach("overview", "network", (Step("menu > Presenter mode"),)),
+    "a broken talk": Approach(BROKEN_TALK, "talk", _WARNED_OF_A_FLAW),
+    "an untidy talk": Approach(UNTIDY_TALK, "talk", _WARNED_OF_A_FLAW),
     "the settings": Approach("town-desk", "drills", (Step("menu > Study settings"),)),
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from tieline.engine.scenario.cues import Cue
 from tieline.engine.scenario.scenario_file import SUFFIX, load_scenario, save_scenario
 
 _PLUGIN = '''from tieline.engine import controller
@@ -29,6 +30,7 @@ _WRONG_KIND_SHARE = 0.15
 _TIMES = [f"2024-06-{1 + hour // 24:02} {hour % 24:02}:00" for hour in range(48)]
 MARKED_DRILL = "drill-1-losses"
 CLASS_FOLDER, OUTPUTS, PROFILED_NETWORK = "class", "outputs.csv", "ring.json"
+BROKEN_TALK, UNTIDY_TALK = f"broken-talk{SUFFIX}", f"untidy-talk{SUFFIX}"
 
 
 class SoakFiles:
@@ -51,6 +53,9 @@ class SoakFiles:
             attempt = replace(drill, events=(*drill.events, *taken), trainee=name)
             for each in folders:
                 save_scenario(attempt, each / f"{name}{SUFFIX}")
+        for name, caption in ((BROKEN_TALK, "{no_such}"), (UNTIDY_TALK, "{loss in kW}")):
+            cues = (Cue(round=1), Cue(round=5, caption=caption))
+            save_scenario(replace(load_scenario("overview"), cues=cues), folder / name)
         image = QImage(320, 200, QImage.Format.Format_RGB32)
         image.fill("teal")
         image.save(str(folder / "photo.png"))
