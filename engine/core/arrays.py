@@ -16,7 +16,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 def frozen(array: _Array) -> _Array:
     """The same array, made read-only so that another thread may hold it."""
-    array.setflags(False)  # type: ignore[call-arg]  # `write=` would take twice as long
+    array.setflags(write=False)
     return array
 
 

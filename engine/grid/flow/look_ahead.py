@@ -1,5 +1,6 @@
 """Flows solved before they are asked for, since many of one state take little longer than a few."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
@@ -22,17 +23,19 @@ class RowSolver(Protocol):
 
 
 @dataclass(slots=True)
-class _Streak:
-    """The numbers of the demands on which a state has lately been asked for, and its flows."""
+class _State:
+    """What is known of one state. Demands are numbered in the order that they come."""
 
-    first: int
-    last: int
+    first: int = 0
+    last: int = -2
+    """It has been asked for on every demand from the first to this one."""
+    foreseen: set[int] = field(default_factory=set)
     flows: dict[int, Flow | None] = field(default_factory=dict)
 
 
 class LookAhead(Shared):
-    """A solver that is told which demands come next. A state that has been asked for on several in
-    a row is then solved on the following ones too. That changes no result, only its cost."""
+    """A solver that is told which demands come next. When it is asked for a state, it also solves
+    that state on those of them for which it is likely to be asked. That changes no result."""
 
     def __init__(self, solver: Solver, bus_count: int) -> None:
         self._solver = solver
@@ -40,35 +43,52 @@ class LookAhead(Shared):
         rows = min(_MOST_ROWS, _MOST_VALUES // bus_count)
         self.reach = rows if self._row_solver and rows >= _FEWEST_ROWS else 1
         """How many demands it is worth being told of at a time."""
-        self._demands: Sequence[Complexes] = ()
+        self._demands: dict[int, Complexes] = {}
         self._number_of: dict[int, int] = {}
-        """By the identity of each of those demands. No number is used twice."""
-        self._streaks: dict[bytes, _Streak] = {}
-        self._passed = 0
-        """How many demands came before them."""
+        """By the identity of each of those demands."""
+        self._end = 0
+        """The number after theirs. None is used twice."""
+        self._states: defaultdict[bytes, _State] = defaultdict(_State)
+        self._last_come_true = -2
 
     def expect(self, demands_kva: Sequence[Complexes]) -> None:
         """These follow the ones expected before. Their arrays must never change."""
-        self._passed = passed = self._passed + len(self._demands)
-        self._streaks = {state: s for state, s in self._streaks.items() if s.last + 1 == passed}
-        self._demands = demands_kva
-        self._number_of = {id(demand): at for at, demand in enumerate(demands_kva, passed)}
+        lasting = {key: s for key, s in self._states.items() if s.last + 1 == self._end}
+        self._states.clear()
+        self._states.update((key, _State(s.first, s.last)) for key, s in lasting.items())
+        self._demands = dict(enumerate(demands_kva, self._end))
+        self._number_of = {id(demand): number for number, demand in self._demands.items()}
+        self._end += len(demands_kva)
+
+    def foresee(self, closed: Mask, *numbers: int) -> None:
+        """This state may be asked for on these demands."""
+        self._states[closed.tobytes()].foreseen.update(numbers)
+
+    def solved_after(self, closed: Mask, demand_kva: Complexes) -> dict[int, Flow]:
+        """The flows that it already has on later demands, by their numbers."""
+        now, state = self._number_of.get(id(demand_kva)), self._states.get(closed.tobytes())
+        if now is None or state is None:
+            return {}
+        return {number: flow for number, flow in state.flows.items() if number > now and flow}
 
     def solve(self, closed: Mask, demand_kva: Complexes) -> Flow | None:
-        number = self._number_of.get(id(demand_kva))
-        if number is None or self._row_solver is None:
+        now = self._number_of.get(id(demand_kva))
+        if now is None or self._row_solver is None:
             return self._solver.solve(closed, demand_kva)
-        state = closed.tobytes()
-        streak = self._streaks.get(state) or self._streaks.setdefault(
-            state, _Streak(number, number)
-        )
-        if number != streak.last + 1 and number != streak.last:
-            streak.first = number
-        streak.last = number
-        if number not in streak.flows and (length := number - streak.first) >= _FEWEST_ROWS:
-            # A state is reckoned to last as long again as it has so far.
-            row = number - self._passed
-            if len(coming := self._demands[row : row + length]) >= _FEWEST_ROWS:
-                flows = self._row_solver.solve_rows(closed, np.array(coming))
-                streak.flows = dict(enumerate(flows, number))
-        return streak.flows.get(number) or self._solver.solve(closed, demand_kva)
+        state = self._states[closed.tobytes()]
+        if not state.last <= now <= state.last + 1:
+            state.first = now
+        state.last = now
+        if now not in state.flows and len(likely := self._likely(state, now)) >= _FEWEST_ROWS:
+            rows = np.array([self._demands[number] for number in likely])
+            state.flows = dict(zip(likely, self._row_solver.solve_rows(closed, rows), strict=True))
+        if now in state.foreseen:
+            self._last_come_true = now
+        return state.flows.get(now) or self._solver.solve(closed, demand_kva)
+
+    def _likely(self, state: _State, now: int) -> list[int]:
+        """As foreseen, while that keeps coming true. Otherwise a state is reckoned to last as long
+        again as it has so far."""
+        if now in state.foreseen and self._last_come_true >= now - 2:
+            return sorted(number for number in state.foreseen if now <= number < self._end)
+        return list(range(now, min(2 * now - state.first, self._end)))

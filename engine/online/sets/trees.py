@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tieline.engine.core.arrays import Floats, Ints, Mask, Shared
+from tieline.engine.core.arrays import Complexes, Floats, Ints, Mask, Shared
 from tieline.engine.online.arguments import Edges, edge_array, flags
 from tieline.engine.online.sets.feasible import clip_to_sum
 from tieline.engine.online.sets.rounding import Mixture, Point
@@ -16,7 +16,7 @@ from tieline.engine.online.wolfe import nearest_point
 
 _MOST_WOLFE_STEPS = 16
 _MOST_TREES_MIXED = 48
-_TREES_KNOWN = 16
+_TREES_KNOWN = 48
 
 
 class SpanningTrees(Shared):
@@ -42,7 +42,6 @@ class SpanningTrees(Shared):
         self._paths = reduce_to_paths(
             len(labels), dict(zip(self._free.tolist(), ends, strict=True))
         )
-        self._edge_ranks = self._paths.edges * 1j
         self.loops = len(self._paths.closing_loops(range(len(self._paths.ends))))
         self.largest = int(self._allowed.sum()) - self.loops
         self._known: tuple[bytes, ...] = ()
@@ -55,14 +54,25 @@ class SpanningTrees(Shared):
 
     def lightest(self, weights: Floats) -> Mask:
         """Kruskal's tree. Of equal edges, the one with the lower number is preferred."""
-        paths, tree = self._paths, self._allowed.copy()
+        worst = self._worst_of_paths(weights)
+        return self._kruskal(worst, worst.argsort().tolist(), worst.imag.astype(np.intp))
+
+    def lightest_of_each(self, weights: Floats) -> list[Mask]:
+        """For each row."""
+        worst = self._worst_of_paths(weights)
+        return list(map(self._kruskal, worst, worst.argsort().tolist(), worst.imag.astype(np.intp)))
+
+    def _worst_of_paths(self, weights: Floats) -> Complexes:
+        """Each path's last edge in Kruskal's order, as its weight + j its number. NumPy orders
+        complex numbers by their real parts, and then by their imaginary ones."""
+        along = weights.take(self._paths.edges, -1).astype(complex)
+        along.imag = self._paths.edges
+        return np.maximum.reduceat(along, self._paths.starts, -1) if self.loops else along
+
+    def _kruskal(self, worst: Complexes, order: list[int], worst_edge: Ints) -> Mask:
+        tree = self._allowed.copy()
         if self.loops:
-            # NumPy orders complex numbers by their real parts, and then by their imaginary ones.
-            ranks = self._edge_ranks.copy()
-            ranks.real = weights[paths.edges]
-            worst = np.maximum.reduceat(ranks, paths.starts)
-            order = worst.argsort().tolist()
-            tree[worst.imag.astype(np.intp)[paths.closing_loops(order)]] = False
+            tree[worst_edge[self._paths.closing_loops(order)]] = False
             if (key := tree.tobytes()) not in self._known and not isnan(worst.item(order[-1])):
                 self._known = (key, *self._known[: _TREES_KNOWN - 1])
         return tree

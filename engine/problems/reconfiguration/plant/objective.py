@@ -1,5 +1,7 @@
 """The paper's objective for one round: the meshed current that a state leaves out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tieline.engine.core.arrays import Floats, Mask, Shared, frozen
@@ -26,14 +28,16 @@ class Objective(Shared):
     """f of the heaviest tree."""
 
     @classmethod
-    def of(cls, choices: Choices, meshed: Flow) -> "Objective":
-        current_a = np.rint(meshed.current_a * _STEPS_PER_AMPERE)
+    def of_each(cls, choices: Choices, meshed: Sequence[Flow]) -> list["Objective"]:
+        current_a = np.rint(np.array([flow.current_a for flow in meshed]) * _STEPS_PER_AMPERE)
         current_a *= choices.free
         current_a /= _STEPS_PER_AMPERE
-        weights = frozen(-current_a)
-        function = Modular(weights, float(np.add.reduce(current_a)))
-        tree = frozen(choices.trees.lightest(weights))
-        return cls(choices, meshed, frozen(current_a), function, tree, function.value(tree))
+        trees, totals_a = choices.trees.lightest_of_each(-current_a), current_a.sum(1).tolist()
+        objectives = []
+        for flow, row, tree, total_a in zip(meshed, current_a, trees, totals_a, strict=True):
+            f, own_a = Modular(frozen(-row), total_a), frozen(row.copy())
+            objectives.append(cls(choices, flow, own_a, f, frozen(tree), f.value(tree)))
+        return objectives
 
     @property
     def mean_current_a(self) -> float:

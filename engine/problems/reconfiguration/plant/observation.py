@@ -8,6 +8,7 @@ from tieline.engine.core.records import record
 from tieline.engine.grid.flow.result import Flow, Solver
 from tieline.engine.problems.reconfiguration.plant.choices import Choices
 from tieline.engine.problems.reconfiguration.plant.objective import Objective
+from tieline.engine.problems.reconfiguration.plant.objectives_ahead import ObjectivesAhead
 
 
 @record()
@@ -19,6 +20,7 @@ class Observation(Shared):
     """Net of generation."""
     solver: Solver
     cache: RoundCache = field(default_factory=RoundCache)
+    ahead: ObjectivesAhead | None = None
 
     def flow(self, closed: Mask) -> Flow | None:
         """Solved once for all lanes, and kept. A search through many states should use `solver`."""
@@ -35,4 +37,8 @@ class Observation(Shared):
     def _objective(self, choices: Choices) -> Objective | None:
         # Not through the cache, which would then charge other lanes for this flow twice.
         meshed = self.solver.solve(choices.available, self.demand_kva)
-        return None if meshed is None else Objective.of(choices, meshed)
+        if meshed is None:
+            return None
+        if self.ahead is None:
+            return Objective.of_each(choices, [meshed])[0]
+        return self.ahead.of(choices, meshed, self.demand_kva)

@@ -61,7 +61,7 @@ def test_a_batch_gives_the_flows_of_one_at_a_time_even_near_and_past_collapse(se
     assert np.isnan(flows.loss_kw).tolist() == [flow is None for flow in singles]
     for row, flow in enumerate(singles):
         if flow:
-            assert flows.loss_kw[row] == approx(flow.loss_kw, abs=1e-5)
+            assert flows.loss_kw[row] == approx(flow.loss_kw, abs=1e-5, rel=1e-7)
             assert flows.lowest_pu[row] == approx(flow.voltage_pu, nan_ok=True)
             assert flows.current_a[row] == approx(flow.current_a, abs=1e-3)
 

@@ -19,7 +19,11 @@ EVENTS = (
     SetNoise(round=130, amplitude=0.1),
 )
 STUDY = Scenario(
-    network="33b1f", algorithm="osga", compare=("exchange", "fixed"), rounds=160, events=EVENTS
+    network="33b1f",
+    algorithm="osga",
+    compare=("exchange", "fixed", "osga-hindsight"),
+    rounds=160,
+    events=EVENTS,
 )
 
 
@@ -51,6 +55,7 @@ def test_an_action_after_a_rewind_meets_none_of_the_loads_that_were_expected():
 
 def test_a_flow_that_is_kept_does_not_keep_those_solved_with_it():
     session = Session(Scenario(network="33b1f", algorithm="fixed", rounds=60))
-    flow = session.run().live.flow
-    arrays = [value for value in vars(flow).values() if isinstance(value, np.ndarray)]
-    assert len(arrays) == 4 and all(array.base is None for array in arrays)
+    live = session.run().live
+    values = (*vars(live.flow).values(), *vars(live.meshed_flow).values(), live.heaviest_tree)
+    arrays = [value for value in values if isinstance(value, np.ndarray)]
+    assert len(arrays) == 9 and all(array.base is None for array in arrays)

@@ -137,10 +137,10 @@ def test_the_static_tree_has_the_least_regret_of_any_fixed_tree():
 
 def test_the_static_tree_of_a_million_rounds_is_ready_at_once():
     session = session_of(two_feeders(), "static-hindsight", rounds=1_000_000)
-    with patch.object(Objective, "of", wraps=Objective.of) as meshed_flows:
+    with patch.object(Objective, "of_each", wraps=Objective.of_each) as meshed_flows:
         session.step()
     assert session.frame().live.members == ("4",)
-    assert meshed_flows.call_count <= 1_001
+    assert 0 < meshed_flows.call_count <= 1_001
 
 
 def test_a_new_algorithm_decides_its_first_round_from_the_present_state():
