@@ -19,6 +19,7 @@ from tieline.app.widgets.dialogs import ask_save_path
 from tieline.engine.analysis.planning.answers import OpenPoints
 from tieline.engine.analysis.planning.jobs import part_of
 from tieline.engine.analysis.planning.keeping import Kept, keeping, kept_in, results_for, with_price
+from tieline.engine.analysis.planning.period import steady_rounds
 from tieline.engine.analysis.planning.records import as_record, save_record
 from tieline.engine.analysis.planning.report.content import Report, make_report
 from tieline.engine.analysis.planning.report.wording import summary_of
@@ -40,10 +41,15 @@ _HOW = (
 )
 
 
-def _span_of(setup: NetworkSetup) -> str:
-    if not setup.has_profile:
-        return "With no profile, it is one round at base load."
-    return f"It covers {setup.rounds:,} rounds; for fewer, set Start under What if."
+def _span_of(scenario: Scenario, setup: NetworkSetup) -> str:
+    if setup.has_profile:
+        return f"It covers {setup.rounds:,} rounds; for fewer, set Start under What if."
+    rounds = steady_rounds(scenario, setup)
+    if rounds is None:
+        return f"The study sets a noise on its loads, so it covers all {setup.rounds:,} rounds."
+    if rounds == 1:
+        return "With no profile, it is one round at steady load."
+    return f"With no profile, it covers one day, in {rounds:,} rounds."
 
 
 class PlanPage(Page):
@@ -113,7 +119,9 @@ class PlanPage(Page):
         network = self._frame.setup.network
         network = network.unedited or network if is_before else network
         kept, other = self._shown(), self._kept.get((study, not is_before))
-        self.result.summary.setText(STUDIES[study][1] + _HOW + _span_of(self._frame.setup))
+        self.result.summary.setText(
+            STUDIES[study][1] + _HOW + _span_of(scenario, self._frame.setup)
+        )
         self.result.show_result(scenario, network, kept, price)
         is_beside = bool(edits_of(self._scenario)) and other is not None and not other.is_stale
         self.result.other.setVisible(is_beside)

@@ -17,7 +17,7 @@ from tieline.engine.grid.flow.registry import solver_for
 from tieline.engine.problems.reconfiguration.control.exchange.tree import Graph
 from tieline.engine.problems.reconfiguration.events import DailyShape, LineEvent, LoadCurve
 from tieline.engine.problems.reconfiguration.plant.state import Plant
-from tieline.engine.problems.reconfiguration.rounds import NetworkConditions
+from tieline.engine.problems.reconfiguration.rounds import NetworkConditions, NetworkSetup
 from tieline.engine.problems.reconfiguration.settings import NetworkSettings
 from tieline.engine.problems.reconfiguration.world import NetworkWorld
 from tieline.engine.problems.registry import RECONFIGURATION
@@ -91,18 +91,24 @@ def left_out(scenario: Scenario) -> list[str]:
     return [f"Planning starts from the normal state, and leaves out {events}."] if count else []
 
 
+def steady_rounds(study: Scenario, setup: NetworkSetup) -> int | None:
+    """A study whose loads never vary is one round, and one with only a daily shape is a day. None
+    if a profile or noise moves them, so that all of its rounds count."""
+    study = study.part(RECONFIGURATION)
+    noises = (event.amplitude for event in study.events if isinstance(event, SetNoise | Burst))
+    if setup.has_profile or study.noise.amplitude or any(noises):
+        return None
+    is_daily = any(isinstance(event, DailyShape | LoadCurve) for event in study.events)
+    return max(1, round(86_400 / setup.round_s)) if is_daily else 1
+
+
 class Period:
-    """A study whose loads never vary is one round, and one with only a daily shape is a day."""
+    """The rounds that planning weighs."""
 
     def __init__(self, study: Scenario) -> None:
         self.scenario = scenario = as_planned(study)
         setup = self.world().setup
-        is_noisy = bool(scenario.noise.amplitude) or any(
-            isinstance(event, SetNoise | Burst) and event.amplitude for event in scenario.events
-        )
-        if not setup.has_profile and not is_noisy:
-            is_daily = any(isinstance(event, DailyShape | LoadCurve) for event in scenario.events)
-            rounds = max(1, round(86_400 / setup.round_s)) if is_daily else 1
+        if (rounds := steady_rounds(scenario, setup)) is not None:
             in_order = sorted(scenario.events, key=lambda event: event.round)
             events = tuple(replace(event, round=1) for event in in_order)
             self.scenario = replace(scenario, rounds=rounds, events=events)

@@ -5,9 +5,11 @@ from openpyxl import load_workbook
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 
+from tieline.engine.analysis.planning.period import Period
+from tieline.engine.core.contract.events import Burst
 from tieline.engine.files.documents import read_document
 from tieline.engine.grid.edits import Edit
-from tieline.engine.problems.reconfiguration.events import ScaleLoad
+from tieline.engine.problems.reconfiguration.events import AddSolar, ScaleLoad
 from tieline.engine.scenario.scenario_file import load_scenario, save_scenario
 
 TIE = Edit(kind="add-line", line="T1", from_="18", to="22", r_ohm=1.0, x_ohm=0.8, cost=900)
@@ -129,3 +131,18 @@ def test_the_cost_of_leaving_the_normal_state_is_not_scaled_to_a_year(start, tmp
     told = re.search(r"lose ([\d.]+) kWh more than the fixed state", page.result.summary.text())
     assert 0 < float(told[1]) < 8 * 203  # under the normal state's whole loss in one round
     assert "understate automatic switching" in page.result.caution.text()
+
+
+@pytest.mark.parametrize(
+    ("event", "promised", "rounds"),
+    [
+        (ScaleLoad(round=1, factor=1.1), "one round", 1),
+        (AddSolar(round=1, buses=("18",), kw=100), "one day, in 96 rounds", 96),
+        (Burst(round=2, amplitude=0.2, rounds=5), "all 30 rounds", 30),
+    ],
+)
+def test_the_span_that_the_tab_promises_is_the_one_that_is_studied(start, event, promised, rounds):
+    driver = start(problem_keys={"network": "33b1f"}, rounds=30, events=(event,))
+    page = driver.tab("plan")
+    assert promised in page.result.summary.text()
+    assert Period(page._scenario).rounds == rounds
