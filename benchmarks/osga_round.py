@@ -108,7 +108,7 @@ def growth_with_buses(small_source: str, large_source: str) -> None:
 
 def _peak_bytes(session: Session) -> int:
     tracemalloc.start()
-    session.seek(session.round + 5)
+    session.seek(session.round + 30)  # enough for a small network to solve ahead
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
