@@ -18,8 +18,8 @@ from tieline.engine.simulation.session import Session
 SEEDS = range(5)
 WIDE_LIMITS_PU = (0.5, 1.5)
 SETTLED_ROUND = 30
-# A whole number of the settled controller's cycles, so that each batch holds the same work.
-BATCH_ROUNDS = 4
+# Whole cycles of reviews, and enough to take in the flows that a small network solves ahead.
+BATCH_ROUNDS = 48
 
 
 def session(name: str, algorithm: str = "exchange", **settings: Any) -> Session:
