@@ -65,7 +65,7 @@ class SpanningTrees(Shared):
     def _worst_of_paths(self, weights: Floats) -> Complexes:
         """Each path's last edge in Kruskal's order, as its weight + j its number. NumPy orders
         complex numbers by their real parts, and then by their imaginary ones."""
-        along = weights.take(self._paths.edges, -1).astype(complex)
+        along = np.asarray(weights).take(self._paths.edges, -1).astype(complex)
         along.imag = self._paths.edges
         return np.maximum.reduceat(along, self._paths.starts, -1) if self.loops else along
 

@@ -73,6 +73,8 @@ class NetworkConditions(Revealed):
 
 
 class NetworkRow(NamedTuple):
+    """`Tally` fills it in by place, so the order matters."""
+
     regret: float
     """In amperes, like the averages and bounds that follow."""
     average_regret: float

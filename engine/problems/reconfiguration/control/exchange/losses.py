@@ -145,6 +145,7 @@ class LossModel:
     def apply(self, exchange: Exchange) -> int:
         """Returns the ties whose loops share a branch with this one, so whose estimates change."""
         _, tie, cut, end = exchange
+        assert cut, "no switch on the loop may open"
         parent, branch, current, through = self.parent, self.branch, self.current_pu, self._through
         bit, ends = 1 << tie, self.ties[tie]
         relieved, loaded, above_cut = ends[end], ends[3 - end], parent[cut]
