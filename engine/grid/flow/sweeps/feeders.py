@@ -75,7 +75,7 @@ class Feeders:
     def _sweeps(self, demand_kva: Complexes, room: Room) -> Iterator[_Sweep]:
         shunts, ties, walk = self._shunts, self._ties, self._walk
         power = demand_kva.take(self._bus, -1)
-        drawn = power.conj()
+        drawn = np.conjugate(power, dtype=complex)
         if shunts:
             drawn += shunts.at_node
         for _ in range(_MOST_SWEEPS):
