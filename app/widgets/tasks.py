@@ -17,6 +17,9 @@ _Result = TypeVar("_Result")
 _PATIENCE_S = 0.4
 _POLL_S = 0.02
 _STEPS = 1000
+_HELD: dict[threading.Thread, Callable[[], None]] = {}
+"""Work outlasts its thread here, since it may be all that holds a widget, which only the window's
+thread may destroy."""
 
 
 class Waiting:
@@ -94,7 +97,11 @@ def in_background(work: Callable[[], _Result]) -> Future[_Result]:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, name="task", daemon=True).start()
+    for ended in [thread for thread in _HELD if not thread.is_alive()]:
+        del _HELD[ended]
+    thread = threading.Thread(target=run, name="task", daemon=True)
+    _HELD[thread] = run
+    thread.start()
     return future
 
 

@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -50,6 +51,9 @@ class Runner:
         """None is as fast as it goes."""
         self._study = study
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._taken: deque[_Job] = deque()
+        """Kept for the caller's thread to drop. A job may be all that holds one of its widgets,
+        which no other thread may destroy. The engine's thread still holds the last."""
         self._last_round: int | None = None
         """Where playing stops; None while paused."""
         self._error: Exception | None = None
@@ -64,6 +68,8 @@ class Runner:
     def call(self, work: Callable[[Study], _Result], changes: bool = True) -> Future[_Result]:
         """Run `work` between two rounds. If it `changes` the study, a snapshot follows."""
         future: Future[_Result] = Future()
+        while len(self._taken) > 1:
+            self._taken.popleft()
         self._jobs.put((work, future, changes))
         return future
 
@@ -147,6 +153,7 @@ class Runner:
                 continue
             if job is None:
                 return
+            self._taken.append(job)
             self._do(*job)
 
     def _idle_s(self) -> float | None:

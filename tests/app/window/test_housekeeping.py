@@ -2,6 +2,7 @@ import gc
 import threading
 import weakref
 
+import pytest
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QDialog
@@ -28,6 +29,19 @@ def test_garbage_is_destroyed_on_the_windows_thread_alone(start):
     in_background(lambda: [Ring() for _ in range(50_000)]).result()
     assert not threads
     driver.until(lambda: threads)
+    assert threads == [threading.main_thread()]
+
+
+@pytest.mark.parametrize("worker", ["engine", "task"])
+def test_what_only_finished_work_holds_is_destroyed_on_the_windows_thread(start, worker):
+    driver, threads, may_end = start(), [], threading.Event()
+    send = driver.window.engine.runner.call if worker == "engine" else in_background
+    held = threading.Event()
+    weakref.finalize(held, lambda: threads.append(threading.current_thread()))
+    send(lambda *_, held=held: may_end.wait())
+    del held
+    may_end.set()
+    driver.until(lambda: send(lambda *_: None).result() or threads)
     assert threads == [threading.main_thread()]
 
 
