@@ -1,7 +1,5 @@
 """From the voltages and currents that the sweeps settle on, to a flow in the network's terms."""
 
-from itertools import repeat
-
 import numpy as np
 
 from tieline.engine.core.arrays import Complexes, Floats, frozen
@@ -35,22 +33,20 @@ class Readout:
     def flows(self, voltage: Complexes, current: Complexes) -> list[Flow]:
         """One for each row. It has copies, so that keeping one does not keep them all."""
         voltage_pu, phasor_pu, current_a, loss_kw = self._arrays(voltage, current)
-        lowest = np.where(self._energised, voltage_pu, np.inf).argmin(-1)
-        highest = np.where(self._energised, voltage_pu, -np.inf).argmax(-1)
-        copy = np.ndarray.copy
-        return list(
-            map(
-                Flow,
-                repeat(self._energised),
-                map(frozen, map(copy, voltage_pu)),
-                map(copy, phasor_pu),
-                map(frozen, map(copy, current_a)),
-                map(without_rounding_noise, loss_kw.tolist()),
-                repeat(None),
-                lowest.tolist(),
-                highest.tolist(),
+        lowest = np.where(self._energised, voltage_pu, np.inf).argmin(-1).tolist()
+        highest = np.where(self._energised, voltage_pu, -np.inf).argmax(-1).tolist()
+        return [
+            Flow(
+                self._energised,
+                frozen(voltage_pu[row].copy()),
+                phasor_pu[row].copy(),
+                frozen(current_a[row].copy()),
+                without_rounding_noise(summed_kw),
+                lowest_bus=lowest[row],
+                highest_bus=highest[row],
             )
-        )
+            for row, summed_kw in enumerate(loss_kw.tolist())
+        ]
 
     def _arrays(
         self, voltage: Complexes, current: Complexes
